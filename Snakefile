@@ -1,0 +1,37 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: "config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/oracle.smk"
+include: "workflow/rules/esm.smk"
+include: "workflow/rules/prune.smk"
+include: "workflow/rules/discover.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/checks.smk"
+
+
+rule quick:
+    """Every figure, table and group, with a compact oracle."""
+    default_target: True
+    input:
+        everything("quick"),
+
+
+rule paper:
+    """The same, with the paper's oracles."""
+    input:
+        everything("paper"),
+
+
+onsuccess:
+    print_summary()

@@ -1,0 +1,105 @@
+# Every number of the paper, and your own systems. docs/configuration.md describes each key.
+
+systems:
+  cubic:
+    equations:
+      x: -x^3
+    esm: {branches: [2, 3, 4], size: small, protocol: illustration, seed: 0}
+
+  thomas:
+    equations:
+      x1: sin(x2) - b*x1
+      x2: sin(x3) - b*x2
+      x3: sin(x1) - b*x3
+    parameters: {b: 0.208186}
+    esm: {branches: [4, 30], seed: 0}
+
+  lorenz:
+    equations:
+      x1: a*(x2 - x1)
+      x2: x1*(b - x3) - x2
+      x3: x1*x2 - c*x3
+    parameters: {a: 10, b: 28, c: 8/3}
+    # RMSprop has not reached the tolerance by the first removal: see docs/departures.md.
+    esm: {branches: [30], seed: 0, refine: [analytic]}
+
+  duffing:
+    equations:
+      x1: x2
+      x2: -delta*x2 - alpha*x1 - beta*x1^3 + gamma*(x1 - x3)
+      x3: x4
+      x4: -delta*x4 - alpha*x3 - beta*x3^3 + gamma*(x3 - x1)
+    parameters: {delta: 0.3, alpha: -1, beta: 1, gamma: 5}
+    esm: {branches: [30], seed: 0}
+
+  # Your own systems go here, from equations or from a recording:
+  # oscillator:
+  #   equations: {x: y, y: x - x^3 - 0.3*y}
+  # experiment:
+  #   data: recordings/run1.csv
+
+simulations:
+  small:
+    trajectories: 10
+    steps: 100
+    dt: 1.0e-3
+    box: [-2.5, 2.5]
+    split: {train: 500, validation: 250, esm: 250}
+    seed: 0
+  large:
+    trajectories: 1000
+    steps: 100
+    dt: 1.0e-3
+    box: [-2.5, 2.5]
+    split: {train: 90000, validation: 5000, esm: 5000}
+    seed: 0
+
+oracles:
+  quick:
+    small:
+      {hidden: [48, 48, 48], activation: silu, epochs: 300, batch_size: 32,
+       learning_rate: 1.0e-2, cosine_decay: true, standardise: true}
+    large:
+      {hidden: [48, 48, 48], activation: silu, epochs: 60, batch_size: 256,
+       learning_rate: 1.0e-2, cosine_decay: true, standardise: true}
+  paper:
+    small: {hidden: [100, 100], activation: relu, epochs: 300, batch_size: 32, learning_rate: 1.0e-4}
+    large:
+      {hidden: [500, 500, 500], activation: relu, epochs: 500, batch_size: 256, learning_rate: 1.0e-5}
+
+protocols:
+  landscape: # Figure 2
+    optimiser: sgd
+    batch_size: 64
+    epochs: 1200
+    sigma: {start: 1.0e+4, end: 1.0e-2, epochs: [400, 800]}
+    amplitude: {start: 1.0e+3, end: 1.0e-8, epochs: [800, 1200]}
+    learning_rate: {start: 1.0e-4}
+  illustration: # Figure 3
+    optimiser: rmsprop
+    batch_size: 64
+    epochs: 1800
+    sigma: {start: 1.0e+4, end: 1.0e-2, epochs: [400, 800]}
+    amplitude: {start: 1.0e+3, end: 1.0e-8, epochs: [800, 1200]}
+    learning_rate: {start: 1.0e-3, end: 1.0e-6, epochs: [1200, 1600]}
+  full: # Figures 4 to 6
+    optimiser: rmsprop
+    batch_size: 1024
+    epochs: 3000
+    sigma: {start: 1.0e-1, end: 1.0e-4, epochs: [600, 1200]}
+    amplitude: {start: 1.0e+6, end: 1.0e-8, epochs: [1200, 1800]}
+    learning_rate: {start: 1.0e-3, end: 1.0e-6, epochs: [1800, 2400]}
+    removals: [2600, 2800]
+    tolerance: 1.0e-6
+    initial_spread: 0.5
+    # [from epoch, radius]. An empty list evaluates the oracle at every step.
+    linearisation: [[0, 0.1], [1800, 0.025], [2100, 0.005]]
+
+figures:
+  figure2: {system: cubic, protocol: landscape, seeds: [0, 1], snapshots: [400, 655, 800, 1200]}
+  figure3: cubic
+  figure4: thomas
+  figure5: lorenz
+  figure6: duffing
+
+robustness: {seeds: 20, oracle_seeds: 10, narrow_sigma: 10}

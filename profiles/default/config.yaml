@@ -1,0 +1,4 @@
+# Loaded alongside any other profile, so it holds nothing that a cluster would want otherwise.
+cores: all
+rerun-incomplete: true
+scheduler: greedy

@@ -1,0 +1,90 @@
+"""Checkpoints that let a killed training end with the numbers of an undisturbed one."""
+
+import hashlib
+import json
+import logging
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from equiseek.errors import InputError
+from equiseek.storage import PathLike, Record, load_record, package_versions, save_record
+
+log = logging.getLogger("equiseek")
+State = dict[str, np.ndarray]
+
+
+def fingerprint(
+    settings: Mapping[str, Any], data: Iterable[np.ndarray], code: Iterable[PathLike]
+) -> str:
+    """A digest of everything that decides a training's numbers."""
+    digest = hashlib.sha256(json.dumps([settings, package_versions()], sort_keys=True).encode())
+    for array in data:
+        digest.update(np.ascontiguousarray(array).tobytes())
+    for path in code:
+        digest.update(Path(path).read_bytes())
+    return digest.hexdigest()
+
+
+class Checkpoint:
+    """One training's saved state. Without a path, it saves nothing."""
+
+    def __init__(
+        self, path: PathLike | None = None, key: str = "", seed: int = 0, interval: float = 60
+    ) -> None:
+        self._path = Path(path) if path else None
+        self._settings = {"key": key, "seed": seed}
+        self._interval = interval
+        self._saved_at = time.monotonic()
+        self._signal: int | None = None
+
+    def load(self) -> State | None:
+        if self._path is None or not self._path.exists():
+            return None
+        try:
+            record = load_record(self._path)
+        except InputError as error:
+            log.warning("Passing over the checkpoint and starting again: %s", error)
+            return None
+        if record.settings != self._settings:
+            log.warning("Passing over %s: it is from other settings, data or code.", self._path)
+            return None
+        log.info("Resuming from the checkpoint at epoch %d.", record["epoch"])
+        return record.arrays
+
+    def offer(self, state: State) -> None:
+        """Save if it is time to, and stop if a signal asked for that."""
+        stop = self._signal
+        if self._path and (stop or time.monotonic() - self._saved_at >= self._interval):
+            save_record(self._path, "checkpoint", Record(state, self._settings, {}))
+            self._saved_at = time.monotonic()
+        if stop:
+            log.warning("Stopped at epoch %d. The same command resumes here.", state["epoch"])
+            raise SystemExit(128 + stop)
+
+    def discard(self) -> None:
+        if self._path:
+            self._path.unlink(missing_ok=True)
+
+    @contextmanager
+    def deferring_signals(self) -> Iterator[None]:
+        """Hold SIGTERM and Ctrl-C until the next `offer`, where the state is consistent."""
+        if self._path is None or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def remember(number: int, _frame: object) -> None:
+            self._signal = number
+
+        previous = {n: signal.signal(n, remember) for n in (signal.SIGTERM, signal.SIGINT)}
+        try:
+            yield
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, handler)

@@ -1,0 +1,261 @@
+"""The schema of config.yaml. Every fault is found before a job starts, and names its key."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from equiseek.dynamics.system import build_system
+from equiseek.dynamics.system_file import SECTIONS, read_sections
+from equiseek.errors import InputError, did_you_mean
+
+Mode = Literal["analytic", "oracle"]
+MAX_BRANCHES = 500
+
+
+def _require(condition: bool, message: str) -> None:
+    if not condition:
+        raise ValueError(message)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, content: Any) -> Any:
+        for key in content if isinstance(content, Mapping) else ():
+            hint = did_you_mean(str(key), cls.model_fields)
+            _require(key in cls.model_fields, f"unknown key '{key}'.{hint}")
+        return content
+
+
+class Split(Section):
+    train: PositiveInt
+    validation: PositiveInt
+    esm: PositiveInt
+
+
+class Simulation(Section):
+    trajectories: PositiveInt
+    steps: PositiveInt
+    dt: PositiveFloat
+    box: tuple[float, float]
+    split: Split
+    seed: NonNegativeInt = 0
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        wanted, available = sum(self.split.model_dump().values()), self.trajectories * self.steps
+        _require(self.box[0] < self.box[1], "box: the lower bound must come first.")
+        _require(
+            wanted <= available,
+            f"split asks for {wanted} samples, and trajectories × steps gives {available}.",
+        )
+        return self
+
+
+class Oracle(Section):
+    hidden: Annotated[list[PositiveInt], Field(min_length=1)]
+    activation: Literal["relu", "silu"]
+    epochs: PositiveInt
+    batch_size: PositiveInt
+    learning_rate: PositiveFloat
+    cosine_decay: bool = False
+    standardise: bool = False
+    seed: NonNegativeInt = 0
+
+
+class Presets(Section):
+    quick: dict[str, Oracle]
+    paper: dict[str, Oracle]
+
+
+class Schedule(Section):
+    start: PositiveFloat
+    end: PositiveFloat | None = None
+    epochs: tuple[NonNegativeInt, PositiveInt] | None = None
+
+    @model_validator(mode="after")
+    def _decreases(self) -> Self:
+        _require((self.end is None) == (self.epochs is None), "give `end` and `epochs` together.")
+        if self.end and self.epochs:
+            _require(self.epochs[0] < self.epochs[1], "epochs is reversed: write [first, last].")
+            _require(self.end <= self.start, "the schedule is reversed: end must not exceed start.")
+        return self
+
+
+class Protocol(Section):
+    optimiser: Literal["sgd", "rmsprop"]
+    batch_size: PositiveInt
+    epochs: PositiveInt
+    sigma: Schedule
+    amplitude: Schedule
+    learning_rate: Schedule
+    removals: tuple[PositiveInt, PositiveInt] | None = None
+    tolerance: PositiveFloat = 1e-6
+    initial_spread: PositiveFloat = 0.5
+    linearisation: list[tuple[NonNegativeInt, NonNegativeFloat]] = []
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        for key in ("sigma", "amplitude", "learning_rate"):
+            last = (getattr(self, key).epochs or [0])[-1]
+            _require(last <= self.epochs, f"{key}.epochs ends after the {self.epochs} epochs.")
+        first, second = self.removals or (0, 1)
+        _require(first < second <= self.epochs, f"removals must rise, to at most {self.epochs}.")
+        _require(self.linearisation == sorted(self.linearisation), "linearisation: sort by epoch.")
+        return self
+
+
+class Esm(Section):
+    branches: Annotated[list[Annotated[int, Field(ge=1, le=MAX_BRANCHES)]], Field(min_length=1)]
+    size: str = "large"
+    protocol: str = "full"
+    seed: NonNegativeInt = 0
+    seeds: dict[str, NonNegativeInt] = {}
+    refine: list[Mode] = []
+
+    @model_validator(mode="after")
+    def _seeds_name_runs(self) -> Self:
+        runs = [f"M{m}_{mode}" for m in self.branches for mode in ("analytic", "oracle")]
+        for key in self.seeds:
+            _require(bool(re.fullmatch(r"M\d+_(analytic|oracle)", key)), f"seeds.{key}: use {runs}.")
+        return self
+
+
+class SystemEntry(Section):
+    equations: dict[str, str] | list[str] | str | None = None
+    parameters: dict[str, str] = {}
+    domain: dict[str, tuple[str, str]] = {}
+    data: list[str] = []
+    time: str | None = None
+    trajectory: str | None = None
+    columns: list[str] | None = None
+    derivatives: list[str] | None = None
+    dt: PositiveFloat | None = None
+    affine: bool | None = None
+    seed: NonNegativeInt = 0
+    esm: Esm | None = None
+
+    @field_validator("data", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        _require(bool(self.equations) != bool(self.data), "give either `equations` or `data`.")
+        _require(not (self.data and self.esm), "`esm` simulates, so it needs `equations`.")
+        for path in self.data:
+            _require(Path(path).is_file(), f"data: {path} is not a file. Check the path.")
+        if self.equations:
+            build_system(**self.definition())
+        return self
+
+    def definition(self) -> dict[str, Any]:
+        return read_sections(self.model_dump(mode="json", include=set(SECTIONS)))
+
+
+class Figure2(Section):
+    system: str
+    protocol: str
+    seeds: tuple[NonNegativeInt, NonNegativeInt]
+    snapshots: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt]
+
+
+class Figures(Section):
+    figure2: Figure2
+    figure3: str
+    figure4: str
+    figure5: str
+    figure6: str
+
+
+class Robustness(Section):
+    seeds: PositiveInt
+    oracle_seeds: PositiveInt
+    narrow_sigma: PositiveFloat
+
+
+class Config(Section):
+    systems: dict[str, SystemEntry]
+    simulations: dict[str, Simulation]
+    oracles: Presets
+    protocols: dict[str, Protocol]
+    figures: Figures
+    robustness: Robustness
+    pathvars: dict[str, str] = {}  # Snakemake's own key
+
+    @model_validator(mode="after")
+    def _references_exist(self) -> Self:
+        def refers(key: str, name: str, section: str, known: Mapping[str, Any]) -> None:
+            _require(name in known, f"{key}: '{name}' is not among the {section}: {[*known]}.")
+
+        trained = {name: entry.esm for name, entry in self.systems.items() if entry.esm}
+        for name in self.systems:
+            _require(bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -.")
+        for name, esm in trained.items():
+            refers(f"systems.{name}.esm.protocol", esm.protocol, "protocols", self.protocols)
+            refers(f"systems.{name}.esm.size", esm.size, "simulations", self.simulations)
+            for preset, oracles in self.oracles:
+                refers(f"systems.{name}.esm.size", esm.size, f"oracles.{preset}", oracles)
+        second = self.figures.figure2
+        for key, name in dict(self.figures, figure2=second.system).items():
+            refers(f"figures.{key}", name, "systems with an `esm` entry", trained)
+        refers("figures.figure2.protocol", second.protocol, "protocols", self.protocols)
+        dimension = len(self.systems[second.system].definition()["equations"])
+        _require(dimension == 1, "figures.figure2.system must have one variable.")
+        last = self.protocols[second.protocol].epochs
+        _require(max(second.snapshots) <= last, f"figures.figure2.snapshots must be ≤ {last}.")
+        return self
+
+
+def validate(content: Mapping[str, Any], as_text: Mapping[str, Any] | None = None) -> Config:
+    """`as_text` is the config files' content with every scalar left as text."""
+    try:
+        return Config.model_validate(_restore_names(content, as_text))
+    except ValidationError as error:
+        lines = [
+            f"{'.'.join(map(str, fault['loc']))}: {fault['msg'].removeprefix('Value error, ')}"
+            for fault in error.errors()
+        ]
+        raise InputError("\n".join(line.lstrip(": ") for line in lines)) from None
+
+
+def _restore_names(content: Any, as_text: Any) -> Any:
+    """Undo YAML's reading of names such as `on` and `no` as booleans."""
+    if isinstance(content, bool):
+        return as_text if _as_boolean(as_text) is content else content
+    if not isinstance(content, Mapping):
+        return content
+    texts = as_text if isinstance(as_text, Mapping) else {}
+    restored = {}
+    for key, value in content.items():
+        names = [name for name in texts if _as_boolean(name) is key] or [str(key)]
+        _require_distinct(names)
+        restored[names[0]] = _restore_names(value, texts.get(names[0]))
+    return restored
+
+
+def _require_distinct(names: list[str]) -> None:
+    if len(names) > 1:
+        raise InputError(f"YAML reads the keys {names} as the same boolean. Put them in quotes.")
+
+
+def _as_boolean(text: Any) -> bool | None:
+    words = {"on": True, "yes": True, "true": True, "off": False, "no": False, "false": False}
+    return words.get(text.lower()) if isinstance(text, str) else None

@@ -1,0 +1,1 @@
+"""Equations, simulation, recordings and their derivatives."""

@@ -1,0 +1,60 @@
+"""The paper's data: short Runge-Kutta trajectories, their derivatives and a three-way split."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from equiseek.dynamics.system import build_system
+from equiseek.errors import InputError
+from equiseek.storage import Record
+
+DIVERGED = 1e12
+
+
+def runge_kutta(
+    field: Callable[[np.ndarray], np.ndarray], starts: np.ndarray, dt: float, steps: int
+) -> np.ndarray:
+    """Classical fourth-order steps. The result has shape (trajectories, steps + 1, n)."""
+    states = [starts]
+    with np.errstate(all="ignore"):
+        for _ in range(steps):
+            x = states[-1]
+            k1 = field(x)
+            k2 = field(x + dt / 2 * k1)
+            k3 = field(x + dt / 2 * k2)
+            k4 = field(x + dt * k3)
+            states.append(x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4))
+    return np.stack(states, axis=1)
+
+
+def simulate(settings: dict[str, Any]) -> Record:
+    system = build_system(**settings["system"])
+    rng = np.random.default_rng(settings["seed"])
+    low, high = np.transpose([system.domain.get(v, settings["box"]) for v in system.variables])
+    starts = rng.uniform(low, high, (settings["trajectories"], len(low)))
+    paths = runge_kutta(system.value, starts, settings["dt"], settings["steps"])
+    for trajectory, step in np.argwhere(~(np.abs(paths) < DIVERGED).all(axis=2))[:1]:
+        raise InputError(
+            f"System '{settings['name']}': trajectory {trajectory}, from {starts[trajectory]}, "
+            f"diverges at step {step}. Narrow the system's domain, or lower dt or steps."
+        )
+    states = paths[:, :-1]
+    split = settings["split"]
+    order = rng.permutation(settings["trajectories"] * settings["steps"])
+    parts = np.split(order, np.cumsum(list(split.values())))
+    arrays = {
+        "states": states,
+        "analytic": system.value(states),
+        "forward_difference": np.diff(paths, axis=1) / settings["dt"],
+        **dict(zip(split, parts, strict=False)),
+    }
+    return Record(arrays, settings, {"variables": system.variables})
+
+
+def samples(simulation: Record, part: str, mode: str) -> tuple[np.ndarray, np.ndarray]:
+    """The states and derivatives of one part of the split. Oracles see no analytic derivative."""
+    states = simulation["states"]
+    derivatives = simulation["analytic" if mode == "analytic" else "forward_difference"]
+    rows, n = simulation[part], states.shape[-1]
+    return states.reshape(-1, n)[rows], derivatives.reshape(-1, n)[rows]

@@ -1,0 +1,1 @@
+"""The paper's protocol: losses, schedules, training and the two removals."""

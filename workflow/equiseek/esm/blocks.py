@@ -1,0 +1,141 @@
+"""The ESM's fixed block Y in TensorFlow: the equations, an oracle, or its cached linearisation."""
+
+import math
+from typing import Any
+
+import numpy as np
+import tensorflow as tf
+
+from equiseek.dynamics.program import NUMPY, Program
+from equiseek.dynamics.system import System
+from equiseek.esm.losses import Coordinates, Evaluation, columns, dot, transform
+from equiseek.oracles.network import Network
+
+
+def _shifted_sine(x: tf.Tensor, half_turns: float) -> tf.Tensor:
+    """sin(x + half_turns·π) to float32 precision. XLA's own sine is not vectorised on CPUs."""
+    turns = tf.floor(x / math.pi + (half_turns + 0.5))
+    shift = turns - half_turns
+    # π in two parts, the first of which multiplies exactly.
+    reduced = (x - shift * 3.140625) - shift * (math.pi - 3.140625)
+    square, series = reduced * reduced, 1 / math.factorial(13)
+    for power in range(11, 0, -2):
+        series = series * square + (-1) ** (power // 2) / math.factorial(power)
+    return (1 - 2 * (turns - 2 * tf.floor(turns / 2))) * reduced * series
+
+
+FUNCTIONS = {name: getattr(tf.math, name) for name in NUMPY} | {
+    "sin": lambda x: _shifted_sine(x, 0),
+    "cos": lambda x: _shifted_sine(x, 0.5),
+}
+
+
+class Block:
+    """Evaluates Y(W x) for the given sample rows."""
+
+    def __init__(self, states: np.ndarray) -> None:
+        self.states = tf.constant(states, tf.float32)
+
+    def empty_cache(self, branches: int) -> Any:
+        return ()
+
+    def refresh(self, cache: Any, anchors: tf.Tensor, stale: tf.Tensor) -> Any:
+        return cache
+
+    def __call__(
+        self, matrices: tf.Tensor, rows: tf.Tensor, cache: Any, anchors: tf.Tensor
+    ) -> Evaluation:
+        return self.at(transform(matrices, columns(tf.gather(self.states, rows))))
+
+    def at(self, images: Coordinates) -> Evaluation:
+        raise NotImplementedError
+
+
+class EquationBlock(Block):
+    def __init__(self, states: np.ndarray, system: System) -> None:
+        super().__init__(states)
+        self._places = list(system.partials)
+        outputs = [*system.sides, *system.partials.values()]
+        self._program = Program(outputs, system.symbols, FUNCTIONS)
+
+    def at(self, images: Coordinates) -> Evaluation:
+        n, outputs = len(images), self._program(images)
+
+        def pull_back(s: Coordinates) -> Coordinates:
+            pulled = [tf.zeros_like(s[0])] * n
+            for (row, column), partial in zip(self._places, outputs[n:], strict=True):
+                pulled[column] += partial * s[row]
+            return pulled
+
+        return [value + tf.zeros_like(images[0]) for value in outputs[:n]], pull_back
+
+
+class OracleBlock(Block):
+    """The literal computation: the whole network at every step."""
+
+    def __init__(self, states: np.ndarray, network: Network) -> None:
+        super().__init__(states)
+        self._layers = [[tf.constant(w, tf.float32) for w in layer] for layer in network.layers]
+        self._relu = network.activation == "relu"
+
+    def forward(self, signal: tf.Tensor) -> tuple[tf.Tensor, list[tf.Tensor]]:
+        """The network's output, and each hidden layer's slopes."""
+        slopes = []
+        for kernel, bias in self._layers[:-1]:
+            signal = signal @ kernel + bias
+            gate = tf.cast(signal > 0, tf.float32) if self._relu else tf.sigmoid(signal)
+            signal *= gate
+            slopes.append(gate if self._relu else gate + signal * (1 - gate))
+        kernel, bias = self._layers[-1]
+        return signal @ kernel + bias, slopes
+
+    def backward(self, s: tf.Tensor, slopes: list[tf.Tensor]) -> tf.Tensor:
+        for (kernel, _), slope in zip(self._layers[:0:-1], slopes[::-1], strict=True):
+            s = s @ tf.transpose(kernel) * slope
+        return s @ tf.transpose(self._layers[0][0])
+
+    def at(self, images: Coordinates) -> Evaluation:
+        n, shape = len(images), images[0].shape
+
+        def pack(vector: Coordinates) -> tf.Tensor:
+            return tf.reshape(tf.stack(vector, axis=-1), (-1, n))
+
+        def unpack(samples: tf.Tensor) -> Coordinates:
+            return tf.unstack(tf.reshape(samples, (*shape, n)), axis=-1)
+
+        values, slopes = self.forward(pack(images))
+        return unpack(values), lambda s: unpack(self.backward(pack(s), slopes))
+
+
+class LinearisedBlock(OracleBlock):
+    """Y(Wx) ≈ Y(W₀x) + J(W₀x)(W − W₀)x, from values cached at each branch's anchor W₀."""
+
+    def empty_cache(self, branches: int) -> Any:
+        count, n = self.states.shape
+        return tf.zeros((branches, n + n * n, count))
+
+    def refresh(self, cache: Any, anchors: tf.Tensor, stale: tf.Tensor) -> Any:
+        from tensorflow.compiler.tf2xla.python.xla import dynamic_update_slice
+
+        n = self.states.shape[1]
+        queue = tf.argsort(-tf.cast(stale, tf.int32), stable=True)
+
+        def renew(done: tf.Tensor, cache: Any) -> tuple[tf.Tensor, Any]:
+            branch = queue[done]
+            values, slopes = self.forward(self.states @ tf.transpose(anchors[branch]))
+            parts = [values, *(self.backward(unit[None], slopes) for unit in tf.unstack(tf.eye(n)))]
+            fresh = tf.transpose(tf.concat(parts, axis=1))[None]
+            return done + 1, dynamic_update_slice(cache, fresh, tf.stack([branch, 0, 0]))
+
+        count = tf.reduce_sum(tf.cast(stale, tf.int32))
+        return tf.while_loop(lambda done, _: done < count, renew, (0, cache))[1]
+
+    def __call__(
+        self, matrices: tf.Tensor, rows: tf.Tensor, cache: Any, anchors: tf.Tensor
+    ) -> Evaluation:
+        n = self.states.shape[1]
+        entries = tf.unstack(tf.gather(cache, rows, axis=2), axis=1)
+        jacobian = [entries[n * (k + 1) : n * (k + 2)] for k in range(n)]
+        moved = transform(matrices - anchors, columns(tf.gather(self.states, rows)))
+        values = [entries[k] + dot(jacobian[k], moved) for k in range(n)]
+        return values, lambda s: [dot([row[k] for row in jacobian], s) for k in range(n)]

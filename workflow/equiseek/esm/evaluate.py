@@ -1,0 +1,48 @@
+"""The equivariance loss in float64 with the real field, for removals and reported values."""
+
+from typing import Protocol
+
+import numpy as np
+
+
+class Field(Protocol):
+    def value(self, states: np.ndarray) -> np.ndarray: ...
+
+    def jacobian(self, states: np.ndarray) -> np.ndarray: ...
+
+
+def squared_errors(field: Field, matrix: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """‖y_i − W⁻¹ Y(W x_i)‖² for each sample."""
+    matrix = np.asarray(matrix, dtype=float)
+    with np.errstate(all="ignore"):
+        try:
+            errors = np.square(y - field.value(x @ matrix.T) @ np.linalg.inv(matrix).T).sum(axis=1)
+        except np.linalg.LinAlgError:
+            errors = np.full(len(x), np.inf)
+    return np.where(np.isfinite(errors), errors, np.inf)
+
+
+def branch_losses(field: Field, matrices: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return np.array([squared_errors(field, matrix, x, y).mean() for matrix in matrices])
+
+
+def refine(field: Field, matrix: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Damped Gauss-Newton on the same loss, with updates W <- W(I + E)."""
+    matrix, identity = matrix.astype(float), np.eye(len(matrix))
+    loss, damping = squared_errors(field, matrix, x, y).mean(), 1e-4
+    for _ in range(40 if np.isfinite(loss) else 0):
+        inverse, images = np.linalg.inv(matrix), x @ matrix.T
+        predicted = field.value(images) @ inverse.T
+        slopes = (inverse @ field.jacobian(images) @ matrix)[..., None] * x[:, None, None]
+        slopes = (slopes - identity[..., None] * predicted[:, None, None]).reshape(y.size, -1)
+        normal, gradient = slopes.T @ slopes, slopes.T @ (y - predicted).ravel()
+        while damping < 1e4:
+            damped = normal + damping * np.diag(normal.diagonal() + 1e-12)
+            trial = matrix + matrix @ np.linalg.solve(damped, gradient).reshape(matrix.shape)
+            if (trial_loss := squared_errors(field, trial, x, y).mean()) < loss:
+                break
+            damping *= 10
+        if not trial_loss < loss * (1 - 1e-3):
+            break
+        matrix, loss, damping = trial, trial_loss, max(damping / 10, 1e-12)
+    return matrix

@@ -1,0 +1,162 @@
+"""The paper's two removals, and the group that is left."""
+
+import logging
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from equiseek.checkpoint import Checkpoint, State
+from equiseek.dynamics.system import System
+from equiseek.esm.evaluate import Field, branch_losses, refine, squared_errors
+from equiseek.esm.experiment import add_group_metric, problem_of, trainer_for
+from equiseek.groups.metric import aed, group_metric, nearest_product_table
+from equiseek.groups.naming import generators_of, name_of
+from equiseek.groups.result import Element, Result
+from equiseek.storage import Record
+
+if TYPE_CHECKING:
+    from equiseek.esm.training import Trainer
+
+log = logging.getLogger("equiseek")
+Problem = tuple[Field, np.ndarray, np.ndarray]
+
+MERGE_DISTANCES = (0.01, 0.1)  # the authors' value, and the most that the gap may raise it to
+COMPLETENESS = (
+    "Training can miss elements, and a subgroup is closed too. `equiseek discover` searches further."
+)
+
+
+def merge_distance(distances: np.ndarray) -> float:
+    """The middle of the widest gap, on a log scale, in the AEDs between branches."""
+    least, most = MERGE_DISTANCES
+    levels = np.unique(np.r_[least, distances[distances > least], 1.0])
+    widths = np.where(levels[:-1] < most, levels[1:] / levels[:-1], 0)
+    gap = int(widths.argmax())
+    return float(min(np.sqrt(levels[gap] * levels[gap + 1]), max(most, levels[gap])))
+
+
+def distinct(matrices: np.ndarray, losses: np.ndarray, distance: float) -> list[int]:
+    """The branch of lowest loss from each set of near-identical ones."""
+    distances, kept = aed(matrices, matrices), list[int]()
+    for index in np.argsort(losses, kind="stable").tolist():
+        if (distances[index, kept] > distance).all():
+            kept.append(index)
+    return kept
+
+
+def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem) -> None:
+    """Remove l(W) > ε, where ε is fixed for equations and max_i ‖y_i − Y(x_i)‖² for an oracle."""
+    field, x, y = problem
+    errors = squared_errors(field, np.eye(x.shape[1]), x, y)
+    tolerance = settings["protocol"]["tolerance"] if isinstance(field, System) else errors.max()
+    literal = losses = np.where(state["alive"], branch_losses(field, state["weights"], x, y), np.inf)
+    state["literal_weights"] = state["weights"].copy()
+    if settings["refine"]:
+        for branch in np.flatnonzero(state["alive"]):
+            state["weights"][branch] = refine(field, state["weights"][branch], x, y)
+        losses = np.where(state["alive"], branch_losses(field, state["weights"], x, y), np.inf)
+        state["velocity"] = np.ones_like(state["velocity"])  # or RMSprop would jump off the minimum
+    converged = losses <= tolerance
+    state.update(
+        sample_errors=errors,
+        tolerance=np.array(tolerance),
+        literal_losses=literal,
+        branch_losses=losses,
+        converged=converged,
+        alive=converged.copy(),
+        anchors=state["weights"].copy(),
+    )
+
+
+def remove_redundant(state: State, problem: Problem) -> None:
+    field, x, y = problem
+    living = np.flatnonzero(state["alive"])
+    matrices = state["weights"][living]
+    losses, distances = branch_losses(field, matrices, x, y), aed(matrices, matrices)
+    distance = merge_distance(distances)
+    state["alive"] = np.isin(
+        np.arange(len(state["alive"])), living[distinct(matrices, losses, distance)]
+    )
+    state.update(distances=distances, distance_losses=losses, merge_distance=np.array(distance))
+
+
+def apply_removals(
+    state: State,
+    settings: dict[str, Any],
+    problem: Problem,
+    trainer: "Trainer | None",
+    checkpoint: Checkpoint,
+) -> None:
+    """Both removals, with training after each if a trainer is given. A resumed state goes on."""
+    protocol = settings["protocol"]
+    if "converged" not in state:
+        remove_local_minima(state, settings, problem)
+    if trainer:
+        trainer.train(state, protocol["removals"][1], settings["seed"], checkpoint)
+    if "distances" not in state:
+        remove_redundant(state, problem)
+    if trainer:
+        trainer.train(state, protocol["epochs"], settings["seed"], checkpoint)
+
+
+def prune(trained: Record, checkpoint: Checkpoint, *inputs: Record) -> tuple[Record, Result]:
+    settings, problem = trained.settings, problem_of(*inputs)
+    state = checkpoint.load() or {name: array.copy() for name, array in trained.arrays.items()}
+    trainer = trainer_for(settings, *inputs) if settings["protocol"]["removals"] else None
+    apply_removals(state, settings, problem, trainer, checkpoint)
+    add_group_metric(state, int(trained["epoch"]))
+    result = judge(state, settings, problem, inputs[0].info["variables"])
+    if result.reason:
+        log.warning("Inconclusive: %s", result.reason)
+    return Record(state, settings, {}), result
+
+
+def judge(state: State, settings: dict[str, Any], problem: Problem, variables: list[str]) -> Result:
+    field, x, y = problem
+    matrices, identity = state["weights"][state["alive"]].astype(float), np.eye(len(variables))
+    matrices = matrices[np.argsort(aed(matrices, identity)[:, 0], kind="stable")]
+    losses, metric = branch_losses(field, matrices, x, y), group_metric(matrices)
+    tolerance = float(state["tolerance"])
+    common: dict[str, Any] = {
+        "variables": variables,
+        "elements": [
+            Element(matrix, np.zeros(len(matrix)), float(loss))
+            for matrix, loss in zip(matrices, losses, strict=True)
+        ],
+        "details": {
+            "method": "esm",
+            **{key: settings[key] for key in ("system", "branches", "mode", "oracle", "seed")},
+            "identity_loss": float(state["sample_errors"].mean()),
+            "tolerance": tolerance,
+            "local_minima": int((~state["converged"] & ~state["singular"]).sum()),
+            "singular_branches": (np.flatnonzero(state["singular"]) + 1).tolist(),
+            "refined": settings["refine"],
+            "converged": int(state["converged"].sum()),
+            "converged_without_refinement": int((state["literal_losses"] <= tolerance).sum()),
+            "merge_distance": float(state["merge_distance"]),
+            "group_metric": metric if np.isfinite(metric) else None,
+        },
+    }
+    if not len(matrices):
+        reason = (
+            f"No branch reached the tolerance {tolerance:.1e}, so the first removal left none. "
+            "Use more branches or epochs, or set `refine`."
+        )
+    elif tolerance > np.square(y).sum(axis=1).mean() and not isinstance(field, System):
+        reason = "The oracle's largest error exceeds the field itself. Train the oracle further."
+    elif (table := nearest_product_table(matrices)) is None:
+        reason = (
+            f"The {len(matrices)} matrices are not closed under products and inverses "
+            f"(group metric {metric:.2g}). Use more branches or another seed."
+        )
+    else:
+        return Result(
+            verdict="finite",
+            order=len(matrices),
+            name=name_of(table),
+            generators=generators_of(table),
+            table=table.tolist(),
+            notes=[COMPLETENESS],
+            **common,
+        )
+    return Result(verdict="inconclusive", reason=reason, **common)

@@ -1,0 +1,1 @@
+"""Finite matrix groups in NumPy: distances, closure, names and exact entries."""

@@ -1,0 +1,54 @@
+"""What every workflow job does first: limit its threads, open its log and quieten TensorFlow."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from equiseek.checkpoint import Checkpoint, fingerprint
+from equiseek.errors import InputError
+from equiseek.storage import Record
+
+log = logging.getLogger("equiseek")
+
+
+def configure_tensorflow(threads: int) -> None:
+    """Takes effect only before TensorFlow is imported."""
+    os.environ.update(
+        TF_NUM_INTRAOP_THREADS=str(threads), TF_NUM_INTEROP_THREADS="1", KERAS_BACKEND="tensorflow"
+    )
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    os.environ.setdefault("XLA_FLAGS", "--xla_cpu_prefer_vector_width=512")
+    os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
+
+
+@contextmanager
+def running(job: Any) -> Iterator[None]:
+    """Send our messages to the terminal and the log, and all else on stderr to the log alone."""
+    configure_tensorflow(job.threads)
+    path = Path(job.log[0])
+    terminal = os.dup(2)
+    with path.open("a") as file:
+        os.dup2(file.fileno(), 2)
+    on_terminal = logging.StreamHandler(os.fdopen(terminal, "w"))
+    on_terminal.setFormatter(logging.Formatter(f"[{path.stem}] %(message)s"))
+    log.handlers = [on_terminal, logging.StreamHandler(sys.stderr)]
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        yield
+    except InputError as error:
+        log.error("%s", error)
+        raise SystemExit(2) from None
+
+
+def checkpoint_of(job: Any, data: Iterable[Record]) -> Checkpoint:
+    """An undeclared file beside the output, since Snakemake deletes outputs before each attempt."""
+    settings = job.params.settings
+    arrays = [record[name] for record in data for name in sorted(record.arrays)]
+    key = fingerprint(settings, arrays, job.input.code)
+    interval = float(os.environ.get("EQUISEEK_CHECKPOINT_SECONDS", 60))
+    return Checkpoint(f"{job.output[0]}.checkpoint", key, settings["seed"], interval)

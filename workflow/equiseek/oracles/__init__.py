@@ -1,0 +1,1 @@
+"""Vector fields learned from data."""

@@ -1,0 +1,43 @@
+"""A trained feed-forward oracle in NumPy, so that using one needs no TensorFlow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equiseek.storage import Record
+
+
+@dataclass(frozen=True)
+class Network:
+    layers: list[tuple[np.ndarray, np.ndarray]]
+    activation: str
+
+    @classmethod
+    def of(cls, record: Record) -> "Network":
+        depth = len(record.settings["hidden"]) + 1
+        layers = [(record[f"kernel_{i}"], record[f"bias_{i}"]) for i in range(depth)]
+        return cls(layers, record.settings["activation"])
+
+    def value(self, states: np.ndarray) -> np.ndarray:
+        signal = states.reshape(-1, states.shape[-1])
+        for kernel, bias in self.layers[:-1]:
+            signal = signal @ kernel + bias
+            signal = signal * self._gate(signal)
+        kernel, bias = self.layers[-1]
+        return (signal @ kernel + bias).reshape(states.shape)
+
+    def jacobian(self, states: np.ndarray) -> np.ndarray:
+        n = states.shape[-1]
+        signal, tangents = states.reshape(-1, n), np.eye(n)[:, None]
+        for kernel, bias in self.layers[:-1]:
+            signal = signal @ kernel + bias
+            gate = self._gate(signal)
+            signal = signal * gate
+            tangents = (tangents @ kernel) * (gate + signal * (1 - gate))
+        return np.moveaxis(tangents @ self.layers[-1][0], 0, -1).reshape(*states.shape, n)
+
+    def _gate(self, signal: np.ndarray) -> np.ndarray:
+        """Both activations are x·gate(x), with the slope gate + x·gate·(1 − gate)."""
+        if self.activation == "relu":
+            return (signal > 0).astype(signal.dtype)
+        return 0.5 + 0.5 * np.tanh(signal / 2)

@@ -1,0 +1,91 @@
+"""The settings of each workflow job. Each holds only what decides that job's result."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from equiseek.config import Config, Esm
+
+MODES = ("analytic", "oracle")
+Settings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Config
+
+    @property
+    def trained(self) -> dict[str, Esm]:
+        return {name: entry.esm for name, entry in self.config.systems.items() if entry.esm}
+
+    @property
+    def paper_figures(self) -> dict[str, str]:
+        """The system behind each of Figures 3 to 6."""
+        return self.config.figures.model_dump(exclude={"figure2"})
+
+    def runs(self, *systems: str) -> list[tuple[str, int, str]]:
+        return [
+            (name, branches, mode)
+            for name in systems or self.trained
+            for branches in dict.fromkeys(self.trained[name].branches)
+            for mode in MODES
+        ]
+
+    def simulation(self, system: str) -> Settings:
+        simulation = self.config.simulations[self.trained[system].size].model_dump(mode="json")
+        return {"name": system, "system": self.config.systems[system].definition(), **simulation}
+
+    def oracle(self, preset: str, system: str) -> Settings:
+        oracle = getattr(self.config.oracles, preset)[self.trained[system].size]
+        return {"name": system, "preset": preset, **oracle.model_dump(mode="json")}
+
+    def esm(self, scope: str, system: str, branches: int, mode: str) -> Settings:
+        esm = self.trained[system]
+        return {
+            "system": system,
+            "branches": branches,
+            "mode": mode,
+            "oracle": _describe(self.oracle(scope, system)) if mode == "oracle" else None,
+            "protocol": self._protocol(esm.protocol, mode),
+            "refine": mode in esm.refine,
+            "seed": esm.seeds.get(f"M{branches}_{mode}", esm.seed),
+        }
+
+    def figure2(self, training: str) -> Settings:
+        figure = self.config.figures.figure2
+        return self.esm("shared", figure.system, 2, "analytic") | {
+            "protocol": self._protocol(figure.protocol, "analytic") | {"removals": None},
+            "refine": False,
+            "seed": figure.seeds["ab".index(training)],
+        }
+
+    def discovery(self, system: str) -> Settings:
+        """Keyword arguments for `discover`."""
+        entry = self.config.systems[system]
+        if entry.data:
+            keys = {"time", "trajectory", "columns", "derivatives", "dt", "affine", "seed"}
+            return {"source": entry.data, **entry.model_dump(include=keys)}
+        definition = entry.definition()
+        source = definition.pop("equations")
+        return {"source": source, **definition, "affine": entry.affine, "seed": entry.seed}
+
+    def hyperparameters(self) -> Settings:
+        """The protocol and the ESM's sample count behind each of Figures 2 to 6."""
+        systems = {"figure2": self.config.figures.figure2.system, **self.paper_figures}
+        protocols = {key: self.trained[name].protocol for key, name in systems.items()}
+        protocols["figure2"] = self.config.figures.figure2.protocol
+        return {
+            key: self._protocol(protocols[key], "analytic")
+            | {"samples": self.simulation(name)["split"]["esm"]}
+            for key, name in systems.items()
+        }
+
+    def _protocol(self, name: str, mode: str) -> Settings:
+        protocol = self.config.protocols[name].model_dump(mode="json")
+        return protocol if mode == "oracle" else protocol | {"linearisation": []}
+
+
+def _describe(oracle: Settings) -> str:
+    widths = oracle["hidden"]
+    shape = f"{len(widths)}×{widths[0]}" if len(set(widths)) == 1 else "-".join(map(str, widths))
+    kind = {"quick": "compact", "paper": "paper-preset"}[oracle["preset"]]
+    return f"{kind} {shape} {oracle['activation'][:2].title()}LU"

@@ -1,0 +1,1 @@
+"""Second-order search on the equivariance loss, and its verdict."""

@@ -1,0 +1,109 @@
+"""Files that are written whole or not at all, and that say what made them."""
+
+import io
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from equiseek.errors import InputError
+
+FORMAT = 1
+PACKAGES = ("equiseek", "numpy", "scipy", "sympy", "h5py", "tensorflow", "keras")
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Record:
+    """The contents of one HDF5 file."""
+
+    arrays: dict[str, np.ndarray]
+    settings: dict[str, Any]
+    info: dict[str, Any]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.arrays[name]
+
+
+def package_versions() -> dict[str, str]:
+    return {name: version(name) for name in PACKAGES}
+
+
+def write_atomically(path: PathLike, content: bytes | str) -> None:
+    """Replace `path` in one step, so that a kill or a full disk leaves the old file or none."""
+    path = Path(path)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Free some space or choose another place."
+        ) from None
+
+
+def check_format(found: object, path: PathLike) -> None:
+    if not isinstance(found, int | np.integer):
+        raise InputError(f"{path} has no format version, so equiseek did not write it.")
+    if found > FORMAT:
+        raise InputError(
+            f"{path} has format {found}, and this equiseek reads up to format {FORMAT}. "
+            "Upgrade equiseek to open it."
+        )
+
+
+def save_record(path: PathLike, kind: str, record: Record) -> None:
+    import h5py
+
+    # Built in memory: HDF5's file locking fails on some network file systems.
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        file.attrs.update(
+            format=FORMAT,
+            kind=kind,
+            seed=record.settings["seed"],
+            settings=json.dumps(record.settings),
+            info=json.dumps(record.info),
+            versions=json.dumps(package_versions()),
+        )
+        for name, array in record.arrays.items():
+            file.create_dataset(name, data=array, fletcher32=bool(array.ndim and array.size))
+    write_atomically(path, buffer.getvalue())
+
+
+def load_record(path: PathLike) -> Record:
+    import h5py
+
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            check_format(file.attrs.get("format"), path)
+            arrays = {name: np.asarray(file[name][()]) for name in file}
+            return Record(arrays, *(json.loads(file.attrs[key]) for key in ("settings", "info")))
+    except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:
+        raise InputError(f"{path} is truncated or damaged ({error}). Delete it.") from None
+
+
+def save_json(path: PathLike, content: Mapping[str, Any]) -> None:
+    write_atomically(path, json.dumps({"format": FORMAT, **content}, indent=1) + "\n")
+
+
+def load_json(path: PathLike) -> dict[str, Any]:
+    try:
+        content = json.loads(Path(path).read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path} as JSON: {error}") from None
+    check_format(content.get("format") if isinstance(content, dict) else None, path)
+    return dict(content)

@@ -1,0 +1,145 @@
+import os
+import sys
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+import equiseek
+from equiseek.config import validate
+from equiseek.dynamics.system_file import read_yaml
+from equiseek.plan import Plan
+from equiseek.summary import summarise
+
+
+def load_plan():
+    from snakemake.utils import update_config
+
+    as_text = {}
+    try:
+        for path in ["config.yaml", *workflow.config_settings.configfiles]:
+            if Path(path).is_file():
+                update_config(as_text, read_yaml(Path(path)))
+        return Plan(validate(config, as_text))
+    except equiseek.InputError as error:
+        print(f"The configuration cannot be used.\n{error}", file=sys.stderr)
+        raise SystemExit(2) from None
+
+
+plan = load_plan()
+FIGURES = ["1", "2", "3", "4", "5", "6", "A1"]
+TABLES = ["hyperparameters", "matrices", "claims"]
+ENVIRONMENT = "../../envs/environment.yaml"
+RUN = "{system}_M{branches}_{mode}"
+PAPER_VALUES = os.path.relpath(Path(workflow.basedir, "workflow/resources/paper.yaml"))
+
+# Snakemake does not follow imports, so each stage declares the library files behind its numbers.
+EQUATIONS = ["dynamics/parser.py", "dynamics/program.py", "dynamics/system.py"]
+TRAINING = [
+    *EQUATIONS,
+    *(f"esm/{name}.py" for name in "blocks experiment losses schedules training".split()),
+    "groups/metric.py",
+    "oracles/network.py",
+]
+PRUNING = [*TRAINING, "esm/evaluate.py", "esm/prune.py", "groups/naming.py", "groups/result.py"]
+SEARCH = ["dynamics/*.py", "groups/*.py", "oracles/*.py", "search/*.py"]
+TRAINING_FIGURE = [f"figures/{name}.py" for name in "curves removals style training".split()]
+
+
+wildcard_constraints:
+    preset="quick|paper",
+    scope="shared|quick|paper",
+    system=r"\w[\w-]*",
+    branches=r"\d+",
+    mode="analytic|oracle",
+
+
+def library(*patterns):
+    root = Path(equiseek.__file__).parent
+    if root.is_relative_to(Path.cwd()):
+        root = root.relative_to(Path.cwd())
+    return [str(path) for pattern in patterns for path in sorted(root.glob(pattern))]
+
+
+def growing(first):
+    """A resource that doubles on each retry."""
+    return lambda wildcards, attempt: first * 2 ** (attempt - 1)
+
+
+def for_oracle(quick, paper):
+    """A growing resource whose first value depends on the size of the job's oracle."""
+    return lambda wildcards, attempt: growing(paper if "paper" in list(wildcards) else quick)(
+        wildcards, attempt
+    )
+
+
+def scope_of(preset, mode):
+    return "shared" if mode == "analytic" else preset
+
+
+def run_file(folder, preset, system, branches, mode, suffix="h5"):
+    return f"results/{scope_of(preset, mode)}/{folder}/{system}_M{branches}_{mode}.{suffix}"
+
+
+def pruned_runs(preset, *systems):
+    return [run_file("pruned", preset, *run) for run in plan.runs(*systems)]
+
+
+def group_files(preset, *systems):
+    return [f"results/{preset}/groups/{s}_M{m}_{mode}.json" for s, m, mode in plan.runs(*systems)]
+
+
+def esm_settings(wildcards):
+    if (wildcards.scope == "shared") != (wildcards.mode == "analytic"):
+        raise WorkflowError("Analytic runs are in results/shared, and oracle runs in a preset.")
+    return plan.esm(wildcards.scope, wildcards.system, int(wildcards.branches), wildcards.mode)
+
+
+def esm_inputs(wildcards):
+    files = [f"results/shared/simulations/{wildcards.system}.h5"]
+    if wildcards.mode == "oracle":
+        files.append(f"results/{wildcards.get('scope', 'quick')}/oracles/{wildcards.system}.h5")
+    return files
+
+
+def figure_outputs(stem, caption, category, label):
+    """A PDF, and a PNG that goes into the report."""
+    png = report(
+        f"{stem}.png", caption=f"../report/{caption}.rst", category=category, labels={"name": label}
+    )
+    return {"pdf": f"{stem}.pdf", "png": png}
+
+
+def paper_figure(number):
+    stem = f"results/{{preset}}/figures/figure{number}"
+    return figure_outputs(stem, f"figure{number}", "Figures ({preset})", f"Figure {number}")
+
+
+def table_outputs(stem, name):
+    csv = report(
+        f"{stem}/{name}.csv", caption=f"../report/{name}.rst", category="Tables", labels={"name": name}
+    )
+    return {"csv": csv, "md": f"{stem}/{name}.md", "tex": f"{stem}/{name}.tex"}
+
+
+def own_systems():
+    return [name for name in plan.config.systems if name not in plan.paper_figures.values()]
+
+
+def paper_results(preset):
+    return [
+        *expand(f"results/{preset}/figures/figure{{n}}.{{kind}}", n=FIGURES, kind=["pdf", "png"]),
+        *expand(f"results/{preset}/tables/{{name}}.{{kind}}", name=TABLES, kind=["csv", "md", "tex"]),
+        *group_files(preset),
+    ]
+
+
+def everything(preset):
+    own_figures = [f"{preset}/figures/esm_{name}" for name in own_systems() if name in plan.trained]
+    own_figures += [f"discover/{name}" for name in own_systems()]
+    return paper_results(preset) + [f"results/{stem}.png" for stem in own_figures]
+
+
+def print_summary():
+    files = [*group_files("quick"), *group_files("paper")]
+    files += [f"results/discover/{name}.json" for name in plan.config.systems]
+    print(summarise([Path(name) for name in files if Path(name).exists()]), file=sys.stderr)

@@ -1,0 +1,22 @@
+rule discover:
+    """The group of one system or recording, by second-order search."""
+    input:
+        data=lambda wildcards: plan.config.systems[wildcards.system].data,
+        code=library(*SEARCH, "figures/discovery.py", "figures/style.py"),
+    output:
+        **figure_outputs("results/discover/{system}", "discover", "Your systems", "{system}"),
+        group="results/discover/{system}.json",
+    log:
+        "results/logs/discover_{system}.log",
+    benchmark:
+        "results/runtimes/discover_{system}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(10),
+    params:
+        settings=lambda wildcards: plan.discovery(wildcards.system),
+    script:
+        "../scripts/discover.py"

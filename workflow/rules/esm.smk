@@ -1,0 +1,36 @@
+rule train_esm:
+    """The ESM, up to the first removal."""
+    input:
+        data=esm_inputs,
+        code=library(*TRAINING),
+    output:
+        f"results/{{scope}}/esm/{RUN}.h5",
+    log:
+        "results/logs/esm_{scope}_{system}_M{branches}_{mode}.log",
+    benchmark:
+        "results/runtimes/esm_{scope}_{system}_M{branches}_{mode}.tsv"
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=for_oracle(quick=10, paper=45),
+    params:
+        settings=esm_settings,
+    script:
+        "../scripts/train_esm.py"
+
+
+use rule train_esm as train_figure2 with:
+    input:
+        data=[f"results/shared/simulations/{plan.config.figures.figure2.system}.h5"],
+        code=library(*TRAINING),
+    output:
+        "results/shared/esm/figure2_{training,a|b}.h5",
+    log:
+        "results/logs/esm_figure2_{training}.log",
+    benchmark:
+        "results/runtimes/esm_figure2_{training}.tsv"
+    params:
+        settings=lambda wildcards: plan.figure2(wildcards.training),

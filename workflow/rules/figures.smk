@@ -1,0 +1,112 @@
+rule draw_figure1:
+    """The architecture and a sketch of the loss."""
+    input:
+        code=library("figures/architecture.py", "figures/style.py"),
+    output:
+        **paper_figure("1"),
+    log:
+        "results/logs/figure1_{preset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    script:
+        "../scripts/figure_architecture.py"
+
+
+rule draw_figure2:
+    """Two SGD trainings and their loss landscapes."""
+    input:
+        runs=expand("results/shared/esm/figure2_{training}.h5", training=["a", "b"]),
+        simulation=f"results/shared/simulations/{plan.config.figures.figure2.system}.h5",
+        code=library("figures/landscape.py", "figures/curves.py", "figures/style.py"),
+    output:
+        **paper_figure("2"),
+    log:
+        "results/logs/figure2_{preset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        settings=plan.config.figures.figure2.model_dump(mode="json"),
+    script:
+        "../scripts/figure_landscape.py"
+
+
+rule draw_training:
+    """Training curves and removals, for a system of your own."""
+    input:
+        runs=lambda wildcards: pruned_runs(wildcards.preset, wildcards.system),
+        code=library(*TRAINING_FIGURE),
+    output:
+        **figure_outputs("results/{preset}/figures/esm_{system}", "figure4", "Your systems", "{system} (ESM)"),
+    log:
+        "results/logs/figure_{preset}_{system}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    script:
+        "../scripts/figure_training.py"
+
+
+for figure, system in plan.paper_figures.items():
+
+    rule:
+        name:
+            f"draw_{figure}"
+        input:
+            runs=pruned_runs("{preset}", system),
+            code=library(*TRAINING_FIGURE),
+        output:
+            **paper_figure(figure.removeprefix("figure")),
+        log:
+            f"results/logs/{figure}_{{preset}}.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=growing(1000),
+            runtime=growing(10),
+        script:
+            "../scripts/figure_training.py"
+
+
+rule draw_figureA1:
+    """The oracles' loss curves."""
+    input:
+        oracles=expand("results/{{preset}}/oracles/{system}.h5", system=dict.fromkeys(plan.paper_figures.values())),
+        code=library("figures/oracles.py", "figures/style.py"),
+    output:
+        **paper_figure("A1"),
+    log:
+        "results/logs/figureA1_{preset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    script:
+        "../scripts/figure_oracles.py"
+
+
+for number in FIGURES:
+
+    rule:
+        name:
+            f"figure{number}"
+        input:
+            f"results/quick/figures/figure{number}.pdf",

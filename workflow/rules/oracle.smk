@@ -1,0 +1,22 @@
+rule train_oracle:
+    """A neural network that predicts the derivative from the state."""
+    input:
+        simulation="results/shared/simulations/{system}.h5",
+        code=library("oracles/network.py", "oracles/training.py"),
+    output:
+        "results/{preset}/oracles/{system}.h5",
+    log:
+        "results/logs/oracle_{preset}_{system}.log",
+    benchmark:
+        "results/runtimes/oracle_{preset}_{system}.tsv"
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=for_oracle(quick=10, paper=120),
+    params:
+        settings=lambda wildcards: plan.oracle(wildcards.preset, wildcards.system),
+    script:
+        "../scripts/train_oracle.py"

@@ -1,0 +1,42 @@
+rule prune:
+    """Both removals, the remaining epochs and the verdict."""
+    input:
+        trained=f"results/{{scope}}/esm/{RUN}.h5",
+        data=esm_inputs,
+        code=library(*PRUNING),
+    output:
+        pruned=f"results/{{scope}}/pruned/{RUN}.h5",
+        group=f"results/{{scope}}/pruned/{RUN}.json",
+    log:
+        "results/logs/prune_{scope}_{system}_M{branches}_{mode}.log",
+    benchmark:
+        "results/runtimes/prune_{scope}_{system}_M{branches}_{mode}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=for_oracle(quick=10, paper=20),
+    params:
+        settings=esm_settings,
+    script:
+        "../scripts/prune.py"
+
+
+rule group_file:
+    """A preset's own copy of a group. The presets share their analytic runs."""
+    input:
+        lambda w: run_file("pruned", w.preset, w.system, w.branches, w.mode, "json"),
+    output:
+        f"results/{{preset}}/groups/{RUN}.json",
+    log:
+        "results/logs/group_{preset}_{system}_M{branches}_{mode}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(200),
+        runtime=growing(10),
+    shell:
+        "cp {input:q} {output:q} 2>{log:q}"

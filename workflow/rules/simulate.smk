@@ -1,0 +1,19 @@
+rule simulate:
+    """Trajectories, derivatives and the three-way split."""
+    input:
+        code=library(*EQUATIONS, "dynamics/simulate.py"),
+    output:
+        "results/shared/simulations/{system}.h5",
+    log:
+        "results/logs/simulate_{system}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        settings=lambda wildcards: plan.simulation(wildcards.system),
+    script:
+        "../scripts/simulate.py"

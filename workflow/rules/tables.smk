@@ -1,0 +1,62 @@
+rule table_hyperparameters:
+    """The ESM settings, from the configuration."""
+    input:
+        code=library("tables/hyperparameters.py", "tables/write.py"),
+    output:
+        **table_outputs("results/{preset}/tables", "hyperparameters"),
+    log:
+        "results/logs/table_hyperparameters_{preset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        settings=plan.hyperparameters(),
+    script:
+        "../scripts/table_hyperparameters.py"
+
+
+rule table_matrices:
+    """The trained matrices and their group metric."""
+    input:
+        groups=[f"results/{{preset}}/groups/{name}_M{max(plan.trained[name].branches)}_oracle.json" for name in list(plan.paper_figures.values())[1:]],
+        code=library("tables/matrices.py", "tables/write.py"),
+    output:
+        **table_outputs("results/{preset}/tables", "matrices"),
+    log:
+        "results/logs/table_matrices_{preset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    script:
+        "../scripts/table_matrices.py"
+
+
+rule table_claims:
+    """Each checkable statement of the paper, beside our result."""
+    input:
+        paper=PAPER_VALUES,
+        runs=pruned_runs("{preset}", *plan.paper_figures.values()),
+        groups=group_files("{preset}", *plan.paper_figures.values()),
+        figure2=expand("results/shared/esm/figure2_{training}.h5", training=["a", "b"]),
+        code=library("tables/claims.py", "tables/write.py"),
+    output:
+        **table_outputs("results/{preset}/tables", "claims"),
+    log:
+        "results/logs/table_claims_{preset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    script:
+        "../scripts/table_claims.py"

@@ -1,0 +1,12 @@
+from equiseek.job import running
+from equiseek.job import checkpoint_of
+from equiseek.esm.prune import prune
+from equiseek.storage import load_record, save_record
+
+with running(snakemake):
+    trained, *data = map(load_record, [snakemake.input.trained, *snakemake.input.data])
+    checkpoint = checkpoint_of(snakemake, [trained, *data])
+    pruned, group = prune(trained, checkpoint, *data)
+    save_record(snakemake.output.pruned, "pruned", pruned)
+    group.save(snakemake.output.group)
+    checkpoint.discard()

@@ -1,0 +1,6 @@
+from equiseek.job import running
+from equiseek.dynamics.simulate import simulate
+from equiseek.storage import save_record
+
+with running(snakemake):
+    save_record(snakemake.output[0], "simulation", simulate(snakemake.params.settings))

@@ -1,0 +1,7 @@
+from equiseek.job import running
+from equiseek import Result
+from equiseek.tables.matrices import tabulate
+from equiseek.tables.write import write_table
+
+with running(snakemake):
+    write_table(tabulate([Result.load(path) for path in snakemake.input.groups]), *snakemake.output)

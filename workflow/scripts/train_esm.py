@@ -1,0 +1,10 @@
+from equiseek.job import running
+from equiseek.job import checkpoint_of
+from equiseek.esm.experiment import run_esm
+from equiseek.storage import load_record, save_record
+
+with running(snakemake):
+    data = [load_record(path) for path in snakemake.input.data]
+    checkpoint = checkpoint_of(snakemake, data)
+    save_record(snakemake.output[0], "esm", run_esm(snakemake.params.settings, checkpoint, *data))
+    checkpoint.discard()
