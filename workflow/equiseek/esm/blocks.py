@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import tensorflow as tf
+from tensorflow.compiler.tf2xla.python import xla
 
 from equiseek.dynamics.program import NUMPY, Program
 from equiseek.dynamics.system import System
-from equiseek.esm.losses import Coordinates, Evaluation, columns, dot, transform
+from equiseek.esm.losses import Coordinates, Evaluation, columns, dot, stored, transform
 from equiseek.oracles.network import Network
 
 
@@ -112,11 +113,9 @@ class LinearisedBlock(OracleBlock):
 
     def empty_cache(self, branches: int) -> Any:
         count, n = self.states.shape
-        return tf.zeros((branches, n + n * n, count))
+        return tf.zeros((count, (n + n * n) * branches))
 
     def refresh(self, cache: Any, anchors: tf.Tensor, stale: tf.Tensor) -> Any:
-        from tensorflow.compiler.tf2xla.python.xla import dynamic_update_slice
-
         n = self.states.shape[1]
         queue = tf.argsort(-tf.cast(stale, tf.int32), stable=True)
 
@@ -124,8 +123,8 @@ class LinearisedBlock(OracleBlock):
             branch = queue[done]
             values, slopes = self.forward(self.states @ tf.transpose(anchors[branch]))
             parts = [values, *(self.backward(unit[None], slopes) for unit in tf.unstack(tf.eye(n)))]
-            fresh = tf.transpose(tf.concat(parts, axis=1))[None]
-            return done + 1, dynamic_update_slice(cache, fresh, tf.stack([branch, 0, 0]))
+            fresh, corner = tf.concat(parts, axis=1), tf.stack([0, branch * (n + n * n)])
+            return done + 1, xla.dynamic_update_slice(cache, fresh, corner)
 
         count = tf.reduce_sum(tf.cast(stale, tf.int32))
         return tf.while_loop(lambda done, _: done < count, renew, (0, cache))[1]
@@ -134,7 +133,10 @@ class LinearisedBlock(OracleBlock):
         self, matrices: tf.Tensor, rows: tf.Tensor, cache: Any, anchors: tf.Tensor
     ) -> Evaluation:
         n = self.states.shape[1]
-        entries = tf.unstack(tf.gather(cache, rows, axis=2), axis=1)
+        batch = stored([tf.gather(cache, rows), rows])[0]
+        # Flattening makes XLA really transpose, so that each entry is read contiguously.
+        batch = stored([tf.reshape(tf.transpose(batch), [-1]), rows])[0]
+        entries = tf.unstack(tf.reshape(batch, (-1, n + n * n, rows.shape[0])), axis=1)
         jacobian = [entries[n * (k + 1) : n * (k + 2)] for k in range(n)]
         moved = transform(matrices - anchors, columns(tf.gather(self.states, rows)))
         values = [entries[k] + dot(jacobian[k], moved) for k in range(n)]

@@ -7,6 +7,7 @@ batch are matrix products, because XLA's fused reductions are far slower on CPUs
 from collections.abc import Callable
 
 import tensorflow as tf
+from tensorflow.compiler.tf2xla.python import xla
 
 Coordinates = list[tf.Tensor]
 # Y at the given states, and the map s -> Jᵀs there.
@@ -17,6 +18,11 @@ def transform(matrices: tf.Tensor, vector: Coordinates) -> Coordinates:
     """W_α v for every branch α."""
     rows = [tf.unstack(row) for row in tf.unstack(tf.transpose(matrices, (1, 2, 0))[..., None])]
     return [dot(row, vector) for row in rows]
+
+
+def stored(tensors: Coordinates) -> Coordinates:
+    """The same tensors, computed once. XLA would otherwise recompute them in every consumer."""
+    return tensors if tf.executing_eagerly() else list(xla.optimization_barrier(*tensors))
 
 
 def dot(first: Coordinates, second: Coordinates) -> tf.Tensor:
@@ -48,14 +54,13 @@ def equivariance_loss(
     With u = W⁻¹ Y(Wx) and s = W⁻ᵀ(y − u), the gradient is 2 Σ_i weight_i (s uᵀ − Jᵀs xᵀ).
     """
     values, pull_back = evaluation
-    inverses = invert(matrices)
-    predicted = transform(inverses, values)
+    inverses, *values = stored([invert(matrices), *values])
+    predicted = stored(transform(inverses, values))
     residuals = [target - u for target, u in zip(columns(y), predicted, strict=True)]
     s = transform(tf.linalg.matrix_transpose(inverses), residuals)
-    weighted = [weights * s_k for s_k in s]
+    weighted = stored([weights * s_k for s_k in s])
     outer = tf.matmul(tf.stack(weighted, axis=1), tf.stack(predicted, axis=1), transpose_b=True)
-    pulled = tf.reshape(tf.stack(pull_back(weighted), axis=1), (-1, x.shape[0]))
-    gradient = 2 * (outer - tf.reshape(pulled @ x, matrices.shape))
+    gradient = 2 * (outer - tf.stack([pulled @ x for pulled in pull_back(weighted)], axis=1))
     return tf.linalg.matvec(dot(residuals, residuals), weights), gradient
 
 
@@ -73,4 +78,4 @@ def repetition_loss(
 
 
 def columns(samples: tf.Tensor) -> Coordinates:
-    return tf.unstack(tf.transpose(samples))
+    return stored(tf.unstack(tf.transpose(samples)))
