@@ -44,7 +44,7 @@ class Plan:
             "system": system,
             "branches": branches,
             "mode": mode,
-            "oracle": _describe(self.oracle(scope, system)) if mode == "oracle" else None,
+            "oracle": describe_oracle(self.oracle(scope, system)) if mode == "oracle" else None,
             "protocol": self._protocol(esm.protocol, mode),
             "refine": mode in esm.refine,
             "seed": esm.seeds.get(f"M{branches}_{mode}", esm.seed),
@@ -84,7 +84,7 @@ class Plan:
         return protocol if mode == "oracle" else protocol | {"linearisation": []}
 
 
-def _describe(oracle: Settings) -> str:
+def describe_oracle(oracle: Settings) -> str:
     widths = oracle["hidden"]
     shape = f"{len(widths)}×{widths[0]}" if len(set(widths)) == 1 else "-".join(map(str, widths))
     kind = {"quick": "compact", "paper": "paper-preset"}[oracle["preset"]]

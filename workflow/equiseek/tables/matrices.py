@@ -1,0 +1,35 @@
+"""The matrix appendix: trained entries, and what rounding does to the group metric."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from equiseek.groups.metric import group_metric
+from equiseek.groups.result import Result
+
+DECIMALS = 5
+
+
+def tabulate(groups: Sequence[Result]) -> pd.DataFrame:
+    """One line for each row of each matrix. A system's first line carries its metrics."""
+    width = max(len(group.variables) for group in groups)
+    lines = []
+    for group in groups:
+        matrices = np.array([element.matrix for element in group.elements])
+        rounded = [group_metric(matrices.round(places)) for places in range(DECIMALS + 1)]
+        system = {"System": group.details["system"]}
+        summary = {
+            "Oracle": group.details["oracle"],
+            "Group metric": f"{group_metric(matrices):.2e}",
+            "Best decimals": str(np.argmin(rounded)),
+            "Metric after rounding": f"{min(rounded):.2e}",
+        }
+        if not len(matrices):
+            lines.append(system | {"Element": "none left"})
+        for element, row in np.ndindex(matrices.shape[:2]) if len(matrices) else ():
+            cells = [f"{entry:.{DECIMALS}f}" for entry in matrices[element, row]] + [""] * width
+            entries = {f"Column {k + 1}": cells[k] for k in range(width)}
+            place = {"Element": str(element + 1), "Row": str(row + 1)}
+            lines.append(system | place | entries | (summary if element == row == 0 else {}))
+    return pd.DataFrame(lines)
