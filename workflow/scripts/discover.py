@@ -4,6 +4,6 @@ from equiseek.figures.style import save
 from equiseek.search.api import investigate
 
 with running(snakemake):
-    result, subject = investigate(**snakemake.params.settings)
+    result, orbit = investigate(**snakemake.params.settings)
     result.save(snakemake.output.group)
-    save(draw(result, subject), snakemake.output.pdf, snakemake.output.png)
+    save(draw(result, orbit()), snakemake.output.pdf, snakemake.output.png)

@@ -120,8 +120,9 @@ class LinearisedBlock(OracleBlock):
         queue = tf.argsort(-tf.cast(stale, tf.int32), stable=True)
 
         def renew(done: tf.Tensor, cache: Any) -> tuple[tf.Tensor, Any]:
-            branch = queue[done]
-            values, slopes = self.forward(self.states @ tf.transpose(anchors[branch]))
+            # Not queue[done]: XLA would recompile for every new value behind a slice index.
+            branch = tf.gather(queue, done)
+            values, slopes = self.forward(self.states @ tf.transpose(tf.gather(anchors, branch)))
             parts = [values, *(self.backward(unit[None], slopes) for unit in tf.unstack(tf.eye(n)))]
             fresh, corner = tf.concat(parts, axis=1), tf.stack([0, branch * (n + n * n)])
             return done + 1, xla.dynamic_update_slice(cache, fresh, corner)

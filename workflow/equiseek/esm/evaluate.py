@@ -1,14 +1,8 @@
 """The equivariance loss in float64 with the real field, for removals and reported values."""
 
-from typing import Protocol
-
 import numpy as np
 
-
-class Field(Protocol):
-    def value(self, states: np.ndarray) -> np.ndarray: ...
-
-    def jacobian(self, states: np.ndarray) -> np.ndarray: ...
+from equiseek.dynamics.fields import Field
 
 
 def squared_errors(field: Field, matrix: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:

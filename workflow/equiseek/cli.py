@@ -1,0 +1,112 @@
+"""The `equiseek` command."""
+
+import json
+import logging
+import os
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from equiseek.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+EQUATIONS, RECORDINGS = "Equations", "Recordings"
+PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(version("equiseek"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Find the symmetry group of a dynamical system."""
+
+
+def _text(flag: str, help_text: str, panel: str = RECORDINGS) -> typer.models.OptionInfo:
+    return typer.Option(*flag.split(), help=help_text, rich_help_panel=panel)
+
+
+@app.command()
+def discover(
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="A system file (.yaml), or recordings.")
+    ] = None,
+    equation: Annotated[
+        list[str] | None, _text("--equation -e", "Such as \"x' = -x^3\". Repeat it.", EQUATIONS)
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, _text("--parameter -p", "Such as rho=28. Repeat it.", EQUATIONS)
+    ] = None,
+    time: Annotated[str | None, _text("--time", "The time column: a name, or a number from 1.")] = None,
+    trajectory: Annotated[str | None, _text("--trajectory", "The column that labels runs.")] = None,
+    columns: Annotated[str | None, _text("--columns", "The states, such as x,y or 2,3,10.")] = None,
+    derivatives: Annotated[str | None, _text("--derivatives", "Columns of measured rates.")] = None,
+    dt: Annotated[float | None, _text("--dt", "The time step, if no column has times.")] = None,
+    oracle: Annotated[str | None, _text("--oracle", "polynomial, kernel or network.")] = None,
+    affine: Annotated[
+        bool | None,
+        typer.Option("--affine/--linear", help="Allow any centre, as recordings do by default."),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 0,
+    plot: Annotated[Path | None, typer.Option(help="Draw the result: .png, .pdf or .svg.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Find the group of a system of equations, or of recordings."""
+    if bool(files) == bool(equation):
+        raise InputError('Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"')
+    if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
+        raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
+    from equiseek.dynamics.system_file import split_lines
+    from equiseek.search.api import investigate
+
+    result, orbit = investigate(
+        files or split_lines(equation or []),
+        affine=affine,
+        seed=seed,
+        parameters=split_lines(parameter) if parameter else None,
+        time=time,
+        trajectory=trajectory,
+        columns=columns,
+        derivatives=derivatives,
+        dt=dt,
+        oracle=oracle,
+    )
+    print(json.dumps(result.to_dict()) if as_json else result, flush=True)
+    if plot:
+        from equiseek.figures.discovery import draw
+        from equiseek.figures.style import save
+
+        save(draw(result, orbit()), plot)
+
+
+@app.command()
+def init(directory: Annotated[Path, typer.Argument(help="Where to write it.")]) -> None:
+    """Write the Snakemake workflow and its configuration into a directory."""
+    from equiseek.scaffold import write_workflow
+
+    write_workflow(directory)
+    print(f"Wrote the workflow to {directory}. Run `snakemake` there.")
+
+
+def main() -> None:
+    # The search multiplies many small matrices, for which threads only get in each other's way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    log = logging.getLogger("equiseek")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        app()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None

@@ -1,0 +1,128 @@
+"""Vector fields as the search sees them: values and Jacobians, in any affine coordinates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from equiseek.errors import InputError
+
+
+class Field(Protocol):
+    def value(self, states: np.ndarray) -> np.ndarray: ...
+
+    def jacobian(self, states: np.ndarray) -> np.ndarray: ...
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Coordinates u with x = centre + axes @ u."""
+
+    centre: np.ndarray
+    axes: np.ndarray
+
+    @cached_property
+    def inverse(self) -> np.ndarray:
+        return np.linalg.inv(self.axes)
+
+    @cached_property
+    def _homogeneous(self) -> tuple[np.ndarray, np.ndarray]:
+        return as_maps(self.axes, self.centre), as_maps(self.inverse, -self.inverse @ self.centre)
+
+    def states(self, points: np.ndarray) -> np.ndarray:
+        return self.centre + points @ self.axes.T
+
+    def points(self, states: np.ndarray) -> np.ndarray:
+        return (states - self.centre) @ self.inverse.T
+
+    def export(self, maps: np.ndarray) -> np.ndarray:
+        """Maps of u, rewritten as maps of x."""
+        return self._homogeneous[0] @ maps @ self._homogeneous[1]
+
+    def adopt(self, maps: np.ndarray) -> np.ndarray:
+        """Maps of x, rewritten as maps of u."""
+        return self._homogeneous[1] @ maps @ self._homogeneous[0]
+
+
+@dataclass(frozen=True)
+class Framed:
+    """A field in a frame's coordinates."""
+
+    field: Field
+    frame: Frame
+
+    def value(self, points: np.ndarray) -> np.ndarray:
+        return self.field.value(self.frame.states(points)) @ self.frame.inverse.T
+
+    def jacobian(self, points: np.ndarray) -> np.ndarray:
+        return self.frame.inverse @ self.field.jacobian(self.frame.states(points)) @ self.frame.axes
+
+
+def as_maps(matrices: np.ndarray, offsets: np.ndarray | float = 0.0) -> np.ndarray:
+    """x -> Wx + b as the matrix [[W, b], [0, 1]], for one map or a stack."""
+    n = matrices.shape[-1]
+    maps = np.zeros((*matrices.shape[:-2], n + 1, n + 1))
+    maps[..., :n, :n], maps[..., :n, n], maps[..., n, n] = matrices, offsets, 1
+    return maps
+
+
+def apply(maps: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The images of points (P, n) under one map, or under a stack of them."""
+    return points @ maps[..., :-1, :-1].mT + maps[..., None, :-1, -1]
+
+
+class BatchFunction:
+    """A function from states (N, n) to derivatives (N, n), differentiated numerically."""
+
+    def __init__(self, function: Callable[[np.ndarray], Any]) -> None:
+        self._function = function
+
+    def value(self, states: np.ndarray) -> np.ndarray:
+        rows = states.reshape(-1, states.shape[-1])
+        finite, values = np.isfinite(rows).all(axis=1), np.full(rows.shape, np.nan)
+        if finite.any():
+            found = np.asarray(self._function(rows[finite]))
+            if found.shape != rows[finite].shape:
+                raise InputError(
+                    f"The function gave shape {found.shape} for states of shape "
+                    f"{rows[finite].shape}. It must give one derivative for each variable."
+                )
+            values[finite] = np.where(np.isreal(found), found.real, np.nan)
+        return values.reshape(states.shape)
+
+    def jacobian(self, states: np.ndarray) -> np.ndarray:
+        n, sizes = states.shape[-1], np.abs(states)
+        typical = np.median(np.nan_to_num(sizes.reshape(-1, n)), axis=0) if sizes.size else 0
+        steps = 5e-6 * (sizes + typical)
+        steps[steps == 0] = 1e-8
+        shifts, states = steps[..., None] * np.eye(n), states[..., None, :]
+        return (self.value(states + shifts) - self.value(states - shifts)).mT / (2 * steps[..., None, :])
+
+
+def from_state_function(function: Callable[[np.ndarray], Any], n: int) -> BatchFunction:
+    """Wrap a function of one state. It is called on whole arrays if that gives the same values."""
+
+    def one_by_one(states: np.ndarray) -> np.ndarray:
+        values = []
+        for state in states:
+            try:
+                values.append(np.atleast_1d(function(state.copy())))
+            except (ArithmeticError, ValueError):  # outside the function's domain
+                values.append(np.full(n, np.nan))
+        return np.array(values)
+
+    def together(states: np.ndarray) -> np.ndarray:
+        return np.stack(np.broadcast_arrays(*function(states.T.copy())), axis=-1)
+
+    probe = np.random.default_rng(0).uniform(0.1, 1, (n + 3, n)) * np.c_[[1, -1, 3, *[1] * n]]
+    try:
+        expected = BatchFunction(one_by_one).value(probe)
+    except (TypeError, IndexError) as error:
+        raise InputError(f"The function must take one state of {n} numbers: {error}") from None
+    try:
+        same = np.allclose(together(probe), expected, rtol=1e-12, atol=0, equal_nan=True)
+    except Exception:  # whatever went wrong, the function does not take arrays
+        same = False
+    return BatchFunction(together if same else one_by_one)

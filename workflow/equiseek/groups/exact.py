@@ -1,0 +1,81 @@
+"""Recognise numbers as integers, rationals, surds and cosines, written as users write them."""
+
+from fractions import Fraction
+from functools import cache
+from math import cos, gcd, isqrt, pi, sqrt
+
+import numpy as np
+
+PRECISION = 2e-12  # of an entry, relative to its natural size
+CHANCE = 1e-4  # that an arbitrary number passes for one form
+Rows = list[list[str]]
+
+
+def recognise(rows: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, list[Rows | None]]:
+    """Snap a stack of matrices to exact values. One with an unrecognised entry has no text."""
+    tolerances = np.broadcast_to(PRECISION * sizes, rows.shape)
+    rows = np.where(np.abs(rows) > 10 * tolerances, rows, 0.0)
+    _, first, inverse = np.unique(np.float32(rows), return_index=True, return_inverse=True)
+    found = [closed_form(float(rows.flat[i]), float(tolerances.flat[i])) for i in first[:5000]]
+    found += [None] * (len(first) - len(found))
+    values = np.array([form[1] if form else np.nan for form in found])[inverse].reshape(rows.shape)
+    words = np.array([form[0] if form else "" for form in found])[inverse].reshape(rows.shape)
+    exact = np.abs(values - rows) <= 10 * tolerances
+    texts = [w.tolist() if e.all() else None for w, e in zip(words, exact, strict=True)]
+    return np.where(exact, values, rows), texts
+
+
+def closed_form(value: float, tolerance: float) -> tuple[str, float] | None:
+    """The text and value of a simple form within the tolerance, if there is one."""
+    if (ratio := _rational(value, tolerance, CHANCE)) is not None:
+        return str(ratio), float(ratio)
+    for name, constant in _constants():
+        if ratio := _rational(value / constant, tolerance / constant, CHANCE / 1000):
+            return _multiple(ratio, name), float(ratio) * constant
+    for radicand in (2, 3, 5):
+        for denominator in (1, 2, 3, 4, 6, 8, 12):
+            for count in range(-12, 13):
+                part = Fraction(count, denominator)
+                rest = round((value - part * sqrt(radicand)) * denominator)
+                total = rest / denominator + part * sqrt(radicand)
+                if count and abs(total - value) <= min(tolerance, 1e-9):
+                    surd = _multiple(part, f"sqrt({radicand})")
+                    return f"({Fraction(rest, denominator)} + {surd})".replace("+ -", "- "), total
+    return None
+
+
+def _rational(value: float, tolerance: float, chance: float) -> Fraction | None:
+    # About q² fractions in each unit have denominators up to q.
+    ratio = Fraction(value).limit_denominator(max(1, int(sqrt(chance / tolerance))))
+    return ratio if abs(ratio - value) <= tolerance < chance * max(1, abs(value)) else None
+
+
+def _multiple(ratio: Fraction, name: str) -> str:
+    factor = {1: "", -1: "-"}.get(ratio.numerator, f"{ratio.numerator}*")
+    return f"{factor}{name}" + (f"/{ratio.denominator}" if ratio.denominator > 1 else "")
+
+
+@cache
+def _constants() -> list[tuple[str, float]]:
+    square_free = [d for d in range(2, 31) if all(d % k**2 for k in range(2, isqrt(d) + 1))]
+    angles = [(k, m) for m in range(5, 49) for k in range(1, (m + 1) // 2) if gcd(k, m) == 1]
+    return [
+        *((f"sqrt({d})", sqrt(d)) for d in square_free),
+        ("pi", pi),
+        *((f"cos({_multiple(Fraction(k, m), 'pi')})", cos(k * pi / m)) for k, m in angles),
+    ]
+
+
+def echelon(basis: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The reduced row echelon form of a basis of matrices, and its entries' natural sizes."""
+    rows, pivots = (basis / sizes).reshape(len(basis), -1), []
+    for done in range(len(rows)):
+        heights = np.abs(rows[done:]).max(axis=0)
+        pivots.append(column := int(np.argmax(heights > 1e-3 * heights.max())))
+        best = done + int(np.abs(rows[done:, column]).argmax())
+        rows[[done, best]] = rows[[best, done]]
+        pivot = rows[done] / rows[done, column]
+        rows -= np.outer(rows[:, column], pivot)
+        rows[done] = pivot
+    scales = sizes / sizes.flat[pivots][:, None, None]
+    return rows.reshape(basis.shape) * scales, scales * np.abs(rows).max(axis=1)[:, None, None]

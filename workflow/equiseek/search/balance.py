@@ -1,0 +1,176 @@
+"""Choose coordinates that owe nothing to the user's units or axes.
+
+In them, the field's terms have like sizes and its symmetries are nearly orthogonal.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equiseek.dynamics.fields import Field, Frame, Framed
+from equiseek.errors import InputError
+
+CURVATURE_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Draws points inside the user's bounds, where the field is finite."""
+
+    field: Field
+    bounds: np.ndarray  # (2, n), infinite where the user gave none
+    rng: np.random.Generator
+
+    def draw(self, frame: Frame, count: int, radius: float = 1.0) -> np.ndarray:
+        """Up to `count` points in the frame's coordinates."""
+        low, high = self.bounds
+        for attempts in (2 * count, 40 * count):
+            states = frame.states(radius * self.rng.normal(size=(attempts, len(low))))
+            inside = low + (high - low) * self.rng.random(states.shape)
+            states = np.where((states < low) | (states > high), inside, states)
+            if attempts > 2 * count:  # roots and logarithms often need every variable positive
+                states[::2] = np.where(np.isfinite(low), states[::2], np.abs(states[::2]))
+            states = states[(np.abs(self.field.value(states)) < 1e100).all(axis=1)][:count]
+            if len(states) == count:
+                break
+        return frame.points(states)
+
+
+def local_jacobian(field: Field, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and spread of the Jacobian on a tiny cloud. The spread exposes kinks and poles."""
+    cloud = 1e-5 * np.random.default_rng(0).normal(size=(8, len(point)))
+    jacobians = field.jacobian(point + np.r_[cloud, -cloud])
+    return jacobians.mean(axis=0), jacobians.std(axis=0)
+
+
+def first_frame(sampler: Sampler, affine: bool) -> Frame:
+    low, high = sampler.bounds
+    bounded = np.isfinite(low)
+    centre = np.where(bounded & affine, (low + high) / 2, 0)
+    for size in (1, 0.1, 10, 1e-2, 1e2, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12):
+        frame = Frame(centre, np.diag(np.where(bounded, (high - low) / 4, size)))
+        if len(sampler.draw(frame, 32)) == 32:
+            return frame
+    raise InputError("The field is not finite at the states tried. Give a `domain` where it is.")
+
+
+def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
+    """Rescale each variable so that the logarithms of all terms are as equal as they can be."""
+    unit = np.eye(len(frame.centre))
+    frame = _recentre(sampler, frame) if affine else frame
+    for limit in 6 * 0.8 ** np.arange(16):
+        linear, curvature = _tensors(sampler, frame)
+        typical = np.quantile(np.abs(curvature), 0.75, axis=0)
+        (a, b), (c, d, e) = np.nonzero(linear), np.nonzero(typical)
+        rows = np.r_[unit[b] - unit[a], unit[d] + unit[e] - unit[c]]
+        sizes = np.log(np.r_[np.abs(linear[a, b]), typical[c, d, e]])
+        if not len(rows):
+            break
+        change = _robust_fit(np.c_[rows, -np.ones(len(rows))], np.median(sizes) - sizes)[:-1]
+        largest = np.abs(change).max()
+        change *= min(0.6, limit / max(largest, 1e-9))
+        trial = Frame(frame.centre, frame.axes * np.exp(change))
+        if largest < 0.2 or len(sampler.draw(trial, 32)) < 32:
+            break
+        frame = _recentre(sampler, trial) if affine else trial
+    return frame
+
+
+def balance_axes(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
+    """Shear the axes while that shrinks the field's derivatives.
+
+    Where their norm is least, every symmetry is orthogonal (Kempf and Ness, 1979).
+    """
+    n = len(frame.centre)
+    for _ in range(6):
+        linear, curvature = _tensors(sampler, frame)
+        norms = np.sqrt(np.square(curvature).sum(axis=(1, 2, 3)))
+        typical = np.quantile(norms, 0.75)
+        curvature *= np.minimum(1, typical / (norms + 1e-300))[:, None, None, None]
+        curvature /= np.sqrt(len(curvature))
+        shear, norm = np.eye(n), np.inf
+        for _ in range(40):
+            previous, norm = norm, np.square(linear).sum() + np.square(curvature).sum()
+            if not 0 < norm < 0.97 * previous:
+                break
+            step = _shear_step(linear / norm**0.5, curvature / norm**0.5)
+            inverse, shear = np.linalg.inv(step), shear @ step
+            linear = inverse @ linear @ step
+            curvature = np.moveaxis(np.tensordot(inverse, step.T @ curvature @ step, (1, 1)), 0, 1)
+        ratio = np.linalg.norm(linear) / np.linalg.norm(curvature)
+        radius = np.clip(ratio, 0.2, 5) ** 0.5 if 0 < ratio < np.inf else 1
+        trial = Frame(frame.centre, frame.axes @ shear * radius)
+        rows = trial.axes / np.linalg.norm(trial.axes, axis=1, keepdims=True)
+        if np.linalg.cond(rows) > 1e5 or len(sampler.draw(trial, 32)) < 32:
+            break
+        frame = _recentre(sampler, trial) if affine else trial
+    return frame
+
+
+def _tensors(sampler: Sampler, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
+    """The Jacobian at the centre, and the second derivatives around it."""
+    field, n = Framed(sampler.field, frame), len(frame.centre)
+    mean, spread = local_jacobian(field, np.zeros(n))
+    curvature = _curvature(field, sampler.draw(frame, 64 if n < 20 else 24))
+    return np.where((np.abs(mean) > 5 * spread) & (np.abs(mean) < 1e100), mean, 0), curvature
+
+
+def _curvature(field: Field, points: np.ndarray) -> np.ndarray:
+    n = points.shape[1]
+    jacobians = field.jacobian(points[:, None] + CURVATURE_STEP * np.eye(n + 1, n))
+    change = jacobians[:, :n] - jacobians[:, n:]
+    real = np.abs(change) > 1e-8 * np.abs(jacobians[:, n:]).max(axis=-1, keepdims=True)
+    return np.moveaxis(np.where(real & (np.abs(change) < 1e100), change, 0), 1, -1) / CURVATURE_STEP
+
+
+def _robust_fit(rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Nearly least absolute deviations, so that one tiny term does not set the scale."""
+    weights = np.ones(len(rows))
+    for _ in range(10):
+        normal = (rows.T * weights) @ rows + 1e-6 * np.eye(rows.shape[1])
+        solution = np.linalg.solve(normal, (rows.T * weights) @ targets)
+        weights = 1 / np.maximum(1, np.abs(rows @ solution - targets))
+    return solution
+
+
+def _shear_step(linear: np.ndarray, curvature: np.ndarray) -> np.ndarray:
+    def gram(axis: int) -> np.ndarray:
+        flat = np.moveaxis(curvature, axis, 0).reshape(len(linear), -1)
+        return flat @ flat.T
+
+    def power(matrix: np.ndarray, exponent: float) -> np.ndarray:
+        values, vectors = np.linalg.eigh(matrix)
+        return (vectors * values**exponent) @ vectors.T
+
+    floor = 0.03 * np.eye(len(linear)) / len(linear)
+    outgoing = linear @ linear.T + gram(1) + floor
+    incoming = linear.T @ linear + gram(2) + gram(3) + floor
+    # At fixed volume, the two need only differ by a multiple of the identity.
+    outgoing += np.trace(incoming - outgoing) / len(linear) * np.eye(len(linear))
+    root, inverse_root = power(incoming, 0.5), power(incoming, -0.5)
+    step = power(inverse_root @ power(root @ outgoing @ root, 0.5) @ inverse_root, 0.3)
+    return step / np.linalg.det(step) ** (1 / len(step))
+
+
+def _recentre(sampler: Sampler, frame: Frame) -> Frame:
+    """Move to where the Jacobian, and more weakly the field, is least. Symmetries fix that point."""
+    n = len(frame.centre)
+    cloud = sampler.rng.normal(size=(24, n))
+    cloud = np.r_[cloud, -cloud]
+
+    def terms(field: Field) -> np.ndarray:
+        return np.r_[field.jacobian(cloud).ravel(), 0.05 * field.value(cloud).ravel()]
+
+    for _ in range(20):
+        field = Framed(sampler.field, frame)
+        now = terms(field)
+        slopes = np.r_[
+            _curvature(field, cloud).reshape(-1, n), 0.05 * field.jacobian(cloud).reshape(-1, n)
+        ]
+        if not (np.abs(np.c_[slopes, now]) < 1e100).all():
+            break
+        trial = Frame(frame.states(-np.linalg.lstsq(slopes, now, rcond=1e-7)[0]), frame.axes)
+        if not np.linalg.norm(terms(Framed(sampler.field, trial))) < 0.999 * np.linalg.norm(now):
+            break
+        frame = trial
+    return frame

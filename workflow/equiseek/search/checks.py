@@ -1,0 +1,112 @@
+"""What is exactly true of a known field: its symmetries, Lie algebra and linear constraints."""
+
+import numpy as np
+
+from equiseek.dynamics.fields import Frame, Framed, apply
+from equiseek.search.balance import Sampler, local_jacobian
+from equiseek.search.solver import Problem, all_directions
+
+TOLERANCE = 1e-11
+# A small term of another degree dominates at some distance, however small it is.
+CHECK_RADII = 10.0 ** np.arange(-6, 4.1, 0.5)
+CONSTRAINT_TOLERANCE = 1e-5  # generous: keeping a direction too many is harmless
+
+
+class Examiner:
+    """Polishes and judges maps, given in one frame's coordinates."""
+
+    def __init__(self, sampler: Sampler, frame: Frame, affine: bool) -> None:
+        self.sampler, self.frame, self.affine = sampler, frame, affine
+        self.field, self.n = Framed(sampler.field, frame), len(frame.centre)
+        self._polisher = self._row_scaled_problem((0.1, 0.3, 1, 3, 10))
+
+    def polish(self, maps: np.ndarray) -> np.ndarray:
+        return self._polisher.solve(maps, 30)[0]
+
+    def errors(self, maps: np.ndarray, radii: np.ndarray = CHECK_RADII, each: int = 8) -> np.ndarray:
+        """Each map's worst error on fresh points, beyond rounding and relative to the terms."""
+        points = np.concatenate([self.sampler.draw(self.frame, each, radius) for radius in radii])
+        states, field = self.frame.states(points), self.sampler.field
+        values, rounding = field.value(states), self._rounding(states)
+        reach = np.linalg.norm(points, axis=1, keepdims=True) + self.affine
+        speeds = np.linalg.norm(self.field.value(points), axis=1, keepdims=True)
+        worst = []
+        for chunk in np.array_split(self.frame.export(maps), -(-len(maps) // 256)):
+            images, matrices = apply(chunk, states), chunk[:, :-1, :-1]
+            sizes = np.linalg.norm(field.jacobian(images) @ self.frame.axes, axis=-1) * reach
+            sizes = np.nan_to_num(sizes) + speeds * np.linalg.norm(self.frame.axes, axis=1)
+            noise = self._rounding(images) + rounding @ np.abs(matrices).mT
+            gaps = np.abs(field.value(images) - values @ matrices.mT)
+            relative = gaps / (sizes + 30 * noise / TOLERANCE + 1e-300)
+            worst.append(np.nan_to_num(relative, nan=np.inf, posinf=np.inf).max(axis=(1, 2)))
+        return np.concatenate(worst)
+
+    def lie_algebra(self) -> np.ndarray:
+        """The null space of J(x) E x − E y(x), each vector confirmed by a finite exp(E)."""
+        from scipy.linalg import expm
+
+        problem = self._polisher
+        rows = problem.slopes(self.field.jacobian(problem.points), problem.targets)
+        rows = rows.reshape(-1, len(problem.directions))
+        _, values, vectors = np.linalg.svd(np.linalg.qr(rows, mode="r"))
+        values = np.pad(values, (0, len(vectors) - len(values)))
+        basis = np.tensordot(vectors[values <= 1e-7 * values[0]], problem.directions, 1)
+        if not len(basis):
+            return basis
+        maps = expm(0.37 * basis)
+        holds = self.errors(maps) < TOLERANCE
+        if not holds.all():
+            polished = self.polish(maps[~holds])
+            stayed = np.abs(polished - maps[~holds]).max(axis=(1, 2)) < 1e-4
+            holds[~holds] = stayed & (self.errors(polished) < TOLERANCE)
+        return basis[holds]
+
+    def _row_scaled_problem(self, radii: tuple[float, ...]) -> Problem:
+        """Each equation at each point counts equally, so a stiff one cannot drown the rest."""
+        each = max(8, self.n)
+        points = np.concatenate([self.sampler.draw(self.frame, each, radius) for radius in radii])
+        states, axes, targets = self.frame.states(points), self.frame.axes, self.field.value(points)
+        sizes = np.linalg.norm(self.sampler.field.jacobian(states) @ axes, axis=-1)
+        sizes *= np.linalg.norm(points, axis=1, keepdims=True) + self.affine
+        sizes += np.linalg.norm(targets, axis=1, keepdims=True) * np.linalg.norm(axes, axis=1)
+        usable = np.isfinite(sizes).all(axis=1)
+        weights = axes / (sizes[usable, :, None] + 1e-150)
+        directions = all_directions(self.n, self.affine)
+        return Problem(self.field, points[usable], targets[usable], weights, directions)
+
+    def _rounding(self, states: np.ndarray) -> np.ndarray:
+        """The field's rounding error, measured by how far tiny steps depart from its tangent."""
+        field = self.sampler.field
+        nearby = states * (1 + 1e-9 * self.sampler.rng.normal(size=(4, *states.shape)))
+        tangent = (field.jacobian(states) @ (nearby - states)[..., None])[..., 0]
+        return np.nan_to_num(np.abs(field.value(nearby) - field.value(states) - tangent).max(axis=0))
+
+
+def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
+    """A basis of W − I for the linear maps that can be symmetries.
+
+    A symmetry that fixes a point p also fixes y(p) and commutes with J(p), and it fixes the origin.
+    """
+    n, field = len(frame.centre), Framed(sampler.field, frame)
+    directions, (low, high) = all_directions(n, affine), sampler.bounds
+    if affine:
+        return directions
+    points = sampler.draw(frame, 32)
+    typical_value = np.median(np.linalg.norm(field.value(points), axis=1))
+    typical_slope = np.median(np.linalg.norm(field.jacobian(points), axis=(1, 2)))
+    changes, point, rows = directions[:, :n, :n], np.zeros(n), []
+    for _ in range(3):
+        (jacobian, spread), value = local_jacobian(field, point), field.value(point[None])[0]
+        scale, state = max(typical_slope, np.linalg.norm(jacobian)), frame.states(point)
+        smooth = np.linalg.norm(spread) < 1e-3 * scale and np.isfinite(value).all()
+        if not smooth or (state < low).any() or (state > high).any():
+            break
+        rows.append((changes @ jacobian - jacobian @ changes).reshape(n * n, -1) / scale)
+        if (speed := np.linalg.norm(value)) <= 1e-6 * typical_value:
+            break
+        rows.append(changes @ value / speed)
+        point = point + 0.7 * value / speed
+    if not rows:
+        return directions
+    _, values, vectors = np.linalg.svd(np.linalg.qr(np.concatenate(rows, axis=1).T, mode="r"))
+    return np.tensordot(vectors[values < CONSTRAINT_TOLERANCE], directions, 1)

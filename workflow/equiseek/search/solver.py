@@ -1,0 +1,108 @@
+"""Levenberg-Marquardt on the equivariance residual, for many starting maps at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equiseek.dynamics.fields import Field, apply
+
+CHUNK_ENTRIES = 4_000_000
+SOLVED = 1e-29
+
+
+def all_directions(n: int, affine: bool) -> np.ndarray:
+    """A basis of the changes to a map, of shape (K, n + 1, n + 1)."""
+    units = np.eye((n + 1) ** 2).reshape(n + 1, n + 1, n + 1, n + 1)
+    return units[:n, : n + affine].reshape(-1, n + 1, n + 1)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise mean_i ‖weights_i (W⁻¹ Y(W x_i + b) − y_i)‖². Weights have shape (P, n, n)."""
+
+    field: Field
+    points: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray
+    directions: np.ndarray
+
+    def slopes(self, jacobians: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """The residual's derivative J E x − E y along each direction E, as (..., P, n, K)."""
+        n = self.points.shape[1]
+        moves = apply(self.directions, self.points).transpose(1, 2, 0)
+        turns = values @ self.directions[:, :n, :n].transpose(2, 1, 0).reshape(n, -1)
+        return self.weights @ (jacobians @ moves - turns.reshape(*values.shape, -1))
+
+    def solve(
+        self, starts: np.ndarray, iterations: int = 60, gain: float = 1e-2
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The maps reached and their losses. A start stops once steps gain less than `gain`."""
+        size = max(1, CHUNK_ENTRIES // (self.points.size * len(self.directions)))
+        chunks = np.array_split(starts, max(1, -(-len(starts) // size)))
+        maps, losses = zip(*(self._solve(c.copy(), iterations, gain) for c in chunks), strict=True)
+        return np.concatenate(maps), np.concatenate(losses)
+
+    def _evaluate(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        predicted = self.field.value(apply(maps, self.points)) @ invert(maps[:, :-1, :-1]).mT
+        residuals = (self.weights @ (predicted - self.targets)[..., None])[..., 0]
+        losses = np.square(residuals).sum(axis=2).mean(axis=1)
+        return predicted, residuals, np.where(np.isfinite(losses), losses, np.inf)
+
+    def _solve(self, maps: np.ndarray, iterations: int, gain: float) -> tuple[np.ndarray, np.ndarray]:
+        predicted, residuals, losses = self._evaluate(maps)
+        damping, stalls = np.full(len(maps), 1e-2), np.zeros(len(maps))
+        identity, count = np.eye(maps.shape[-1]), len(self.directions)
+        for _ in range(iterations):
+            going = np.flatnonzero((stalls < 5) & (losses > SOLVED) & np.isfinite(losses))
+            if not len(going):
+                break
+            current = maps[going]
+            linear = current[:, None, :-1, :-1]
+            jacobians = invert(linear) @ self.field.jacobian(apply(current, self.points)) @ linear
+            slopes = self.slopes(jacobians, predicted[going]).reshape(len(going), -1, count)
+            normal = slopes.mT @ slopes
+            gradient = slopes.mT @ residuals[going].reshape(len(going), -1, 1)
+            broken = ~np.isfinite(normal.sum(axis=(1, 2)) + gradient.sum(axis=(1, 2)))
+            normal[broken], gradient[broken] = 0, 0
+            scale = np.trace(normal, axis1=1, axis2=2) / count + 1e-100
+            normal += (damping[going] * scale)[:, None, None] * np.eye(count)
+            steps = -np.linalg.solve(normal, gradient)[..., 0]
+            half = np.tensordot(steps, self.directions, 1) / 2
+            # Cayley's form of W(I + E) stays on a rotation group, so it follows curved valleys.
+            trial = current @ invert(identity - half) @ (identity + half)
+            outcome = self._evaluate(trial)
+            better = (outcome[2] < losses[going]) & (np.abs(trial).max(axis=(1, 2)) < 1e4)
+            gained = better & (outcome[2] < (1 - gain) * losses[going])
+            # While damping falls, a small gain may only mean a flat valley near a solution.
+            patience = np.where(better & (losses[going] < 1e-6), 0.25, 1)
+            stalls[going] = np.where(gained, 0, stalls[going] + patience)
+            damping[going] = np.maximum(damping[going] * np.where(better, 0.15, 8), 1e-14)
+            for old, new in zip((maps, predicted, residuals, losses), (trial, *outcome), strict=True):
+                old[going[better]] = new[better]
+        return maps, losses
+
+
+def invert(matrices: np.ndarray) -> np.ndarray:
+    """Inverses, with NaN in place of a singular matrix's."""
+    determinants = np.abs(np.linalg.det(matrices))[..., None, None]
+    usable = (determinants > 1e-200) & (determinants < 1e200)
+    inverses = np.linalg.inv(np.where(usable, matrices, np.eye(matrices.shape[-1])))
+    return np.where(usable, inverses, np.nan)
+
+
+def nearest_orthogonal(matrices: np.ndarray) -> np.ndarray:
+    left, _, right = np.linalg.svd(matrices)
+    return left @ right
+
+
+def signed_permutations(n: int, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Random relabellings and sign changes, with the simple kinds well represented."""
+    matrices = []
+    for _ in range(count):
+        swapped = np.arange(n)
+        pair = rng.integers(n, size=2)
+        swapped[pair] = swapped[pair[::-1]]
+        orders = [np.arange(n), swapped, np.roll(np.arange(n), rng.integers(n)), rng.permutation(n)]
+        signs = np.where(rng.random(n) < rng.choice([0, 1 / n, 0.5, 1]), -1.0, 1.0)
+        matrices.append(np.diag(signs)[orders[rng.integers(4)]])
+    return np.array(matrices)
