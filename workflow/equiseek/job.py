@@ -25,6 +25,23 @@ def configure_tensorflow(threads: int) -> None:
     os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
 
 
+def import_tensorflow_quietly() -> None:
+    """Its native code prints notices about absent GPUs before any setting can stop it."""
+    if "tensorflow" in sys.modules:
+        return
+    configure_tensorflow(1)
+    terminal = os.dup(2)
+    try:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        import tensorflow as tf
+
+        tf.function(tf.abs, jit_compile=True)(tf.ones(1))
+    finally:
+        os.dup2(terminal, 2)
+        os.close(terminal)
+
+
 @contextmanager
 def running(job: Any) -> Iterator[None]:
     """Send our messages to the terminal and the log, and all else on stderr to the log alone."""

@@ -11,6 +11,7 @@ from equiseek.dynamics.fields import Field, Frame, Framed
 from equiseek.errors import InputError
 
 CURVATURE_STEP = 1e-3
+DRIFT = np.log(1e12)
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,17 @@ class Sampler:
     bounds: np.ndarray  # (2, n), infinite where the user gave none
     rng: np.random.Generator
 
+    def excludes(self, state: np.ndarray) -> np.ndarray:
+        """For each variable, whether the state is outside its bounds."""
+        return (state < self.bounds[0]) | (state > self.bounds[1])
+
     def draw(self, frame: Frame, count: int, radius: float = 1.0) -> np.ndarray:
         """Up to `count` points in the frame's coordinates."""
         low, high = self.bounds
         for attempts in (2 * count, 40 * count):
             states = frame.states(radius * self.rng.normal(size=(attempts, len(low))))
             inside = low + (high - low) * self.rng.random(states.shape)
-            states = np.where((states < low) | (states > high), inside, states)
+            states = np.where(self.excludes(states), inside, states)
             if attempts > 2 * count:  # roots and logarithms often need every variable positive
                 states[::2] = np.where(np.isfinite(low), states[::2], np.abs(states[::2]))
             states = states[(np.abs(self.field.value(states)) < 1e100).all(axis=1)][:count]
@@ -48,7 +53,7 @@ def first_frame(sampler: Sampler, affine: bool) -> Frame:
     bounded = np.isfinite(low)
     centre = np.where(bounded & affine, (low + high) / 2, 0)
     for size in (1, 0.1, 10, 1e-2, 1e2, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12):
-        frame = Frame(centre, np.diag(np.where(bounded, (high - low) / 4, size)))
+        frame = Frame(centre, np.diag(np.where(bounded, np.abs(sampler.bounds - centre).max(axis=0) / 2, size)))
         if len(sampler.draw(frame, 32)) == 32:
             return frame
     raise InputError("The field is not finite at the states tried. Give a `domain` where it is.")
@@ -56,7 +61,7 @@ def first_frame(sampler: Sampler, affine: bool) -> Frame:
 
 def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     """Rescale each variable so that the logarithms of all terms are as equal as they can be."""
-    unit = np.eye(len(frame.centre))
+    unit, first = np.eye(len(frame.centre)), frame.axes.diagonal()
     frame = _recentre(sampler, frame) if affine else frame
     for limit in 6 * 0.8 ** np.arange(16):
         linear, curvature = _tensors(sampler, frame)
@@ -66,7 +71,10 @@ def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
         sizes = np.log(np.r_[np.abs(linear[a, b]), typical[c, d, e]])
         if not len(rows):
             break
+        rows *= ~sampler.excludes(frame.centre)
         change = _robust_fit(np.c_[rows, -np.ones(len(rows))], np.median(sizes) - sizes)[:-1]
+        # Exponential tails would otherwise drag a scale on without end.
+        change = np.clip(change, *(np.c_[[-DRIFT, DRIFT]] - np.log(frame.axes.diagonal() / first)))
         largest = np.abs(change).max()
         change *= min(0.6, limit / max(largest, 1e-9))
         trial = Frame(frame.centre, frame.axes * np.exp(change))
@@ -82,7 +90,8 @@ def balance_axes(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     Where their norm is least, every symmetry is orthogonal (Kempf and Ness, 1979).
     """
     n = len(frame.centre)
-    for _ in range(6):
+    # Bounds that exclude the centre already say where to look, and at what scale.
+    for _ in range(0 if sampler.excludes(frame.centre).any() else 6):
         linear, curvature = _tensors(sampler, frame)
         norms = np.sqrt(np.square(curvature).sum(axis=(1, 2, 3)))
         typical = np.quantile(norms, 0.75)

@@ -7,6 +7,7 @@ from equiseek.search.balance import Sampler, local_jacobian
 from equiseek.search.solver import Problem, all_directions
 
 TOLERANCE = 1e-11
+NEGLIGIBLE = 1e-10  # an entry this small, for its natural size, is a zero with rounding on it
 # A small term of another degree dominates at some distance, however small it is.
 CHECK_RADII = 10.0 ** np.arange(-6, 4.1, 0.5)
 CONSTRAINT_TOLERANCE = 1e-5  # generous: keeping a direction too many is harmless
@@ -20,6 +21,13 @@ class Examiner:
         self.field, self.n = Framed(sampler.field, frame), len(frame.centre)
         self._polisher = self._row_scaled_problem((0.1, 0.3, 1, 3, 10))
 
+    @property
+    def entry_sizes(self) -> np.ndarray:
+        """How large each entry of [W | b] naturally is, in the user's units."""
+        columns = np.linalg.norm(self.frame.inverse, axis=0)
+        columns = np.r_[columns, 1 + columns @ np.abs(self.frame.centre)]
+        return np.outer(np.linalg.norm(self.frame.axes, axis=1), columns)
+
     def polish(self, maps: np.ndarray) -> np.ndarray:
         return self._polisher.solve(maps, 30)[0]
 
@@ -28,13 +36,14 @@ class Examiner:
         points = np.concatenate([self.sampler.draw(self.frame, each, radius) for radius in radii])
         states, field = self.frame.states(points), self.sampler.field
         values, rounding = field.value(states), self._rounding(states)
-        reach = np.linalg.norm(points, axis=1, keepdims=True) + self.affine
-        speeds = np.linalg.norm(self.field.value(points), axis=1, keepdims=True)
-        worst = []
-        for chunk in np.array_split(self.frame.export(maps), -(-len(maps) // 256)):
+        exported, worst = self.frame.export(maps), []
+        exported[:, :-1] *= np.abs(exported[:, :-1]) > NEGLIGIBLE * self.entry_sizes
+        for chunk in np.array_split(exported, -(-len(maps) // 256)):
             images, matrices = apply(chunk, states), chunk[:, :-1, :-1]
-            sizes = np.linalg.norm(field.jacobian(images) @ self.frame.axes, axis=-1) * reach
-            sizes = np.nan_to_num(sizes) + speeds * np.linalg.norm(self.frame.axes, axis=1)
+            # Each equation is held to its own terms, so no choice of units or frame can hide one.
+            reach = apply(np.abs(chunk), np.abs(states))[..., None]
+            sizes = np.nan_to_num((np.abs(field.jacobian(images)) @ reach)[..., 0])
+            sizes += np.abs(values) @ np.abs(matrices).mT
             noise = self._rounding(images) + rounding @ np.abs(matrices).mT
             gaps = np.abs(field.value(images) - values @ matrices.mT)
             relative = gaps / (sizes + 30 * noise / TOLERANCE + 1e-300)
@@ -88,7 +97,7 @@ def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.nd
     A symmetry that fixes a point p also fixes y(p) and commutes with J(p), and it fixes the origin.
     """
     n, field = len(frame.centre), Framed(sampler.field, frame)
-    directions, (low, high) = all_directions(n, affine), sampler.bounds
+    directions = all_directions(n, affine)
     if affine:
         return directions
     points = sampler.draw(frame, 32)
@@ -99,7 +108,7 @@ def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.nd
         (jacobian, spread), value = local_jacobian(field, point), field.value(point[None])[0]
         scale, state = max(typical_slope, np.linalg.norm(jacobian)), frame.states(point)
         smooth = np.linalg.norm(spread) < 1e-3 * scale and np.isfinite(value).all()
-        if not smooth or (state < low).any() or (state > high).any():
+        if not smooth or sampler.excludes(state).any():
             break
         rows.append((changes @ jacobian - jacobian @ changes).reshape(n * n, -1) / scale)
         if (speed := np.linalg.norm(value)) <= 1e-6 * typical_value:

@@ -39,18 +39,11 @@ def find_group(
 
 def _elements(maps: np.ndarray, examiner: Examiner, proved: bool = False) -> list[Element]:
     residuals = examiner.errors(maps, WORKING_RADII, 2)
-    rows, texts = recognise(examiner.frame.export(maps)[:, :-1], _entry_sizes(examiner))
+    rows, texts = recognise(examiner.frame.export(maps)[:, :-1], examiner.entry_sizes)
     return [
         Element(row[:, :-1], row[:, -1], float(residual), proved, text)
         for row, text, residual in zip(rows, texts, residuals, strict=True)
     ]
-
-
-def _entry_sizes(examiner: Examiner) -> np.ndarray:
-    """How large each entry of [W | b] naturally is, in the user's units."""
-    frame = examiner.frame
-    columns = np.linalg.norm(frame.inverse, axis=0)
-    return np.outer(np.linalg.norm(frame.axes, axis=1), np.r_[columns, 1 + columns @ np.abs(frame.centre)])
 
 
 def _identity(examiner: Examiner) -> list[Element]:
@@ -58,7 +51,7 @@ def _identity(examiner: Examiner) -> list[Element]:
 
 
 def _continuous(algebra: np.ndarray, examiner: Examiner) -> dict[str, Any]:
-    sizes, field = _entry_sizes(examiner), examiner.sampler.field
+    sizes, field = examiner.entry_sizes, examiner.sampler.field
     rows, texts = recognise(*echelon(examiner.frame.export(algebra)[:, :-1], sizes))
     proved = prove(field, texts, infinitesimal=True)
     states = examiner.frame.states(examiner.sampler.draw(examiner.frame, 16))
@@ -96,7 +89,7 @@ def _discrete(findings: Findings, examiner: Examiner, variables: list[str]) -> d
         }
     group = _tidied(findings.group, examiner)
     generators = group.times_generator[0].tolist()
-    texts = recognise(examiner.frame.export(group.generators)[:, :-1], _entry_sizes(examiner))[1]
+    texts = recognise(examiner.frame.export(group.generators)[:, :-1], examiner.entry_sizes)[1]
     proved = prove(examiner.sampler.field, texts)
     answer: dict[str, Any] = {
         "elements": _elements(group.matrices, examiner, proved),
@@ -106,7 +99,7 @@ def _discrete(findings: Findings, examiner: Examiner, variables: list[str]) -> d
     }
     if examiner.affine and generators:
         centres = np.mean([element.offset for element in answer["elements"]], axis=0)
-        answer["centre"] = np.where(np.abs(centres) > 1e-11 * _entry_sizes(examiner)[:, -1], centres, 0).tolist()
+        answer["centre"] = np.where(np.abs(centres) > 1e-11 * examiner.entry_sizes[:, -1], centres, 0).tolist()
     if not findings.pinned and findings.hits < FEWEST_HITS:
         return answer | {
             "verdict": "inconclusive",
@@ -137,7 +130,7 @@ def _tidied(group: Group, examiner: Examiner) -> Group:
     if not 1 < len(group) <= LARGEST_NAMING_TABLE:
         return group
     entries = examiner.frame.export(group.matrices)[:, :-1].reshape(len(group), -1)
-    entries = np.where(np.abs(entries) > 1e-9 * _entry_sizes(examiner).ravel(), entries, 0)
+    entries = np.where(np.abs(entries) > 1e-9 * examiner.entry_sizes.ravel(), entries, 0)
     order = np.lexsort([*-np.float32(entries).T[::-1], (entries != 0).sum(axis=1)])
     table = np.argsort(order)[group.table()[np.ix_(order, order)]]
     return close(group.matrices[order[generators_of(table)]])

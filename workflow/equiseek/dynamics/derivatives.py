@@ -1,0 +1,86 @@
+"""States and derivatives from noisy samples, by local polynomial fits.
+
+Every coordinate gets the same linear filter. It then commutes with any affine map, so that
+smoothing neither makes nor breaks a symmetry.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equiseek.dynamics.recording import Recording
+
+MAX_SAMPLES = 20_000
+TRIAL_SAMPLES = 1500
+WINDOWS = [(3, 1), (5, 3), (7, 3), (7, 5), *((w, 5) for w in (9, 11, 15, 21, 29, 41, 61, 91, 141, 221, 351, 601, 1001))]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """In recorded order. The noises are standard deviations for each coordinate."""
+
+    states: np.ndarray
+    derivatives: np.ndarray
+    state_noise: np.ndarray
+    derivative_noise: np.ndarray
+    window: int
+
+
+def differentiate(recording: Recording, rng: np.random.Generator) -> Samples:
+    """Uses the window whose fits best predict a sample that is left out of them."""
+    states, silent = recording.states, np.zeros(recording.states.shape[1])
+    if recording.derivatives is not None:
+        rows = _some(np.arange(len(states)), MAX_SAMPLES, rng)
+        return Samples(states[rows], recording.derivatives[rows], silent, silent, 1)
+    lengths = np.diff(recording.pieces)
+    position = np.arange(len(states)) - np.repeat(recording.pieces[:-1], lengths)
+    room = np.minimum(position, np.repeat(lengths, lengths) - 1 - position)
+    if (room > 0).mean() < 0.1:
+        return _from_pairs(recording, _some(np.flatnonzero(position) - 1, MAX_SAMPLES, rng))
+    best, noise, lowest = WINDOWS[0], silent, np.inf
+    for window, degree in WINDOWS:
+        centres = np.flatnonzero(room >= window // 2)
+        if len(centres) < min(0.4 * (room > 0).sum(), MAX_SAMPLES / 4):
+            break
+        centres = centres[np.linspace(0, len(centres) - 1, min(len(centres), TRIAL_SAMPLES)).astype(int)]
+        fitted, _, weights = _fit(recording, centres, window, degree)
+        own = weights[:, 0, window // 2, None]
+        errors = (states[centres] - fitted) / np.maximum(1 - own, 1e-12)
+        sizes = np.minimum(errors**2, np.quantile(errors**2, 0.99, axis=0)).mean(axis=0)
+        score = np.log(sizes + 1e-26 * states.var(axis=0)).mean()
+        if score < lowest:
+            best, lowest, noise = (window, degree), score, np.sqrt(sizes * (1 - own.mean()))
+        elif score > lowest + 1 and window > 9:
+            break
+    centres = _some(np.flatnonzero(room >= best[0] // 2), MAX_SAMPLES, rng)
+    smooth, rates, gains = [], [], []
+    for chunk in np.array_split(centres, -(-len(centres) // 1000)):
+        fitted, slopes, weights = _fit(recording, chunk, *best)
+        smooth.append(fitted)
+        rates.append(slopes)
+        gains.append(np.linalg.norm(weights, axis=2))
+    state_gain, rate_gain = np.median(np.concatenate(gains), axis=0)
+    return Samples(np.concatenate(smooth), np.concatenate(rates), state_gain * noise, rate_gain * noise, best[0])
+
+
+def _some(rows: np.ndarray, limit: int, rng: np.random.Generator) -> np.ndarray:
+    return rows if len(rows) <= limit else np.sort(rng.choice(rows, limit, replace=False))
+
+
+def _fit(recording: Recording, centres: np.ndarray, window: int, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The value and slope at each centre, and the weights that give them."""
+    rows = centres[:, None] + np.arange(window) - window // 2
+    offsets = recording.times[rows] - recording.times[centres, None]
+    span = np.abs(offsets).max(axis=1, keepdims=True)
+    powers = np.polynomial.polynomial.polyvander(offsets / span, degree)
+    weights = np.linalg.solve(powers.mT @ powers + 1e-14 * np.eye(degree + 1), powers.mT)[:, :2]
+    weights[:, 1] /= span
+    fits = weights @ (recording.states[rows] - recording.states[centres, None])
+    return recording.states[centres] + fits[:, 0], fits[:, 1], weights
+
+
+def _from_pairs(recording: Recording, rows: np.ndarray) -> Samples:
+    """Pieces of two samples give a difference at their midpoint."""
+    before, after = recording.states[rows], recording.states[rows + 1]
+    steps, silent = recording.times[rows + 1] - recording.times[rows], np.zeros(before.shape[1])
+    return Samples((before + after) / 2, (after - before) / steps[:, None], silent, silent, 2)

@@ -1,0 +1,96 @@
+"""A discovered group: states with their images, and the matrices or the candidates' losses."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from equiseek.figures import style
+from equiseek.groups.describe import headline
+from equiseek.groups.result import Element, Result
+
+MOST_IMAGES, MOST_MATRICES = 48, 12
+
+
+def draw(result: Result, states: np.ndarray) -> Figure:
+    figure = style.new_figure(3.9)
+    figure.suptitle(headline(result), fontweight="bold")
+    left, right = figure.subfigures(1, 2)
+    _plot_images(left.subplots(), result, states)
+    if result.details["method"] == "data":
+        _plot_candidates(right.subplots(), result)
+    else:
+        _plot_matrices(right, result)
+    return figure
+
+
+def _shown(result: Result) -> list[Element]:
+    from scipy.linalg import expm
+
+    flows = []
+    for generator in result.lie_basis[:3]:
+        matrix = np.r_[np.c_[generator.matrix, generator.offset], np.zeros((1, len(generator.offset) + 1))]
+        matrix /= max(np.abs(np.linalg.eigvals(matrix)).max(), 1e-3 * np.abs(matrix).max())
+        flows += [Element(m[:-1, :-1], m[:-1, -1], 0) for m in (expm(0.4 * matrix), expm(0.8 * matrix))]
+    return [*result.elements, *flows][:MOST_IMAGES]
+
+
+def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
+    recorded, elements = result.details["method"] == "data", _shown(result)
+    states = states[:: max(1, len(states) // 4000)]
+    images = [element(states) for element in elements]
+    names = [style.literal(name) for name in result.variables]
+    if len(names) == 1:
+        names, images = ["Sample", *names], [np.c_[np.arange(len(i)), i] for i in images]
+    # The two coordinates that the group moves most.
+    moved = np.std(images, axis=0).sum(axis=0) / (images[0].std(axis=0) + 1e-300) if len(states) else np.zeros(2)
+    first, second = sorted(np.argsort(-moved.round(1), kind="stable")[:2])
+    line = {"ls": "", "marker": ".", "ms": 1.5, "rasterized": True} if recorded else {"lw": 0.6}
+    for index, image in reversed(list(enumerate(images))):
+        colour = f"C{(index - 1) % 10}" if index else "black"
+        panel.plot(image[:, first], image[:, second], color=colour, alpha=0.7, **line)
+    subject = "The data" if recorded else "An orbit"
+    title = f"{subject} (black) and {len(images) - 1} image(s)" if len(images) > 1 else subject
+    panel.set(xlabel=names[first], ylabel=names[second], title=title)
+
+
+def _plot_matrices(area: Any, result: Result) -> None:
+    chosen, title = result.elements, "Elements"
+    if result.lie_basis:
+        chosen, title = result.lie_basis, "Basis of the Lie algebra"
+    elif len(chosen) > MOST_MATRICES:
+        chosen, title = [chosen[index] for index in result.generators], "Generators"
+    chosen = chosen[:MOST_MATRICES]
+    columns = int(np.ceil(np.sqrt(len(chosen))))
+    area.suptitle(f"{title} (red positive, blue negative)", fontsize=8.5)
+    for index, element in enumerate(chosen):
+        panel = area.add_subplot(-(-len(chosen) // columns), columns, index + 1)
+        top = np.abs(element.matrix).max() or 1
+        panel.imshow(element.matrix, cmap="RdBu_r", vmin=-1.8 * top, vmax=1.8 * top)
+        panel.set(xticks=[], yticks=[])
+        if len(element.matrix) * columns <= 12:
+            for (row, column), entry in np.ndenumerate(element.matrix):
+                panel.text(column, row, f"{entry + 0.0:.2g}", ha="center", va="center", fontsize=6.5)
+
+
+def _plot_candidates(panel: Any, result: Result) -> None:
+    candidates = sorted(result.details.get("candidates", []), key=lambda c: c["loss_ratio"])
+    if not candidates:
+        panel.text(0.5, 0.5, "No finite candidates to show", ha="center")
+        panel.set_axis_off()
+        return
+    ratios = np.array([candidate["loss_ratio"] for candidate in candidates]).clip(max=1e12)
+    accepted = np.array([candidate["accepted"] for candidate in candidates])
+    threshold, rank = result.details["max_loss_ratio"], np.arange(len(ratios)) + 1
+    for rows, marker, colour, label in (
+        (accepted, "o", "black", "accepted"),
+        (~accepted & (ratios <= threshold), "s", style.ORANGE, "failed another test"),
+        (~accepted & (ratios > threshold), "x", style.RED, "loss too high"),
+    ):
+        if rows.any():
+            panel.semilogy(rank[rows], ratios[rows], marker, color=colour, ms=4, label=label)
+    panel.axhline(threshold, color="black", ls=":", label="threshold")
+    panel.axhline(1, color="#009E73", ls="-.", label="identity")
+    panel.set(xlabel="Candidate", ylabel="Loss over the identity's", title="Candidates")
+    panel.xaxis.get_major_locator().set_params(integer=True)
+    panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3)

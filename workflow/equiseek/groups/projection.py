@@ -1,0 +1,45 @@
+"""Turn approximate symmetries into an exact group."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from equiseek.groups.closure import Group
+
+
+def close_roughly(
+    generators: np.ndarray, tolerance: float, limit: int, polish: Callable[[np.ndarray], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The generated maps and their table, or None. Polishing keeps errors from adding up."""
+    maps, parents, rows = [np.eye(generators.shape[-1])], [(0, 0)], []
+    for parent, current in enumerate(maps):
+        rows.append(row := list[int]())
+        for number, product in enumerate(current @ generators):
+            gaps = np.abs(np.array(maps) - product).max(axis=(1, 2))
+            if gaps.min() > tolerance / 2:
+                polished = polish(product)
+                product = polished if np.abs(polished - product).max() < tolerance else product
+                gaps = np.abs(np.array(maps) - product).max(axis=(1, 2))
+            if gaps.min() < tolerance:
+                row.append(int(gaps.argmin()))
+                continue
+            if len(maps) == limit or np.abs(product).max() > 100:
+                return None
+            row.append(len(maps))
+            maps.append(product)
+            parents.append((parent, number))
+    table = Group(generators, np.array(maps), parents, np.array(rows)).table()
+    latin = (np.sort(table) == np.arange(len(table))).all()
+    return (np.array(maps), table) if latin and all((table[r] == r[table]).all() for r in table) else None
+
+
+def project(maps: np.ndarray, table: np.ndarray) -> np.ndarray | None:
+    """The nearby exact representation, by iterating ρ(g) <- mean_h ρ(gh) ρ(h)⁻¹ (Kazhdan, 1982)."""
+    for _ in range(20):
+        if not (np.abs(np.linalg.det(maps)) > 0.1).all():
+            break
+        if np.abs(maps[:, None] @ maps - maps[table]).max() < 1e-13 * np.abs(maps).max() ** 2:
+            maps[0] = np.eye(maps.shape[-1])
+            return maps
+        maps = (maps[table] @ np.linalg.inv(maps)).mean(axis=1)
+    return None
