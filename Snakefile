@@ -17,7 +17,7 @@ include: "workflow/rules/prune.smk"
 include: "workflow/rules/discover.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/tables.smk"
-include: "workflow/rules/checks.smk"
+include: "workflow/rules/studies.smk"
 
 
 rule quick:

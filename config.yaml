@@ -96,10 +96,26 @@ protocols:
     linearisation: [[0, 0.1], [1800, 0.025], [2100, 0.005]]
 
 figures:
-  figure2: {system: cubic, protocol: landscape, seeds: [0, 1], snapshots: [400, 655, 800, 1200]}
+  figure2: {system: cubic, protocol: landscape, seeds: [9, 1], snapshots: [400, 655, 800, 1200]}
   figure3: cubic
   figure4: thomas
   figure5: lorenz
   figure6: duffing
 
 robustness: {seeds: 20, oracle_seeds: 10, narrow_sigma: 10}
+
+benchmarks:
+  plain_epochs: 40 # the plain implementation's time is extrapolated from these
+  dimensions:
+    advected ring: [4, 8, 12, 16, 20]
+    oscillator ring: [6, 10, 14, 20]
+    cubic crystal: [2, 3, 4, 5]
+  recordings:
+    samples: [1000, 3000, 10000]
+    noise: [0, 0.01, 0.05, 0.2]
+    systems:
+      double well: {x: y, y: x - x^3 - 0.3*y}
+      square: {x: x - x^3 - 0.4*x*y^2 - y, y: y - y^3 - 0.4*y*x^2 + x}
+      cyclic: {x: 2*sin(y) - 0.4*x, y: 2*sin(z) - 0.4*y, z: 2*sin(x) - 0.4*z}
+      lopsided well: {x: y, y: x - x^3 - 0.3*y + 0.1*x*y}
+      lopsided cycle: {x: y, y: (1 - x^2)*y - x + 0.1*x^2}

@@ -42,12 +42,14 @@ def discover(
         list[Path] | None, typer.Argument(help="A system file (.yaml), or recordings.")
     ] = None,
     equation: Annotated[
-        list[str] | None, _text("--equation -e", "Such as \"x' = -x^3\". Repeat it.", EQUATIONS)
+        list[str] | None, _text("--equation -e", 'Such as "x\' = -x^3". Repeat it.', EQUATIONS)
     ] = None,
     parameter: Annotated[
         list[str] | None, _text("--parameter -p", "Such as rho=28. Repeat it.", EQUATIONS)
     ] = None,
-    time: Annotated[str | None, _text("--time", "The time column: a name, or a number from 1.")] = None,
+    time: Annotated[
+        str | None, _text("--time", "The time column: a name, or a number from 1.")
+    ] = None,
     trajectory: Annotated[str | None, _text("--trajectory", "The column that labels runs.")] = None,
     columns: Annotated[str | None, _text("--columns", "The states, such as x,y or 2,3,10.")] = None,
     derivatives: Annotated[str | None, _text("--derivatives", "Columns of measured rates.")] = None,
@@ -63,7 +65,9 @@ def discover(
 ) -> None:
     """Find the group of a system of equations, or of recordings."""
     if bool(files) == bool(equation):
-        raise InputError('Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"')
+        raise InputError(
+            'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
+        )
     if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
         raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
     from equiseek.dynamics.system_file import split_lines

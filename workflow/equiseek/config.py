@@ -133,7 +133,9 @@ class Esm(Section):
     def _seeds_name_runs(self) -> Self:
         runs = [f"M{m}_{mode}" for m in self.branches for mode in ("analytic", "oracle")]
         for key in self.seeds:
-            _require(bool(re.fullmatch(r"M\d+_(analytic|oracle)", key)), f"seeds.{key}: use {runs}.")
+            _require(
+                bool(re.fullmatch(r"M\d+_(analytic|oracle)", key)), f"seeds.{key}: use {runs}."
+            )
         return self
 
 
@@ -191,6 +193,20 @@ class Robustness(Section):
     narrow_sigma: PositiveFloat
 
 
+class RecoveryBenchmark(Section):
+    samples: list[PositiveInt]
+    noise: list[NonNegativeFloat]
+    systems: dict[str, dict[str, str]]
+
+
+class Benchmarks(Section):
+    plain_epochs: Annotated[int, Field(ge=2)]
+    dimensions: dict[
+        Literal["advected ring", "oscillator ring", "cubic crystal"], list[PositiveInt]
+    ]
+    recordings: RecoveryBenchmark
+
+
 class Config(Section):
     systems: dict[str, SystemEntry]
     simulations: dict[str, Simulation]
@@ -198,6 +214,7 @@ class Config(Section):
     protocols: dict[str, Protocol]
     figures: Figures
     robustness: Robustness
+    benchmarks: Benchmarks
     pathvars: dict[str, str] = {}  # Snakemake's own key
 
     @model_validator(mode="after")
@@ -207,7 +224,9 @@ class Config(Section):
 
         trained = {name: entry.esm for name, entry in self.systems.items() if entry.esm}
         for name in self.systems:
-            _require(bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -.")
+            _require(
+                bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -."
+            )
         for name, esm in trained.items():
             refers(f"systems.{name}.esm.protocol", esm.protocol, "protocols", self.protocols)
             refers(f"systems.{name}.esm.size", esm.size, "simulations", self.simulations)

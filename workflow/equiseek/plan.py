@@ -79,6 +79,54 @@ class Plan:
             for key, name in systems.items()
         }
 
+    def seeded_runs(self) -> list[tuple[str, int, str, str]]:
+        runs = [(*run, "standard") for run in self.runs(*self.paper_figures.values())]
+        return runs + [(*run, "narrow") for run in self.runs(self.config.figures.figure3)]
+
+    def linearisation_runs(self) -> list[tuple[str, int, str, str]]:
+        return [(*run, "oracle", v) for run in self._largest() for v in ("standard", "radius0")]
+
+    def seeded(self, system: str, branches: int, mode: str, variant: str) -> Settings:
+        study, settings = self.config.robustness, self.esm("quick", system, branches, mode)
+        protocol, label = settings["protocol"], ""
+        if variant == "narrow":
+            protocol["sigma"]["start"], label = study.narrow_sigma, f", σ₀={study.narrow_sigma:g}"
+        elif variant == "radius0":
+            protocol["linearisation"], label = [], ", radius 0"
+        costly = mode == "oracle" and (system, branches) in self._largest()
+        return settings | {
+            "seed": 0,
+            "seeds": study.oracle_seeds if costly else study.seeds,
+            "label": label,
+        }
+
+    def speed_cases(self) -> list[Settings]:
+        """The paper's largest runs, and then the first with ten times the samples or branches."""
+        few, cases = self.config.benchmarks.plain_epochs, []
+        for mode, (system, branches) in [
+            *(("analytic", r) for r in self._largest()),
+            ("oracle", self._largest()[0]),
+        ]:
+            inputs = [
+                f"results/shared/simulations/{system}.h5",
+                f"results/quick/oracles/{system}.h5",
+            ]
+            cases.append(
+                self.esm("quick", system, branches, mode)
+                | {"name": f"{system}, {mode}", "inputs": inputs[: 1 + (mode == "oracle")]}
+                | {"copies": 1, "tuned_epochs": None, "plain_epochs": few}
+            )
+        grown = cases[0] | {"tuned_epochs": few, "plain_epochs": None}
+        return [
+            *cases,
+            grown | {"name": f"{grown['name']}, 10× samples", "copies": 10},
+            grown | {"name": f"{grown['name']}, 10× branches", "branches": 10 * grown["branches"]},
+        ]
+
+    def _largest(self) -> list[tuple[str, int]]:
+        """The runs behind Figures 4 to 6."""
+        return [(s, max(self.trained[s].branches)) for s in list(self.paper_figures.values())[1:]]
+
     def _protocol(self, name: str, mode: str) -> Settings:
         protocol = self.config.protocols[name].model_dump(mode="json")
         return protocol if mode == "oracle" else protocol | {"linearisation": []}

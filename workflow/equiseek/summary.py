@@ -15,5 +15,7 @@ def summarise(group_files: list[Path]) -> str:
             found = f"{result.name}, order {result.order}" if result.order else result.verdict
             lines.append(f"  {path.stem:<24}{found}{': ' + result.reason if result.reason else ''}")
         if folder.name == "groups":
-            lines.append(f"Figures are in {folder.parent}/figures/, tables in {folder.parent}/tables/")
+            lines.append(
+                f"Figures are in {folder.parent}/figures/, tables in {folder.parent}/tables/"
+            )
     return "\n".join(lines)

@@ -111,7 +111,8 @@ def figure_outputs(stem, caption, category, label):
 
 def paper_figure(number):
     stem = f"results/{{preset}}/figures/figure{number}"
-    return figure_outputs(stem, f"figure{number}", "Figures ({preset})", f"Figure {number}")
+    caption = "training" if number in ("4", "5", "6") else f"figure{number}"
+    return figure_outputs(stem, caption, "Figures ({preset})", f"Figure {number}")
 
 
 def table_outputs(stem, name):

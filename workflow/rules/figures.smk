@@ -46,7 +46,7 @@ rule draw_training:
         runs=lambda wildcards: pruned_runs(wildcards.preset, wildcards.system),
         code=library(*TRAINING_FIGURE),
     output:
-        **figure_outputs("results/{preset}/figures/esm_{system}", "figure4", "Your systems", "{system} (ESM)"),
+        **figure_outputs("results/{preset}/figures/esm_{system}", "training", "Your systems", "{system} (ESM)"),
     log:
         "results/logs/figure_{preset}_{system}.log",
     localrule: True

@@ -5,7 +5,7 @@ from equiseek.storage import load_record, save_record
 
 with running(snakemake):
     from equiseek.oracles.training import train_oracle  # after the threads are set
-    
+
     simulation = load_record(snakemake.input.simulation)
     checkpoint = checkpoint_of(snakemake, [simulation])
     parts = [samples(simulation, part, "oracle") for part in ("train", "validation")]

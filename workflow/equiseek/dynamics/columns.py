@@ -12,7 +12,21 @@ from equiseek.dynamics.sources import TIME_NAMES
 from equiseek.dynamics.text_table import as_numbers, is_dated, is_textual
 from equiseek.errors import InputError, did_you_mean
 
-TRAJECTORY_NAMES = {"trajectory", "traj", "trial", "run", "id", "track", "episode", "experiment", "segment", "orbit", "particle", "replicate", "series"}
+TRAJECTORY_NAMES = {
+    "trajectory",
+    "traj",
+    "trial",
+    "run",
+    "id",
+    "track",
+    "episode",
+    "experiment",
+    "segment",
+    "orbit",
+    "particle",
+    "replicate",
+    "series",
+}
 INDEX_NAMES = {"", "index", "idx", "row", "sample", "frame", "step", "unnamed: 0", "#", "no", "nr"}
 Column = str | int
 Selection = Sequence[Column] | str | None
@@ -40,28 +54,45 @@ def assign_roles(
 ) -> Roles:
     """`timed` says that the times are known without a column."""
     headless = not any(isinstance(name, str) and name != "trajectory" for name in table.columns)
-    roles = Roles([_without_unit(name) if isinstance(name, str) else f"x{i + 1}" for i, name in enumerate(table.columns)])
+    roles = Roles(
+        [
+            _without_unit(name) if isinstance(name, str) else f"x{i + 1}"
+            for i, name in enumerate(table.columns)
+        ]
+    )
     roles.states = [_locate(c, table, roles, "--columns") for c in _split(columns)]
     roles.derivatives = [_locate(c, table, roles, "--derivatives") for c in _split(derivatives)]
     roles.time = None if time is None else _locate(time, table, roles, "--time")
-    roles.trajectory = None if trajectory is None else _locate(trajectory, table, roles, "--trajectory")
+    roles.trajectory = (
+        None if trajectory is None else _locate(trajectory, table, roles, "--trajectory")
+    )
 
     def free() -> list[int]:
         taken = {*roles.states, *roles.derivatives, roles.time, roles.trajectory, *roles.ignored}
         return [i for i in range(table.shape[1]) if i not in taken]
 
     if roles.trajectory is None:
-        named = [i for i in free() if _stem(roles.names[i]) in TRAJECTORY_NAMES and not _counts_rows(table.iloc[:, i])]
+        named = [
+            i
+            for i in free()
+            if _stem(roles.names[i]) in TRAJECTORY_NAMES and not _counts_rows(table.iloc[:, i])
+        ]
         roles.trajectory = _only(named, roles, "label trajectories", "--trajectory")
     if roles.time is None:
-        named = [i for i in free() if _stem(roles.names[i]) in TIME_NAMES or is_dated(table.iloc[:, i])]
+        named = [
+            i for i in free() if _stem(roles.names[i]) in TIME_NAMES or is_dated(table.iloc[:, i])
+        ]
         # T may be a temperature, and a clock mostly runs forwards.
         named = [i for i in named if roles.names[i] != "T" or _rises(table.iloc[:, i])]
         roles.time = _only(named, roles, "be the time", "--time")
     if roles.time is None and headless:
         roles.time = _unnamed_clock(table, free(), timed)
     if roles.time is None and not timed:
-        clocks = [i for i in free() if _stem(roles.names[i]) in INDEX_NAMES - {""} and _rises(table.iloc[:, i])]
+        clocks = [
+            i
+            for i in free()
+            if _stem(roles.names[i]) in INDEX_NAMES - {""} and _rises(table.iloc[:, i])
+        ]
         roles.time = next(iter(clocks), None)
     if not roles.states:
         for i in free():
@@ -106,7 +137,9 @@ def _without_unit(name: str) -> str:
 
 
 def _stem(name: str) -> str:
-    return re.sub(r"[ _./-]+(id|no|number|index|s|ms|us|ns|sec|seconds|min|h|days?|utc)$", "", name.lower())
+    return re.sub(
+        r"[ _./-]+(id|no|number|index|s|ms|us|ns|sec|seconds|min|h|days?|utc)$", "", name.lower()
+    )
 
 
 def _locate(column: Column, table: pd.DataFrame, roles: Roles, flag: str) -> int:
@@ -154,7 +187,12 @@ def _unnamed_clock(table: pd.DataFrame, free: list[int], timed: bool) -> int | N
         usual = np.median(steps)
         if usual > 0 and (np.abs(steps - usual) < 0.02 * usual).mean() > 0.7:
             clocks.append(i)
-    if not clocks and not timed and len(free) > 1 and (_steps(table.iloc[:, free[0]]) > 0).mean() > 0.98:
+    if (
+        not clocks
+        and not timed
+        and len(free) > 1
+        and (_steps(table.iloc[:, free[0]]) > 0).mean() > 0.98
+    ):
         raise InputError(
             "The first column rises in uneven steps, and has no name. "
             "If it is the time, add --time 1. If it is a state, give the step with --dt."

@@ -12,7 +12,13 @@ from equiseek.dynamics.recording import Recording
 
 MAX_SAMPLES = 20_000
 TRIAL_SAMPLES = 1500
-WINDOWS = [(3, 1), (5, 3), (7, 3), (7, 5), *((w, 5) for w in (9, 11, 15, 21, 29, 41, 61, 91, 141, 221, 351, 601, 1001))]
+WINDOWS = [
+    (3, 1),
+    (5, 3),
+    (7, 3),
+    (7, 5),
+    *((w, 5) for w in (9, 11, 15, 21, 29, 41, 61, 91, 141, 221, 351, 601, 1001)),
+]
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,9 @@ def differentiate(recording: Recording, rng: np.random.Generator) -> Samples:
         centres = np.flatnonzero(room >= window // 2)
         if len(centres) < min(0.4 * (room > 0).sum(), MAX_SAMPLES / 4):
             break
-        centres = centres[np.linspace(0, len(centres) - 1, min(len(centres), TRIAL_SAMPLES)).astype(int)]
+        centres = centres[
+            np.linspace(0, len(centres) - 1, min(len(centres), TRIAL_SAMPLES)).astype(int)
+        ]
         fitted, _, weights = _fit(recording, centres, window, degree)
         own = weights[:, 0, window // 2, None]
         errors = (states[centres] - fitted) / np.maximum(1 - own, 1e-12)
@@ -60,14 +68,22 @@ def differentiate(recording: Recording, rng: np.random.Generator) -> Samples:
         rates.append(slopes)
         gains.append(np.linalg.norm(weights, axis=2))
     state_gain, rate_gain = np.median(np.concatenate(gains), axis=0)
-    return Samples(np.concatenate(smooth), np.concatenate(rates), state_gain * noise, rate_gain * noise, best[0])
+    return Samples(
+        np.concatenate(smooth),
+        np.concatenate(rates),
+        state_gain * noise,
+        rate_gain * noise,
+        best[0],
+    )
 
 
 def _some(rows: np.ndarray, limit: int, rng: np.random.Generator) -> np.ndarray:
     return rows if len(rows) <= limit else np.sort(rng.choice(rows, limit, replace=False))
 
 
-def _fit(recording: Recording, centres: np.ndarray, window: int, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _fit(
+    recording: Recording, centres: np.ndarray, window: int, degree: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The value and slope at each centre, and the weights that give them."""
     rows = centres[:, None] + np.arange(window) - window // 2
     offsets = recording.times[rows] - recording.times[centres, None]

@@ -98,7 +98,9 @@ class BatchFunction:
         steps = 5e-6 * (sizes + typical)
         steps[steps == 0] = 1e-8
         shifts, states = steps[..., None] * np.eye(n), states[..., None, :]
-        return (self.value(states + shifts) - self.value(states - shifts)).mT / (2 * steps[..., None, :])
+        return (self.value(states + shifts) - self.value(states - shifts)).mT / (
+            2 * steps[..., None, :]
+        )
 
 
 def from_state_function(function: Callable[[np.ndarray], Any], n: int) -> BatchFunction:

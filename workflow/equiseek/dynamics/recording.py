@@ -41,15 +41,25 @@ def read_recording(
         raise InputError("--dt must be a positive number.")
     if dt is not None and time is not None:
         raise InputError("Give either --time or --dt.")
-    several = isinstance(source, list | tuple) and (np.ndim(source[0]) != 1 or isinstance(source[0], pd.Series))
-    tables = [read_table(part) for part in (source if several and not isinstance(source[0], float) else [source])]
+    several = isinstance(source, list | tuple) and (
+        np.ndim(source[0]) != 1 or isinstance(source[0], pd.Series)
+    )
+    tables = [
+        read_table(part)
+        for part in (source if several and not isinstance(source[0], float) else [source])
+    ]
     for table in tables[1:]:
         if sorted(map(str, table.columns)) != sorted(map(str, tables[0].columns)):
-            raise InputError("The recordings have different columns. Give files with the same ones.")
+            raise InputError(
+                "The recordings have different columns. Give files with the same ones."
+            )
     table = pd.concat(tables) if len(tables) > 1 else tables[0]
     if not 0 < len(table) <= MAX_ROWS:
         raise InputError(f"The recording has {len(table):,} rows. Give from 1 to {MAX_ROWS:,}.")
-    given_times, given_rates = _as_array(time, len(table), "time"), _as_array(derivatives, len(table), "derivatives")
+    given_times, given_rates = (
+        _as_array(time, len(table), "time"),
+        _as_array(derivatives, len(table), "derivatives"),
+    )
     roles = assign_roles(
         table,
         time if given_times is None and isinstance(time, str | int) else None,
@@ -61,10 +71,14 @@ def read_recording(
     states = _numbers(table, roles, roles.states)
     rates = _numbers(table, roles, roles.derivatives) if roles.derivatives else given_rates
     if rates is not None and rates.shape != states.shape:
-        raise InputError(f"--derivatives: give one for each of the {states.shape[1]} state columns.")
+        raise InputError(
+            f"--derivatives: give one for each of the {states.shape[1]} state columns."
+        )
     if variables is not None:
         if len(variables) != len(roles.states):
-            raise InputError(f"variables: give one name for each of the {len(roles.states)} states.")
+            raise InputError(
+                f"variables: give one name for each of the {len(roles.states)} states."
+            )
         for position, name in zip(roles.states, variables, strict=True):
             roles.names[position] = str(name)
 
@@ -107,7 +121,11 @@ def _as_array(values: Any, rows: int, name: str) -> np.ndarray | None:
     """Values given row by row, as opposed to the names or numbers of columns."""
     if values is None or isinstance(values, str | int):
         return None
-    if isinstance(values, list | tuple) and all(isinstance(v, str | int) for v in values) and len(values) != rows:
+    if (
+        isinstance(values, list | tuple)
+        and all(isinstance(v, str | int) for v in values)
+        and len(values) != rows
+    ):
         return None
     parts = values if isinstance(values, list | tuple) else [values]
     array = np.concatenate([np.asarray(part, dtype=float).ravel() for part in parts])
@@ -132,7 +150,11 @@ def _independent(states: np.ndarray, roles: Roles) -> list[int]:
     scaled = states / (np.abs(states).max(axis=0) + 1e-300)
     scaled = (scaled - scaled.mean(axis=0)) / (scaled.std(axis=0) + 1e-300)
     for k, position in enumerate(roles.states):
-        twins = [j for j in keep if len(states) > 10 and abs(scaled[:, j] @ scaled[:, k]) > len(states) * (1 - 1e-10)]
+        twins = [
+            j
+            for j in keep
+            if len(states) > 10 and abs(scaled[:, j] @ scaled[:, k]) > len(states) * (1 - 1e-10)
+        ]
         if np.ptp(states[:, k]) == 0:
             roles.ignored[position] = "constant"
         elif twins:
@@ -144,7 +166,9 @@ def _independent(states: np.ndarray, roles: Roles) -> list[int]:
     return keep
 
 
-def _cut(times: np.ndarray, states: np.ndarray, labels: np.ndarray, measured: bool) -> tuple[np.ndarray, int, float]:
+def _cut(
+    times: np.ndarray, states: np.ndarray, labels: np.ndarray, measured: bool
+) -> tuple[np.ndarray, int, float]:
     """Where the pieces begin, how many trajectories there are, and the usual step."""
     steps = np.diff(times)
     boundary = (np.diff(labels) != 0) | (steps <= 0)
@@ -157,7 +181,11 @@ def _cut(times: np.ndarray, states: np.ndarray, labels: np.ndarray, measured: bo
     if not boundary.all():
         usual = float(np.median(steps[~boundary]))
         # Each trajectory may have its own sampling rate.
-        local = pd.Series(np.where(boundary, np.nan, steps)).groupby(boundary.cumsum()).transform("quantile", 0.7)
+        local = (
+            pd.Series(np.where(boundary, np.nan, steps))
+            .groupby(boundary.cumsum())
+            .transform("quantile", 0.7)
+        )
         gap = steps > GAP * local.to_numpy()
         speeds = np.linalg.norm(np.diff(states, axis=0) / states.std(axis=0), axis=1)
         around = np.maximum(np.r_[0, speeds[:-1]], np.r_[speeds[1:], 0])

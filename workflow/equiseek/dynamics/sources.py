@@ -17,7 +17,20 @@ from equiseek.storage import load_record
 MAX_FILE_BYTES = 500_000_000
 MAX_VALUES = 50_000_000
 HDF5_SUFFIXES = (".h5", ".hdf5", ".hdf", ".he5")
-TIME_NAMES = {"t", "time", "times", "timestamp", "datetime", "date", "year", "tspan", "seconds", "sec", "elapsed", "zeit"}
+TIME_NAMES = {
+    "t",
+    "time",
+    "times",
+    "timestamp",
+    "datetime",
+    "date",
+    "year",
+    "tspan",
+    "seconds",
+    "sec",
+    "elapsed",
+    "zeit",
+}
 
 
 def read_table(source: Any) -> pd.DataFrame:
@@ -78,14 +91,18 @@ def _from_hdf5(path: Path, transposed: bool) -> pd.DataFrame:
             return _from_simulation(path)
         names: list[str] = []
         file.visit(names.append)
-        datasets = {n: file[n] for n in names if isinstance(file[n], h5py.Dataset) and file[n].shape}
+        datasets = {
+            n: file[n] for n in names if isinstance(file[n], h5py.Dataset) and file[n].shape
+        }
         _check_count(sum(dataset.size for dataset in datasets.values()), path)
         groups: dict[str, dict[str, np.ndarray]] = {}
         for name, dataset in datasets.items():
             group, _, leaf = name.rpartition("/")
             groups.setdefault(group, {})[leaf] = dataset[()].T if transposed else dataset[()]
     if len(groups) > 1 and len({frozenset(arrays) for arrays in groups.values()}) == 1:
-        runs = [_from_arrays(arrays, path).assign(trajectory=name) for name, arrays in groups.items()]
+        runs = [
+            _from_arrays(arrays, path).assign(trajectory=name) for name, arrays in groups.items()
+        ]
         return pd.concat(runs, ignore_index=True)
     return _from_arrays({k: v for arrays in groups.values() for k, v in arrays.items()}, path)
 
@@ -93,9 +110,13 @@ def _from_hdf5(path: Path, transposed: bool) -> pd.DataFrame:
 def _from_simulation(path: Path) -> pd.DataFrame:
     record = load_record(path)
     if "states" not in record.arrays:
-        raise InputError(f"{path} holds no trajectories. Use a file from results/shared/simulations.")
+        raise InputError(
+            f"{path} holds no trajectories. Use a file from results/shared/simulations."
+        )
     count, steps, _ = record["states"].shape
-    table = _from_array(record["states"], path).set_axis([*record.info["variables"], "trajectory"], axis=1)
+    table = _from_array(record["states"], path).set_axis(
+        [*record.info["variables"], "trajectory"], axis=1
+    )
     return table.assign(time=np.tile(np.arange(steps) * record.settings["dt"], count))
 
 
@@ -104,7 +125,9 @@ def _from_array(source: Any, name: object) -> pd.DataFrame:
     try:
         array = np.asarray(source)
     except ValueError:
-        raise InputError(f"The rows of {name} differ in length. Give a rectangular array.") from None
+        raise InputError(
+            f"The rows of {name} differ in length. Give a rectangular array."
+        ) from None
     _check_count(array.size, name)
     if array.dtype.names:
         return pd.DataFrame(array.ravel())
@@ -126,7 +149,11 @@ def _from_arrays(arrays: Mapping[str, np.ndarray], path: Path) -> pd.DataFrame:
     rows, parts = max(map(len, tables.values())), []
     stacks = [array.shape[:2] for array in numeric.values() if array.ndim == 3]
     for name, table in tables.items():
-        if name.lower() in TIME_NAMES and stacks and numeric[name].shape in (stacks[0], stacks[0][1:]):
+        if (
+            name.lower() in TIME_NAMES
+            and stacks
+            and numeric[name].shape in (stacks[0], stacks[0][1:])
+        ):
             parts.append(pd.DataFrame({name: np.broadcast_to(numeric[name], stacks[0]).ravel()}))
         elif len(table) == rows:
             single = table.shape[1] == 1

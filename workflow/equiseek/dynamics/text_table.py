@@ -85,12 +85,17 @@ def as_numbers(column: pd.Series, name: str) -> pd.Series:
     text = text.str.replace(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", regex=True)
     text = text.str.replace(r"(?<=\d)[ '’](?=\d{3})", "", regex=True)
     commas = text[text.str.contains(",")]
-    if commas.str.fullmatch(r"[-+]?\d*,\d+([eE].*)?").all() and not text.str.contains(".", regex=False).any():
+    if (
+        commas.str.fullmatch(r"[-+]?\d*,\d+([eE].*)?").all()
+        and not text.str.contains(".", regex=False).any()
+    ):
         if not commas.str.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}").all():
             text = text.str.replace(",", ".")
     elif commas.str.fullmatch(r"[-+]?\d{1,3}(,\d{3})+\.\d*").all():
         text = text.str.replace(",", "")
-    elif commas.str.fullmatch(r"[-+]?\d{1,3}(\.\d{3})*,\d+").all() and len(commas) > 0.9 * len(text):
+    elif commas.str.fullmatch(r"[-+]?\d{1,3}(\.\d{3})*,\d+").all() and len(commas) > 0.9 * len(
+        text
+    ):
         text = text.str.replace(".", "", regex=False).str.replace(",", ".")
     numbers = pd.to_numeric(text, errors="coerce").astype(float)
     for place, cell in text[numbers.isna() & ~text.str.lower().isin(MISSING)].items():
@@ -106,7 +111,10 @@ def is_textual(column: pd.Series) -> bool:
     if pd.api.types.is_numeric_dtype(column):
         return False
     cells = column.dropna().head(SAMPLE_LINES).astype(str).str.strip()
-    return bool(cells.str.fullmatch(r"[-+'\"]*[\d.,' ’]+([eEdD][-+]?\d+)?\s*\S{0,3}").mean() < 0.5 or is_dated(column))
+    return bool(
+        cells.str.fullmatch(r"[-+'\"]*[\d.,' ’]+([eEdD][-+]?\d+)?\s*\S{0,3}").mean() < 0.5
+        or is_dated(column)
+    )
 
 
 def is_dated(column: pd.Series) -> bool:
@@ -124,13 +132,19 @@ def _is_comment(line: str) -> bool:
 def _cells(line: str, delimiter: str) -> list[str]:
     line = line.replace("\t", " ").strip() if delimiter == " " else line
     try:
-        return [c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+        return [
+            c.strip()
+            for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        ]
     except csv.Error:
         return [line]
 
 
 def _is_value(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.strip("'")) or (_DATE.fullmatch(cell) and not re.search(r"[;,\t|]| .* .* ", cell)))
+    return bool(
+        _NUMBER.fullmatch(cell.strip("'"))
+        or (_DATE.fullmatch(cell) and not re.search(r"[;,\t|]| .* .* ", cell))
+    )
 
 
 def _is_data(row: list[str], width: int) -> bool:

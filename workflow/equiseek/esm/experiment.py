@@ -23,7 +23,9 @@ def problem_of(
 ) -> tuple[System | Network, np.ndarray, np.ndarray]:
     """The block Y, and the ESM's share of the samples."""
     if oracle is None:
-        return build_system(**simulation.settings["system"]), *samples(simulation, "esm", "analytic")
+        return build_system(**simulation.settings["system"]), *samples(
+            simulation, "esm", "analytic"
+        )
     return Network.of(oracle), *samples(simulation, "esm", "oracle")
 
 
@@ -56,6 +58,6 @@ def run_esm(settings: dict[str, Any], checkpoint: Checkpoint, *inputs: Record) -
 def add_group_metric(state: State, first: int = 0) -> None:
     """Fill in the curve from epoch `first`. Its cost is cubic in M, so large M skips epochs."""
     curve = state.setdefault("group_metric", np.full(len(state["active"]), np.nan))
-    stride = -(-len(state["alive"]) ** 3 // PRODUCTS_PER_EPOCH)
+    stride = -(-(len(state["alive"]) ** 3) // PRODUCTS_PER_EPOCH)
     for epoch in range(first, int(state["epoch"]), stride):
         curve[epoch] = group_metric(state["matrices"][epoch][state["active"][epoch]])

@@ -22,9 +22,7 @@ log = logging.getLogger("equiseek")
 Problem = tuple[Field, np.ndarray, np.ndarray]
 
 MERGE_DISTANCES = (0.01, 0.1)  # the authors' value, and the most that the gap may raise it to
-COMPLETENESS = (
-    "Training can miss elements, and a subgroup is closed too. `equiseek discover` searches further."
-)
+COMPLETENESS = "Training can miss elements, and a subgroup is closed too. `equiseek discover` searches further."
 
 
 def merge_distance(distances: np.ndarray) -> float:
@@ -50,7 +48,9 @@ def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem
     field, x, y = problem
     errors = squared_errors(field, np.eye(x.shape[1]), x, y)
     tolerance = settings["protocol"]["tolerance"] if isinstance(field, System) else errors.max()
-    literal = losses = np.where(state["alive"], branch_losses(field, state["weights"], x, y), np.inf)
+    literal = losses = np.where(
+        state["alive"], branch_losses(field, state["weights"], x, y), np.inf
+    )
     state["literal_weights"] = state["weights"].copy()
     if settings["refine"]:
         for branch in np.flatnonzero(state["alive"]):

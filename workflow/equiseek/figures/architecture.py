@@ -28,7 +28,9 @@ def _draw_branches(panel: Any) -> None:
     for index, y in (("1", 6.1), ("2", 4.6), ("M", 2.1)):
         panel.annotate("", (1.8, y), (0.6, 4), arrowprops=ARROW)
         blocks = (rf"$\hat{{W}}_{index}$", r"$\vec{\mathcal{Y}}$", rf"$\hat{{W}}_{index}^{{-1}}$")
-        for x, text, colour in zip((2.5, 4.7, 6.9), blocks, ("#BBDDF2", "0.88", "#BBDDF2"), strict=True):
+        for x, text, colour in zip(
+            (2.5, 4.7, 6.9), blocks, ("#BBDDF2", "0.88", "#BBDDF2"), strict=True
+        ):
             corner = (x - 0.6, y - 0.4)
             panel.add_patch(FancyBboxPatch(corner, 1.2, 0.8, "round,pad=0.1", fc=colour, lw=0.7))
             panel.text(x, y, text, fontsize=10, **CENTRED)
@@ -37,7 +39,9 @@ def _draw_branches(panel: Any) -> None:
     for x, text in ((2.5, "trainable"), (4.7, "fixed field"), (6.9, "inverse")):
         panel.text(x, 3.35, r"$\vdots$", fontsize=12, **CENTRED)
         panel.text(x, 1.25, text, color="0.3", **CENTRED)
-    formula = r"$\vec{y}_{\hat{W}_\alpha} = \hat{W}_\alpha^{-1}\vec{\mathcal{Y}}(\hat{W}_\alpha\vec{x})$"
+    formula = (
+        r"$\vec{y}_{\hat{W}_\alpha} = \hat{W}_\alpha^{-1}\vec{\mathcal{Y}}(\hat{W}_\alpha\vec{x})$"
+    )
     panel.text(4.7, 0.35, formula, fontsize=10, **CENTRED)
 
 
@@ -52,7 +56,9 @@ def _sketch_loss(panel: Any) -> None:
     panel.axhline(0.12, color="#009E73", ls="-.", lw=0.8)
     for start, end in ((3.3, 2.5), (4.15, 4.95)):
         height = float(loss(np.array(start)))
-        panel.annotate("", (end, height), (start, height), arrowprops=ARROW | {"color": style.BROWN})
+        panel.annotate(
+            "", (end, height), (start, height), arrowprops=ARROW | {"color": style.BROWN}
+        )
     for start, end in ((0.55, 0.95), (9.25, 8.85)):
         panel.annotate("", (end, 0.15), (start, 0.4), arrowprops=ARROW | {"color": style.BLUE})
     panel.plot([], [], color=style.BLUE, label=f"pull of {style.L_EQUIV}")

@@ -17,7 +17,9 @@ SCHEDULES = {
 }
 
 
-def plot_log(panel: Any, curves: Sequence[tuple[np.ndarray, dict[str, Any]]], room: float = 0) -> None:
+def plot_log(
+    panel: Any, curves: Sequence[tuple[np.ndarray, dict[str, Any]]], room: float = 0
+) -> None:
     """Zeros go on a labelled band below the axis. `room` is the share kept free at the top."""
     values = np.concatenate([curve for curve, _ in curves]).astype(float)
     positive = values[np.isfinite(values) & (values > 0)]

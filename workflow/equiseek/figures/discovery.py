@@ -29,9 +29,13 @@ def _shown(result: Result) -> list[Element]:
 
     flows = []
     for generator in result.lie_basis[:3]:
-        matrix = np.r_[np.c_[generator.matrix, generator.offset], np.zeros((1, len(generator.offset) + 1))]
+        matrix = np.r_[
+            np.c_[generator.matrix, generator.offset], np.zeros((1, len(generator.offset) + 1))
+        ]
         matrix /= max(np.abs(np.linalg.eigvals(matrix)).max(), 1e-3 * np.abs(matrix).max())
-        flows += [Element(m[:-1, :-1], m[:-1, -1], 0) for m in (expm(0.4 * matrix), expm(0.8 * matrix))]
+        flows += [
+            Element(m[:-1, :-1], m[:-1, -1], 0) for m in (expm(0.4 * matrix), expm(0.8 * matrix))
+        ]
     return [*result.elements, *flows][:MOST_IMAGES]
 
 
@@ -43,7 +47,11 @@ def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
     if len(names) == 1:
         names, images = ["Sample", *names], [np.c_[np.arange(len(i)), i] for i in images]
     # The two coordinates that the group moves most.
-    moved = np.std(images, axis=0).sum(axis=0) / (images[0].std(axis=0) + 1e-300) if len(states) else np.zeros(2)
+    moved = (
+        np.std(images, axis=0).sum(axis=0) / (images[0].std(axis=0) + 1e-300)
+        if len(states)
+        else np.zeros(2)
+    )
     first, second = sorted(np.argsort(-moved.round(1), kind="stable")[:2])
     line = {"ls": "", "marker": ".", "ms": 1.5, "rasterized": True} if recorded else {"lw": 0.6}
     for index, image in reversed(list(enumerate(images))):
@@ -70,7 +78,9 @@ def _plot_matrices(area: Any, result: Result) -> None:
         panel.set(xticks=[], yticks=[])
         if len(element.matrix) * columns <= 12:
             for (row, column), entry in np.ndenumerate(element.matrix):
-                panel.text(column, row, f"{entry + 0.0:.2g}", ha="center", va="center", fontsize=6.5)
+                panel.text(
+                    column, row, f"{entry + 0.0:.2g}", ha="center", va="center", fontsize=6.5
+                )
 
 
 def _plot_candidates(panel: Any, result: Result) -> None:

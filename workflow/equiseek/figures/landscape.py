@@ -61,7 +61,9 @@ def _plot_landscape(panel: Any, weights: np.ndarray, total: np.ndarray, sigma: f
     reach = weights[-1]
     norm = LogNorm(max(total.min(), 1e-4 * total.max())) if total.max() > 30 * total.min() else None
     extent = (-reach, reach, -reach, reach)
-    image = panel.imshow(total, origin="lower", extent=extent, norm=norm, cmap="YlGnBu_r", alpha=0.8)
+    image = panel.imshow(
+        total, origin="lower", extent=extent, norm=norm, cmap="YlGnBu_r", alpha=0.8
+    )
     panel.figure.colorbar(image, panel.inset_axes((1.04, 0, 0.05, 1)), label=r"$\mathcal{L}$")
     # Across the diagonal, out to where the Gaussian falls to 1/e: |W₁ − W₂| = √σ.
     ends = np.array([-1, 1]) * np.sqrt(sigma) / 2

@@ -30,7 +30,9 @@ def plot_local_minima(panel: Any, run: Record) -> None:
     inset.set_xscale("log")
     inset.xaxis.set_major_locator(LogLocator(numticks=5))
     inset.xaxis.set_minor_locator(NullLocator())
-    inset.set_xlabel(r"$\|\vec{y}_i - \vec{y}_\mathrm{NN}(\vec{x}_i)\|^2$", fontsize=6.5, labelpad=0)
+    inset.set_xlabel(
+        r"$\|\vec{y}_i - \vec{y}_\mathrm{NN}(\vec{x}_i)\|^2$", fontsize=6.5, labelpad=0
+    )
     inset.set_ylabel("Samples", fontsize=6.5, labelpad=1)
     inset.tick_params(labelsize=6, pad=1, length=2)
     for level, line, label in (

@@ -12,10 +12,19 @@ from matplotlib.figure import Figure
 from equiseek.storage import PathLike, write_atomically
 
 BLUE, ORANGE, BROWN, RED, PURPLE, GREY = (
-    "#0072B2", "#E69F00", "#8C510A", "#D7301F", "#7B3294", "#808080"
+    "#0072B2",
+    "#E69F00",
+    "#8C510A",
+    "#D7301F",
+    "#7B3294",
+    "#808080",
 )
 WIDTH = 7.2  # inches, a journal page
-L_EQUIV, L_REP, D_GROUP = r"$\mathcal{L}_\mathrm{equiv}$", r"$\mathcal{L}_\mathrm{rep}$", r"$d_\mathrm{group}$"
+L_EQUIV, L_REP, D_GROUP = (
+    r"$\mathcal{L}_\mathrm{equiv}$",
+    r"$\mathcal{L}_\mathrm{rep}$",
+    r"$d_\mathrm{group}$",
+)
 L_IDENTITY, EPSILON = r"$l_{\hat{I}}$", r"$\varepsilon_\mathrm{equiv}$"
 
 STYLE: Any = {
@@ -51,6 +60,8 @@ def save(figure: Figure, *paths: PathLike) -> None:
     for path in paths:
         buffer, kind = io.BytesIO(), Path(path).suffix[1:].lower()
         # Without a date, the same results give the same bytes.
-        figure.savefig(buffer, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
+        figure.savefig(
+            buffer, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None
+        )
         figure.set_layout_engine("none")
         write_atomically(path, buffer.getvalue())

@@ -20,7 +20,9 @@ ROWS = {
 
 def draw(runs: Sequence[Record]) -> Figure:
     analytic, learned = (
-        sorted((r for r in runs if r.settings["mode"] == mode), key=lambda r: r.settings["branches"])
+        sorted(
+            (r for r in runs if r.settings["mode"] == mode), key=lambda r: r.settings["branches"]
+        )
         for mode in ("analytic", "oracle")
     )
     largest, protocol = learned[-1], learned[-1].settings["protocol"]

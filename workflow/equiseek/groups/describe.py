@@ -15,7 +15,9 @@ def as_map(element: Element, variables: Sequence[str], spreads: Sequence[float] 
     rows = np.c_[element.matrix, element.offset]
     if len(spreads):
         rows = np.where(np.abs(rows) * [*spreads, 1] > 1e-3 * np.c_[spreads], rows, 0)
-    texts = element.exact or [[f"{entry + 0.0:.{4 if len(spreads) else 6}g}" for entry in row] for row in rows]
+    texts = element.exact or [
+        [f"{entry + 0.0:.{4 if len(spreads) else 6}g}" for entry in row] for row in rows
+    ]
     images = []
     for row in texts:
         terms = [
@@ -33,7 +35,9 @@ def headline(result: Result) -> str:
     if result.verdict == "inconclusive":
         return "Inconclusive"
     if result.order == 1:
-        scope = "where the data reach" if result.details.get("method") == "data" else "but the identity"
+        scope = (
+            "where the data reach" if result.details.get("method") == "data" else "but the identity"
+        )
         return f"Symmetry: none found {scope} (C1, order 1)"
     name = "" if str(result.name).startswith("order") else f" {result.name}"
     return f"Finite group{name} of order {result.order}"

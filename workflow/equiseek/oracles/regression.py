@@ -19,13 +19,17 @@ class Features(Protocol):
 class Monomials:
     def __init__(self, n: int, degree: int) -> None:
         self.n, self.degree = n, degree
-        self._terms = [t for d in range(degree + 1) for t in combinations_with_replacement(range(n), d)]
+        self._terms = [
+            t for d in range(degree + 1) for t in combinations_with_replacement(range(n), d)
+        ]
         self._index = {term: index for index, term in enumerate(self._terms)}
-        self._lowered = np.array([
-            (index, variable, power, self._index[_without(term, variable)])
-            for index, term in enumerate(self._terms)
-            for variable, power in Counter(term).items()
-        ]).T
+        self._lowered = np.array(
+            [
+                (index, variable, power, self._index[_without(term, variable)])
+                for index, term in enumerate(self._terms)
+                for variable, power in Counter(term).items()
+            ]
+        ).T
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         features, columns = np.ones((len(self._terms), len(points))), np.ascontiguousarray(points.T)
@@ -64,7 +68,9 @@ class Gaussians:
         trend, weights = np.split(coefficients[1:], [points.shape[1]])
         kernels = self._kernels(points).T
         towards = np.tensordot(kernels, weights[:, :, None] * self._centres[:, None], 1)
-        return trend.T + (towards - (kernels @ weights)[:, :, None] * points[:, None]) / self._width**2
+        return (
+            trend.T + (towards - (kernels @ weights)[:, :, None] * points[:, None]) / self._width**2
+        )
 
 
 @dataclass(frozen=True)
@@ -78,4 +84,6 @@ class Regression:
 
     def jacobian(self, states: np.ndarray) -> np.ndarray:
         n = states.shape[-1]
-        return self.features.slopes(states.reshape(-1, n), self.coefficients).reshape(*states.shape, n)
+        return self.features.slopes(states.reshape(-1, n), self.coefficients).reshape(
+            *states.shape, n
+        )

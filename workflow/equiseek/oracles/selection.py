@@ -19,8 +19,12 @@ HALVINGS = 6
 MAX_DEGREE, MAX_TERMS, KERNELS = 13, 700, 400
 RESOLUTION = 1e-4  # relative errors below this count as this
 NETWORK = {
-    "hidden": [64, 64, 64], "activation": "silu", "batch_size": 128, "learning_rate": 1e-2,
-    "cosine_decay": True, "standardise": True,
+    "hidden": [64, 64, 64],
+    "activation": "silu",
+    "batch_size": 128,
+    "learning_rate": 1e-2,
+    "cosine_decay": True,
+    "standardise": True,
 }
 NETWORK_STEPS = 6000
 
@@ -48,7 +52,9 @@ def folds_of(count: int) -> np.ndarray:
     return np.arange(count) * BLOCKS // count % FOLDS
 
 
-def regress(name: str, features: Features, x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Oracle:
+def regress(
+    name: str, features: Features, x: np.ndarray, y: np.ndarray, rng: np.random.Generator
+) -> Oracle:
     members = [folds_of(len(x)) == fold for fold in range(FOLDS)]
     designs = [features(x[rows]) for rows in members]
     grams = np.array([design @ design.T for design in designs])
@@ -88,7 +94,9 @@ def kernels(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> list[Orac
         distances = np.minimum(distances, np.linalg.norm(pool - pool[chosen[-1]], axis=1))
         chosen.append(int(distances.argmax()))
     return [
-        regress("Gaussian kernel", Gaussians(pool[chosen], factor * distances.max() + 1e-6), x, y, rng)
+        regress(
+            "Gaussian kernel", Gaussians(pool[chosen], factor * distances.max() + 1e-6), x, y, rng
+        )
         for factor in (1.5, 2.5, 4)
     ]
 
@@ -119,9 +127,16 @@ def network(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Oracle:
     for rows in (even, ~even):
         epochs = min(500, int(NETWORK_STEPS * 128 / rows.sum()))
         settings = NETWORK | {"epochs": epochs, "seed": int(rng.integers(2**31))}
-        pair.append(Network.of(train_oracle(settings, (x[rows], y[rows]), (x[:1], y[:1]), Checkpoint())))
+        pair.append(
+            Network.of(train_oracle(settings, (x[rows], y[rows]), (x[:1], y[:1]), Checkpoint()))
+        )
         residuals[~rows] = y[~rows] - pair[-1].value(x[~rows])
-    return Oracle("neural network", _Mean(*pair), residuals, lambda p: (pair[0].value(p) - pair[1].value(p))[:, None] / 2)
+    return Oracle(
+        "neural network",
+        _Mean(*pair),
+        residuals,
+        lambda p: (pair[0].value(p) - pair[1].value(p))[:, None] / 2,
+    )
 
 
 def best_of(oracles: list[Oracle], y: np.ndarray) -> Oracle:

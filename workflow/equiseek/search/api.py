@@ -63,7 +63,9 @@ def discover(
     return investigate(**locals())[0]
 
 
-def investigate(source: Any, *, affine: bool | None = None, seed: int = 0, **options: Any) -> tuple[Result, Orbit]:
+def investigate(
+    source: Any, *, affine: bool | None = None, seed: int = 0, **options: Any
+) -> tuple[Result, Orbit]:
     """The result, and a function that gives states to draw."""
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError("seed: give a whole number from 0.")
@@ -87,7 +89,9 @@ def investigate(source: Any, *, affine: bool | None = None, seed: int = 0, **opt
 
             _refuse(options, ("parameters", "domain", "dimension"), "a recording")
             return find_group_in_data(source, affine=affine is not False, seed=int(seed), **options)
-        _refuse(options, ("time", "trajectory", "columns", "dt", "derivatives", "oracle"), "equations")
+        _refuse(
+            options, ("time", "trajectory", "columns", "dt", "derivatives", "oracle"), "equations"
+        )
         field, names, domain = _known_field(source, **options)
         result, examiner = find_group(field, names, domain, affine=bool(affine), seed=int(seed))
 
@@ -126,17 +130,23 @@ def _known_field(
     if callable(source) and not hasattr(source, "free_symbols"):
         count = dimension or len(variables or ())
         if not 1 <= count <= MAX_DIMENSION or len(variables or range(count)) != count:
-            raise InputError(f"A function needs its `dimension`, from 1 to {MAX_DIMENSION}, or `variables`.")
+            raise InputError(
+                f"A function needs its `dimension`, from 1 to {MAX_DIMENSION}, or `variables`."
+            )
         names = [str(name) for name in variables or (f"x{i + 1}" for i in range(count))]
         return from_state_function(source, count), names, parse_domain(_by_name(domain), names, {})
     if isinstance(source, Mapping):
         equations = by_variable(source.items())
-    elif isinstance(source, str) or (isinstance(source, list | tuple) and all(isinstance(s, str) for s in source)):
+    elif isinstance(source, str) or (
+        isinstance(source, list | tuple) and all(isinstance(s, str) for s in source)
+    ):
         equations = split_lines(source)
     else:
         sides = list(source) if hasattr(source, "__len__") else [source]
         if len(sides) != len(variables or ()):
-            raise InputError("Give one of `variables` for each expression, or a mapping {x: expression}.")
+            raise InputError(
+                "Give one of `variables` for each expression, or a mapping {x: expression}."
+            )
         equations = by_variable(zip(variables or (), sides, strict=True))
     system = build_system(equations, _by_name(parameters), _by_name(domain))
     return system, list(system.variables), system.domain

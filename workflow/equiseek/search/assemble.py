@@ -27,8 +27,13 @@ def assemble(candidates: np.ndarray, judge: Judge) -> Assembly:
     elements, table = [judge.support(identity)], np.zeros((1, 1), int)
     generators, others = list[np.ndarray](), list[Support]()
 
-    def is_among(candidate: np.ndarray, supports: list[Support], tolerance: float = DISTINCT) -> bool:
-        return bool(supports) and gaps(np.array([s.map for s in supports]), candidate).min() < tolerance
+    def is_among(
+        candidate: np.ndarray, supports: list[Support], tolerance: float = DISTINCT
+    ) -> bool:
+        return (
+            bool(supports)
+            and gaps(np.array([s.map for s in supports]), candidate).min() < tolerance
+        )
 
     for candidate in candidates:
         if is_among(candidate, elements) or is_among(candidate, others, DISTINCT / 10):
@@ -37,13 +42,17 @@ def assemble(candidates: np.ndarray, judge: Judge) -> Assembly:
         if is_among(support.map, elements) or not 0.6 < abs(np.linalg.det(support.map)) < 1.6:
             continue
         if support.accepted:
-            rough = close_roughly(np.array([*generators, support.map]), DISTINCT, MAX_ORDER, judge.polish)
+            rough = close_roughly(
+                np.array([*generators, support.map]), DISTINCT, MAX_ORDER, judge.polish
+            )
             exact = project(*rough) if rough else None
             if rough and exact is not None and len(exact) > len(elements):
                 supports = [judge.support(element) for element in exact]
                 if all(each.accepted for each in supports[1:]):
                     elements, table = supports, rough[1]
-                    generators = list(exact[[gaps(exact, g).argmin() for g in [*generators, support.map]]])
+                    generators = list(
+                        exact[[gaps(exact, g).argmin() for g in [*generators, support.map]]]
+                    )
                     continue
         others.append(support)
     distinct: list[Support] = []

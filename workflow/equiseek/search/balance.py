@@ -53,7 +53,10 @@ def first_frame(sampler: Sampler, affine: bool) -> Frame:
     bounded = np.isfinite(low)
     centre = np.where(bounded & affine, (low + high) / 2, 0)
     for size in (1, 0.1, 10, 1e-2, 1e2, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12):
-        frame = Frame(centre, np.diag(np.where(bounded, np.abs(sampler.bounds - centre).max(axis=0) / 2, size)))
+        frame = Frame(
+            centre,
+            np.diag(np.where(bounded, np.abs(sampler.bounds - centre).max(axis=0) / 2, size)),
+        )
         if len(sampler.draw(frame, 32)) == 32:
             return frame
     raise InputError("The field is not finite at the states tried. Give a `domain` where it is.")

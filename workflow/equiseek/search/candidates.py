@@ -44,8 +44,14 @@ def _starts(judge: Judge, frame: Frame, rng: np.random.Generator) -> np.ndarray:
     flips = signs[rng.permutation(len(signs))[:RANDOM_STARTS], None] * np.eye(n)
     axes = np.linalg.eigh(judge.y.T @ judge.y)[1]
     spreads = np.linalg.norm(frame.axes, axis=1)
-    relabellings = np.r_[flips, signed_permutations(n, RANDOM_STARTS // 2, rng)] * spreads[:, None] / spreads
-    matrices = np.r_[axes @ flips @ axes.T, frame.inverse @ relabellings @ frame.axes, rng.normal(size=(RANDOM_STARTS, n, n))]
+    relabellings = (
+        np.r_[flips, signed_permutations(n, RANDOM_STARTS // 2, rng)] * spreads[:, None] / spreads
+    )
+    matrices = np.r_[
+        axes @ flips @ axes.T,
+        frame.inverse @ relabellings @ frame.axes,
+        rng.normal(size=(RANDOM_STARTS, n, n)),
+    ]
     return as_maps(nearest_orthogonal(matrices))
 
 
@@ -54,15 +60,21 @@ def _align(maps: np.ndarray, judge: Judge, scale: np.ndarray, affine: bool) -> n
     n, x, y = judge.n, judge.x, judge.y
     tree, count = KDTree(np.c_[x, y @ scale.T]), min(80, len(x))
     rate = np.sqrt(np.square(y).mean())
-    design = np.r_[np.c_[x[:count], np.full(count, float(affine))], np.c_[y[:count] / rate, np.zeros(count)]]
+    design = np.r_[
+        np.c_[x[:count], np.full(count, float(affine))], np.c_[y[:count] / rate, np.zeros(count)]
+    ]
     solver, maps = np.linalg.pinv(design), maps.copy()
     for _ in range(12):
-        moved = np.concatenate([apply(maps, x[:count]), y[:count] @ (scale @ maps[:, :n, :n]).mT], axis=2)
+        moved = np.concatenate(
+            [apply(maps, x[:count]), y[:count] @ (scale @ maps[:, :n, :n]).mT], axis=2
+        )
         nearest = tree.query(moved, eps=1)[1]
         maps[:, :n] = (solver @ np.concatenate([x[nearest], y[nearest] / rate], axis=1)).mT
         left, stretch, right = np.linalg.svd(maps[:, :n, :n])
         stretch = stretch.clip(0.8, 1.25)  # or the cloud would collapse onto its densest part
-        maps[:, :n, :n] = left * (stretch / stretch.prod(axis=1, keepdims=True) ** (1 / n))[:, None] @ right
+        maps[:, :n, :n] = (
+            left * (stretch / stretch.prod(axis=1, keepdims=True) ** (1 / n))[:, None] @ right
+        )
     return maps
 
 
@@ -77,6 +89,10 @@ def _distinct(maps: np.ndarray, losses: np.ndarray, limit: int) -> np.ndarray:
     kept = [np.eye(maps.shape[-1])]
     for candidate in maps[np.argsort(losses)]:
         plausible = 0.6 < abs(np.linalg.det(candidate)) < 1.6 and np.abs(candidate).max() < 30
-        if plausible and len(kept) <= limit and gaps(np.array(kept), candidate).min() > DISTINCT / 2:
+        if (
+            plausible
+            and len(kept) <= limit
+            and gaps(np.array(kept), candidate).min() > DISTINCT / 2
+        ):
             kept.append(candidate)
     return np.array(kept)[1:]

@@ -31,7 +31,9 @@ class Examiner:
     def polish(self, maps: np.ndarray) -> np.ndarray:
         return self._polisher.solve(maps, 30)[0]
 
-    def errors(self, maps: np.ndarray, radii: np.ndarray = CHECK_RADII, each: int = 8) -> np.ndarray:
+    def errors(
+        self, maps: np.ndarray, radii: np.ndarray = CHECK_RADII, each: int = 8
+    ) -> np.ndarray:
         """Each map's worst error on fresh points, beyond rounding and relative to the terms."""
         points = np.concatenate([self.sampler.draw(self.frame, each, radius) for radius in radii])
         states, field = self.frame.states(points), self.sampler.field
@@ -88,7 +90,9 @@ class Examiner:
         field = self.sampler.field
         nearby = states * (1 + 1e-9 * self.sampler.rng.normal(size=(4, *states.shape)))
         tangent = (field.jacobian(states) @ (nearby - states)[..., None])[..., 0]
-        return np.nan_to_num(np.abs(field.value(nearby) - field.value(states) - tangent).max(axis=0))
+        return np.nan_to_num(
+            np.abs(field.value(nearby) - field.value(states) - tangent).max(axis=0)
+        )
 
 
 def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:

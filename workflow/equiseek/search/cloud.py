@@ -23,10 +23,14 @@ class Cloud:
         ]
         # The oracle was tested this far from its training data, and no farther.
         tested = 1.5 * np.quantile(np.concatenate(gaps), 0.9)
-        self.reach = float(np.clip(tested, SMALLEST_REACH, LARGEST_REACH * points.shape[1] ** 0.5 / 2))
+        self.reach = float(
+            np.clip(tested, SMALLEST_REACH, LARGEST_REACH * points.shape[1] ** 0.5 / 2)
+        )
 
     def covers(self, points: np.ndarray) -> np.ndarray:
-        distances, _ = self._tree.query(np.nan_to_num(points, nan=1e9), distance_upper_bound=self.reach)
+        distances, _ = self._tree.query(
+            np.nan_to_num(points, nan=1e9), distance_upper_bound=self.reach
+        )
         return np.asarray(np.isfinite(distances))
 
     def nearest(self, points: np.ndarray) -> np.ndarray:

@@ -47,7 +47,9 @@ def _elements(maps: np.ndarray, examiner: Examiner, proved: bool = False) -> lis
 
 
 def _identity(examiner: Examiner) -> list[Element]:
-    return _elements(np.eye(examiner.n + 1)[None], examiner, isinstance(examiner.sampler.field, System))
+    return _elements(
+        np.eye(examiner.n + 1)[None], examiner, isinstance(examiner.sampler.field, System)
+    )
 
 
 def _continuous(algebra: np.ndarray, examiner: Examiner) -> dict[str, Any]:
@@ -66,7 +68,10 @@ def _continuous(algebra: np.ndarray, examiner: Examiner) -> dict[str, Any]:
         "lie_dimension": len(basis),
         "lie_basis": basis,
         "elements": _identity(examiner),
-        "notes": [_evidence(proved, "basis vector"), "Further, disconnected parts were not sought."],
+        "notes": [
+            _evidence(proved, "basis vector"),
+            "Further, disconnected parts were not sought.",
+        ],
     }
 
 
@@ -99,7 +104,9 @@ def _discrete(findings: Findings, examiner: Examiner, variables: list[str]) -> d
     }
     if examiner.affine and generators:
         centres = np.mean([element.offset for element in answer["elements"]], axis=0)
-        answer["centre"] = np.where(np.abs(centres) > 1e-11 * examiner.entry_sizes[:, -1], centres, 0).tolist()
+        answer["centre"] = np.where(
+            np.abs(centres) > 1e-11 * examiner.entry_sizes[:, -1], centres, 0
+        ).tolist()
     if not findings.pinned and findings.hits < FEWEST_HITS:
         return answer | {
             "verdict": "inconclusive",
@@ -143,7 +150,9 @@ def _near_misses(findings: Findings, examiner: Examiner) -> list[Element]:
     errors = examiner.errors(misses, WORKING_RADII)
     near = (errors < 1e-4) & (np.abs(np.abs(np.linalg.det(misses)) - 1) < 1e-3)
     maps = examiner.frame.export(misses[near][:3])
-    return [Element(m[:-1, :-1], m[:-1, -1], float(e)) for m, e in zip(maps, errors[near], strict=False)]
+    return [
+        Element(m[:-1, :-1], m[:-1, -1], float(e)) for m, e in zip(maps, errors[near], strict=False)
+    ]
 
 
 def _infinite(element: np.ndarray, examiner: Examiner, variables: list[str]) -> dict[str, Any]:
@@ -162,6 +171,8 @@ def _infinite(element: np.ndarray, examiner: Examiner, variables: list[str]) -> 
 
 
 def _shortest_translation(element: np.ndarray, examiner: Examiner) -> np.ndarray:
-    fractions = np.array([as_maps(np.eye(examiner.n), element[:-1, -1] / k) for k in range(60, 0, -1)])
+    fractions = np.array(
+        [as_maps(np.eye(examiner.n), element[:-1, -1] / k) for k in range(60, 0, -1)]
+    )
     holds = examiner.errors(fractions, WORKING_RADII) < 100 * TOLERANCE
     return fractions[holds.argmax()] if holds.any() else element

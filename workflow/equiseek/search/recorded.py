@@ -40,9 +40,14 @@ def find_group_in_data(
     tell("[1/3] Differentiating %s rows.", f"{len(recording.states):,}")
     samples, n = differentiate(recording, rng), len(recording.variables)
     details = {
-        "method": "data", "affine": affine, "seed": seed, "read": recording.summary,
-        "samples": len(samples.states), "window": samples.window,
-        "spreads": recording.states.std(axis=0).tolist(), "max_loss_ratio": MAX_LOSS_RATIO,
+        "method": "data",
+        "affine": affine,
+        "seed": seed,
+        "read": recording.summary,
+        "samples": len(samples.states),
+        "window": samples.window,
+        "spreads": recording.states.std(axis=0).tolist(),
+        "max_loss_ratio": MAX_LOSS_RATIO,
     }
     identity = Element(np.eye(n), np.zeros(n), 0.0, loss_ratio=1.0, coverage=1.0)
     answer: dict[str, Any] = {"elements": [identity]}
@@ -65,7 +70,12 @@ def find_group_in_data(
             judge = Judge(cloud, y, oracles, affine, rng)
             answer, doubts = _search(judge, rough, frame, details, rng)
     if doubts:
-        answer |= {"verdict": "inconclusive", "reason": " ".join(doubts), "order": None, "name": None}
+        answer |= {
+            "verdict": "inconclusive",
+            "reason": " ".join(doubts),
+            "order": None,
+            "name": None,
+        }
     return Result(variables=recording.variables, details=details, **answer), lambda: samples.states
 
 
@@ -76,7 +86,10 @@ def _obstacles(samples: Samples) -> list[str]:
             f"Too little data: {count} usable samples, and {n} variables need at least "
             f"{SAMPLES_PER_VARIABLE * n}. Record for longer, more often, or from more starts."
         ]
-    if not np.linalg.eigvalsh(np.nan_to_num(np.atleast_2d(np.corrcoef(samples.states.T))))[0] > 1e-10:
+    if (
+        not np.linalg.eigvalsh(np.nan_to_num(np.atleast_2d(np.corrcoef(samples.states.T))))[0]
+        > 1e-10
+    ):
         return [
             "The states lie in a plane: one column is a linear combination of the others, so "
             "nothing is known about maps across it. Leave one out with --columns."
@@ -91,7 +104,9 @@ def _whitening(states: np.ndarray, affine: bool) -> Frame:
     spreads = np.sqrt(np.square(states - centre).mean(axis=0))
     scaled = (states - centre) / spreads
     values, vectors = np.linalg.eigh(scaled.T @ scaled / len(states))
-    return Frame(centre, spreads[:, None] * (vectors * np.sqrt(np.maximum(values, 1e-16))) @ vectors.T)
+    return Frame(
+        centre, spreads[:, None] * (vectors * np.sqrt(np.maximum(values, 1e-16))) @ vectors.T
+    )
 
 
 def _unexplained(oracle: Oracle, samples: Samples, frame: Frame) -> float:
@@ -103,7 +118,12 @@ def _unexplained(oracle: Oracle, samples: Samples, frame: Frame) -> float:
 
 
 def _oracles(
-    x: np.ndarray, y: np.ndarray, samples: Samples, frame: Frame, choice: OracleChoice, rng: np.random.Generator
+    x: np.ndarray,
+    y: np.ndarray,
+    samples: Samples,
+    frame: Frame,
+    choice: OracleChoice,
+    rng: np.random.Generator,
 ) -> tuple[list[Oracle], Oracle]:
     """The chosen oracle with any second opinion, and one of low degree for the global search."""
     polynomials = selection.polynomials(x, y, rng)
@@ -120,19 +140,28 @@ def _oracles(
 
     if choice == "kernel" or (choice is None and improvable(best, 0.5)):
         best = selection.best_of([best] * (choice is None) + selection.kernels(x, y, rng), y)
-    worth_training = len(x) >= 2000 and improvable(best, 10) and _unexplained(best, samples, frame) > 3e-3
+    worth_training = (
+        len(x) >= 2000 and improvable(best, 10) and _unexplained(best, samples, frame) > 3e-3
+    )
     if choice == "network" or (choice is None and worth_training):
         best = selection.best_of([best] * (choice is None) + [selection.network(x, y, rng)], y)
     # Too simple an oracle looks more symmetric than the system, so richer ones must agree.
-    richer = polynomials[polynomials.index(best) + 1 :][: 2 if best is polynomials[0] else 1] if best in polynomials else []
+    richer = (
+        polynomials[polynomials.index(best) + 1 :][: 2 if best is polynomials[0] else 1]
+        if best in polynomials
+        else []
+    )
     return [best, *richer], rough
 
 
 def _element(support: Support, frame: Frame) -> Element:
     exported = frame.export(support.map) if support.map.trace() != len(support.map) else support.map
     return Element(
-        exported[:-1, :-1], exported[:-1, -1], support.loss,
-        loss_ratio=support.loss_ratio if exported is not support.map else 1.0, coverage=support.coverage,
+        exported[:-1, :-1],
+        exported[:-1, -1],
+        support.loss,
+        loss_ratio=support.loss_ratio if exported is not support.map else 1.0,
+        coverage=support.coverage,
     )
 
 
@@ -160,12 +189,23 @@ def _search(
         candidates = np.r_[expm(np.pi * rotation)[None], candidates]
     if len(algebra) and not thin:
         basis = frame.export(algebra)[:, :-1]
-        basis /= np.abs(basis[:, :, :-1] * details["spreads"] / np.c_[details["spreads"]]).max(axis=(1, 2), keepdims=True).clip(0.1)
+        basis /= (
+            np.abs(basis[:, :, :-1] * details["spreads"] / np.c_[details["spreads"]])
+            .max(axis=(1, 2), keepdims=True)
+            .clip(0.1)
+        )
         losses = [judge.support(expm(0.1 * generator)).loss for generator in algebra]
         return {
-            "verdict": "continuous", "lie_dimension": len(basis), "elements": [identity],
-            "lie_basis": [Element(b[:, :-1], b[:, -1], loss) for b, loss in zip(basis, losses, strict=True)],
-            "notes": [*notes, "A term that breaks it by less than the oracle's error would go unseen."],
+            "verdict": "continuous",
+            "lie_dimension": len(basis),
+            "elements": [identity],
+            "lie_basis": [
+                Element(b[:, :-1], b[:, -1], loss) for b, loss in zip(basis, losses, strict=True)
+            ],
+            "notes": [
+                *notes,
+                "A term that breaks it by less than the oracle's error would go unseen.",
+            ],
         }, []
     found = assemble(candidates[: 1 if len(algebra) else None], judge)
     if rotation is not None or len(algebra):
@@ -182,13 +222,22 @@ def _search(
         )
     elements = [_element(support, frame) for support in found.elements]
     details["candidates"] = [
-        {"loss_ratio": s.loss_ratio, "asymmetry": s.asymmetry, "coverage": s.coverage, "accepted": s in found.elements}
+        {
+            "loss_ratio": s.loss_ratio,
+            "asymmetry": s.asymmetry,
+            "coverage": s.coverage,
+            "accepted": s in found.elements,
+        }
         for s in found.elements[1:] + found.others
     ]
     centre = np.mean([element(frame.centre) for element in elements], axis=0)
     return {
-        "verdict": "finite", "order": len(elements), "name": name_of(found.table),
-        "elements": elements, "generators": generators_of(found.table), "table": found.table.tolist(),
+        "verdict": "finite",
+        "order": len(elements),
+        "name": name_of(found.table),
+        "elements": elements,
+        "generators": generators_of(found.table),
+        "table": found.table.tolist(),
         "centre": centre.tolist() if len(elements) > 1 else None,
         "approximate": [_element(s, frame) for s in found.others if s.loss_ratio < NEAR_MISS][:5],
         "notes": notes,

@@ -75,7 +75,9 @@ def _problem(field: Framed, points: np.ndarray, directions: np.ndarray) -> Probl
 
 def _project(maps: np.ndarray, directions: np.ndarray) -> np.ndarray:
     identity = np.eye(maps.shape[-1])
-    return identity + np.tensordot(np.tensordot(maps - identity, directions, ((1, 2), (1, 2))), directions, 1)
+    return identity + np.tensordot(
+        np.tensordot(maps - identity, directions, ((1, 2), (1, 2))), directions, 1
+    )
 
 
 def _blind_starts(directions: np.ndarray, leftovers: np.ndarray, examiner: Examiner) -> np.ndarray:
@@ -85,7 +87,9 @@ def _blind_starts(directions: np.ndarray, leftovers: np.ndarray, examiner: Exami
     for _ in range(3):
         maps = _project(as_maps(nearest_orthogonal(maps[:, :n, :n])), directions)
     # Some are sheared, in case the frame does not make the group orthogonal.
-    shears = _project(as_maps(np.eye(n) + rng.normal(size=(STARTS // 4, n, n)) / n**0.5), directions)
+    shears = _project(
+        as_maps(np.eye(n) + rng.normal(size=(STARTS // 4, n, n)) / n**0.5), directions
+    )
     maps[: len(shears)] = maps[: len(shears)] @ shears
     if len(leftovers):
         # A low local minimum is often right on some coordinates, and a product of two on more.

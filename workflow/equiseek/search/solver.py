@@ -48,7 +48,9 @@ class Problem:
         losses = np.square(residuals).sum(axis=2).mean(axis=1)
         return predicted, residuals, np.where(np.isfinite(losses), losses, np.inf)
 
-    def _solve(self, maps: np.ndarray, iterations: int, gain: float) -> tuple[np.ndarray, np.ndarray]:
+    def _solve(
+        self, maps: np.ndarray, iterations: int, gain: float
+    ) -> tuple[np.ndarray, np.ndarray]:
         predicted, residuals, losses = self._evaluate(maps)
         damping, stalls = np.full(len(maps), 1e-2), np.zeros(len(maps))
         identity, count = np.eye(maps.shape[-1]), len(self.directions)
@@ -77,7 +79,9 @@ class Problem:
             patience = np.where(better & (losses[going] < 1e-6), 0.25, 1)
             stalls[going] = np.where(gained, 0, stalls[going] + patience)
             damping[going] = np.maximum(damping[going] * np.where(better, 0.15, 8), 1e-14)
-            for old, new in zip((maps, predicted, residuals, losses), (trial, *outcome), strict=True):
+            for old, new in zip(
+                (maps, predicted, residuals, losses), (trial, *outcome), strict=True
+            ):
                 old[going[better]] = new[better]
         return maps, losses
 

@@ -37,7 +37,14 @@ class Support:
 class Judge:
     """Errors are measured against the oracle's held-out covariance, so precise axes count fully."""
 
-    def __init__(self, cloud: Cloud, y: np.ndarray, oracles: list[Oracle], affine: bool, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        cloud: Cloud,
+        y: np.ndarray,
+        oracles: list[Oracle],
+        affine: bool,
+        rng: np.random.Generator,
+    ) -> None:
         """The first oracle is the chosen one. Any others must also find a map symmetric."""
         self.cloud, self.oracles, self.n = cloud, oracles, y.shape[1]
         self.directions = all_directions(self.n, affine)
@@ -45,7 +52,9 @@ class Judge:
         sizes = np.linalg.norm(residuals, axis=1)
         usual = residuals[sizes <= np.quantile(sizes, 0.99)]
         self._floor = RESOLUTION**2 * np.square(y).mean() * np.eye(self.n)
-        self.whitener = np.linalg.inv(np.linalg.cholesky(usual.T @ usual / len(usual) + self._floor))
+        self.whitener = np.linalg.inv(
+            np.linalg.cholesky(usual.T @ usual / len(usual) + self._floor)
+        )
         rows = rng.permutation(len(y))[:JUDGED_SAMPLES]
         self.x, self.y = cloud.points[rows], y[rows]
         self._held_out = self._squares(residuals[rows])
@@ -57,12 +66,16 @@ class Judge:
     def problem(self, rows: np.ndarray) -> Problem:
         """Targets are the oracle's values, which are far less noisy than the samples."""
         weights = np.broadcast_to(self.whitener, (len(rows), self.n, self.n))
-        return Problem(self.oracles[0].field, self.x[rows], self._here[0][0][rows], weights, self.directions)
+        return Problem(
+            self.oracles[0].field, self.x[rows], self._here[0][0][rows], weights, self.directions
+        )
 
     def polish(self, candidate: np.ndarray, samples: int = 600) -> np.ndarray:
         """Refit on the samples whose images the data cover."""
         for _ in range(2):
-            rows = np.flatnonzero(self.cloud.covers(apply(candidate, self.x[: 2 * samples])))[:samples]
+            rows = np.flatnonzero(self.cloud.covers(apply(candidate, self.x[: 2 * samples])))[
+                :samples
+            ]
             if len(rows) > samples / 5:
                 candidate = self.problem(rows).solve(candidate[None], 12)[0][0]
         return candidate
@@ -79,10 +92,16 @@ class Judge:
             predicted = oracle.field.value(images) @ back
             losses.append(_robust_mean(self._squares(self.y[rows] - predicted)))
             doubt = doubts[rows] - oracle.doubt(images) @ back
-            allowed = DOUBT_FACTOR * _robust_mean(self._squares(doubt).mean(axis=1)) + NOISE_SHARE * self.n + floor
+            allowed = (
+                DOUBT_FACTOR * _robust_mean(self._squares(doubt).mean(axis=1))
+                + NOISE_SHARE * self.n
+                + floor
+            )
             asymmetries.append(_robust_mean(self._squares(values[rows] - predicted)) / allowed)
         ratio = (losses[0] + floor) / (_robust_mean(self._held_out[rows]) + floor)
-        raw = np.square(self.y[rows] - self.oracles[0].field.value(images) @ back).sum(axis=1).mean()
+        raw = (
+            np.square(self.y[rows] - self.oracles[0].field.value(images) @ back).sum(axis=1).mean()
+        )
         return Support(candidate, float(raw), ratio, max(asymmetries), coverage)
 
 

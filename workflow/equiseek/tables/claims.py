@@ -19,7 +19,10 @@ def tabulate(
     paper: dict[str, Any], runs: Mapping[str, Record], groups: Mapping[str, Result]
 ) -> pd.DataFrame:
     """Claims about runs that the configuration leaves out are left out too."""
-    claims = [*_figure2(paper["figure2"], runs), *_illustration(paper["illustration"], runs, groups)]
+    claims = [
+        *_figure2(paper["figure2"], runs),
+        *_illustration(paper["illustration"], runs, groups),
+    ]
     for mode in MODES:
         if group := groups.get(name := f"{paper['too_few_branches']}_{mode}"):
             closed = "closed" if group.verdict == "finite" else "not closed"
@@ -64,7 +67,9 @@ def _rounds_exactly(name: str, generators: Any, matrices: np.ndarray) -> Claim:
 def _figure2(stated: dict[str, Any], runs: Mapping[str, Record]) -> Iterator[Claim]:
     for training, entry in stated.items():
         run = runs[entry["run"]]
-        first, second = run["matrices"][run.settings["protocol"]["sigma"]["epochs"][0] - 1].ravel()[:2]
+        first, second = run["matrices"][run.settings["protocol"]["sigma"]["epochs"][0] - 1].ravel()[
+            :2
+        ]
         signs = "equal" if first * second > 0 else "different"
         yield _equal(f"Figure 2, {training}: signs before σ falls", entry["signs"], signs)
         yield _rounds_exactly(f"Figure 2, {training}", entry["generators"], run["weights"])
@@ -80,7 +85,13 @@ def _illustration(
             run, group = runs[name], groups[name]
             yield _rounds_exactly(name, stated["generators"], _matrices(group))
             ratio = run["repetition_loss"][-1] / run.settings["protocol"]["amplitude"]["end"]
-            yield f"{name}: final L_rep / δA", pairs, ratio, "within 0.05", abs(ratio - pairs) < 0.05
+            yield (
+                f"{name}: final L_rep / δA",
+                pairs,
+                ratio,
+                "within 0.05",
+                abs(ratio - pairs) < 0.05,
+            )
             loss = float(run["branch_losses"].mean())
             if mode == "analytic":
                 yield _near(f"{name}: final L_equiv", stated["analytic_loss"], loss, 100)
@@ -102,7 +113,13 @@ def _system(name: str, stated: dict[str, Any], run: Record, group: Result) -> It
     if details["mode"] == "analytic":
         converged = details["converged_without_refinement"]
         claim = f"{name}: branches under ε without refinement"
-        yield claim, f"at least {stated['order']}", converged, "at least", converged >= stated["order"]
+        yield (
+            claim,
+            f"at least {stated['order']}",
+            converged,
+            "at least",
+            converged >= stated["order"],
+        )
         return
     yield _equal(f"{name}: group metric after rounding", 0.0, group_metric(matrices.round()))
     worst = float(np.abs(matrices - matrices.round()).max()) if len(matrices) else np.nan

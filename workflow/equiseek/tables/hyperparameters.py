@@ -24,11 +24,15 @@ def _column(protocol: dict[str, Any]) -> dict[str, str]:
         values[f"({symbol}₀, δ{symbol})"] = text
         intervals[f"Variation interval {symbol}"] = "{}–{}".format(*epochs) if epochs else "–"
     first, second = protocol["removals"] or "––"
-    return values | intervals | {
-        "Epoch 1st removal": str(first),
-        "Epoch 2nd removal": str(second),
-        "Total epochs": str(protocol["epochs"]),
-        "N (ESM data)": str(protocol["samples"]),
-        "Optimiser": {"sgd": "SGD", "rmsprop": "RMSprop"}[protocol["optimiser"]],
-        "Mini-batch size": str(protocol["batch_size"]),
-    }
+    return (
+        values
+        | intervals
+        | {
+            "Epoch 1st removal": str(first),
+            "Epoch 2nd removal": str(second),
+            "Total epochs": str(protocol["epochs"]),
+            "N (ESM data)": str(protocol["samples"]),
+            "Optimiser": {"sgd": "SGD", "rmsprop": "RMSprop"}[protocol["optimiser"]],
+            "Mini-batch size": str(protocol["batch_size"]),
+        }
+    )

@@ -1,0 +1,19 @@
+PYTHON ?= python3
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: all test test-slurm
+all: .venv/installed
+	.venv/bin/snakemake
+
+test: .venv/installed
+	.venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy
+	.venv/bin/snakefmt --check Snakefile workflow/rules && .venv/bin/snakemake --lint
+	.venv/bin/pytest -n 2 --dist loadfile
+
+test-slurm: .venv/installed  # as root, on a disposable Debian machine
+	tests/slurm/run.sh
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --no-deps -r envs/requirements.txt -e .
+	touch $@

@@ -1,0 +1,11 @@
+executor: slurm
+default-resources:
+  tmpdir: system_tmpdir
+  # Fill these in, or leave them out to use the cluster's defaults.
+  # slurm_account: my_account
+  # slurm_partition: my_partition
+slurm-status-command: squeue # works with and without accounting
+jobs: 50
+local-cores: 2
+retries: 2 # each with twice the memory and time, from its checkpoint
+latency-wait: 60

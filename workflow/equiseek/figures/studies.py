@@ -1,0 +1,69 @@
+"""Figures of the robustness study and the benchmarks."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from equiseek.figures import style
+from equiseek.figures.curves import legend_below
+
+
+def draw_robustness(table: pd.DataFrame) -> Figure:
+    experiments = list(table["Experiment"].unique())
+    figure = style.new_figure(1.2 + 0.3 * len(experiments))
+    shares, times = figure.subplots(1, 2, sharey=True, width_ratios=[2, 1])
+    for index, (method, rows) in enumerate(table.groupby("Method", sort=False)):
+        place = rows["Experiment"].map(experiments.index) + 0.25 * (index - 1)
+        colour = ("black", style.BLUE, style.ORANGE)[index]
+        shares.hlines(place, rows["Low"], rows["High"], color=colour, lw=0.8)
+        shares.plot(
+            rows["Whole group"] / rows["Seeds"], place, "o", ms=3.5, color=colour, label=method
+        )
+        times.semilogx(rows["Median seconds"].clip(0.1), place, "o", ms=3.5, color=colour)
+    shares.set_yticks(range(len(experiments)), experiments)
+    shares.set(
+        xlabel="Share of seeds with the whole group (95% interval)",
+        ylim=(len(experiments) - 0.5, -0.5),
+    )
+    times.set_xlabel("Median seconds")
+    for row in range(0, len(experiments), 2):
+        for panel in (shares, times):
+            panel.axhspan(row - 0.5, row + 0.5, color="0.95", lw=0, zorder=0)
+    legend_below(figure, [shares], 3)
+    return figure
+
+
+def draw_scaling(table: pd.DataFrame) -> Figure:
+    figure = style.new_figure(3)
+    by_dimension, by_order = figure.subplots(1, 2, sharey=True)
+    for family, rows in table.groupby("Family", sort=False):
+        by_dimension.semilogy(rows["Dimension"], rows["Seconds"], "o-", ms=3, label=family)
+        by_order.loglog(rows["Elements"], rows["Seconds"], "o-", ms=3)
+    by_dimension.set(xlabel="Dimension", ylabel="Seconds")
+    by_dimension.xaxis.get_major_locator().set_params(integer=True)
+    by_order.set_xlabel("Group order")
+    legend_below(figure, [by_dimension], 3)
+    return figure
+
+
+def draw_recovery(table: pd.DataFrame) -> Figure:
+    figure = style.new_figure(3)
+    panels = figure.subplots(1, 2, sharey=True)
+    levels = sorted(table["Noise"].unique())
+    for panel, column, cases in zip(
+        panels, ("Recovered", "False claim"), (table[table["Order"] > 1], table), strict=True
+    ):
+        for index, (count, rows) in enumerate(cases.groupby("Samples")):
+            shares = rows.groupby("Noise")[column].mean()
+            panel.plot(
+                np.arange(len(levels)) + 0.04 * index, shares, "o-", ms=3, label=f"{count} samples"
+            )
+        panel.set_xticks(range(len(levels)), [f"{level:.0%}" for level in levels])
+        panel.set(
+            xlabel="Noise",
+            ylim=(-0.05, 1.05),
+            title=f"{column} ({cases['System'].nunique()} systems)",
+        )
+    panels[0].set_ylabel("Share of systems")
+    legend_below(figure, panels, 4)
+    return figure

@@ -1,0 +1,1 @@
+"""Measurements of the methods themselves: robustness over seeds, speed and recovery."""

@@ -1,0 +1,10 @@
+from equiseek.job import running
+from equiseek.figures.style import save
+from equiseek.tables.write import write_table
+from equiseek.figures.studies import draw_scaling
+from equiseek.studies.discovery import time_against_size
+
+with running(snakemake):
+    table = time_against_size(snakemake.params.settings)
+    write_table(table, snakemake.output.csv, snakemake.output.md, snakemake.output.tex)
+    save(draw_scaling(table), snakemake.output.pdf, snakemake.output.png)

@@ -1,0 +1,10 @@
+from equiseek.job import running
+from equiseek.figures.style import save
+from equiseek.tables.write import write_table
+from equiseek.figures.studies import draw_recovery
+from equiseek.studies.discovery import recovery
+
+with running(snakemake):
+    table = recovery(snakemake.params.settings)
+    write_table(table, snakemake.output.csv, snakemake.output.md, snakemake.output.tex)
+    save(draw_recovery(table), snakemake.output.pdf, snakemake.output.png)

@@ -1,0 +1,6 @@
+from equiseek.job import running
+from pathlib import Path
+from equiseek.provenance import publish
+
+with running(snakemake):
+    publish(snakemake.input, Path("results/runtimes"), Path(snakemake.output[0]).parent)
