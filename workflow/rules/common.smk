@@ -117,7 +117,10 @@ def paper_figure(number):
 
 def table_outputs(stem, name):
     csv = report(
-        f"{stem}/{name}.csv", caption=f"../report/{name}.rst", category="Tables", labels={"name": name}
+        f"{stem}/{name}.csv",
+        caption=f"../report/{name}.rst",
+        category="Tables",
+        labels={"name": name},
     )
     return {"csv": csv, "md": f"{stem}/{name}.md", "tex": f"{stem}/{name}.tex"}
 
@@ -129,7 +132,9 @@ def own_systems():
 def paper_results(preset):
     return [
         *expand(f"results/{preset}/figures/figure{{n}}.{{kind}}", n=FIGURES, kind=["pdf", "png"]),
-        *expand(f"results/{preset}/tables/{{name}}.{{kind}}", name=TABLES, kind=["csv", "md", "tex"]),
+        *expand(
+            f"results/{preset}/tables/{{name}}.{{kind}}", name=TABLES, kind=["csv", "md", "tex"]
+        ),
         *group_files(preset),
     ]
 

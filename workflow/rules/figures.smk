@@ -46,7 +46,9 @@ rule draw_training:
         runs=lambda wildcards: pruned_runs(wildcards.preset, wildcards.system),
         code=library(*TRAINING_FIGURE),
     output:
-        **figure_outputs("results/{preset}/figures/esm_{system}", "training", "Your systems", "{system} (ESM)"),
+        **figure_outputs(
+            "results/{preset}/figures/esm_{system}", "training", "Your systems", "{system} (ESM)"
+        ),
     log:
         "results/logs/figure_{preset}_{system}.log",
     localrule: True
@@ -86,7 +88,10 @@ for figure, system in plan.paper_figures.items():
 rule draw_figureA1:
     """The oracles' loss curves."""
     input:
-        oracles=expand("results/{{preset}}/oracles/{system}.h5", system=dict.fromkeys(plan.paper_figures.values())),
+        oracles=expand(
+            "results/{{preset}}/oracles/{system}.h5",
+            system=dict.fromkeys(plan.paper_figures.values()),
+        ),
         code=library("figures/oracles.py", "figures/style.py"),
     output:
         **paper_figure("A1"),

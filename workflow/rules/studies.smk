@@ -31,7 +31,9 @@ rule train_over_seeds:
 rule robustness:
     """How often each method finds the whole group."""
     input:
-        runs=["results/robustness/runs/{}_M{}_{}_{}.json".format(*run) for run in plan.seeded_runs()],
+        runs=[
+            "results/robustness/runs/{}_M{}_{}_{}.json".format(*run) for run in plan.seeded_runs()
+        ],
         code=library("figures/studies.py", "studies/robustness.py"),
     output:
         **figure_outputs("results/robustness/robustness", "robustness", "Studies", "robustness"),
@@ -53,10 +55,15 @@ rule robustness:
 
 use rule robustness as linearisation with:
     input:
-        runs=["results/robustness/runs/{}_M{}_{}_{}.json".format(*run) for run in plan.linearisation_runs()],
+        runs=[
+            "results/robustness/runs/{}_M{}_{}_{}.json".format(*run)
+            for run in plan.linearisation_runs()
+        ],
         code=library("figures/studies.py", "studies/robustness.py"),
     output:
-        **figure_outputs("results/robustness/linearisation", "robustness", "Studies", "linearisation"),
+        **figure_outputs(
+            "results/robustness/linearisation", "robustness", "Studies", "linearisation"
+        ),
         csv="results/robustness/linearisation.csv",
         md="results/robustness/linearisation.md",
         tex="results/robustness/linearisation.tex",

@@ -22,7 +22,10 @@ rule table_hyperparameters:
 rule table_matrices:
     """The trained matrices and their group metric."""
     input:
-        groups=[f"results/{{preset}}/groups/{name}_M{max(plan.trained[name].branches)}_oracle.json" for name in list(plan.paper_figures.values())[1:]],
+        groups=[
+            f"results/{{preset}}/groups/{name}_M{max(plan.trained[name].branches)}_oracle.json"
+            for name in list(plan.paper_figures.values())[1:]
+        ],
         code=library("tables/matrices.py", "tables/write.py"),
     output:
         **table_outputs("results/{preset}/tables", "matrices"),

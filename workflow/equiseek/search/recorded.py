@@ -113,7 +113,7 @@ def _unexplained(oracle: Oracle, samples: Samples, frame: Frame) -> float:
     """For the worst variable, after discounting the noise that averaging over samples removes."""
     squares = np.square(oracle.residuals @ frame.axes.T)
     errors = np.minimum(squares, np.quantile(squares, 0.998, axis=0)).mean(axis=0)
-    errors -= np.minimum(samples.derivative_noise**2, 0.8 * errors)
+    errors -= np.minimum(samples.derivative_noise**2, 0.95 * errors)
     return float(np.nan_to_num(errors / np.square(samples.derivatives).mean(axis=0), nan=1).max())
 
 

@@ -1,0 +1,53 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+from equiseek.dynamics.simulate import runge_kutta
+from equiseek.dynamics.system import build_system
+from equiseek.job import configure_tensorflow
+
+configure_tensorflow(1)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+DOUBLE_WELL = {"x": "y", "y": "x - x^3 - 0.3*y"}
+
+
+def command(name, *arguments):
+    return [str(Path(sys.executable).with_name(name)), *map(str, arguments)]
+
+
+def run(name, *arguments, cwd=None):
+    return subprocess.run(command(name, *arguments), cwd=cwd, capture_output=True, text=True)
+
+
+def trajectories(equations, count=30, steps=150, dt=0.04, noise=0.0, box=2.0):
+    rng = np.random.default_rng(1)
+    starts = rng.uniform(-box, box, (count, len(equations)))
+    states = runge_kutta(build_system(equations).value, starts, dt, steps - 1)
+    return states + noise * states.std(axis=(0, 1)) * rng.normal(size=states.shape)
+
+
+def matrices_of(result):
+    return np.array([element.matrix for element in result.elements])
+
+
+def assert_same_set(found, expected, tolerance):
+    expected = np.asarray(expected, dtype=float)
+    assert len(found) == len(expected)
+    assert np.abs(found[:, None] - expected).max(axis=(2, 3)).min(axis=0).max() <= tolerance
+
+
+@pytest.fixture(scope="session")
+def config():
+    import yaml
+
+    return yaml.safe_load((ROOT / "config.yaml").read_bytes())

@@ -1,0 +1,72 @@
+import copy
+import tomllib
+from functools import reduce
+
+import numpy as np
+import pytest
+import yaml
+from conftest import ROOT
+from packaging.requirements import Requirement
+
+from equiseek import InputError
+from equiseek.config import validate
+from equiseek.dynamics.simulate import simulate
+from equiseek.plan import Plan
+
+
+def changed(config, key, value):
+    config, (*parents, leaf) = copy.deepcopy(config), key.split(".")
+    reduce(dict.get, parents, config)[leaf] = value
+    return config
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("protocols.full.epoch", 3, "protocols.full: unknown key 'epoch'. Did you mean 'epochs'"),
+        ("systems.lorenz.equations.x1", "q*x1", "systems.lorenz: equations.x1: unknown symbol 'q'"),
+        ("systems.thomas.esm.branches", [0], "systems.thomas.esm.branches"),
+        ("protocols.full.sigma.epochs", [9, 3], "protocols.full.sigma: epochs is reversed"),
+        ("protocols.full.amplitude.end", 1e9, "protocols.full.amplitude: the schedule is reversed"),
+        ("simulations.small.split.esm", 251, "simulations.small: split asks for 1001"),
+        ("figures.figure5", "lorentz", "figures.figure5"),
+        ("systems.mine", {"data": "absent.csv"}, "systems.mine: data"),
+    ],
+)
+def test_faults_name_their_key(config, key, value, message):
+    with pytest.raises(InputError, match=message):
+        validate(changed(config, key, value))
+
+
+def test_numbers_that_arrive_as_text(config):
+    assert validate(changed(config, "simulations.small.dt", "1e-3")) == validate(config)
+
+
+def test_the_simulation_matches_the_exact_solution(config):
+    data = simulate(Plan(validate(config)).simulation("cubic"))
+    start = data["states"][:, :1]
+    exact = start / np.sqrt(1 + 2 * start**2 * np.arange(101)[:, None] * 1e-3)
+    np.testing.assert_allclose(data["states"], exact[:, :-1], atol=1e-9)
+    np.testing.assert_allclose(data["forward_difference"], np.diff(exact, axis=1) / 1e-3, atol=1e-6)
+    assert sorted(np.r_[data["train"], data["validation"], data["esm"]]) == list(range(1000))
+
+
+def test_a_diverging_trajectory_is_named(config):
+    plan = Plan(validate(changed(config, "systems.cubic.equations.x", "100*x^3")))
+    with pytest.raises(InputError, match=r"System 'cubic': trajectory \d+"):
+        simulate(plan.simulation("cubic"))
+
+
+def test_the_environments_agree_with_the_project():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lock = (ROOT / "envs/requirements.txt").read_text()
+    pins = [Requirement(line) for line in lock.splitlines()]
+    for wanted in map(
+        Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]
+    ):
+        versions = [next(iter(pin.specifier)).version for pin in pins if pin.name == wanted.name]
+        assert versions and all(version in wanted.specifier for version in versions), wanted
+    assert "://" not in lock
+    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())
+    assert conda["dependencies"][0].startswith(f"python {project['requires-python']}")
+    assert "envs/requirements.txt" in (ROOT / "envs/environment.post-deploy.sh").read_text()

@@ -1,0 +1,108 @@
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import DOUBLE_WELL, trajectories
+from scipy.io import savemat
+
+from equiseek import InputError
+from equiseek.dynamics.derivatives import differentiate
+from equiseek.dynamics.recording import read_recording
+from equiseek.dynamics.system import build_system
+
+STATES = trajectories(DOUBLE_WELL, 1, 40)[0].round(6)
+TIMES = np.arange(40) * 0.5
+TABLE = pd.DataFrame({"t": TIMES, "x": STATES[:, 0], "y": STATES[:, 1]})
+CLEAN = TABLE.to_csv(index=False)
+BODY = CLEAN.partition("\n")[2]
+TEXTS = {
+    "clean": CLEAN.encode(),
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "code page": ("Time (µs),x [°],y [°/s]\n" + BODY).encode("cp1252"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ",").encode(),
+    "title and blanks": ("Run 7, 2024\n\n# note\n" + CLEAN.replace("\n", "\n,,\n", 5)).encode(),
+    "units row": ("t,x,y\ns,m,m/s\n" + BODY).encode(),
+    "commented header": ("# t x y\n" + BODY.replace(",", "  ")).encode(),
+    "no header": BODY.replace(",", " ").encode(),
+    "index": TABLE.to_csv().upper().encode(),
+    "newest first": TABLE[::-1].to_csv(index=False).encode(),
+    "dates": TABLE.assign(t=pd.Timestamp("2024-01-02") + pd.to_timedelta(TIMES, "s"))
+    .to_csv(index=False)
+    .encode(),
+    "spare columns": TABLE.assign(gain=3, copy=2 * TABLE.x, note="ok").to_csv(index=False).encode(),
+}
+
+
+def assert_clean(recording):
+    np.testing.assert_allclose(recording.states, STATES)
+    np.testing.assert_allclose(recording.times, TIMES)
+    assert recording.pieces.tolist() == [0, 40]
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_text_as_people_save_it(tmp_path, name):
+    (tmp_path / "data.txt").write_bytes(TEXTS[name])
+    assert_clean(read_recording(tmp_path / "data.txt"))
+
+
+def test_binary_formats_and_frames(tmp_path):
+    np.save(tmp_path / "a.npy", TABLE.to_numpy())
+    np.savez(tmp_path / "a.npz", t=TIMES, states=STATES)
+    savemat(tmp_path / "a.mat", {"t": TIMES, "x": STATES.T, "rho": 28})
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["run/time"], file["run/x"] = TIMES, STATES
+    for source in [*tmp_path.iterdir(), TABLE, TABLE.set_index("t")]:
+        assert_clean(read_recording(source))
+    assert read_recording([tmp_path / "a.npy"] * 2).pieces.tolist() == [0, 40, 80]
+
+
+def test_spare_columns_are_named():
+    summary = read_recording(TABLE.assign(gain=3, copy=TABLE.x)).summary
+    assert "'gain' (constant), 'copy' (duplicates 'x')" in summary
+
+
+def test_no_derivative_crosses_a_gap_or_boundary():
+    paths = trajectories(DOUBLE_WELL, 3, 200, 0.01)
+    table = pd.DataFrame(paths.reshape(-1, 2), columns=["x", "y"]).assign(
+        t=np.tile(np.arange(200) * 0.01, 3)
+    )
+    table.loc[300:320, "x"] = np.nan
+    recording = read_recording(table.drop(index=[50, 90]))
+    assert np.diff(recording.pieces).tolist() == [198, 100, 79, 200]
+    samples = differentiate(recording, np.random.default_rng(0))
+    np.testing.assert_allclose(
+        samples.derivatives, build_system(DOUBLE_WELL).value(samples.states), atol=1e-5
+    )
+
+
+def test_interleaved_trajectories_are_separated():
+    table = pd.concat([TABLE.assign(Trial="a"), TABLE.assign(Trial="b", x=-TABLE.x)]).sort_values(
+        "t"
+    )
+    assert read_recording(table).pieces.tolist() == [0, 40, 80]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (CLEAN, {"columns": "x,w"}, "--columns: no single column is 'w'"),
+        (CLEAN.replace("t,x", "t,time", 1), {}, "Choose one with --time"),
+        (CLEAN.replace(str(STATES[4, 0]), "1.2.3"), {}, "line 6"),
+        ("date,x\n01/02/2024,1\n02/02/2024,3\n03/02/2024,2\n", {}, "day and month"),
+        (CLEAN.replace(".", ","), {}, "semicolons"),
+        ("", {}, "no rows of numbers"),
+        (CLEAN, {"dt": -1}, "--dt"),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_faults_name_their_remedy(tmp_path, text, options, message):
+    (tmp_path / "data.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_recording(tmp_path / "data.csv", **options)
+
+
+def test_pickles_are_refused(tmp_path):
+    np.savez(tmp_path / "a.npz", x=np.array([{}, {}]))
+    with pytest.raises(InputError, match="Python objects"):
+        read_recording(tmp_path / "a.npz")

@@ -1,0 +1,59 @@
+"""Kill real training processes, and compare the resumed results with undisturbed ones."""
+
+import pickle
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+
+import pytest
+
+from equiseek.checkpoint import Checkpoint
+from equiseek.config import validate
+from equiseek.dynamics.simulate import samples, simulate
+from equiseek.esm.experiment import run_esm
+from equiseek.oracles.training import train_oracle
+from equiseek.plan import Plan
+from equiseek.storage import load_record
+
+CHILD = "import pickle, sys; pickle.load(sys.stdin.buffer)()"
+
+
+@pytest.fixture(scope="module")
+def jobs(config):
+    """For each training: a function of a checkpoint, and its undisturbed result."""
+    plan = Plan(validate(config))
+    data = simulate(plan.simulation("cubic"))
+    parts = [samples(data, part, "oracle") for part in ("train", "validation")]
+    settings = plan.esm("quick", "cubic", 3, "oracle")
+    settings["protocol"] |= {"linearisation": [[0, 0.05]], "epochs": 4000}
+
+    def oracle(checkpoint):
+        return partial(train_oracle, plan.oracle("quick", "cubic"), *parts, checkpoint)
+
+    def esm(checkpoint):
+        return partial(run_esm, settings, checkpoint, data, trained)
+
+    trained = oracle(Checkpoint())()
+    return {"oracle": (oracle, trained), "esm": (esm, esm(Checkpoint())())}
+
+
+@pytest.mark.parametrize(
+    ("name", "how"), [("oracle", signal.SIGKILL), ("esm", signal.SIGKILL), ("esm", signal.SIGTERM)]
+)
+def test_a_killed_training_ends_with_the_same_numbers(jobs, tmp_path, name, how):
+    (job, undisturbed), path = jobs[name], tmp_path / "checkpoint"
+    with subprocess.Popen([sys.executable, "-c", CHILD], stdin=subprocess.PIPE) as child:
+        pickle.dump(job(Checkpoint(path, interval=0)), child.stdin)
+        child.stdin.close()
+        while child.poll() is None and not (path.exists() and load_record(path)["epoch"] > 5):
+            time.sleep(0.005)
+        child.send_signal(how)
+    assert child.returncode == (-how if how == signal.SIGKILL else 128 + how)
+    assert load_record(path)["epoch"] < max(
+        array.shape[0] for key, array in undisturbed.arrays.items() if key.endswith("_loss")
+    )
+    resumed = job(Checkpoint(path))()
+    for key, array in undisturbed.arrays.items():
+        assert array.tobytes() == resumed[key].tobytes(), key

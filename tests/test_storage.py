@@ -1,0 +1,68 @@
+import errno
+import os
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+
+from equiseek import InputError, Result
+from equiseek.checkpoint import Checkpoint, fingerprint
+from equiseek.provenance import publish
+from equiseek.storage import Record, load_json, load_record, save_record, write_atomically
+from equiseek.tables.write import write_table
+
+
+def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    write_atomically(tmp_path / "result", "old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        write_atomically(tmp_path / "result", "new")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_newer_formats_are_refused(tmp_path):
+    save_record(tmp_path / "a.h5", "test", Record({}, {"seed": 3}, {}))
+    with h5py.File(tmp_path / "a.h5", "a") as file:
+        assert (file.attrs["format"], file.attrs["seed"]) == (1, 3)
+        file.attrs["format"] = 2
+    (tmp_path / "a.json").write_text('{"format": 2}')
+    for load, name in ((load_record, "a.h5"), (Result.load, "a.json")):
+        with pytest.raises(InputError, match="Upgrade equiseek"):
+            load(tmp_path / name)
+
+
+def test_foreign_and_truncated_checkpoints_are_passed_over(tmp_path, caplog):
+    path = tmp_path / "checkpoint"
+    Checkpoint(path, "key", interval=0).offer({"epoch": np.array(7)})
+    assert Checkpoint(path, "key").load()["epoch"] == 7
+    assert Checkpoint(path, "other").load() is None
+    path.write_bytes(path.read_bytes()[:-100])
+    assert Checkpoint(path, "key").load() is None
+    assert "other settings" in caplog.text
+    assert "truncated" in caplog.text
+
+
+def test_the_fingerprint_covers_settings_data_and_code(tmp_path):
+    for name in "ab":
+        (tmp_path / name).write_text(name)
+    cases = [(1, 1, "a"), (2, 1, "a"), (1, 2, "a"), (1, 1, "b")]
+    assert len({fingerprint({"s": s}, [np.ones(d)], [tmp_path / c]) for s, d, c in cases}) == 4
+
+
+def test_text_stays_text_in_tables(tmp_path):
+    paths = [tmp_path / name for name in ("t.csv", "t.md", "t.tex")]
+    write_table(pd.DataFrame({"a_b": [r"\input{x}|<b>"]}), *paths)
+    assert r"\\input{x}\|\<b>" in paths[1].read_text()
+    assert r"\textbackslash{}input\{x\}" in paths[2].read_text()
+
+
+def test_publishing_copies_files_and_runtimes(tmp_path):
+    write_atomically(tmp_path / "paper/tables/t.csv", "1")
+    write_atomically(tmp_path / "runtimes/job.tsv", "s\th:m:s\n2.5\t0:00:02\n")
+    publish([tmp_path / "paper/tables/t.csv"], tmp_path / "runtimes", tmp_path / "published")
+    assert (tmp_path / "published/tables/t.csv").read_text() == "1"
+    assert load_json(tmp_path / "published/provenance.json")["seconds"] == {"job": 2.5}

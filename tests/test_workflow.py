@@ -1,0 +1,89 @@
+"""The real workflow at small size, written by `equiseek init` into a folder with a space."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import DOUBLE_WELL, ROOT, assert_same_set, command, matrices_of, run, trajectories
+
+from equiseek import Result
+
+
+def snakemake(folder, *arguments):
+    options = ["--configfile", ROOT / "tests/small.yaml", "mine.yaml", "--cores", 2]
+    environment = os.environ | {"PYTHONPATH": str(folder / "workflow")}
+    line = command("snakemake", *options, *arguments)
+    return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def planned(folder, *arguments):
+    """The log names of the jobs that would run."""
+    done = snakemake(folder, "--dry-run", *arguments)
+    assert done.returncode == 0, done.stderr
+    return set(re.findall(r"log: results/logs/(\S+)\.log", done.stdout))
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run") / "my project"
+    assert run("equiseek", "init", folder).returncode == 0
+    # A copy of the library, so that tests can edit it.
+    shutil.copytree(ROOT / "workflow/equiseek", folder / "workflow/equiseek")
+    np.save(folder / "my data.npy", trajectories(DOUBLE_WELL, noise=0.01))
+    (folder / "mine.yaml").write_text("systems: {measured: {data: my data.npy}}")
+    done = snakemake(folder)
+    assert done.returncode == 0, done.stderr[-4000:]
+    return folder, done.stderr
+
+
+def test_every_output_exists_and_is_announced(finished):
+    folder, printed = finished
+    assert len(list(folder.glob("results/quick/figures/figure*.p[dn][fg]"))) == 14
+    assert len(list(folder.glob("results/quick/tables/*"))) == 9
+    assert re.search(r"cubic_M3_oracle +C2, order 2", printed)
+    assert "results/quick/figures/" in printed
+
+
+def test_the_groups_are_right(finished):
+    results = finished[0] / "results"
+    for mode in ("analytic", "oracle"):
+        cubic = Result.load(results / f"quick/groups/cubic_M3_{mode}.json")
+        assert_same_set(matrices_of(cubic), [[[1]], [[-1]]], 0.02)
+        thomas = matrices_of(Result.load(results / f"quick/groups/thomas_M6_{mode}.json"))
+        powers = [np.linalg.matrix_power(-np.roll(np.eye(3), 1, axis=0), k) for k in range(6)]
+        assert np.abs(thomas[:, None] - powers).max(axis=(2, 3)).min(axis=1).max() < 0.05
+    assert Result.load(results / "discover/oscillator.json").variables == ["on", "no"]
+    assert Result.load(results / "discover/measured.json").order == 2
+    claims = pd.read_csv(results / "quick/tables/claims.csv", index_col=0)
+    assert claims.loc["Figure 2, Tb: matrices round to the exact group", "Outcome"] == "reproduced"
+
+
+def test_only_what_changed_reruns(finished):
+    folder = finished[0]
+    assert planned(folder) == set()
+    jobs = planned(folder, "--config", "systems={thomas: {parameters: {b: 0.3}}}")
+    assert "esm_shared_thomas_M6_analytic" in jobs
+    assert not any("cubic" in job or "figure2" in job for job in jobs)
+    with (folder / "workflow/equiseek/figures/landscape.py").open("a") as file:
+        file.write("# edited\n")
+    assert planned(folder) == {"figure2_quick"}
+    with (folder / "workflow/equiseek/esm/losses.py").open("a") as file:
+        file.write("# edited\n")
+    jobs = planned(folder)
+    assert "esm_quick_cubic_M3_oracle" in jobs
+    assert not any(job.startswith(("oracle", "simulate")) for job in jobs)
+
+
+def test_the_default_configuration_on_an_empty_tree(tmp_path):
+    run("equiseek", "init", tmp_path)
+    listing = run("snakemake", "--dry-run", "figure5", cwd=tmp_path).stdout
+    assert set(re.findall(r"system=(\w+)", listing)) == {"lorenz"}
+    failed = run("snakemake", "--config", "protocls=1", cwd=tmp_path)
+    assert failed.returncode != 0
+    assert "unknown key 'protocls'" in failed.stderr
+    assert "Traceback" not in failed.stderr
+    assert run("equiseek", "init", tmp_path).returncode == 2
