@@ -5,9 +5,9 @@ from functools import reduce
 import numpy as np
 import pytest
 import yaml
-from conftest import ROOT
 from packaging.requirements import Requirement
 
+from conftest import ROOT
 from equiseek import InputError
 from equiseek.config import validate
 from equiseek.dynamics.simulate import simulate

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 
+from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 from equiseek import discover
 from equiseek.dynamics.simulate import simulate
 from equiseek.dynamics.system import build_system

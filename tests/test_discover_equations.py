@@ -5,10 +5,10 @@ import sys
 import numpy as np
 import pytest
 import sympy
-from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
 from equiseek import InputError, Result, discover
 from equiseek.dynamics.system import build_system
 from equiseek.groups.closure import close
@@ -46,7 +46,7 @@ def test_the_papers_systems(config, system, name):
         assert all(element.proved for element in result.elements)
 
 
-@settings(max_examples=12)
+@settings(max_examples=12, phases=[Phase.generate])
 @given(st.sampled_from(GENERATORS), st.integers(0, 10**6))
 def test_a_hidden_group_comes_back_exactly(generators, seed):
     rng, group = np.random.default_rng(seed), close(np.array(generators, dtype=float)).matrices
@@ -58,7 +58,8 @@ def test_a_hidden_group_comes_back_exactly(generators, seed):
 
     def field(x):
         u = inverse @ x.reshape(n, -1)
-        averaged = sum(g.T @ outer.T @ (inner @ g @ u + shifts) ** 3 for g in group)
+        ridges = inner @ group @ u + shifts
+        averaged = (group.mT @ outer.T @ (ridges * ridges * ridges)).sum(axis=0)
         return (basis @ averaged).reshape(x.shape)
 
     result = discover(field, dimension=n)
@@ -171,7 +172,8 @@ def test_the_command(tmp_path):
 
 
 def test_tensorflow_is_not_imported():
-    code = f"import sys, equiseek; equiseek.discover({DOUBLE_WELL}); print('tensorflow' in sys.modules)"
+    code = f"import sys, equiseek; equiseek.discover({DOUBLE_WELL})"
+    code += "; print('tensorflow' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 

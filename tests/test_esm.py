@@ -3,7 +3,6 @@ import pytest
 import tensorflow as tf
 from hypothesis import given
 from hypothesis import strategies as st
-from plain_esm import PlainEsm
 
 from equiseek.checkpoint import Checkpoint
 from equiseek.dynamics.system import build_system
@@ -14,6 +13,7 @@ from equiseek.esm.prune import apply_removals, judge, merge_distance
 from equiseek.esm.schedules import scheduled
 from equiseek.esm.training import Trainer, initial_state
 from equiseek.oracles.network import Network
+from plain_esm import PlainEsm
 
 PROTOCOL = {
     "optimiser": "rmsprop",

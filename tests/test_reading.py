@@ -2,9 +2,9 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import DOUBLE_WELL, trajectories
 from scipy.io import savemat
 
+from conftest import DOUBLE_WELL, trajectories
 from equiseek import InputError
 from equiseek.dynamics.derivatives import differentiate
 from equiseek.dynamics.recording import read_recording

@@ -8,8 +8,8 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import DOUBLE_WELL, ROOT, assert_same_set, command, matrices_of, run, trajectories
 
+from conftest import DOUBLE_WELL, ROOT, assert_same_set, command, matrices_of, run, trajectories
 from equiseek import Result
 
 

@@ -1,8 +1,8 @@
-from equiseek.job import running
-from equiseek.figures.style import save
-from equiseek.tables.write import write_table
 from equiseek.figures.studies import draw_scaling
+from equiseek.figures.style import save
+from equiseek.job import running
 from equiseek.studies.discovery import time_against_size
+from equiseek.tables.write import write_table
 
 with running(snakemake):
     table = time_against_size(snakemake.params.settings)

@@ -1,7 +1,6 @@
-from equiseek.job import running
-from equiseek.job import configure_tensorflow
-from equiseek.tables.write import write_table
+from equiseek.job import configure_tensorflow, running
 from equiseek.studies.speed import compare
+from equiseek.tables.write import write_table
 
 with running(snakemake):
     configure_tensorflow(1)  # as in a training job

@@ -1,5 +1,6 @@
-from equiseek.job import running
 from pathlib import Path
+
+from equiseek.job import running
 from equiseek.provenance import publish
 
 with running(snakemake):

@@ -1,10 +1,11 @@
-from equiseek.job import running
 import pandas as pd
-from equiseek.figures.style import save
-from equiseek.tables.write import write_table
-from equiseek.storage import load_json
+
 from equiseek.figures.studies import draw_robustness
+from equiseek.figures.style import save
+from equiseek.job import running
+from equiseek.storage import load_json
 from equiseek.studies.robustness import summarise
+from equiseek.tables.write import write_table
 
 with running(snakemake):
     rows = [row for path in snakemake.input.runs for row in load_json(path)["rows"]]

@@ -1,10 +1,12 @@
-from equiseek.job import running
 from pathlib import Path
+
 import yaml
+
 from equiseek import Result
+from equiseek.job import running
+from equiseek.storage import load_record
 from equiseek.tables.claims import tabulate
 from equiseek.tables.write import write_table
-from equiseek.storage import load_record
 
 with running(snakemake):
     paper = yaml.safe_load(Path(snakemake.input.paper).read_bytes())

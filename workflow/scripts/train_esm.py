@@ -1,6 +1,5 @@
-from equiseek.job import running
-from equiseek.job import checkpoint_of
 from equiseek.esm.experiment import run_esm
+from equiseek.job import checkpoint_of, running
 from equiseek.storage import load_record, save_record
 
 with running(snakemake):

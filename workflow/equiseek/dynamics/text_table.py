@@ -33,7 +33,12 @@ def read_text_table(path: Path, limit: int) -> pd.DataFrame:
     delimiter = max(DELIMITERS, key=lambda mark: _fit(sample, mark))
     rows = [_cells(line, delimiter) for line in sample]
     width = _usual_width(rows)
-    first = next((i for i, row in enumerate(rows) if _is_data(row, width)), None)
+    # A title can hold a number or a date too, so the data start at a row with the usual count.
+    counts = [sum(_is_value(c) or c.lower() in MISSING for c in row) for row in rows]
+    usual = max(set(counts) - {0}, key=counts.count, default=1)
+    first = next(
+        (i for i, row in enumerate(rows) if _is_data(row, width) and counts[i] >= usual), None
+    )
     if first is None:
         raise InputError(f"{path} has no rows of numbers. Give one row for each time.")
     header = _header(lines[: kept[first]], delimiter, width)

@@ -22,7 +22,7 @@ log = logging.getLogger("equiseek")
 Problem = tuple[Field, np.ndarray, np.ndarray]
 
 MERGE_DISTANCES = (0.01, 0.1)  # the authors' value, and the most that the gap may raise it to
-COMPLETENESS = "Training can miss elements, and a subgroup is closed too. `equiseek discover` searches further."
+COMPLETENESS = "Training can miss elements, and a subgroup is closed too. `discover` looks further."
 
 
 def merge_distance(distances: np.ndarray) -> float:

@@ -99,7 +99,7 @@ class Trainer:
         for branch in np.flatnonzero(before & ~state["alive"]):
             state["singular"][branch] = True
             log.warning(
-                "Branch %d became singular or left the field's domain in epoch %d, and was removed.",
+                "Branch %d became singular or left the field's domain in epoch %d, and is removed.",
                 branch + 1,
                 state["active"][:, branch].sum(),
             )

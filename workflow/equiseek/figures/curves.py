@@ -64,7 +64,7 @@ def plot_schedules(panel: Any, protocol: dict[str, Any]) -> None:
 
 
 def legend_below(figure: Any, panels: Sequence[Any], columns: int) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in panels:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

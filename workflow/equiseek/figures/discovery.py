@@ -15,7 +15,8 @@ MOST_IMAGES, MOST_MATRICES = 48, 12
 def draw(result: Result, states: np.ndarray) -> Figure:
     figure = style.new_figure(3.9)
     figure.suptitle(headline(result), fontweight="bold")
-    left, right = figure.subfigures(1, 2)
+    grid = figure.add_gridspec(1, 2)
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     _plot_images(left.subplots(), result, states)
     if result.details["method"] == "data":
         _plot_candidates(right.subplots(), result)

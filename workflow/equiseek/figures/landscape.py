@@ -44,9 +44,14 @@ def draw(runs: Sequence[Record], simulation: Record, snapshots: Sequence[int]) -
         sigma, amplitude, *_ = hyperparameters(protocol, np.array([epoch]))[0]
         repetition = amplitude * np.exp(-((weights - weights[:, None]) ** 2) / sigma)
         _plot_landscape(panel, weights, (single + single[:, None]) / 2 + repetition, sigma)
-        panel.set_title(rf"Epoch {epoch}: $\sigma$ = {sigma:.3g}, $A$ = {amplitude:.3g}")
+        panel.set_title(rf"Epoch {epoch}, $\sigma$ = {float(f'{sigma:.2g}'):g}")
         for path, (name, colour) in zip(paths, TRAININGS.items(), strict=True):
-            marker = {"color": colour, "mec": "white", "mew": 0.5, "ms": 6}
+            marker = {
+                "color": colour,
+                "mec": "white",
+                "mew": 0.5,
+                "ms": 9 if colour == "black" else 5.5,
+            }
             panel.plot(*path[: epoch + 1].T, color=colour, label=name, lw=1.2)
             panel.plot(*path[0], "s", **marker)
             panel.plot(*path[epoch], "o" if epoch == protocol["epochs"] else "^", **marker)

@@ -54,7 +54,7 @@ def _plot_column(panels: Any, runs: list[Record], identity_loss: float, *, sched
         ]
         top = key == "equivariance_loss"
         if top:
-            bound = {"color": "#009E73", "ls": "-.", "label": style.L_IDENTITY}
+            bound: dict[str, Any] = {"color": "#009E73", "ls": "-.", "label": style.L_IDENTITY}
             curves.append((np.full(protocol["epochs"], identity_loss), bound))
         plot_log(panel, curves, room=0.22 * (top and schedules))
         mark_stages(panel, protocol)

@@ -14,7 +14,7 @@ class TooLarge(Exception):
 
 @dataclass(frozen=True)
 class Group:
-    """Element 0 is the identity. Element i is element parents[i][0] times generator parents[i][1]."""
+    """Element 0 is the identity. With (p, g) = parents[i], element i is p times generator g."""
 
     generators: np.ndarray
     matrices: np.ndarray

@@ -71,4 +71,5 @@ def _wrapped(text: str | None) -> list[str]:
 def _support(element: Element) -> str:
     if element.loss_ratio is None:
         return ""
-    return f"\n      loss {element.loss_ratio:.3g} × the identity's, image {element.coverage:.0%} covered"
+    loss = f"loss {element.loss_ratio:.3g} × the identity's"
+    return f"\n      {loss}, image {element.coverage:.0%} covered"

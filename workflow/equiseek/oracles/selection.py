@@ -15,7 +15,7 @@ log = logging.getLogger("equiseek")
 
 KINDS = ("polynomial", "kernel", "network")
 FOLDS, BLOCKS = 8, 32  # neighbouring samples are not independent, so whole blocks are held out
-HALVINGS = 6
+HALVINGS = 10
 MAX_DEGREE, MAX_TERMS, KERNELS = 13, 700, 400
 RESOLUTION = 1e-4  # relative errors below this count as this
 NETWORK = {

@@ -10,7 +10,7 @@ from equiseek.search.candidates import DISTINCT, gaps
 from equiseek.search.support import Judge, Support
 
 MAX_ORDER = 400
-ANGLES = (0.47, 1.13)  # far from any simple fraction of a turn
+ANGLES = (0.47, 1.13, 2.87)  # far from simple fractions of a turn; the last is for rotations
 NEAR_ROTATION = 0.1
 
 
@@ -63,7 +63,7 @@ def assemble(candidates: np.ndarray, judge: Judge) -> Assembly:
 
 
 def flows(judge: Judge) -> tuple[np.ndarray, np.ndarray | None]:
-    """The generators whose finite motions are accepted, and the best rotation that nearly is."""
+    """The generators whose finite motions are accepted, and the best near rotation."""
     problem = judge.problem(np.arange(min(1000, len(judge.x))))
     rows = problem.slopes(problem.field.jacobian(problem.points), problem.targets)
     rows = np.nan_to_num(rows.reshape(-1, len(judge.directions)))
@@ -73,7 +73,11 @@ def flows(judge: Judge) -> tuple[np.ndarray, np.ndarray | None]:
     for generator in generators:
         generator = generator / np.linalg.norm(generator, 2)
         # A stretch soon leaves the data, so the smaller image is the one to ask about.
-        pairs = [[judge.support(expm(sign * a * generator)) for sign in (1, -1)] for a in ANGLES]
+        turns = np.linalg.eigvals(generator)
+        angles = (
+            ANGLES if np.abs(turns.real).max() < NEAR_ROTATION * turns.imag.max() else ANGLES[:2]
+        )
+        pairs = [[judge.support(expm(sign * a * generator)) for sign in (1, -1)] for a in angles]
         if not all(any(support.accepted for support in pair) for pair in pairs):
             break
         accepted.append(generator)

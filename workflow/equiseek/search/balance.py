@@ -65,7 +65,7 @@ def first_frame(sampler: Sampler, affine: bool) -> Frame:
 def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     """Rescale each variable so that the logarithms of all terms are as equal as they can be."""
     unit, first = np.eye(len(frame.centre)), frame.axes.diagonal()
-    frame = _recentre(sampler, frame) if affine else frame
+    frame = _reveal_curvature(sampler, _recentre(sampler, frame) if affine else frame)
     for limit in 6 * 0.8 ** np.arange(16):
         linear, curvature = _tensors(sampler, frame)
         typical = np.quantile(np.abs(curvature), 0.75, axis=0)
@@ -84,6 +84,19 @@ def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
         if largest < 0.2 or len(sampler.draw(trial, 32)) < 32:
             break
         frame = _recentre(sampler, trial) if affine else trial
+    return frame
+
+
+def _reveal_curvature(sampler: Sampler, frame: Frame) -> Frame:
+    """Enlarge the scale of variables that look linear, if that shows them not to be."""
+    for factor in (1e3, 1e6, 1e9):
+        flat = ~_tensors(sampler, frame)[1].any(axis=(0, 1, 2)) & np.isinf(sampler.bounds[0])
+        if not flat.any():
+            break
+        wide = Frame(frame.centre, frame.axes * np.where(flat, factor, 1))
+        curved = flat & _tensors(sampler, wide)[1].any(axis=(0, 1, 2))
+        trial = Frame(frame.centre, frame.axes * np.where(curved, factor, 1))
+        frame = trial if len(sampler.draw(trial, 32)) == 32 else frame
     return frame
 
 
@@ -165,7 +178,7 @@ def _shear_step(linear: np.ndarray, curvature: np.ndarray) -> np.ndarray:
 
 
 def _recentre(sampler: Sampler, frame: Frame) -> Frame:
-    """Move to where the Jacobian, and more weakly the field, is least. Symmetries fix that point."""
+    """Move to where the Jacobian, and more weakly the field, is least. Symmetries fix it."""
     n = len(frame.centre)
     cloud = sampler.rng.normal(size=(24, n))
     cloud = np.r_[cloud, -cloud]

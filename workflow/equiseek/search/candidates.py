@@ -19,7 +19,7 @@ def gaps(maps: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def propose(judge: Judge, rough: Field, frame: Frame, rng: np.random.Generator) -> np.ndarray:
-    """Distinct local minima of the loss, best first. `rough` is an oracle that extrapolates tamely."""
+    """Distinct local minima of the loss, best first. `rough` is an oracle of low degree."""
     n, affine = judge.n, len(judge.directions) > judge.n**2
     count = max(48, 6 * n)
     x, y = judge.x[:count], rough.value(judge.x[:count])

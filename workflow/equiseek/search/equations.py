@@ -117,8 +117,8 @@ def _discrete(findings: Findings, examiner: Examiner, variables: list[str]) -> d
     answer["notes"].append(
         "Completeness: only the identity fixes y(0) and commutes with the Jacobians it must."
         if findings.pinned
-        else f"Completeness: {findings.hits} further random starts reached a symmetry, and none was "
-        "new. That is evidence, not a proof, that nothing else exists."
+        else f"Completeness: {findings.hits} further random starts reached a symmetry, and none "
+        "was new. That is evidence, not a proof, that nothing else exists."
     )
     if len(group) <= LARGEST_NAMING_TABLE:
         name: str | None = name_of(group.table())
@@ -138,7 +138,7 @@ def _tidied(group: Group, examiner: Examiner) -> Group:
         return group
     entries = examiner.frame.export(group.matrices)[:, :-1].reshape(len(group), -1)
     entries = np.where(np.abs(entries) > 1e-9 * examiner.entry_sizes.ravel(), entries, 0)
-    order = np.lexsort([*-np.float32(entries).T[::-1], (entries != 0).sum(axis=1)])
+    order = np.lexsort([*-entries.astype(np.float32).T[::-1], (entries != 0).sum(axis=1)])
     table = np.argsort(order)[group.table()[np.ix_(order, order)]]
     return close(group.matrices[order[generators_of(table)]])
 

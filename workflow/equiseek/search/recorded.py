@@ -25,6 +25,7 @@ log = logging.getLogger("equiseek")
 SAMPLES_PER_VARIABLE = 60
 POOR_ORACLE = 0.1  # the share of the derivative's mean square that may stay unexplained
 NEAR_MISS = 10  # times the identity's loss
+ADEQUATE = 0.1  # in the logarithm of the held-out error
 MANY_ROWS = 100_000
 OracleChoice = str | Callable[[np.ndarray], Any] | None
 
@@ -145,13 +146,12 @@ def _oracles(
     )
     if choice == "network" or (choice is None and worth_training):
         best = selection.best_of([best] * (choice is None) + [selection.network(x, y, rng)], y)
-    # Too simple an oracle looks more symmetric than the system, so richer ones must agree.
-    richer = (
-        polynomials[polynomials.index(best) + 1 :][: 2 if best is polynomials[0] else 1]
-        if best in polynomials
-        else []
-    )
-    return [best, *richer], rough
+    # Too simple an oracle looks more symmetric than the system, so richer ones must agree. So must
+    # the simplest that fits as well, whose smaller errors show a weak asymmetry most clearly.
+    adequate = [p for p in polynomials if p.score(y) < best.score(y) + ADEQUATE][:1]
+    place = polynomials.index(best) if best in polynomials else len(polynomials)
+    richer = polynomials[place + 1 : max(place + 2, 3)]
+    return [best, *(other for other in adequate + richer if other is not best)], rough
 
 
 def _element(support: Support, frame: Frame) -> Element:

@@ -10,10 +10,10 @@ from equiseek.search.checks import TOLERANCE, Examiner, admissible_directions
 from equiseek.search.solver import Problem, nearest_orthogonal, signed_permutations
 
 STARTS = 64
-RADII = (1, 0.3, 1, 3, 0.1, 1)
+RADII = (1, 0.3, 3, 0.1, 1, 10)
 HIT = 1e-8
 ENOUGH_HITS, FEWEST_HITS = 40, 12
-QUIET_ROUNDS, MAX_ROUNDS = 3, 60
+QUIET_ROUNDS, MAX_ROUNDS = 3, 48
 WORK_LIMIT = 2.5e10  # in multiply-adds an iteration, so that the answer does not depend on a clock
 MAX_ELEMENT_ORDER = 2000
 MAX_REJECTIONS = 6
@@ -70,7 +70,7 @@ def _problem(field: Framed, points: np.ndarray, directions: np.ndarray) -> Probl
     targets = field.value(points)
     speeds = np.linalg.norm(targets, axis=1)
     weights = np.eye(points.shape[1]) / (speeds + np.median(speeds) + 1e-150)[:, None, None]
-    return Problem(field, points, targets, weights, directions)
+    return Problem(field, points, targets, weights, directions, robust=True)
 
 
 def _project(maps: np.ndarray, directions: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from equiseek.dynamics.fields import Field, apply
 
 CHUNK_ENTRIES = 4_000_000
 SOLVED = 1e-29
+UNDEFINED = 20.0  # the squared residual charged for an image where the field has no value
 
 
 def all_directions(n: int, affine: bool) -> np.ndarray:
@@ -25,6 +26,7 @@ class Problem:
     targets: np.ndarray
     weights: np.ndarray
     directions: np.ndarray
+    robust: bool = False  # so that a few images near a pole, or outside the domain, stop no start
 
     def slopes(self, jacobians: np.ndarray, values: np.ndarray) -> np.ndarray:
         """The residual's derivative J E x − E y along each direction E, as (..., P, n, K)."""
@@ -45,7 +47,10 @@ class Problem:
     def _evaluate(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         predicted = self.field.value(apply(maps, self.points)) @ invert(maps[:, :-1, :-1]).mT
         residuals = (self.weights @ (predicted - self.targets)[..., None])[..., 0]
-        losses = np.square(residuals).sum(axis=2).mean(axis=1)
+        squares = np.square(residuals).sum(axis=2)
+        if self.robust:
+            squares = np.log1p(np.minimum(np.nan_to_num(squares, nan=UNDEFINED), 1e6))
+        losses = squares.mean(axis=1)
         return predicted, residuals, np.where(np.isfinite(losses), losses, np.inf)
 
     def _solve(
@@ -61,9 +66,15 @@ class Problem:
             current = maps[going]
             linear = current[:, None, :-1, :-1]
             jacobians = invert(linear) @ self.field.jacobian(apply(current, self.points)) @ linear
-            slopes = self.slopes(jacobians, predicted[going]).reshape(len(going), -1, count)
+            slopes, errors = self.slopes(jacobians, predicted[going]), residuals[going]
+            if self.robust:
+                trust = (1 + np.square(errors).sum(axis=2, keepdims=True)) ** -0.5
+                slopes *= trust[..., None]
+                slopes[~np.isfinite(slopes.sum(axis=(2, 3)))] = 0
+                errors = np.nan_to_num(errors * trust)
+            slopes = slopes.reshape(len(going), -1, count)
             normal = slopes.mT @ slopes
-            gradient = slopes.mT @ residuals[going].reshape(len(going), -1, 1)
+            gradient = slopes.mT @ errors.reshape(len(going), -1, 1)
             broken = ~np.isfinite(normal.sum(axis=(1, 2)) + gradient.sum(axis=(1, 2)))
             normal[broken], gradient[broken] = 0, 0
             scale = np.trace(normal, axis1=1, axis2=2) / count + 1e-100

@@ -11,7 +11,7 @@ from equiseek.search.solver import Problem, all_directions, invert
 
 MAX_LOSS_RATIO = 2.0
 MIN_COVERAGE = 0.4
-DOUBT_FACTOR, NOISE_SHARE = 4.0, 0.01
+DOUBT_FACTOR, NOISE_SHARE = 2.5, 0.003
 JUDGED_SAMPLES = 2500
 
 

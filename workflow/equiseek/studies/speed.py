@@ -36,7 +36,7 @@ def compare(cases: list[dict[str, Any]], plain_file: str) -> pd.DataFrame:
 
 
 def _measure(case: dict[str, Any], plain_file: str, kind: str) -> tuple[float, float, int]:
-    """Compilation counts once. If fewer epochs are run than the protocol has, the rest is scaled."""
+    """Compilation counts once. The time of epochs that are not run is extrapolated."""
     from equiseek.esm.training import Trainer, initial_state
 
     protocol = case["protocol"]
