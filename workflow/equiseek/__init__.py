@@ -3,21 +3,25 @@
 The names in `__all__` are the public interface. Submodules serve the workflow and may change.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from equiseek.errors import InputError
-from equiseek.groups.result import Element, Result
 
 if TYPE_CHECKING:
+    from equiseek.groups.result import Element, Result
     from equiseek.search.api import discover
 
 __all__ = ["Element", "InputError", "Result", "discover"]
+_HOMES = {"Element": "groups.result", "Result": "groups.result", "discover": "search.api"}
 
 
 def __getattr__(name: str) -> Any:
-    # Workflow jobs import this package, and most of them never search.
-    if name == "discover":
-        from equiseek.search.api import discover
-
-        return discover
+    # Loaded on first use, so that the command can limit NumPy's threads before NumPy starts.
+    if name in _HOMES:
+        return getattr(import_module(f"equiseek.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'equiseek' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,6 +9,7 @@ import numpy as np
 
 from equiseek.dynamics.fields import Field, Frame, Framed
 from equiseek.errors import InputError
+from equiseek.search.solver import Problem, all_directions
 
 CURVATURE_STEP = 1e-3
 DRIFT = np.log(1e12)
@@ -62,10 +63,37 @@ def first_frame(sampler: Sampler, affine: bool) -> Frame:
     raise InputError("The field is not finite at the states tried. Give a `domain` where it is.")
 
 
+def balanced_frames(sampler: Sampler, affine: bool) -> tuple[Frame, Frame]:
+    """The best frame, and the best one that only rescales the user's variables."""
+    first = first_frame(sampler, affine)
+    first = _recentre(sampler, first) if affine else first
+    plain = _better(sampler, first, balance_units(sampler, first, affine))
+    return _better(sampler, plain, balance_axes(sampler, plain, affine)), plain
+
+
+def _better(sampler: Sampler, old: Frame, new: Frame) -> Frame:
+    """Poles and exponential tails can lead balancing astray, so its result is checked."""
+    return old if _conditioning(sampler, old) > _conditioning(sampler, new) + np.log(3) else new
+
+
+def _conditioning(sampler: Sampler, frame: Frame) -> float:
+    """How evenly the equivariance residual responds to each change of a map, on a log scale."""
+    field, n = Framed(sampler.field, frame), len(frame.centre)
+    points, directions = sampler.draw(frame, 64), all_directions(n, affine=False)
+    directions = directions[np.random.default_rng(0).permutation(n * n)[:100]]
+    problem = Problem(field, points, field.value(points), np.eye(n), directions)
+    rows = problem.slopes(field.jacobian(points), problem.targets)
+    rows = np.nan_to_num(rows / np.linalg.norm(rows, axis=(1, 2), keepdims=True))
+    if not rows.any():
+        return -np.inf
+    values = np.linalg.svd(rows.reshape(-1, len(directions)), compute_uv=False)
+    return float(np.log(values / values[0] + 1e-9).mean())
+
+
 def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     """Rescale each variable so that the logarithms of all terms are as equal as they can be."""
     unit, first = np.eye(len(frame.centre)), frame.axes.diagonal()
-    frame = _reveal_curvature(sampler, _recentre(sampler, frame) if affine else frame)
+    frame = _reveal_curvature(sampler, frame)
     for limit in 6 * 0.8 ** np.arange(16):
         linear, curvature = _tensors(sampler, frame)
         typical = np.quantile(np.abs(curvature), 0.75, axis=0)
@@ -103,11 +131,11 @@ def _reveal_curvature(sampler: Sampler, frame: Frame) -> Frame:
 def balance_axes(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     """Shear the axes while that shrinks the field's derivatives.
 
-    Where their norm is least, every symmetry is orthogonal (Kempf and Ness, 1979).
+    Where their norm is least, every symmetry is orthogonal (the Kempf–Ness theorem).
     """
-    n = len(frame.centre)
+    n, first = len(frame.centre), frame
     # Bounds that exclude the centre already say where to look, and at what scale.
-    for _ in range(0 if sampler.excludes(frame.centre).any() else 6):
+    for _ in range(0 if sampler.excludes(frame.centre).any() else 8):
         linear, curvature = _tensors(sampler, frame)
         norms = np.sqrt(np.square(curvature).sum(axis=(1, 2, 3)))
         typical = np.quantile(norms, 0.75)
@@ -126,7 +154,9 @@ def balance_axes(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
         radius = np.clip(ratio, 0.2, 5) ** 0.5 if 0 < ratio < np.inf else 1
         trial = Frame(frame.centre, frame.axes @ shear * radius)
         rows = trial.axes / np.linalg.norm(trial.axes, axis=1, keepdims=True)
-        if np.linalg.cond(rows) > 1e5 or len(sampler.draw(trial, 32)) < 32:
+        # The norm need not have a minimum, and the shear then grows without end.
+        distortion = max(np.linalg.cond(rows), np.linalg.cond(first.inverse @ trial.axes))
+        if distortion > 1e6 or len(sampler.draw(trial, 32)) < 32:
             break
         frame = _recentre(sampler, trial) if affine else trial
     return frame
@@ -180,13 +210,13 @@ def _shear_step(linear: np.ndarray, curvature: np.ndarray) -> np.ndarray:
 def _recentre(sampler: Sampler, frame: Frame) -> Frame:
     """Move to where the Jacobian, and more weakly the field, is least. Symmetries fix it."""
     n = len(frame.centre)
-    cloud = sampler.rng.normal(size=(24, n))
+    cloud = 3 * sampler.rng.normal(size=(24, n))  # wide, so that small features trap nothing
     cloud = np.r_[cloud, -cloud]
 
     def terms(field: Field) -> np.ndarray:
         return np.r_[field.jacobian(cloud).ravel(), 0.05 * field.value(cloud).ravel()]
 
-    for _ in range(20):
+    for _ in range(60):
         field = Framed(sampler.field, frame)
         now = terms(field)
         slopes = np.r_[
@@ -195,7 +225,7 @@ def _recentre(sampler: Sampler, frame: Frame) -> Frame:
         if not (np.abs(np.c_[slopes, now]) < 1e100).all():
             break
         trial = Frame(frame.states(-np.linalg.lstsq(slopes, now, rcond=1e-7)[0]), frame.axes)
-        if not np.linalg.norm(terms(Framed(sampler.field, trial))) < 0.999 * np.linalg.norm(now):
+        if not np.linalg.norm(terms(Framed(sampler.field, trial))) < 0.99999 * np.linalg.norm(now):
             break
         frame = trial
     return frame

@@ -114,6 +114,8 @@ def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.nd
         smooth = np.linalg.norm(spread) < 1e-3 * scale and np.isfinite(value).all()
         if not smooth or sampler.excludes(state).any():
             break
+        # A Jacobian from finite differences can be noisy, and noise must exclude nothing.
+        scale += 10 * np.linalg.norm(spread) / CONSTRAINT_TOLERANCE
         rows.append((changes @ jacobian - jacobian @ changes).reshape(n * n, -1) / scale)
         if (speed := np.linalg.norm(value)) <= 1e-6 * typical_value:
             break

@@ -11,7 +11,7 @@ from equiseek.groups.describe import as_map
 from equiseek.groups.exact import echelon, recognise
 from equiseek.groups.naming import generators_of, name_from_orders, name_of
 from equiseek.groups.result import Element, Result
-from equiseek.search.balance import Sampler, balance_axes, balance_units, first_frame
+from equiseek.search.balance import Sampler, balanced_frames
 from equiseek.search.checks import TOLERANCE, Examiner
 from equiseek.search.proof import prove
 from equiseek.search.rounds import FEWEST_HITS, MAX_ELEMENT_ORDER, Findings, search
@@ -25,8 +25,8 @@ def find_group(
 ) -> tuple[Result, Examiner]:
     bounds = np.transpose([domain.get(name, (-np.inf, np.inf)) for name in variables])
     sampler = Sampler(field, bounds, np.random.default_rng(seed))
-    plain = balance_units(sampler, first_frame(sampler, affine), affine)
-    examiner = Examiner(sampler, balance_axes(sampler, plain, affine), affine)
+    frame, plain = balanced_frames(sampler, affine)
+    examiner = Examiner(sampler, frame, affine)
     details = {"method": "equations", "affine": affine, "seed": seed}
     if len(algebra := examiner.lie_algebra()):
         answer = _continuous(algebra, examiner)

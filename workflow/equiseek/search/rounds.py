@@ -7,7 +7,7 @@ import numpy as np
 from equiseek.dynamics.fields import Frame, Framed, as_maps
 from equiseek.groups.closure import Group, TooLarge, close, matrix_orders
 from equiseek.search.checks import TOLERANCE, Examiner, admissible_directions
-from equiseek.search.solver import Problem, nearest_orthogonal, signed_permutations
+from equiseek.search.solver import Problem, all_directions, nearest_orthogonal, signed_permutations
 
 STARTS = 64
 RADII = (1, 0.3, 3, 0.1, 1, 10)
@@ -17,6 +17,7 @@ QUIET_ROUNDS, MAX_ROUNDS = 3, 48
 WORK_LIMIT = 2.5e10  # in multiply-adds an iteration, so that the answer does not depend on a clock
 MAX_ELEMENT_ORDER = 2000
 MAX_REJECTIONS = 6
+LARGEST_CROSS_CHECK = 8  # dimensions
 
 
 @dataclass
@@ -31,20 +32,39 @@ class Findings:
     overflow: np.ndarray | None = None
     near_misses: list[tuple[np.ndarray, float]] = field(default_factory=list)
 
+    @property
+    def ended(self) -> bool:
+        return self.unbounded is not None or self.overflow is not None
+
 
 def search(examiner: Examiner, plain: Frame) -> Findings:
     """`plain` is a frame that only rescales the user's variables."""
-    n, sampler, frame = examiner.n, examiner.sampler, examiner.frame
+    n = examiner.n
     findings = Findings(close(np.empty((0, n + 1, n + 1))))
-    directions = admissible_directions(sampler, frame, examiner.affine)
-    if not len(directions):
-        findings.pinned = True
-        return findings
+    directions = admissible_directions(examiner.sampler, examiner.frame, examiner.affine)
+    findings.pinned = not len(directions)
+    if len(directions):
+        _run_rounds(findings, examiner, plain, directions, MAX_ROUNDS)
+    everything = all_directions(n, examiner.affine)
+    if len(directions) < len(everything) and n <= LARGEST_CROSS_CHECK and not findings.ended:
+        # The constraints are computed numerically, so one round without them checks them.
+        check = _run_rounds(Findings(findings.group), examiner, plain, everything, 1)
+        if check.ended:
+            return check
+        if len(check.group) > len(findings.group):
+            return _run_rounds(check, examiner, plain, everything, MAX_ROUNDS)
+    return findings
+
+
+def _run_rounds(
+    findings: Findings, examiner: Examiner, plain: Frame, directions: np.ndarray, most: int
+) -> Findings:
+    n, sampler = examiner.n, examiner.sampler
     count = max(20, 2 * n)
     work = 2 * STARTS * count * n * len(directions) * (len(directions) + 2 * n + 50)
     leftovers, quiet = np.empty((0, n + 1, n + 1)), 0
-    while findings.rounds < np.clip(WORK_LIMIT / work, QUIET_ROUNDS + 1, MAX_ROUNDS):
-        points = sampler.draw(frame, count, RADII[findings.rounds % len(RADII)])
+    while findings.rounds < min(max(WORK_LIMIT / work, QUIET_ROUNDS + 1), most):
+        points = sampler.draw(examiner.frame, count, RADII[findings.rounds % len(RADII)])
         findings.rounds += 1
         if len(points) < count:
             continue
@@ -53,7 +73,7 @@ def search(examiner: Examiner, plain: Frame) -> Findings:
         maps, losses = _problem(examiner.field, points, directions).solve(starts)
         before = len(findings.group)
         known = _absorb(maps[losses < HIT], findings, examiner)
-        if findings.unbounded is not None or findings.overflow is not None:
+        if findings.ended:
             break
         findings.hits += int(known[np.flatnonzero(losses < HIT) < len(blind)].sum())
         quiet += 1
