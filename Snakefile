@@ -17,7 +17,9 @@ include: "workflow/rules/prune.smk"
 include: "workflow/rules/discover.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/tables.smk"
-include: "workflow/rules/studies.smk"
+include: "workflow/rules/robustness.smk"
+include: "workflow/rules/benchmarks.smk"
+include: "workflow/rules/publish.smk"
 
 
 rule quick:

@@ -102,10 +102,11 @@ figures:
   figure5: lorenz
   figure6: duffing
 
-robustness: {seeds: 20, oracle_seeds: 10, narrow_sigma: 10}
+robustness: {seeds: 20, oracle_seeds: 10, radius0_seeds: 2, narrow_sigma: 10}
 
 benchmarks:
-  plain_epochs: 40 # the plain implementation's time is extrapolated from these
+  preset: paper # whose oracle is timed
+  plain_epochs: {analytic: 300, oracle: 4} # the plain implementation's time is extrapolated from these
   dimensions:
     advected ring: [4, 8, 12, 16, 20]
     oscillator ring: [6, 10, 14, 20]

@@ -190,6 +190,7 @@ class Figures(Section):
 class Robustness(Section):
     seeds: PositiveInt
     oracle_seeds: PositiveInt
+    radius0_seeds: PositiveInt
     narrow_sigma: PositiveFloat
 
 
@@ -199,8 +200,14 @@ class RecoveryBenchmark(Section):
     systems: dict[str, dict[str, str]]
 
 
+class PlainEpochs(Section):
+    analytic: Annotated[int, Field(ge=2)]
+    oracle: Annotated[int, Field(ge=2)]
+
+
 class Benchmarks(Section):
-    plain_epochs: Annotated[int, Field(ge=2)]
+    preset: Literal["quick", "paper"]
+    plain_epochs: PlainEpochs
     dimensions: dict[
         Literal["advected ring", "oscillator ring", "cubic crystal"], list[PositiveInt]
     ]

@@ -25,7 +25,7 @@ class Plan:
     def runs(self, *systems: str) -> list[tuple[str, int, str]]:
         return [
             (name, branches, mode)
-            for name in systems or self.trained
+            for name in dict.fromkeys(systems or self.trained)
             for branches in dict.fromkeys(self.trained[name].branches)
             for mode in MODES
         ]
@@ -84,39 +84,36 @@ class Plan:
         return runs + [(*run, "narrow") for run in self.runs(self.config.figures.figure3)]
 
     def linearisation_runs(self) -> list[tuple[str, int, str, str]]:
-        return [(*run, "oracle", v) for run in self._largest() for v in ("standard", "radius0")]
+        return [(*run, "oracle", v) for run in self._largest() for v in ("radius0", "standard")]
 
     def seeded(self, system: str, branches: int, mode: str, variant: str) -> Settings:
         study, settings = self.config.robustness, self.esm("quick", system, branches, mode)
-        protocol, label = settings["protocol"], ""
-        if variant == "narrow":
-            protocol["sigma"]["start"], label = study.narrow_sigma, f", σ₀={study.narrow_sigma:g}"
-        elif variant == "radius0":
-            protocol["linearisation"], label = [], ", radius 0"
         costly = mode == "oracle" and (system, branches) in self._largest()
-        return settings | {
-            "seed": 0,
-            "seeds": study.oracle_seeds if costly else study.seeds,
-            "label": label,
-        }
+        label, seeds = "", study.oracle_seeds if costly else study.seeds
+        if variant == "narrow":
+            settings["protocol"]["sigma"]["start"] = study.narrow_sigma
+            label = f"σ₀={study.narrow_sigma:g}"
+        elif variant == "radius0":
+            settings["protocol"]["linearisation"] = []
+            label, seeds = "radius 0", study.radius0_seeds
+        return settings | {"seed": 0, "refine": False, "seeds": seeds, "variant": label}
 
     def speed_cases(self) -> list[Settings]:
         """The paper's largest runs, and then the first with ten times the samples or branches."""
-        few, cases = self.config.benchmarks.plain_epochs, []
-        for mode, (system, branches) in [
-            *(("analytic", r) for r in self._largest()),
-            ("oracle", self._largest()[0]),
+        benchmarks, largest, cases = self.config.benchmarks, self._largest(), []
+        for system, branches, mode in [
+            *((*r, "analytic") for r in largest),
+            (*largest[0], "oracle"),
         ]:
-            inputs = [
-                f"results/shared/simulations/{system}.h5",
-                f"results/quick/oracles/{system}.h5",
-            ]
+            settings = self.esm(benchmarks.preset, system, branches, mode)
+            inputs = [f"results/shared/simulations/{system}.h5"]
+            inputs += [f"results/{benchmarks.preset}/oracles/{system}.h5"] * (mode == "oracle")
             cases.append(
-                self.esm("quick", system, branches, mode)
-                | {"name": f"{system}, {mode}", "inputs": inputs[: 1 + (mode == "oracle")]}
-                | {"copies": 1, "tuned_epochs": None, "plain_epochs": few}
+                settings
+                | {"name": f"{system}, {settings['oracle'] or mode}", "inputs": inputs, "copies": 1}
+                | {"tuned_epochs": None, "plain_epochs": getattr(benchmarks.plain_epochs, mode)}
             )
-        grown = cases[0] | {"tuned_epochs": few, "plain_epochs": None}
+        grown = cases[0] | {"tuned_epochs": benchmarks.plain_epochs.analytic, "plain_epochs": None}
         return [
             *cases,
             grown | {"name": f"{grown['name']}, 10× samples", "copies": 10},
@@ -125,7 +122,8 @@ class Plan:
 
     def _largest(self) -> list[tuple[str, int]]:
         """The runs behind Figures 4 to 6."""
-        return [(s, max(self.trained[s].branches)) for s in list(self.paper_figures.values())[1:]]
+        systems = dict.fromkeys(list(self.paper_figures.values())[1:])
+        return [(system, max(self.trained[system].branches)) for system in systems]
 
     def _protocol(self, name: str, mode: str) -> Settings:
         protocol = self.config.protocols[name].model_dump(mode="json")

@@ -92,6 +92,8 @@ def load_record(path: PathLike) -> Record:
             check_format(file.attrs.get("format"), path)
             arrays = {name: np.asarray(file[name][()]) for name in file}
             return Record(arrays, *(json.loads(file.attrs[key]) for key in ("settings", "info")))
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the path.") from None
     except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:
         raise InputError(f"{path} is truncated or damaged ({error}). Delete it.") from None
 

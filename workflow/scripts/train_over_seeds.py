@@ -1,7 +1,7 @@
 from equiseek.job import running
 from equiseek.storage import load_record, save_json
-from equiseek.studies.robustness import over_seeds
+from equiseek.studies.seeds import train_over_seeds
 
 with running(snakemake):
-    rows = over_seeds(snakemake.params.settings, *map(load_record, snakemake.input.data))
+    rows = train_over_seeds(snakemake.params.settings, *map(load_record, snakemake.input.data))
     save_json(snakemake.output[0], {"rows": rows})

@@ -20,6 +20,13 @@ def transform(matrices: tf.Tensor, vector: Coordinates) -> Coordinates:
     return [dot(row, vector) for row in rows]
 
 
+def transform_stacked(matrices: tf.Tensor, vector: tf.Tensor | Coordinates) -> tf.Tensor:
+    """The same, as one (branch, coordinate, batch) tensor, which compiles to one loop."""
+    if isinstance(vector, list):
+        return dot(tf.split(matrices, len(vector), axis=2), [v[:, None] for v in vector])
+    return dot(*(tf.split(t, vector.shape[1], axis) for t, axis in ((matrices, 2), (vector, 1))))
+
+
 def stored(tensors: Coordinates) -> Coordinates:
     """The same tensors, computed once. XLA would otherwise recompute them in every consumer."""
     return tensors if tf.executing_eagerly() else list(xla.optimization_barrier(*tensors))
@@ -32,16 +39,17 @@ def dot(first: Coordinates, second: Coordinates) -> tf.Tensor:
 def invert(matrices: tf.Tensor) -> tf.Tensor:
     """Gauss-Jordan with pivoting. Unlike tf.linalg.inv, a singular matrix harms only itself."""
     count, n, _ = matrices.shape
-    rows = tf.concat([matrices, tf.eye(n, batch_shape=[count], dtype=matrices.dtype)], axis=2)
-    unused = tf.ones((count, n), matrices.dtype)
-    for column in range(n):
-        entries = rows[:, :, column]
+
+    def eliminate(column: tf.Tensor, rows: tf.Tensor, unused: tf.Tensor) -> tuple[tf.Tensor, ...]:
+        entries = tf.gather(rows, column, axis=2)[:, :, None]
         best = tf.argmax(tf.abs(entries) * unused + unused, axis=1, output_type=tf.int32)
-        chosen = tf.one_hot(best, n, dtype=matrices.dtype)[:, :, None]
-        pivot = tf.reduce_sum(chosen * rows, axis=1, keepdims=True)
-        pivot /= pivot[:, :, column, None]
-        rows = chosen * pivot + (1 - chosen) * (rows - entries[:, :, None] * pivot)
-        unused -= chosen[:, :, 0]
+        chosen = tf.one_hot(best, n, axis=1, dtype=matrices.dtype)
+        pivot = tf.reduce_sum(tf.where(chosen > 0, rows / entries, 0), axis=1, keepdims=True)
+        return column + 1, tf.where(chosen > 0, pivot, rows - entries * pivot), unused - chosen
+
+    rows = tf.concat([matrices, tf.eye(n, batch_shape=[count], dtype=matrices.dtype)], axis=2)
+    start = (0, rows, tf.ones((count, n, 1), matrices.dtype))
+    rows = tf.while_loop(lambda column, *_: column < n, eliminate, start)[1]
     # The left half is now a permutation, whose transpose puts the rows in order.
     return tf.reduce_sum(rows[:, :, :n, None] * rows[:, :, None, n:], axis=1)
 
@@ -51,17 +59,20 @@ def equivariance_loss(
 ) -> tuple[tf.Tensor, tf.Tensor]:
     """l(W) = Σ_i weight_i ‖y_i − W⁻¹ Y(W x_i)‖² for each branch, and its gradient.
 
-    With u = W⁻¹ Y(Wx) and s = W⁻ᵀ(y − u), the gradient is 2 Σ_i weight_i (s uᵀ − Jᵀs xᵀ).
+    With r = y − W⁻¹ Y(Wx), the gradient is 2 Σ_i weight_i (W⁻ᵀ r (y − r)ᵀ − Jᵀ W⁻ᵀ r xᵀ).
     """
     values, pull_back = evaluation
     inverses, *values = stored([invert(matrices), *values])
-    predicted = stored(transform(inverses, values))
-    residuals = [target - u for target, u in zip(columns(y), predicted, strict=True)]
-    s = transform(tf.linalg.matrix_transpose(inverses), residuals)
-    weighted = stored([weights * s_k for s_k in s])
-    outer = tf.matmul(tf.stack(weighted, axis=1), tf.stack(predicted, axis=1), transpose_b=True)
-    gradient = 2 * (outer - tf.stack([pulled @ x for pulled in pull_back(weighted)], axis=1))
-    return tf.linalg.matvec(dot(residuals, residuals), weights), gradient
+    root = tf.sqrt(weights)
+    targets, x, y = stored([tf.transpose(y), tf.transpose(x) * root, tf.transpose(y) * root])
+    r = stored([root * (targets - transform_stacked(inverses, values)), x])[0]
+    s = stored([transform_stacked(tf.linalg.matrix_transpose(inverses), r), x])[0]
+    squares = tf.matmul(r, r, transpose_b=True)
+    overlap = tf.matmul(tf.reshape(r, (-1, r.shape[2])), y, transpose_b=True)
+    outer = tf.reshape(overlap, matrices.shape) - squares
+    outer = tf.reduce_sum(inverses[..., None] * outer[:, :, None], axis=1)
+    pulled = [tf.matmul(p, x, transpose_b=True) for p in pull_back(tf.unstack(s, axis=1))]
+    return tf.linalg.trace(squares), 2 * (outer - tf.stack(pulled, axis=1))
 
 
 def repetition_loss(

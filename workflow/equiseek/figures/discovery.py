@@ -58,8 +58,10 @@ def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
     for index, image in reversed(list(enumerate(images))):
         colour = f"C{(index - 1) % 10}" if index else "black"
         panel.plot(image[:, first], image[:, second], color=colour, alpha=0.7, **line)
-    subject = "The data" if recorded else "An orbit"
-    title = f"{subject} (black) and {len(images) - 1} image(s)" if len(images) > 1 else subject
+    subject = "The recording" if recorded else "An orbit"
+    title = {1: subject, 2: f"{subject} (black) and its image"}.get(
+        len(images), f"{subject} (black) and {len(images) - 1} images"
+    )
     panel.set(xlabel=names[first], ylabel=names[second], title=title)
 
 
@@ -103,5 +105,8 @@ def _plot_candidates(panel: Any, result: Result) -> None:
     panel.axhline(threshold, color="black", ls=":", label="threshold")
     panel.axhline(1, color="#009E73", ls="-.", label="identity")
     panel.set(xlabel="Candidate", ylabel="Loss over the identity's", title="Candidates")
+    panel.set(
+        xlim=(0, len(ratios) + 1), ylim=(min(0.3, ratios.min() / 2), max(10, 2 * ratios.max()))
+    )
     panel.xaxis.get_major_locator().set_params(integer=True)
     panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3)

@@ -1,0 +1,67 @@
+rule benchmark_equations:
+    """Time against dimension and group order."""
+    input:
+        code=library(*SEARCH, "studies/discovery.py", "figures/studies.py"),
+    output:
+        **figure_outputs("results/benchmarks/equations", "equations", "Studies", "equations"),
+        **table_outputs("results/benchmarks", "equations"),
+    log:
+        "results/logs/benchmark_equations.log",
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    params:
+        settings=plan.config.benchmarks.dimensions,
+    script:
+        "../scripts/benchmark_equations.py"
+
+
+rule benchmark_recordings:
+    """Recovery and false claims against noise and sample count."""
+    input:
+        code=library(*SEARCH, "studies/discovery.py", "figures/studies.py"),
+    output:
+        **figure_outputs("results/benchmarks/recordings", "recordings", "Studies", "recordings"),
+        **table_outputs("results/benchmarks", "recordings"),
+    log:
+        "results/logs/benchmark_recordings.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    params:
+        settings=plan.config.benchmarks.recordings.model_dump(),
+    script:
+        "../scripts/benchmark_recordings.py"
+
+
+rule benchmark_training:
+    """The tuned ESM beside the plain one in the tests. It takes every core, so that it runs alone."""
+    input:
+        plain="tests/plain_esm.py",
+        data=sorted({path for case in plan.speed_cases() for path in case["inputs"]}),
+        code=library(*TRAINING, "studies/speed.py"),
+    output:
+        **table_outputs("results/benchmarks", "speed"),
+    log:
+        "results/logs/benchmark_training.log",
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(60),
+    params:
+        settings={"cases": plan.speed_cases()},
+    script:
+        "../scripts/benchmark_training.py"
+
+
+rule benchmark:
+    input:
+        expand("results/benchmarks/{name}.csv", name=["speed", "equations", "recordings"]),

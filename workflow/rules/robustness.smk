@@ -1,0 +1,95 @@
+wildcard_constraints:
+    variant="standard|narrow|radius0",
+
+
+def seeded_files(runs):
+    searches = dict.fromkeys(f"{system}_discover" for system, *_ in runs)
+    stems = ["{}_M{}_{}_{}".format(*run) for run in runs]
+    return [f"results/robustness/runs/{stem}.json" for stem in [*stems, *searches]]
+
+
+rule train_over_seeds:
+    """One experiment, with many seeds."""
+    input:
+        data=esm_inputs,
+        code=library(*PRUNING, "groups/projection.py", "studies/seeds.py"),
+    output:
+        f"results/robustness/runs/{RUN}_{{variant}}.json",
+    log:
+        "results/logs/seeds_{system}_M{branches}_{mode}_{variant}.log",
+    benchmark:
+        "results/runtimes/seeds_{system}_M{branches}_{mode}_{variant}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(60),
+    params:
+        settings=lambda w: plan.seeded(w.system, int(w.branches), w.mode, w.variant),
+    script:
+        "../scripts/train_over_seeds.py"
+
+
+rule discover_over_seeds:
+    """`discover` with many seeds, from one system's equations and from its trajectories."""
+    input:
+        simulation="results/shared/simulations/{system}.h5",
+        code=library(*SEARCH, "studies/discovery.py"),
+    output:
+        "results/robustness/runs/{system}_discover.json",
+    log:
+        "results/logs/seeds_{system}_discover.log",
+    benchmark:
+        "results/runtimes/seeds_{system}_discover.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    params:
+        settings=plan.config.robustness.model_dump(include={"seeds", "oracle_seeds"}),
+    script:
+        "../scripts/discover_over_seeds.py"
+
+
+rule robustness:
+    """How often each method finds the whole group."""
+    input:
+        runs=seeded_files(plan.seeded_runs()),
+        code=library("figures/studies.py", "studies/robustness.py"),
+    output:
+        **figure_outputs("results/robustness/robustness", "robustness", "Studies", "robustness"),
+        **table_outputs("results/robustness", "robustness"),
+    log:
+        "results/logs/robustness.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    script:
+        "../scripts/robustness.py"
+
+
+rule linearisation:
+    """Cached linearisation beside the literal computation."""
+    input:
+        runs=seeded_files(plan.linearisation_runs()),
+        code=library("studies/robustness.py"),
+    output:
+        **table_outputs("results/robustness", "linearisation"),
+    log:
+        "results/logs/linearisation.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    script:
+        "../scripts/linearisation.py"
