@@ -5,7 +5,7 @@ from pathlib import Path
 from equiseek.errors import InputError
 from equiseek.storage import write_atomically
 
-PARTS = ("Snakefile", "config.yaml", "envs/*", "profiles/*/*")
+PARTS = ("Snakefile", "config.yaml", "envs/*", "profiles/*/*", "tests/plain_esm.py")
 WORKFLOW_FOLDERS = ("report", "resources", "rules", "scripts")
 
 
