@@ -86,11 +86,17 @@ def test_continuous_symmetry():
     assert (result.verdict, result.lie_dimension) == ("continuous", 1)
 
 
+def test_noise_does_not_pass_for_a_continuous_symmetry():
+    equations = {"x": "2*tanh(y) - x", "y": "2*tanh(x) - y"}
+    assert discover(trajectories(equations, 60, 60, noise=0.01, box=3)).name == "C2 x C2"
+    assert discover(trajectories(equations, 60, 60, noise=0.05, box=3)).verdict != "continuous"
+
+
 @pytest.mark.parametrize(
     ("states", "reason"),
     [
         (trajectories(DOUBLE_WELL, 1, 30), "Too little data"),
-        (np.random.default_rng(0).normal(size=(1500, 2)), "unexplained"),
+        (np.random.default_rng(0).normal(size=(1500, 2)), "mostly noise"),
         (trajectories(DOUBLE_WELL, 10)[..., :1], "unexplained"),
         (trajectories({"x": "y", "y": "(1 - x^2)*y - x + 0.1*x^2"}, 1, 3000)[0, 1000:], "curve"),
         (trajectories(DOUBLE_WELL) @ [[1, 0, 1], [0, 1, 1]], "plane"),
@@ -98,7 +104,7 @@ def test_continuous_symmetry():
     ids=["short", "noise", "hidden variable", "limit cycle", "dependent column"],
 )
 def test_weak_data_are_inconclusive(states, reason):
-    result = discover(states)
+    result = discover(states, dt=0.04)
     assert (result.verdict, result.order, len(result.elements)) == ("inconclusive", None, 1)
     assert reason in result.reason
 

@@ -15,6 +15,9 @@ class Features(Protocol):
     def slopes(self, points: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         """The Jacobians of the weighted sums of features."""
 
+    def penalties(self, squares: np.ndarray) -> np.ndarray:
+        """The ridge's weight on each coefficient, given each feature's sum of squares."""
+
 
 class Monomials:
     def __init__(self, n: int, degree: int) -> None:
@@ -42,6 +45,9 @@ class Monomials:
         derived = np.zeros((*coefficients.shape, self.n))
         derived[lower, :, variable] = power[:, None] * coefficients[index]
         return np.tensordot(self(points).T, derived, 1)
+
+    def penalties(self, squares: np.ndarray) -> np.ndarray:
+        return squares
 
 
 def _without(term: tuple[int, ...], variable: int) -> tuple[int, ...]:
@@ -71,6 +77,10 @@ class Gaussians:
         return (
             trend.T + (towards - (kernels @ weights)[:, :, None] * points[:, None]) / self._width**2
         )
+
+    def penalties(self, squares: np.ndarray) -> np.ndarray:
+        # One weight for all, or a kernel on a few outlying samples would be free to fit their noise.
+        return np.full_like(squares, squares.mean())
 
 
 @dataclass(frozen=True)

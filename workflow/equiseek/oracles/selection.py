@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from math import comb
 
 import numpy as np
@@ -17,6 +19,7 @@ KINDS = ("polynomial", "kernel", "network")
 FOLDS, BLOCKS = 8, 32  # neighbouring samples are not independent, so whole blocks are held out
 HALVINGS = 10
 MAX_DEGREE, MAX_TERMS, KERNELS = 13, 700, 400
+KERNEL_RIDGES = (1e-12, 1e-9, 1e-6, 1e-3)
 RESOLUTION = 1e-4  # relative errors below this count as this
 NETWORK = {
     "hidden": [64, 64, 64],
@@ -38,14 +41,15 @@ class Oracle:
     residuals: np.ndarray  # on held-out samples
     doubt: Callable[[np.ndarray], np.ndarray]
 
-    def errors(self, y: np.ndarray) -> np.ndarray:
-        """The held-out share of the derivative's mean square, along each axis."""
-        squares = self.residuals**2
-        squares = np.minimum(squares, np.quantile(squares, 0.998, axis=0))
-        return squares.mean(axis=0) / np.square(y).mean(axis=0) + RESOLUTION**2
-
     def score(self, y: np.ndarray) -> float:
-        return float(np.nan_to_num(np.log(self.errors(y)).mean(), nan=np.inf))
+        return _score(self.residuals, y)
+
+
+def _score(residuals: np.ndarray, y: np.ndarray) -> float:
+    """The mean logarithm of each axis's held-out share of the derivative's mean square."""
+    squares = np.minimum(residuals**2, np.quantile(residuals**2, 0.998, axis=0))
+    shares = squares.mean(axis=0) / np.square(y).mean(axis=0) + RESOLUTION**2
+    return float(np.nan_to_num(np.log(shares).mean(), nan=np.inf))
 
 
 def folds_of(count: int) -> np.ndarray:
@@ -53,21 +57,31 @@ def folds_of(count: int) -> np.ndarray:
 
 
 def regress(
-    name: str, features: Features, x: np.ndarray, y: np.ndarray, rng: np.random.Generator
+    name: str,
+    features: Features,
+    x: np.ndarray,
+    y: np.ndarray,
+    rng: np.random.Generator,
+    ridges: tuple[float, ...] = (1e-12,),
 ) -> Oracle:
+    """Least squares, with the ridge that does best on held-out blocks."""
     members = [folds_of(len(x)) == fold for fold in range(FOLDS)]
     designs = [features(x[rows]) for rows in members]
     grams = np.array([design @ design.T for design in designs])
     moments = np.array([design @ y[rows] for design, rows in zip(designs, members, strict=True)])
-    ridge = np.diag(1e-12 * grams.sum(axis=0).diagonal() + 1e-30)
+    sizes = np.diag(features.penalties(grams.sum(axis=0).diagonal()) + 1e-18)
 
-    def fit(chosen: np.ndarray) -> np.ndarray:
-        factor = cho_factor(np.tensordot(chosen, grams, 1) + ridge, check_finite=False)
+    def solve(chosen: np.ndarray, ridge: float) -> np.ndarray:
+        gram = np.tensordot(chosen, grams, 1) + ridge * chosen.mean() * sizes
+        factor = cho_factor(gram, check_finite=False)
         return np.asarray(cho_solve(factor, moments[chosen].sum(axis=0), check_finite=False))
 
-    residuals = np.empty_like(y)
-    for fold, (design, rows) in enumerate(zip(designs, members, strict=True)):
-        residuals[rows] = y[rows] - design.T @ fit(np.arange(FOLDS) != fold)
+    trials = np.empty((len(ridges), *y.shape))
+    for (trial, ridge), fold in product(enumerate(ridges), range(FOLDS)):
+        coefficients = solve(np.arange(FOLDS) != fold, ridge)
+        trials[trial, members[fold]] = y[members[fold]] - designs[fold].T @ coefficients
+    best = int(np.argmin([_score(residuals, y) for residuals in trials]))
+    residuals, fit = trials[best], partial(solve, ridge=ridges[best])
     # Half the difference between fits to two halves of the data varies like the whole fit's error.
     halves = [rng.permutation(FOLDS) < FOLDS // 2 for _ in range(HALVINGS)]
     spread = Regression(features, np.hstack([(fit(half) - fit(~half)) / 2 for half in halves]))
@@ -93,11 +107,10 @@ def kernels(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> list[Orac
     while len(chosen) < min(KERNELS, len(x) // 10):  # each centre is the farthest from the rest
         distances = np.minimum(distances, np.linalg.norm(pool - pool[chosen[-1]], axis=1))
         chosen.append(int(distances.argmax()))
+    widths = np.array([1.5, 3, 6, 12]) * distances.max() + 1e-6
     return [
-        regress(
-            "Gaussian kernel", Gaussians(pool[chosen], factor * distances.max() + 1e-6), x, y, rng
-        )
-        for factor in (1.5, 2.5, 4)
+        regress("Gaussian kernel", Gaussians(pool[chosen], width), x, y, rng, KERNEL_RIDGES)
+        for width in widths
     ]
 
 

@@ -7,11 +7,14 @@ from scipy.linalg import expm
 
 from equiseek.groups.projection import close_roughly, project
 from equiseek.search.candidates import DISTINCT, gaps
-from equiseek.search.support import Judge, Support
+from equiseek.search.support import CLEAR_ASYMMETRY, MAX_LOSS_RATIO, MIN_COVERAGE, Judge, Support
 
 MAX_ORDER = 400
 ANGLES = (0.47, 1.13, 2.87)  # far from simple fractions of a turn; the last is for rotations
 NEAR_ROTATION = 0.1
+# The first motion that is no symmetry must err this many times more than the last that is one,
+# and than the noise.
+CONTRAST, VISIBLE = 8, 15
 
 
 @dataclass(frozen=True)
@@ -62,14 +65,20 @@ def assemble(candidates: np.ndarray, judge: Judge) -> Assembly:
     return Assembly(elements, table, distinct)
 
 
-def flows(judge: Judge) -> tuple[np.ndarray, np.ndarray | None]:
-    """The generators whose finite motions are accepted, and the best near rotation."""
+@dataclass(frozen=True)
+class Flows:
+    algebra: np.ndarray  # the generators whose finite motions are accepted
+    rotation: np.ndarray | None  # the best generator, if it is nearly a symmetry and a rotation
+    undecided: bool  # the data are too weak to settle the algebra
+
+
+def flows(judge: Judge) -> Flows:
     problem = judge.problem(np.arange(min(1000, len(judge.x))))
     rows = problem.slopes(problem.field.jacobian(problem.points), problem.targets)
     rows = np.nan_to_num(rows.reshape(-1, len(judge.directions)))
-    vectors = np.linalg.eigh(rows.T @ rows)[1].T
-    generators = np.tensordot(vectors, judge.directions, 1)
-    accepted = []
+    squares, vectors = np.linalg.eigh(rows.T @ rows / len(problem.points))
+    generators = np.tensordot(vectors.T, judge.directions, 1)
+    accepted, undecided = [], False
     for generator in generators:
         generator = generator / np.linalg.norm(generator, 2)
         # A stretch soon leaves the data, so the smaller image is the one to ask about.
@@ -78,9 +87,20 @@ def flows(judge: Judge) -> tuple[np.ndarray, np.ndarray | None]:
             ANGLES if np.abs(turns.real).max() < NEAR_ROTATION * turns.imag.max() else ANGLES[:2]
         )
         pairs = [[judge.support(expm(sign * a * generator)) for sign in (1, -1)] for a in angles]
-        if not all(any(support.accepted for support in pair) for pair in pairs):
+        motions = [
+            max(pair, key=lambda s: (s.coverage >= MIN_COVERAGE, -s.asymmetry)) for pair in pairs
+        ]
+        if not all(s.loss_ratio <= MAX_LOSS_RATIO and s.coverage >= MIN_COVERAGE for s in motions):
+            break
+        if (asymmetry := np.mean([s.asymmetry for s in motions])) > 1:
+            undecided = bool(asymmetry < CLEAR_ASYMMETRY)
             break
         accepted.append(generator)
+    # Passing means little unless the other motions fail by far: noisy data let any motion pass.
+    if 0 < len(accepted) < len(squares):
+        needed = max(CONTRAST**2 * squares[len(accepted) - 1], VISIBLE**2)
+        undecided |= bool(squares[len(accepted)] < needed)
+    undecided |= len(accepted) == len(squares)
     best, turn = generators[0], np.linalg.eigvals(generators[0]).imag.max()
     rotation = None
     if turn > 0.4 and np.abs(np.linalg.eigvals(best).real).max() < NEAR_ROTATION * turn:
@@ -88,4 +108,4 @@ def flows(judge: Judge) -> tuple[np.ndarray, np.ndarray | None]:
         linear = judge.oracles[0].field.value(judge.x @ moved[:-1, :-1].T + moved[:-1, -1])
         error = np.square(linear - judge.y @ moved[:-1, :-1].T).mean() / np.square(judge.y).mean()
         rotation = best / turn if error < NEAR_ROTATION**2 else None
-    return np.array(accepted), rotation
+    return Flows(np.array(accepted), rotation, undecided)

@@ -24,6 +24,7 @@ log = logging.getLogger("equiseek")
 
 SAMPLES_PER_VARIABLE = 60
 POOR_ORACLE = 0.1  # the share of the derivative's mean square that may stay unexplained
+MOST_NOISE = 0.25  # the share of a state's variance that may be noise after smoothing
 NEAR_MISS = 10  # times the identity's loss
 ADEQUATE = 0.1  # in the logarithm of the held-out error
 MANY_ROWS = 100_000
@@ -86,6 +87,11 @@ def _obstacles(samples: Samples) -> list[str]:
         return [
             f"Too little data: {count} usable samples, and {n} variables need at least "
             f"{SAMPLES_PER_VARIABLE * n}. Record for longer, more often, or from more starts."
+        ]
+    if (samples.state_noise**2 > MOST_NOISE * samples.states.var(axis=0)).any():
+        return [
+            "A column is mostly noise, or changes too fast for the sampling. Record more often, "
+            "or leave it out with --columns."
         ]
     if (
         not np.linalg.eigvalsh(np.nan_to_num(np.atleast_2d(np.corrcoef(samples.states.T))))[0]
@@ -182,12 +188,13 @@ def _search(
             "it, so the maps listed hold only on it. Record trajectories that start away from it, "
             "or choose fewer --columns."
         )
-    algebra, rotation = flows(judge)
+    motions = flows(judge)
+    algebra, rotation = motions.algebra, motions.rotation
     candidates = propose(judge, rough.field, frame, rng)
     notes = [f"Oracle: {details['oracle']}. Nothing is proved from data."]
     if rotation is not None:
         candidates = np.r_[expm(np.pi * rotation)[None], candidates]
-    if len(algebra) and not thin:
+    if len(algebra) and not thin and not motions.undecided:
         basis = frame.export(algebra)[:, :-1]
         basis /= (
             np.abs(basis[:, :, :-1] * details["spreads"] / np.c_[details["spreads"]])
@@ -207,7 +214,9 @@ def _search(
                 "A term that breaks it by less than the oracle's error would go unseen.",
             ],
         }, []
-    found = assemble(candidates[: 1 if len(algebra) else None], judge)
+    if len(algebra):  # any map along the motion would pass, so only its half turn is tried
+        candidates = candidates[: int(rotation is not None)]
+    found = assemble(candidates, judge)
     if rotation is not None or len(algebra):
         notes.append("The field is close to one with a continuous symmetry, which is not claimed.")
     if uncovered := [s for s in found.others if s.fits and s.coverage < MIN_COVERAGE]:
@@ -215,7 +224,17 @@ def _search(
             f"{len(uncovered)} further map(s) fit the oracle, but the data cover too little of "
             "their images to test them. Record trajectories that start in those images."
         )
-    if any(support.accepted for support in found.others):
+    if motions.undecided:
+        doubts.append(
+            "The data can neither confirm nor rule out a continuous symmetry. More data, or less "
+            "noise, would decide."
+        )
+    elif any(support.borderline for support in found.others):
+        doubts.append(
+            "A further map misses the tests too narrowly to be ruled out. More data, or less "
+            "noise, would decide."
+        )
+    elif any(support.accepted for support in found.others):
         doubts.append(
             "Further maps fit the data without closing into a group. More data, or less noise, "
             "would tell whether they are symmetries."

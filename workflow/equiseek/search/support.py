@@ -11,6 +11,7 @@ from equiseek.search.solver import Problem, all_directions, invert
 
 MAX_LOSS_RATIO = 2.0
 MIN_COVERAGE = 0.4
+CLEAR_ASYMMETRY = 2.5  # from 1 to here, a map is neither claimed nor ruled out
 DOUBT_FACTOR, NOISE_SHARE = 2.5, 0.003
 JUDGED_SAMPLES = 2500
 
@@ -32,6 +33,11 @@ class Support:
     @property
     def accepted(self) -> bool:
         return self.fits and self.coverage >= MIN_COVERAGE
+
+    @property
+    def borderline(self) -> bool:
+        plausible = self.loss_ratio <= MAX_LOSS_RATIO and self.coverage >= MIN_COVERAGE
+        return plausible and 1 < self.asymmetry < CLEAR_ASYMMETRY
 
 
 class Judge:

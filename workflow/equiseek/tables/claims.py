@@ -92,9 +92,9 @@ def _illustration(
                 "within 0.05",
                 abs(ratio - pairs) < 0.05,
             )
-            loss = float(run["branch_losses"].mean())
+            loss, floor = float(run["equivariance_loss"][-1]), stated["analytic_loss"]
             if mode == "analytic":
-                yield _near(f"{name}: final L_equiv", stated["analytic_loss"], loss, 100)
+                yield f"{name}: final L_equiv", floor, loss, "at most 10 times", loss <= 10 * floor
             else:
                 ratio = loss / group.details["identity_loss"]
                 yield _near(f"{name}: final L_equiv / l_I", 1.0, ratio, 3)
