@@ -82,6 +82,10 @@ def test_a_hidden_group_comes_back_exactly(generators, seed):
         ("x' = sqrt(y) - x; y' = sqrt(x) - y", 2),
         ("x' = y; y' = -x - abs(y)*y", 2),
         ("x' = 1 - y; y' = x - y - z; z' = 9 - z^1.5*(1 + tanh(900*(x - 1)))", 1),
+        ("x' = -x*exp(-1e8*x^2); y' = -y^3", 4),
+        ("q' = p/9.1e-31; p' = -1e20*q^3 - 1e14*p", 2),
+        ("x' = x - 1e-40*x^3; y' = y - 1e40*y^3", 8),
+        ("x' = y; y' = -x^3 - y + exp(-50*(x - 5)^2)", 1),
         (advected_ring(10), 10),
         (cubic_crystal(4), 384),
     ],
@@ -111,6 +115,20 @@ def test_continuous_symmetry():
     assert (result.verdict, result.order, result.lie_dimension) == ("continuous", None, 1)
     assert result.lie_basis[0].matrix.tolist() == [[0, 1], [-1, 0]]
     assert discover("x' = -x; y' = -y").lie_dimension == 4
+    assert discover("S' = -0.3*S*I; I' = 0.3*S*I - 0.1*I; R' = 0.1*I").lie_dimension == 1
+
+
+def test_cosines_are_recognised_and_proved():
+    x, y = sympy.symbols("x y", real=True)
+    real, imaginary = sympy.expand((x - sympy.I * y) ** 6).as_real_imag()
+    result = discover({x: x + real, y: y + imaginary})
+    assert result.name == "D7"
+    assert "cos(" in json.dumps([element.exact for element in result.elements])
+    assert all(element.proved for element in result.elements)
+    assert not prove(
+        build_system({x.name: x + real, y.name: y + imaginary}),
+        [[["cos(2*pi/9)", "-cos(5*pi/18)", "0"], ["cos(5*pi/18)", "cos(2*pi/9)", "0"]]],
+    )
 
 
 def test_an_unknown_centre():

@@ -89,6 +89,7 @@ def test_interleaved_trajectories_are_separated():
         (CLEAN, {"columns": "x,w"}, "--columns: no single column is 'w'"),
         (CLEAN.replace("t,x", "t,time", 1), {}, "Choose one with --time"),
         (CLEAN.replace(str(STATES[4, 0]), "1.2.3"), {}, "line 6"),
+        (CLEAN.replace(str(STATES[0, 0]), "#DIV/0!"), {}, "line 2"),
         ("date,x\n01/02/2024,1\n02/02/2024,3\n03/02/2024,2\n", {}, "day and month"),
         (CLEAN.replace(".", ","), {}, "semicolons"),
         ("", {}, "no rows of numbers"),

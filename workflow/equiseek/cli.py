@@ -1,5 +1,6 @@
 """The `equiseek` command."""
 
+import io
 import json
 import logging
 import os
@@ -105,6 +106,8 @@ def init(directory: Annotated[Path, typer.Argument(help="Where to write it.")]) 
 def main() -> None:
     # The search multiplies many small matrices, for which threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("equiseek")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)

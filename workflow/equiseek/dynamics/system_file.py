@@ -31,7 +31,7 @@ class _TextLoader(yaml.BaseLoader):
 
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.load(read_text(path, MAX_FILE_BYTES), _TextLoader)
+        content = yaml.load(read_text(path, MAX_FILE_BYTES).replace("\xa0", " "), _TextLoader)
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path} is not valid YAML. Fix or quote this place: {error}") from None
     if not isinstance(content, dict):

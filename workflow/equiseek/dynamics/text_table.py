@@ -41,6 +41,12 @@ def read_text_table(path: Path, limit: int) -> pd.DataFrame:
     )
     if first is None:
         raise InputError(f"{path} has no rows of numbers. Give one row for each time.")
+    # A row with one bad cell, between the header and the data, is data and must be reported.
+    start = first
+    while start and len(rows[start - 1]) == width and _is_data(rows[start - 1], width):
+        start -= 1
+    if start and len(rows[start - 1]) == width and all(rows[start - 1][1:]):
+        first = start
     header = _header(lines[: kept[first]], delimiter, width)
     body = kept[first:]
     # Files that were joined repeat their header, and exports can end with a line of text.

@@ -29,6 +29,9 @@ def closed_form(value: float, tolerance: float) -> tuple[str, float] | None:
     """The text and value of a simple form within the tolerance, if there is one."""
     if (ratio := _rational(value, tolerance, CHANCE)) is not None:
         return str(ratio), float(ratio)
+    short = float(f"{value:.3g}")  # a change of units, such as 1e12 or 2.5e-7
+    if not 1e-3 < abs(value) < 1e3 and abs(short - value) <= min(tolerance, 1e-9 * abs(value)):
+        return f"{short:.3g}", short
     for name, constant in _constants():
         if ratio := _rational(value / constant, tolerance / constant, CHANCE / 1000):
             return _multiple(ratio, name), float(ratio) * constant

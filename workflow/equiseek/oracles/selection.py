@@ -148,7 +148,8 @@ def network(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Oracle:
         "neural network",
         _Mean(*pair),
         residuals,
-        lambda p: (pair[0].value(p) - pair[1].value(p))[:, None] / 2,
+        # Twice the mean's sampling error, to allow for the bias that the two networks share.
+        lambda p: (pair[0].value(p) - pair[1].value(p))[:, None],
     )
 
 

@@ -12,7 +12,8 @@ from equiseek.errors import InputError
 from equiseek.search.solver import Problem, all_directions
 
 CURVATURE_STEP = 1e-3
-DRIFT = np.log(1e12)
+STRONG_SHEAR = 300
+DRIFT, FAR, FAR_PASSES = np.log(1e12), np.log(1e4), 8
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,24 @@ def balanced_frames(sampler: Sampler, affine: bool) -> tuple[Frame, Frame]:
     """The best frame, and the best one that only rescales the user's variables."""
     first = first_frame(sampler, affine)
     first = _recentre(sampler, first) if affine else first
-    plain = _better(sampler, first, balance_units(sampler, first, affine))
-    return _better(sampler, plain, balance_axes(sampler, plain, affine)), plain
+    plain = _balance_far(
+        sampler, _better(sampler, first, balance_units(sampler, first, affine)), affine
+    )
+    sheared = balance_axes(sampler, plain, affine)
+    # A strong shear costs digits, so it has to be clearly better. A mild one only must not be worse.
+    if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
+        return _better(sampler, sheared, plain), plain
+    return _better(sampler, plain, sheared), plain
+
+
+def _balance_far(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
+    """SI units can put the natural scales beyond one pass. Further ones must clearly help."""
+    far = frame
+    for _ in range(FAR_PASSES if np.abs(np.log(frame.axes.diagonal())).max() > FAR else 0):
+        previous, far = far, balance_units(sampler, far, affine)
+        if np.abs(np.log(far.axes.diagonal() / previous.axes.diagonal())).max() < 1:
+            break
+    return frame if far is frame else _better(sampler, far, frame)
 
 
 def _better(sampler: Sampler, old: Frame, new: Frame) -> Frame:
@@ -116,8 +133,8 @@ def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
 
 
 def _reveal_curvature(sampler: Sampler, frame: Frame) -> Frame:
-    """Enlarge the scale of variables that look linear, if that shows them not to be."""
-    for factor in (1e3, 1e6, 1e9):
+    """Change the scale of variables that look linear, if that shows them not to be."""
+    for factor in (1e3, 1e-3, 1e6, 1e-6, 1e9, 1e-9, 1e15, 1e24):
         flat = ~_tensors(sampler, frame)[1].any(axis=(0, 1, 2)) & np.isinf(sampler.bounds[0])
         if not flat.any():
             break

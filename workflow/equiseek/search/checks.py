@@ -10,6 +10,8 @@ TOLERANCE = 1e-11
 NEGLIGIBLE = 1e-10  # an entry this small, for its natural size, is a zero with rounding on it
 # A small term of another degree dominates at some distance, however small it is.
 CHECK_RADII = 10.0 ** np.arange(-6, 4.1, 0.5)
+SCAN_RADII = 10.0 ** np.arange(-2, 3, 0.05)  # dense, for a term that acts in one small region
+SCAN_POINTS = 60
 CONSTRAINT_TOLERANCE = 1e-5  # generous: keeping a direction too many is harmless
 
 
@@ -40,7 +42,9 @@ class Examiner:
         values, rounding = field.value(states), self._rounding(states)
         exported, worst = self.frame.export(maps), []
         exported[:, :-1] *= np.abs(exported[:, :-1]) > NEGLIGIBLE * self.entry_sizes
-        for chunk in np.array_split(exported, -(-len(maps) // 256)):
+        for chunk in np.array_split(
+            exported, min(len(maps), 1 + len(maps) * states.size // 200_000)
+        ):
             images, matrices = apply(chunk, states), chunk[:, :-1, :-1]
             # Each equation is held to its own terms, so no choice of units or frame can hide one.
             reach = apply(np.abs(chunk), np.abs(states))[..., None]
@@ -51,6 +55,16 @@ class Examiner:
             relative = gaps / (sizes + 30 * noise / TOLERANCE + 1e-300)
             worst.append(np.nan_to_num(relative, nan=np.inf, posinf=np.inf).max(axis=(1, 2)))
         return np.concatenate(worst)
+
+    def holds(self, maps: np.ndarray) -> np.ndarray:
+        """Which maps are symmetries. Those that pass the first check get a dense scan."""
+        invertible = np.abs(np.log(np.linalg.svd(maps, compute_uv=False))).max(axis=1) < 12
+        passed = invertible & (self.errors(maps) < TOLERANCE)
+        if passed.any():
+            passed[passed] = (
+                self.errors(maps[passed], SCAN_RADII, SCAN_POINTS // self.n + 1) < TOLERANCE
+            )
+        return passed
 
     def lie_algebra(self) -> np.ndarray:
         """The null space of J(x) E x − E y(x), each vector confirmed by a finite exp(E)."""
@@ -65,11 +79,11 @@ class Examiner:
         if not len(basis):
             return basis
         maps = expm(0.37 * basis)
-        holds = self.errors(maps) < TOLERANCE
+        holds = self.holds(maps)
         if not holds.all():
             polished = self.polish(maps[~holds])
             stayed = np.abs(polished - maps[~holds]).max(axis=(1, 2)) < 1e-4
-            holds[~holds] = stayed & (self.errors(polished) < TOLERANCE)
+            holds[~holds] = stayed & self.holds(polished)
         return basis[holds]
 
     def _row_scaled_problem(self, radii: tuple[float, ...]) -> Problem:

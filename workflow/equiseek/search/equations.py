@@ -144,7 +144,7 @@ def _tidied(group: Group, examiner: Examiner) -> Group:
 
 
 def _near_misses(findings: Findings, examiner: Examiner) -> list[Element]:
-    misses = np.array([miss for miss, _ in findings.near_misses if miss not in findings.group])
+    misses = np.array([miss for miss in findings.near_misses if miss not in findings.group])
     if not len(misses):
         return []
     errors = examiner.errors(misses, WORKING_RADII)

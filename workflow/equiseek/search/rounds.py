@@ -30,7 +30,7 @@ class Findings:
     pinned: bool = False
     unbounded: np.ndarray | None = None
     overflow: np.ndarray | None = None
-    near_misses: list[tuple[np.ndarray, float]] = field(default_factory=list)
+    near_misses: list[np.ndarray] = field(default_factory=list)
 
     @property
     def ended(self) -> bool:
@@ -139,20 +139,25 @@ def _guesses(group: Group, examiner: Examiner, plain: Frame) -> np.ndarray:
 
 def _absorb(hits: np.ndarray, findings: Findings, examiner: Examiner) -> np.ndarray:
     """Add each true new symmetry to the group. Returns which hits are elements of it."""
-    known, rejections = np.zeros(len(hits), bool), 0
-    for index, hit in enumerate(hits):
-        known[index] = hit in findings.group
-        seen = any(np.abs(hit - miss).max() < 1e-3 for miss, _ in findings.near_misses)
+    known, rejections = np.array([hit in findings.group for hit in hits], bool), 0
+    if known.all():
+        return known
+    exact = known.copy()
+    exact[~known] = examiner.errors(hits[~known], each=2) < TOLERANCE
+    # Hits that are already exact go first, so that near misses cannot use up their turn.
+    for index in np.argsort(~exact, kind="stable"):
+        known[index] = (hit := hits[index]) in findings.group
+        seen = any(np.abs(hit - miss).max() < 1e-3 for miss in findings.near_misses)
         if known[index] or rejections >= MAX_REJECTIONS or (seen and rejections):
             continue
         candidate = examiner.polish(hit[None])[0]
         known[index] = candidate in findings.group
         if known[index]:
             continue
-        if (error := float(examiner.errors(candidate[None])[0])) >= TOLERANCE:
+        if not examiner.holds(candidate[None])[0]:
             rejections += 1
             if not seen:
-                findings.near_misses.append((candidate, error))
+                findings.near_misses.append(candidate)
             continue
         products = candidate @ findings.group.matrices[:32]
         if not (orders := matrix_orders(products, MAX_ELEMENT_ORDER)).all():
