@@ -110,11 +110,30 @@ def test_examples_are_exact_and_proved(example, name, entry):
     assert all(element.proved for element in result.elements)
 
 
+def test_mixed_axes_in_very_different_units():
+    u = sympy.Matrix(sympy.symbols("u:3"))
+    basis = sympy.Matrix([[3, 0, 0], [-1, 0, -1], [1, 2, 4]]) * sympy.diag(
+        "1/1000", "1/10000", 10000
+    )
+    x = basis * u
+    rates = [
+        x[i] * (1 - x[i] ** 2 - x[i - 2] ** 2 * 11 / 20 - x[i - 1] ** 2 * 3 / 2) for i in range(3)
+    ]
+    assert discover(list(basis.inv() * sympy.Matrix(rates)), variables=list(u)).name == "A4 x C2"
+
+
+def test_a_rounded_constant_is_not_guessed_at():
+    result = discover("x' = x - y^3; y' = y + x^3*1.0000000001; z' = x^2 + y^2 - z - z^2")
+    assert result.verdict == "inconclusive"
+    assert "rounding" in result.reason
+
+
 def test_continuous_symmetry():
     result = discover(ROOT / "examples" / "hopf.yaml")
     assert (result.verdict, result.order, result.lie_dimension) == ("continuous", None, 1)
     assert result.lie_basis[0].matrix.tolist() == [[0, 1], [-1, 0]]
     assert discover("x' = -x; y' = -y").lie_dimension == 4
+    assert discover(lambda state: -0.3 * state, dimension=3).lie_dimension == 9
     assert discover("S' = -0.3*S*I; I' = 0.3*S*I - 0.1*I; R' = 0.1*I").lie_dimension == 1
 
 

@@ -3,29 +3,50 @@
 import csv
 import os
 import platform
+import re
 import subprocess
 from collections.abc import Iterable
+from importlib.metadata import version
 from pathlib import Path
 
 from equiseek.storage import package_versions, save_json, write_atomically
+
+MEASURES = {"s": "seconds", "cpu_time": "processor_seconds", "max_rss": "peak_mb"}
 
 
 def publish(files: Iterable[str], runtimes: Path, target: Path) -> None:
     for source in map(Path, files):
         write_atomically(target / source.parent.name / source.name, source.read_bytes())
-    seconds = {
-        path.stem: float(next(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))["s"])
-        for path in sorted(runtimes.glob("*.tsv"))
+    content = {
+        "commit": _git("rev-parse", "HEAD"),
+        "modified": bool(_git("status", "--porcelain", "--", ".", ":!results")),
+        "versions": package_versions()
+        | {"snakemake": version("snakemake"), "python": platform.python_version()},
+        "hardware": {
+            "system": platform.system(),
+            "machine": platform.machine(),
+            "processor": _processor(),
+            "cores": os.cpu_count(),
+        },
+        "jobs": {path.stem: _usage(path) for path in sorted(runtimes.glob("*.tsv"))},
     }
-    hardware = {"system": platform.system(), "machine": platform.machine(), "cores": os.cpu_count()}
-    versions = package_versions() | {"python": platform.python_version()}
-    content = {"commit": _commit(), "versions": versions, "hardware": hardware, "seconds": seconds}
     save_json(target / "provenance.json", content)
 
 
-def _commit() -> str | None:
+def _usage(path: Path) -> dict[str, float]:
+    row = next(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
+    return {name: round(float(row[key]), 1) for key, name in MEASURES.items() if row[key] != "NA"}
+
+
+def _processor() -> str:
+    listing = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", listing.read_text()) if listing.exists() else None
+    return found[1] if found else platform.processor()
+
+
+def _git(*arguments: str) -> str | None:
     try:
-        command = ["git", "describe", "--always", "--dirty", "--abbrev=40"]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+        done = subprocess.run(["git", *arguments], capture_output=True, text=True, check=True)
     except (OSError, subprocess.CalledProcessError):
         return None
+    return done.stdout.strip()

@@ -6,6 +6,7 @@ rule simulate:
         "results/shared/simulations/{system}.h5",
     log:
         "results/logs/simulate_{system}.log",
+    priority: 3
     localrule: True
     conda:
         ENVIRONMENT

@@ -27,6 +27,11 @@ class Frame:
     def inverse(self) -> np.ndarray:
         return np.linalg.inv(self.axes)
 
+    @property
+    def skew(self) -> float:
+        """The condition number apart from units: how far these coordinates amplify rounding."""
+        return float(np.linalg.cond(self.axes / np.linalg.norm(self.axes, axis=1, keepdims=True)))
+
     @cached_property
     def _homogeneous(self) -> tuple[np.ndarray, np.ndarray]:
         return as_maps(self.axes, self.centre), as_maps(self.inverse, -self.inverse @ self.centre)

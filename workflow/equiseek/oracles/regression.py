@@ -79,7 +79,7 @@ class Gaussians:
         )
 
     def penalties(self, squares: np.ndarray) -> np.ndarray:
-        # One weight for all, or a kernel on a few outlying samples would be free to fit their noise.
+        # One weight for all, or a kernel on a few outlying samples could fit their noise.
         return np.full_like(squares, squares.mean())
 
 

@@ -1,110 +1,15 @@
-"""Choose coordinates that owe nothing to the user's units or axes.
+"""Coordinates that owe nothing to the user's units or axes.
 
 In them, the field's terms have like sizes and its symmetries are nearly orthogonal.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from equiseek.dynamics.fields import Field, Frame, Framed
-from equiseek.errors import InputError
-from equiseek.search.solver import Problem, all_directions
+from equiseek.search.sampler import Sampler, local_jacobian
 
 CURVATURE_STEP = 1e-3
-STRONG_SHEAR = 300
-DRIFT, FAR, FAR_PASSES = np.log(1e12), np.log(1e4), 8
-
-
-@dataclass(frozen=True)
-class Sampler:
-    """Draws points inside the user's bounds, where the field is finite."""
-
-    field: Field
-    bounds: np.ndarray  # (2, n), infinite where the user gave none
-    rng: np.random.Generator
-
-    def excludes(self, state: np.ndarray) -> np.ndarray:
-        """For each variable, whether the state is outside its bounds."""
-        return (state < self.bounds[0]) | (state > self.bounds[1])
-
-    def draw(self, frame: Frame, count: int, radius: float = 1.0) -> np.ndarray:
-        """Up to `count` points in the frame's coordinates."""
-        low, high = self.bounds
-        for attempts in (2 * count, 40 * count):
-            states = frame.states(radius * self.rng.normal(size=(attempts, len(low))))
-            inside = low + (high - low) * self.rng.random(states.shape)
-            states = np.where(self.excludes(states), inside, states)
-            if attempts > 2 * count:  # roots and logarithms often need every variable positive
-                states[::2] = np.where(np.isfinite(low), states[::2], np.abs(states[::2]))
-            states = states[(np.abs(self.field.value(states)) < 1e100).all(axis=1)][:count]
-            if len(states) == count:
-                break
-        return frame.points(states)
-
-
-def local_jacobian(field: Field, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and spread of the Jacobian on a tiny cloud. The spread exposes kinks and poles."""
-    cloud = 1e-5 * np.random.default_rng(0).normal(size=(8, len(point)))
-    jacobians = field.jacobian(point + np.r_[cloud, -cloud])
-    return jacobians.mean(axis=0), jacobians.std(axis=0)
-
-
-def first_frame(sampler: Sampler, affine: bool) -> Frame:
-    low, high = sampler.bounds
-    bounded = np.isfinite(low)
-    centre = np.where(bounded & affine, (low + high) / 2, 0)
-    for size in (1, 0.1, 10, 1e-2, 1e2, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12):
-        frame = Frame(
-            centre,
-            np.diag(np.where(bounded, np.abs(sampler.bounds - centre).max(axis=0) / 2, size)),
-        )
-        if len(sampler.draw(frame, 32)) == 32:
-            return frame
-    raise InputError("The field is not finite at the states tried. Give a `domain` where it is.")
-
-
-def balanced_frames(sampler: Sampler, affine: bool) -> tuple[Frame, Frame]:
-    """The best frame, and the best one that only rescales the user's variables."""
-    first = first_frame(sampler, affine)
-    first = _recentre(sampler, first) if affine else first
-    plain = _balance_far(
-        sampler, _better(sampler, first, balance_units(sampler, first, affine)), affine
-    )
-    sheared = balance_axes(sampler, plain, affine)
-    # A strong shear costs digits, so it has to be clearly better. A mild one only must not be worse.
-    if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
-        return _better(sampler, sheared, plain), plain
-    return _better(sampler, plain, sheared), plain
-
-
-def _balance_far(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
-    """SI units can put the natural scales beyond one pass. Further ones must clearly help."""
-    far = frame
-    for _ in range(FAR_PASSES if np.abs(np.log(frame.axes.diagonal())).max() > FAR else 0):
-        previous, far = far, balance_units(sampler, far, affine)
-        if np.abs(np.log(far.axes.diagonal() / previous.axes.diagonal())).max() < 1:
-            break
-    return frame if far is frame else _better(sampler, far, frame)
-
-
-def _better(sampler: Sampler, old: Frame, new: Frame) -> Frame:
-    """Poles and exponential tails can lead balancing astray, so its result is checked."""
-    return old if _conditioning(sampler, old) > _conditioning(sampler, new) + np.log(3) else new
-
-
-def _conditioning(sampler: Sampler, frame: Frame) -> float:
-    """How evenly the equivariance residual responds to each change of a map, on a log scale."""
-    field, n = Framed(sampler.field, frame), len(frame.centre)
-    points, directions = sampler.draw(frame, 64), all_directions(n, affine=False)
-    directions = directions[np.random.default_rng(0).permutation(n * n)[:100]]
-    problem = Problem(field, points, field.value(points), np.eye(n), directions)
-    rows = problem.slopes(field.jacobian(points), problem.targets)
-    rows = np.nan_to_num(rows / np.linalg.norm(rows, axis=(1, 2), keepdims=True))
-    if not rows.any():
-        return -np.inf
-    values = np.linalg.svd(rows.reshape(-1, len(directions)), compute_uv=False)
-    return float(np.log(values / values[0] + 1e-9).mean())
+DRIFT = np.log(1e12)
 
 
 def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
@@ -128,7 +33,7 @@ def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
         trial = Frame(frame.centre, frame.axes * np.exp(change))
         if largest < 0.2 or len(sampler.draw(trial, 32)) < 32:
             break
-        frame = _recentre(sampler, trial) if affine else trial
+        frame = recentre(sampler, trial) if affine else trial
     return frame
 
 
@@ -170,12 +75,11 @@ def balance_axes(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
         ratio = np.linalg.norm(linear) / np.linalg.norm(curvature)
         radius = np.clip(ratio, 0.2, 5) ** 0.5 if 0 < ratio < np.inf else 1
         trial = Frame(frame.centre, frame.axes @ shear * radius)
-        rows = trial.axes / np.linalg.norm(trial.axes, axis=1, keepdims=True)
         # The norm need not have a minimum, and the shear then grows without end.
-        distortion = max(np.linalg.cond(rows), np.linalg.cond(first.inverse @ trial.axes))
+        distortion = max(trial.skew, np.linalg.cond(first.inverse @ trial.axes))
         if distortion > 1e6 or len(sampler.draw(trial, 32)) < 32:
             break
-        frame = _recentre(sampler, trial) if affine else trial
+        frame = recentre(sampler, trial) if affine else trial
     return frame
 
 
@@ -224,7 +128,7 @@ def _shear_step(linear: np.ndarray, curvature: np.ndarray) -> np.ndarray:
     return step / np.linalg.det(step) ** (1 / len(step))
 
 
-def _recentre(sampler: Sampler, frame: Frame) -> Frame:
+def recentre(sampler: Sampler, frame: Frame) -> Frame:
     """Move to where the Jacobian, and more weakly the field, is least. Symmetries fix it."""
     n = len(frame.centre)
     cloud = 3 * sampler.rng.normal(size=(24, n))  # wide, so that small features trap nothing

@@ -3,10 +3,11 @@
 import numpy as np
 
 from equiseek.dynamics.fields import Frame, Framed, apply
-from equiseek.search.balance import Sampler, local_jacobian
+from equiseek.search.sampler import Sampler, local_jacobian
 from equiseek.search.solver import Problem, all_directions
 
 TOLERANCE = 1e-11
+GROSS = 1e-5
 NEGLIGIBLE = 1e-10  # an entry this small, for its natural size, is a zero with rounding on it
 # A small term of another degree dominates at some distance, however small it is.
 CHECK_RADII = 10.0 ** np.arange(-6, 4.1, 0.5)
@@ -53,18 +54,28 @@ class Examiner:
             noise = self._rounding(images) + rounding @ np.abs(matrices).mT
             gaps = np.abs(field.value(images) - values @ matrices.mT)
             relative = gaps / (sizes + 30 * noise / TOLERANCE + 1e-300)
-            worst.append(np.nan_to_num(relative, nan=np.inf, posinf=np.inf).max(axis=(1, 2)))
+            worst.append(np.nan_to_num(relative, nan=np.inf, posinf=np.inf).max((1, 2), initial=0))
         return np.concatenate(worst)
 
-    def holds(self, maps: np.ndarray) -> np.ndarray:
-        """Which maps are symmetries. Those that pass the first check get a dense scan."""
-        invertible = np.abs(np.log(np.linalg.svd(maps, compute_uv=False))).max(axis=1) < 12
-        passed = invertible & (self.errors(maps) < TOLERANCE)
-        if passed.any():
-            passed[passed] = (
-                self.errors(maps[passed], SCAN_RADII, SCAN_POINTS // self.n + 1) < TOLERANCE
-            )
+    def holds(self, maps: np.ndarray, tolerance: float = TOLERANCE) -> np.ndarray:
+        """Which maps are symmetries. Each check is made on those that passed the ones before."""
+        # If the frame has one scale wrong, a variable's terms show only far along its own axis.
+        stretches = 1 + np.r_[1e6 * np.eye(self.n), 1e10 * np.eye(self.n)]
+        passed = np.abs(np.log(np.linalg.svd(maps, compute_uv=False))).max(axis=1) < 12
+        for radii, each, limit in (
+            (CHECK_RADII, 8, tolerance),
+            (SCAN_RADII, SCAN_POINTS // self.n + 1, tolerance),
+            (stretches, 2, GROSS),
+        ):
+            if passed.any():
+                passed[passed] = self.errors(maps[passed], radii, each) < limit
         return passed
+
+    def rounding_level(self) -> float:
+        """The field's rounding error in this frame, relative to its values."""
+        points = self.sampler.draw(self.frame, 32)
+        noise = self._rounding(self.frame.states(points)) @ np.abs(self.frame.inverse).T
+        return float(np.median(noise) / (np.median(np.abs(self.field.value(points)).max(1)) or 1))
 
     def lie_algebra(self) -> np.ndarray:
         """The null space of J(x) E x − E y(x), each vector confirmed by a finite exp(E)."""
@@ -75,7 +86,7 @@ class Examiner:
         rows = rows.reshape(-1, len(problem.directions))
         _, values, vectors = np.linalg.svd(np.linalg.qr(rows, mode="r"))
         values = np.pad(values, (0, len(vectors) - len(values)))
-        basis = np.tensordot(vectors[values <= 1e-7 * values[0]], problem.directions, 1)
+        basis = np.tensordot(vectors[values <= 1e-7 * max(values[0], 1)], problem.directions, 1)
         if not len(basis):
             return basis
         maps = expm(0.37 * basis)

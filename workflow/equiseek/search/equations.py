@@ -4,19 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.dynamics.fields import Field, as_maps
+from equiseek.dynamics.fields import Field, Frame, as_maps
 from equiseek.dynamics.system import Domain, System
 from equiseek.groups.closure import MAX_ORDER, Group, close, matrix_orders
 from equiseek.groups.describe import as_map
 from equiseek.groups.exact import echelon, recognise
 from equiseek.groups.naming import generators_of, name_from_orders, name_of
 from equiseek.groups.result import Element, Result
-from equiseek.search.balance import Sampler, balanced_frames
 from equiseek.search.checks import TOLERANCE, Examiner
+from equiseek.search.frames import balanced_frames
 from equiseek.search.proof import prove
 from equiseek.search.rounds import FEWEST_HITS, MAX_ELEMENT_ORDER, Findings, search
+from equiseek.search.sampler import Sampler
 
 LARGEST_STORED_TABLE, LARGEST_NAMING_TABLE = 48, 1500
+MOST_ROUNDING = 1e-9
 WORKING_RADII = np.array([0.3, 1.0])
 
 
@@ -25,10 +27,25 @@ def find_group(
 ) -> tuple[Result, Examiner]:
     bounds = np.transpose([domain.get(name, (-np.inf, np.inf)) for name in variables])
     sampler = Sampler(field, bounds, np.random.default_rng(seed))
-    frame, plain = balanced_frames(sampler, affine)
-    examiner = Examiner(sampler, frame, affine)
-    details = {"method": "equations", "affine": affine, "seed": seed}
-    if len(algebra := examiner.lie_algebra()):
+    frames, plain = balanced_frames(sampler, affine)
+    answers = [_answer(Examiner(sampler, f, affine), plain, variables, seed) for f in frames]
+    # Whatever a frame finds is checked, so the one that finds the most is right.
+    return max(answers, key=lambda pair: (pair[0].lie_dimension, len(pair[0].elements)))
+
+
+def _answer(
+    examiner: Examiner, plain: Frame, variables: list[str], seed: int
+) -> tuple[Result, Examiner]:
+    details = {"method": "equations", "affine": examiner.affine, "seed": seed}
+    answer: dict[str, Any]
+    if examiner.rounding_level() > MOST_ROUNDING:
+        answer = {
+            "verdict": "inconclusive",
+            "reason": "The field loses too many digits to cancellation for maps to be tested. "
+            "Write it in variables that do not mix very different scales.",
+            "elements": _identity(examiner),
+        }
+    elif len(algebra := examiner.lie_algebra()):
         answer = _continuous(algebra, examiner)
     else:
         findings = search(examiner, plain)
@@ -107,6 +124,8 @@ def _discrete(findings: Findings, examiner: Examiner, variables: list[str]) -> d
         answer["centre"] = np.where(
             np.abs(centres) > 1e-11 * examiner.entry_sizes[:, -1], centres, 0
         ).tolist()
+    if reason := _precision_doubt(findings, examiner):
+        return answer | {"verdict": "inconclusive", "reason": reason}
     if not findings.pinned and findings.hits < FEWEST_HITS:
         return answer | {
             "verdict": "inconclusive",
@@ -130,6 +149,17 @@ def _discrete(findings: Findings, examiner: Examiner, variables: list[str]) -> d
         "name": name or f"order {len(group)}",
         "table": group.table().tolist() if len(group) <= LARGEST_STORED_TABLE else None,
     }
+
+
+def _precision_doubt(findings: Findings, examiner: Examiner) -> str | None:
+    misses = np.array([miss for miss in findings.near_misses if miss not in findings.group])
+    undecided = TOLERANCE * max(10, examiner.frame.skew / 100)
+    if len(misses) and examiner.holds(misses, undecided).any():
+        return (
+            f"A further map holds to {undecided:.0e}, too near rounding to accept or reject. "
+            "Write constants exactly, such as sqrt(3)/2 for 0.8660254038."
+        )
+    return None
 
 
 def _tidied(group: Group, examiner: Examiner) -> Group:

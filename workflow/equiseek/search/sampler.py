@@ -1,0 +1,41 @@
+"""Where to evaluate a known field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equiseek.dynamics.fields import Field, Frame
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Draws points inside the user's bounds, where the field is finite."""
+
+    field: Field
+    bounds: np.ndarray  # (2, n), infinite where the user gave none
+    rng: np.random.Generator
+
+    def excludes(self, state: np.ndarray) -> np.ndarray:
+        """For each variable, whether the state is outside its bounds."""
+        return (state < self.bounds[0]) | (state > self.bounds[1])
+
+    def draw(self, frame: Frame, count: int, radius: float | np.ndarray = 1.0) -> np.ndarray:
+        """Up to `count` points in the frame's coordinates."""
+        low, high = self.bounds
+        for attempts in (2 * count, 40 * count):
+            states = frame.states(radius * self.rng.normal(size=(attempts, len(low))))
+            inside = low + (high - low) * self.rng.random(states.shape)
+            states = np.where(self.excludes(states), inside, states)
+            if attempts > 2 * count:  # roots and logarithms often need every variable positive
+                states[::2] = np.where(np.isfinite(low), states[::2], np.abs(states[::2]))
+            states = states[(np.abs(self.field.value(states)) < 1e100).all(axis=1)][:count]
+            if len(states) == count:
+                break
+        return frame.points(states)
+
+
+def local_jacobian(field: Field, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and spread of the Jacobian on a tiny cloud. The spread exposes kinks and poles."""
+    cloud = 1e-5 * np.random.default_rng(0).normal(size=(8, len(point)))
+    jacobians = field.jacobian(point + np.r_[cloud, -cloud])
+    return jacobians.mean(axis=0), jacobians.std(axis=0)
