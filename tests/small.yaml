@@ -20,4 +20,4 @@ protocols:
     removals: [850, 880]
     linearisation: [[0, 0.1], [500, 0.02], [600, 0.005]]
 figures: {figure5: thomas, figure6: thomas}
-robustness: {seeds: 2, oracle_seeds: 2}
+robustness: {seeds: 2, oracle_seeds: 2, radius0_seeds: 1}

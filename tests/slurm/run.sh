@@ -10,7 +10,9 @@ fail() { echo "Error: $*" >&2; exit 2; }
 for existing in "$configuration" /etc/slurm-llnl/slurm.conf "${SLURM_CONF:-}"; do
   [ ! -e "$existing" ] || fail "$existing exists, and is left alone. Use a machine without SLURM."
 done
-! pgrep -x 'slurmctld|slurmd' >/dev/null || fail "SLURM is running here. Use a machine without it."
+for daemon in slurmctld slurmd; do
+  ! pgrep -x "$daemon" >/dev/null || fail "$daemon is running here. Use a machine without SLURM."
+done
 
 scratch=$(mktemp -d)
 chmod 755 "$scratch"

@@ -51,6 +51,7 @@ wildcard_constraints:
     system=r"\w[\w-]*",
     branches=r"\d+",
     mode="analytic|oracle",
+    variant="standard|narrow|radius0",
 
 
 def library(*patterns):
@@ -123,6 +124,12 @@ def table_outputs(stem, name):
         labels={"name": name},
     )
     return {"csv": csv, "md": f"{stem}/{name}.md", "tex": f"{stem}/{name}.tex"}
+
+
+def seeded_files(runs):
+    searches = dict.fromkeys(f"{system}_discover" for system, *_ in runs)
+    stems = ["{}_M{}_{}_{}".format(*run) for run in runs]
+    return [f"results/robustness/runs/{stem}.json" for stem in [*stems, *searches]]
 
 
 def own_systems():

@@ -1,13 +1,3 @@
-wildcard_constraints:
-    variant="standard|narrow|radius0",
-
-
-def seeded_files(runs):
-    searches = dict.fromkeys(f"{system}_discover" for system, *_ in runs)
-    stems = ["{}_M{}_{}_{}".format(*run) for run in runs]
-    return [f"results/robustness/runs/{stem}.json" for stem in [*stems, *searches]]
-
-
 rule train_over_seeds:
     """One experiment, with many seeds."""
     input:
