@@ -62,7 +62,9 @@ def test_text_stays_text_in_tables(tmp_path):
 
 def test_publishing_copies_files_and_runtimes(tmp_path):
     write_atomically(tmp_path / "paper/tables/t.csv", "1")
-    write_atomically(tmp_path / "runtimes/job.tsv", "s\th:m:s\n2.5\t0:00:02\n")
+    write_atomically(tmp_path / "runtimes/job.tsv", "s\tcpu_time\tmax_rss\n2.5\t2\tNA\n")
     publish([tmp_path / "paper/tables/t.csv"], tmp_path / "runtimes", tmp_path / "published")
     assert (tmp_path / "published/tables/t.csv").read_text() == "1"
-    assert load_json(tmp_path / "published/provenance.json")["seconds"] == {"job": 2.5}
+    assert load_json(tmp_path / "published/provenance.json")["jobs"] == {
+        "job": {"seconds": 2.5, "processor_seconds": 2}
+    }

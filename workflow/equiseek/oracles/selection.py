@@ -148,8 +148,7 @@ def network(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Oracle:
         "neural network",
         _Mean(*pair),
         residuals,
-        # Twice the mean's sampling error, to allow for the bias that the two networks share.
-        lambda p: (pair[0].value(p) - pair[1].value(p))[:, None],
+        lambda p: (pair[0].value(p) - pair[1].value(p))[:, None] / 2,
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from equiseek.dynamics.fields import apply
-from equiseek.oracles.selection import RESOLUTION, Oracle
+from equiseek.oracles.selection import RESOLUTION, Oracle, best_of
 from equiseek.search.cloud import Cloud
 from equiseek.search.solver import Problem, all_directions, invert
 
@@ -65,6 +65,8 @@ class Judge:
         self.x, self.y = cloud.points[rows], y[rows]
         self._held_out = self._squares(residuals[rows])
         self._here = [(oracle.field.value(self.x), oracle.doubt(self.x)) for oracle in oracles]
+        # Maps are fitted to the most precise oracle, or it would reject them for the others' errors.
+        self._sharpest = oracles.index(best_of(oracles, y))
 
     def _squares(self, vectors: np.ndarray) -> np.ndarray:
         return np.square(vectors @ self.whitener.T).sum(axis=-1)
@@ -72,9 +74,8 @@ class Judge:
     def problem(self, rows: np.ndarray) -> Problem:
         """Targets are the oracle's values, which are far less noisy than the samples."""
         weights = np.broadcast_to(self.whitener, (len(rows), self.n, self.n))
-        return Problem(
-            self.oracles[0].field, self.x[rows], self._here[0][0][rows], weights, self.directions
-        )
+        field, values = self.oracles[self._sharpest].field, self._here[self._sharpest][0]
+        return Problem(field, self.x[rows], values[rows], weights, self.directions)
 
     def polish(self, candidate: np.ndarray, samples: int = 600) -> np.ndarray:
         """Refit on the samples whose images the data cover."""
