@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from conftest import ROOT
 from equiseek import InputError, Result
 from equiseek.checkpoint import Checkpoint, fingerprint
 from equiseek.provenance import publish
@@ -22,6 +23,16 @@ def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_atomically(tmp_path / "result", "new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_files_stored_in_format_1_open_whole():
+    path = ROOT / "tests/stored/format1_group.json"
+    stored, loaded = load_json(path), Result.load(path).to_dict()
+    assert loaded["name"] == "D3"
+    assert all(loaded[key] == stored[key] for key in stored.keys() - {"format"})
+    simulation = load_record(ROOT / "tests/stored/format1_simulation.h5")
+    assert simulation["states"].shape == (2, 5, 1)
+    assert (simulation["analytic"] == -simulation["states"]).all()
 
 
 def test_newer_formats_are_refused(tmp_path):

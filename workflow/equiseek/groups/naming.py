@@ -16,10 +16,7 @@ def name_of(table: np.ndarray) -> str:
 
 
 def name_from_orders(orders: np.ndarray) -> str | None:
-    """The groups that the orders of their elements identify.
-
-    That holds for symmetric and alternating groups (Bi, 1990; Shi and Bi, 1992).
-    """
+    """The groups that their size and the orders of their elements identify."""
     size, counts = len(orders), Counter(orders.tolist())
     half = size // 2
     if counts[size]:

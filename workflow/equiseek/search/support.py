@@ -65,7 +65,7 @@ class Judge:
         self.x, self.y = cloud.points[rows], y[rows]
         self._held_out = self._squares(residuals[rows])
         self._here = [(oracle.field.value(self.x), oracle.doubt(self.x)) for oracle in oracles]
-        # Maps are fitted to the most precise oracle, or it would reject them for the others' errors.
+        # Maps are fitted to the most precise oracle, which would otherwise see the others' errors.
         self._sharpest = oracles.index(best_of(oracles, y))
 
     def _squares(self, vectors: np.ndarray) -> np.ndarray:
