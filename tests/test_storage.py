@@ -65,10 +65,11 @@ def test_the_fingerprint_covers_settings_data_and_code(tmp_path):
 
 
 def test_text_stays_text_in_tables(tmp_path):
-    paths = [tmp_path / name for name in ("t.csv", "t.md", "t.tex")]
+    paths = [tmp_path / name for name in ("t.csv", "t.md", "t.tex", "t.html")]
     write_table(pd.DataFrame({"a_b": [r"\input{x}|<b>"]}), *paths)
     assert r"\\input{x}\|\<b>" in paths[1].read_text()
     assert r"\textbackslash{}input\{x\}" in paths[2].read_text()
+    assert "|&lt;b&gt;" in paths[3].read_text()
 
 
 def test_publishing_copies_files_and_runtimes(tmp_path):

@@ -116,14 +116,15 @@ def paper_figure(number):
     return figure_outputs(stem, caption, "Figures ({preset})", f"Figure {number}")
 
 
-def table_outputs(stem, name):
-    csv = report(
-        f"{stem}/{name}.csv",
+def table_outputs(folder, name):
+    """Three formats to keep, and a page that the report can show."""
+    page = report(
+        f"results/report/{folder.split('/')[1]}_{name}.html",
         caption=f"../report/{name}.rst",
         category="Tables",
         labels={"name": name},
     )
-    return {"csv": csv, "md": f"{stem}/{name}.md", "tex": f"{stem}/{name}.tex"}
+    return {kind: f"{folder}/{name}.{kind}" for kind in ("csv", "md", "tex")} | {"html": page}
 
 
 def seeded_files(runs):

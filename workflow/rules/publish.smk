@@ -2,11 +2,16 @@ rule publish:
     """Copy the paper preset's results to the tracked folder."""
     input:
         paper_results("paper"),
-        rules.robustness.output,
-        rules.linearisation.output,
-        rules.benchmark_equations.output,
-        rules.benchmark_recordings.output,
-        rules.benchmark_training.output,
+        expand(
+            "results/{study}.{kind}",
+            study=["robustness/robustness", "benchmarks/equations", "benchmarks/recordings"],
+            kind=["png", "pdf", "csv", "md", "tex"],
+        ),
+        expand(
+            "results/{study}.{kind}",
+            study=["robustness/linearisation", "benchmarks/speed"],
+            kind=["csv", "md", "tex"],
+        ),
     output:
         "results/published/provenance.json",
     log:

@@ -6,5 +6,5 @@ from equiseek.tables.write import write_table
 
 with running(snakemake):
     table = recovery(snakemake.params.settings)
-    write_table(table, snakemake.output.csv, snakemake.output.md, snakemake.output.tex)
+    write_table(table, *(snakemake.output[kind] for kind in ("csv", "md", "tex", "html")))
     save(draw_recovery(table), snakemake.output.pdf, snakemake.output.png)
