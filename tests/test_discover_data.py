@@ -9,6 +9,7 @@ from equiseek.figures.discovery import draw
 from equiseek.figures.style import save
 from equiseek.groups.metric import group_metric
 from equiseek.storage import save_record
+from equiseek.studies.discovery import oscillator_ring
 
 INVERSION = [np.eye(2), -np.eye(2)]
 HOPF = {"x": "0.3*x - y - 0.3*x*(x^2 + y^2)", "y": "x + 0.3*y - 0.3*y*(x^2 + y^2)"}
@@ -62,6 +63,17 @@ def test_hundreds_of_short_uneven_trajectories():
         [path[r] for path, r in zip(states, rows, strict=True)], time=[0.02 * r for r in rows]
     )
     assert_same_set(matrices_of(result), INVERSION, 0.01)
+
+
+def test_glitches_and_codes_for_missing_values():
+    states, rng = trajectories(DOUBLE_WELL, noise=0.005), np.random.default_rng(0)
+    states[rng.random(states.shape) < 0.003] += 2
+    states[rng.random(states.shape) < 0.002] = -9999
+    assert_same_set(matrices_of(discover(states)), INVERSION, 0.01)
+
+
+def test_sparse_paths_in_six_dimensions_are_not_a_curve():
+    assert discover(trajectories(oscillator_ring(6), 100, 100, 0.05, 0.01, 1.5)).name == "D6"
 
 
 def test_measured_derivatives_need_no_trajectories():

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import median_filter
 
 from equiseek.dynamics.columns import Column, Roles, Selection, assign_roles, read_times
 from equiseek.dynamics.sources import read_table
@@ -187,8 +188,16 @@ def _cut(
             .transform("quantile", 0.7)
         )
         gap = steps > GAP * local.to_numpy()
-        speeds = np.linalg.norm(np.diff(states, axis=0) / states.std(axis=0), axis=1)
-        around = np.maximum(np.r_[0, speeds[:-1]], np.r_[speeds[1:], 0])
-        gap |= speeds > JUMP * np.maximum(around, np.median(speeds[speeds > 0]))
+        gap |= _jumps(states)
     pieces = np.r_[0, np.flatnonzero(boundary | gap) + 1, len(times)]
     return pieces, int(boundary.sum()) + 1, usual
+
+
+def _jumps(states: np.ndarray) -> np.ndarray:
+    """Steps far longer than those around them: a wrapped angle, a glitch, or a code like -9999."""
+    spreads = np.subtract(*np.quantile(states, [0.95, 0.05], axis=0))
+    spreads = np.where(spreads > 0, spreads, states.std(axis=0))
+    speeds = np.linalg.norm(np.diff(states, axis=0) / spreads, axis=1)
+    beside = np.maximum(np.r_[0, speeds[:-1]], np.r_[speeds[1:], 0])
+    around = np.minimum(beside, median_filter(speeds, 9, mode="mirror"))
+    return np.asarray(speeds > JUMP * np.maximum(around, np.median(speeds[speeds > 0])))

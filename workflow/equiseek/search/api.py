@@ -97,7 +97,10 @@ def investigate(
 
     def orbit() -> np.ndarray:
         with np.errstate(all="ignore"):
-            points = examiner.sampler.draw(examiner.frame, 16)
+            # Large starts come first, and small ones serve where those escape.
+            points = np.concatenate(
+                [examiner.sampler.draw(examiner.frame, 8, r) for r in (1, 0.3, 0.1)]
+            )
             rate = np.median(np.linalg.norm(examiner.field.jacobian(points), axis=(1, 2)))
             paths = runge_kutta(examiner.field.value, points, 0.05 / (rate or 1), 4000)
             bounded = np.logical_and.accumulate((np.abs(paths) < 50).all(axis=2), axis=1)

@@ -7,8 +7,9 @@ from scipy.spatial import KDTree
 from equiseek.oracles.regression import Monomials
 from equiseek.oracles.selection import FOLDS, folds_of
 
-SMALLEST_REACH, LARGEST_REACH = 0.15, 0.6  # in units of the cloud's spread, the latter times √n/2
+SMALLEST_REACH = 0.15  # in units of the cloud's spread
 THINNEST = 0.004
+LONGEST_CURVE = 40  # cells of half the spread, for each dimension
 
 
 class Cloud:
@@ -23,9 +24,9 @@ class Cloud:
         ]
         # The oracle was tested this far from its training data, and no farther.
         tested = 1.5 * np.quantile(np.concatenate(gaps), 0.9)
-        self.reach = float(
-            np.clip(tested, SMALLEST_REACH, LARGEST_REACH * points.shape[1] ** 0.5 / 2)
-        )
+        n = points.shape[1]
+        largest = max(0.3 * n**0.5, 0.16 * n)  # neighbours are farther apart in more dimensions
+        self.reach = float(np.clip(tested, SMALLEST_REACH, largest))
 
     def covers(self, points: np.ndarray) -> np.ndarray:
         distances, _ = self._tree.query(
@@ -39,7 +40,8 @@ class Cloud:
     def is_curve(self) -> bool:
         """Whether nearly every neighbourhood is a line, as on a limit cycle or one short arc."""
         n = self.points.shape[1]
-        if n == 1:
+        # In many dimensions any path is locally a line, but a long one still explores the space.
+        if n == 1 or len(np.unique(np.floor(self.points / 0.5), axis=0)) > LONGEST_CURVE * n:
             return False
         # One point for each cell, so that a long stay in one place does not hide the rest.
         cells = self.points[np.unique(np.floor(self.points / 0.05), axis=0, return_index=True)[1]]

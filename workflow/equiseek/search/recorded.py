@@ -48,7 +48,7 @@ def find_group_in_data(
         "read": recording.summary,
         "samples": len(samples.states),
         "window": samples.window,
-        "spreads": recording.states.std(axis=0).tolist(),
+        "spreads": (samples if len(samples.states) > 1 else recording).states.std(axis=0).tolist(),
         "max_loss_ratio": MAX_LOSS_RATIO,
     }
     identity = Element(np.eye(n), np.zeros(n), 0.0, loss_ratio=1.0, coverage=1.0)
