@@ -9,13 +9,18 @@ SECONDS_BETWEEN_LINES = 10
 
 
 class Progress:
+    """The rate is taken from the first update on, since start-up would inflate the estimate."""
+
     def __init__(self, unit: str, total: int, done: int = 0) -> None:
-        self._unit, self._total, self._first = unit, total, done
-        self._started = self._shown = time.monotonic()
+        self._unit, self._total, self._initial = unit, total, done
+        self._first, self._started = done, time.monotonic()
+        self._shown = self._started
 
     def update(self, done: int) -> None:
         now = time.monotonic()
-        if now - self._shown >= SECONDS_BETWEEN_LINES and done > self._first:
+        if self._first == self._initial:
+            self._first, self._started = done, now
+        elif now - self._shown >= SECONDS_BETWEEN_LINES and done > self._first:
             left = (now - self._started) * (self._total - done) / (done - self._first)
             log.info("%s %d/%d, %s left", self._unit, done, self._total, timedelta(0, round(left)))
             self._shown = now
