@@ -12,7 +12,8 @@ systems:
       x2: sin(x3) - b*x2
       x3: sin(x1) - b*x3
     parameters: {b: 0.208186}
-    esm: {branches: [4, 30], seed: 0}
+    # The paper's oracle errs far more between the trajectories than on them: see docs/departures.md.
+    esm: {branches: [4, 30], seed: 0, unseen_tolerance: [paper]}
 
   lorenz:
     equations:

@@ -5,11 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from equiseek.checkpoint import Checkpoint
+from equiseek.dynamics.fields import BatchFunction
 from equiseek.dynamics.system import build_system
 from equiseek.esm.blocks import FUNCTIONS
 from equiseek.esm.evaluate import refine
 from equiseek.esm.losses import invert
-from equiseek.esm.prune import apply_removals, judge, merge_distance
+from equiseek.esm.prune import apply_removals, judge, merge_distance, remove_local_minima
 from equiseek.esm.schedules import scheduled
 from equiseek.esm.training import Trainer, initial_state
 from equiseek.oracles.network import Network
@@ -141,3 +142,13 @@ def test_removals_and_verdict(scalars, order, reason):
     result = judge(state, settings, (SYSTEM, X, Y), ["x", "y"])
     assert result.order == order
     assert reason in (result.reason or "")
+
+
+@pytest.mark.parametrize(("unseen", "kept"), [({}, 1), ({"unseen_loss": np.array(1e-4)}, 2)])
+def test_an_oracle_that_errs_only_off_its_samples(unseen, kept):
+    x = np.abs(X)
+    oracle = BatchFunction(lambda states: SYSTEM.value(states) + np.where(states < 0, 7e-3, 1e-4))
+    state = start() | {"weights": np.multiply.outer([1.0, -1, 0.5, 2], np.eye(2))} | unseen
+    remove_local_minima(state, {"refine": False}, (oracle, x, SYSTEM.value(x)))
+    assert state["alive"].tolist() == [True] * kept + [False] * (4 - kept)
+    assert state["literal_tolerance"] == pytest.approx(2e-8)

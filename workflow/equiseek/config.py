@@ -128,6 +128,7 @@ class Esm(Section):
     seed: NonNegativeInt = 0
     seeds: dict[str, NonNegativeInt] = {}
     refine: list[Mode] = []
+    unseen_tolerance: list[Literal["quick", "paper"]] = []
 
     @model_validator(mode="after")
     def _seeds_name_runs(self) -> Self:

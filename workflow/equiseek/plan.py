@@ -34,6 +34,10 @@ class Plan:
         simulation = self.config.simulations[self.trained[system].size].model_dump(mode="json")
         return {"name": system, "system": self.config.systems[system].definition(), **simulation}
 
+    def unseen_simulation(self, system: str) -> Settings:
+        settings = self.simulation(system)
+        return settings | {"seed": settings["seed"] + 1}
+
     def oracle(self, preset: str, system: str) -> Settings:
         oracle = getattr(self.config.oracles, preset)[self.trained[system].size]
         return {"name": system, "preset": preset, **oracle.model_dump(mode="json")}

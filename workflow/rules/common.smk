@@ -102,6 +102,11 @@ def esm_inputs(wildcards):
     return files
 
 
+def unseen_trajectories(wildcards):
+    wanted = wildcards.scope in plan.trained[wildcards.system].unseen_tolerance
+    return [f"results/shared/unseen/{wildcards.system}.h5"] * wanted
+
+
 def figure_outputs(stem, caption, category, label):
     """A PDF, and a PNG that goes into the report."""
     png = report(

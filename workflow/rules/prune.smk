@@ -3,6 +3,7 @@ rule prune:
     input:
         trained=f"results/{{scope}}/esm/{RUN}.h5",
         data=esm_inputs,
+        unseen=unseen_trajectories,
         code=library(*PRUNING),
     output:
         pruned=f"results/{{scope}}/pruned/{RUN}.h5",

@@ -18,3 +18,12 @@ rule simulate:
         settings=lambda wildcards: plan.simulation(wildcards.system),
     script:
         "../scripts/simulate.py"
+
+
+use rule simulate as simulate_unseen with:
+    output:
+        "results/shared/unseen/{system}.h5",
+    log:
+        "results/logs/simulate_unseen_{system}.log",
+    params:
+        settings=lambda wildcards: plan.unseen_simulation(wildcards.system),

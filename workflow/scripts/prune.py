@@ -4,8 +4,9 @@ from equiseek.storage import load_record, save_record
 
 with running(snakemake):
     trained, *data = map(load_record, [snakemake.input.trained, *snakemake.input.data])
-    checkpoint = checkpoint_of(snakemake, [trained, *data])
-    pruned, group = prune(trained, checkpoint, *data)
+    unseen = [load_record(path) for path in snakemake.input.unseen]
+    checkpoint = checkpoint_of(snakemake, [trained, *data, *unseen])
+    pruned, group = prune(trained, checkpoint, *data, unseen=next(iter(unseen), None))
     save_record(snakemake.output.pruned, "pruned", pruned)
     group.save(snakemake.output.group)
     checkpoint.discard()

@@ -7,6 +7,7 @@ import numpy as np
 
 from equiseek.checkpoint import Checkpoint, State
 from equiseek.dynamics.fields import Field
+from equiseek.dynamics.simulate import samples
 from equiseek.dynamics.system import System
 from equiseek.esm.evaluate import branch_losses, refine, squared_errors
 from equiseek.esm.experiment import add_group_metric, problem_of, trainer_for
@@ -22,6 +23,7 @@ log = logging.getLogger("equiseek")
 Problem = tuple[Field, np.ndarray, np.ndarray]
 
 MERGE_DISTANCES = (0.01, 0.1)  # the authors' value, and the most that the gap may raise it to
+UNSEEN_FACTOR = 3
 COMPLETENESS = "Training can miss elements, and a subgroup is closed too. `discover` looks further."
 
 
@@ -43,11 +45,21 @@ def distinct(matrices: np.ndarray, losses: np.ndarray, distance: float) -> list[
     return kept
 
 
+def unseen_loss(oracle: Field, other: Record) -> float:
+    """The oracle's mean squared error on trajectories that it was not trained on."""
+    x, y = samples(other, "esm", "oracle")
+    return float(squared_errors(oracle, np.eye(x.shape[1]), x, y).mean())
+
+
 def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem) -> None:
-    """Remove l(W) > ε, where ε is fixed for equations and max_i ‖y_i − Y(x_i)‖² for an oracle."""
+    """Remove l(W) > ε, where ε is fixed for equations and max_i ‖y_i − Y(x_i)‖² for an oracle.
+
+    A true symmetry maps the samples to unseen states, so ε can be raised to cover the error there.
+    """
     field, x, y = problem
     errors = squared_errors(field, np.eye(x.shape[1]), x, y)
-    tolerance = settings["protocol"]["tolerance"] if isinstance(field, System) else errors.max()
+    papers = settings["protocol"]["tolerance"] if isinstance(field, System) else errors.max()
+    tolerance = max(papers, UNSEEN_FACTOR * float(state.get("unseen_loss", 0)))
     literal = losses = np.where(
         state["alive"], branch_losses(field, state["weights"], x, y), np.inf
     )
@@ -61,6 +73,7 @@ def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem
     state.update(
         sample_errors=errors,
         tolerance=np.array(tolerance),
+        literal_tolerance=np.array(papers),
         literal_losses=literal,
         branch_losses=losses,
         converged=converged,
@@ -100,9 +113,13 @@ def apply_removals(
         trainer.train(state, protocol["epochs"], settings["seed"], checkpoint)
 
 
-def prune(trained: Record, checkpoint: Checkpoint, *inputs: Record) -> tuple[Record, Result]:
+def prune(
+    trained: Record, checkpoint: Checkpoint, *inputs: Record, unseen: Record | None = None
+) -> tuple[Record, Result]:
     settings, problem = trained.settings, problem_of(*inputs)
     state = checkpoint.load() or {name: array.copy() for name, array in trained.arrays.items()}
+    if unseen:
+        state["unseen_loss"] = np.array(unseen_loss(problem[0], unseen))
     trainer = trainer_for(settings, *inputs) if settings["protocol"]["removals"] else None
     apply_removals(state, settings, problem, trainer, checkpoint)
     add_group_metric(state, int(trained["epoch"]))
@@ -133,7 +150,10 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
             "singular_branches": (np.flatnonzero(state["singular"]) + 1).tolist(),
             "refined": settings["refine"],
             "converged": int(state["converged"].sum()),
-            "converged_without_refinement": int((state["literal_losses"] <= tolerance).sum()),
+            "literal_tolerance": float(state["literal_tolerance"]),
+            "converged_literally": int(
+                (state["literal_losses"] <= state["literal_tolerance"]).sum()
+            ),
             "merge_distance": float(state["merge_distance"]),
             "group_metric": metric if np.isfinite(metric) else None,
         },

@@ -35,10 +35,13 @@ def plot_local_minima(panel: Any, run: Record) -> None:
     )
     inset.set_ylabel("Samples", fontsize=6.5, labelpad=1)
     inset.tick_params(labelsize=6, pad=1, length=2)
-    for level, line, label in (
+    levels = [
         (errors.mean(), {"color": "#009E73", "ls": "-."}, style.L_IDENTITY),
-        (tolerance, {"color": "black", "ls": ":"}, style.EPSILON),
-    ):
+        (run["literal_tolerance"], {"color": "black", "ls": ":"}, style.EPSILON),
+    ]
+    if tolerance > run["literal_tolerance"]:
+        levels.append((tolerance, {"color": style.ORANGE, "ls": "--"}, f"{style.EPSILON}, raised"))
+    for level, line, label in levels:
         panel.axhline(level, label=label, **line)
         inset.axvline(level, **line)
 

@@ -102,6 +102,9 @@ def _illustration(
 
 def _system(name: str, stated: dict[str, Any], run: Record, group: Result) -> Iterator[Claim]:
     details, matrices = group.details, _matrices(group)
+    departures = ["refined"] * details["refined"]
+    departures += ["ε raised"] * (details["tolerance"] > details["literal_tolerance"])
+    plain, name = name, name + "".join(f" ({word})" for word in departures)
     yield _equal(f"{name}: order", stated["order"], group.order)
     yield _rounds_exactly(name, stated["generators"], matrices)
     if removals := run.settings["protocol"]["removals"]:
@@ -110,22 +113,18 @@ def _system(name: str, stated: dict[str, Any], run: Record, group: Result) -> It
         holds = before / 3 <= after <= before * 3 or max(before, after) < 1e-5
         change = f"{before:.2g} to {after:.2g}"
         yield f"{name}: group metric across the second removal", "unchanged", change, rule, holds
+    literal = run["literal_weights"][run["literal_losses"] <= run["literal_tolerance"]]
+    count = len(np.unique(literal.round() + 0.0, axis=0))
+    yield _equal(
+        f"{plain}: elements under the paper's ε, without refinement", stated["order"], count
+    )
     if details["mode"] == "analytic":
-        converged = details["converged_without_refinement"]
-        claim = f"{name}: branches under ε without refinement"
-        yield (
-            claim,
-            f"at least {stated['order']}",
-            converged,
-            "at least",
-            converged >= stated["order"],
-        )
         return
     yield _equal(f"{name}: group metric after rounding", 0.0, group_metric(matrices.round()))
     worst = float(np.abs(matrices - matrices.round()).max()) if len(matrices) else np.nan
     yield _near(f"{name}: worst entry's error", stated["worst_entry"], worst, 3)
-    yield _near(f"{name}: l_I", stated["identity_loss"], details["identity_loss"], 3)
-    yield _near(f"{name}: ε", stated["tolerance"], details["tolerance"], 3)
+    yield _near(f"{plain}: l_I", stated["identity_loss"], details["identity_loss"], 3)
+    yield _near(f"{plain}: ε", stated["tolerance"], details["literal_tolerance"], 3)
     theirs, ours = stated["local_minima"], details["local_minima"]
     rule = "within 5, two binomial standard deviations"
     yield f"{name}: branches in local minima", theirs, ours, rule, abs(theirs - ours) <= 5
