@@ -125,6 +125,8 @@ def _system(name: str, stated: dict[str, Any], run: Record, group: Result) -> It
     yield _near(f"{name}: worst entry's error", stated["worst_entry"], worst, 3)
     yield _near(f"{plain}: l_I", stated["identity_loss"], details["identity_loss"], 3)
     yield _near(f"{plain}: ε", stated["tolerance"], details["literal_tolerance"], 3)
+    ratio = run["equivariance_loss"][-1] / details["identity_loss"]
+    yield _near(f"{name}: final L_equiv / l_I", 1.0, ratio, 3)
     theirs, ours = stated["local_minima"], details["local_minima"]
     rule = "within 5, two binomial standard deviations"
     yield f"{name}: branches in local minima", theirs, ours, rule, abs(theirs - ours) <= 5
