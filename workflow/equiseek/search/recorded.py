@@ -25,6 +25,7 @@ log = logging.getLogger("equiseek")
 SAMPLES_PER_VARIABLE = 60
 POOR_ORACLE = 0.1  # the share of the derivative's mean square that may stay unexplained
 MOST_NOISE = 0.25  # the share of a state's variance that may be noise after smoothing
+COARSEST_RESOLUTION = 0.1  # as a share of the field
 NEAR_MISS = 10  # times the identity's loss
 ADEQUATE = 0.1  # in the logarithm of the held-out error
 MANY_ROWS = 100_000
@@ -240,6 +241,16 @@ def _search(
             "would tell whether they are symmetries."
         )
     elements = [_element(support, frame) for support in found.elements]
+    if len(elements) > 1:
+        details["resolution"] = resolution = max(s.resolution for s in found.elements[1:])
+        notes.append(
+            f"An asymmetry under about {100 * resolution:.2g}% of the field would go unseen."
+        )
+        if resolution > COARSEST_RESOLUTION:
+            return {"elements": [identity], "approximate": elements[1:6], "notes": notes}, [
+                "Some maps fit, but the data are too few or too noisy to have refuted them. "
+                "Record more, or with less noise."
+            ]
     details["candidates"] = [
         {
             "loss_ratio": s.loss_ratio,

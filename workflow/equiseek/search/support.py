@@ -18,13 +18,17 @@ JUDGED_SAMPLES = 2500
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """`asymmetry` is the oracle's own departure from the symmetry, over what its errors allow."""
+    """`asymmetry` is the oracle's own departure from the symmetry, over what its errors allow.
+
+    `resolution` is that allowance as a share of the field: a smaller asymmetry would go unseen.
+    """
 
     map: np.ndarray
     loss: float
     loss_ratio: float
     asymmetry: float
     coverage: float
+    resolution: float
 
     @property
     def fits(self) -> bool:
@@ -93,7 +97,7 @@ class Judge:
         coverage = float(rows.mean())
         if coverage < 0.2:  # the loss then tests only the oracle's extrapolation
             rows[:] = True
-        images, asymmetries, losses = images[rows], [], []
+        images, asymmetries, losses, allowances = images[rows], [], [], []
         floor = np.trace(self.whitener @ self._floor @ self.whitener.T)
         for oracle, (values, doubts) in zip(self.oracles, self._here, strict=True):
             predicted = oracle.field.value(images) @ back
@@ -104,12 +108,14 @@ class Judge:
                 + NOISE_SHARE * self.n
                 + floor
             )
+            allowances.append(allowed)
             asymmetries.append(_robust_mean(self._squares(values[rows] - predicted)) / allowed)
         ratio = (losses[0] + floor) / (_robust_mean(self._held_out[rows]) + floor)
         raw = (
             np.square(self.y[rows] - self.oracles[0].field.value(images) @ back).sum(axis=1).mean()
         )
-        return Support(candidate, float(raw), ratio, max(asymmetries), coverage)
+        resolution = (min(allowances) / self._squares(self._here[0][0]).mean()) ** 0.5
+        return Support(candidate, float(raw), ratio, max(asymmetries), coverage, float(resolution))
 
 
 def _robust_mean(squares: np.ndarray) -> float:
