@@ -1,0 +1,34 @@
+"""The README's figures come from the published files, and the manual's links lead somewhere."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from conftest import ROOT
+from equiseek import Result
+
+PUBLISHED = ROOT / "results/published"
+README = " ".join((ROOT / "README.md").read_text().split())
+
+
+def test_the_headline_figures():
+    outcomes = pd.read_csv(PUBLISHED / "tables/claims.csv")["Outcome"]
+    assert f"{(outcomes == 'reproduced').sum()} of {len(outcomes)} are reproduced" in README
+    *analytic, oracle = pd.read_csv(PUBLISHED / "benchmarks/speed.csv")["Ratio"].dropna()
+    assert f"{min(analytic)}× to {max(analytic)}× on equations, and {oracle}× with" in README
+
+
+@pytest.mark.parametrize("mode", ["analytic", "oracle"])
+def test_the_published_orders(mode):
+    systems = ("thomas", "lorenz", "duffing")
+    orders = [Result.load(PUBLISHED / f"groups/{name}_M30_{mode}.json").order for name in systems]
+    assert orders == [6, 2, 4]
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
+def test_links(page):
+    targets = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
