@@ -35,9 +35,9 @@ def plot_local_minima(panel: Any, run: Record) -> None:
     )
     inset.set_ylabel("Samples", fontsize=6.5, labelpad=1)
     inset.tick_params(labelsize=6, pad=1, length=2)
-    levels = [
+    levels: list[tuple[float, dict[str, Any], str]] = [
         (errors.mean(), {"color": "#009E73", "ls": "-."}, style.L_IDENTITY),
-        (run["literal_tolerance"], {"color": "black", "ls": ":"}, style.EPSILON),
+        (float(run["literal_tolerance"]), {"color": "black", "ls": ":"}, style.EPSILON),
     ]
     if tolerance > run["literal_tolerance"]:
         levels.append((tolerance, {"color": style.ORANGE, "ls": "--"}, f"{style.EPSILON}, raised"))
