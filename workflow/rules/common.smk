@@ -41,7 +41,7 @@ TRAINING = [
     "oracles/network.py",
 ]
 PRUNING = [*TRAINING, "esm/evaluate.py", "esm/prune.py", "groups/naming.py", "groups/result.py"]
-SEARCH = ["dynamics/*.py", "groups/*.py", "oracles/*.py", "search/*.py"]
+SEARCH = ["dynamics/*.py", "groups/*.py", "oracles/*.py", "recordings/*.py", "search/**/*.py"]
 TRAINING_FIGURE = [f"figures/{name}.py" for name in "curves removals style training".split()]
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from equiseek.dynamics.text import check_size
-from equiseek.dynamics.text_table import read_text_table
 from equiseek.errors import InputError
+from equiseek.recordings.text_table import read_text_table
 from equiseek.storage import load_record
 
 MAX_FILE_BYTES = 500_000_000

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from scipy.linalg import expm
 
-from equiseek.dynamics.derivatives import Samples, differentiate
 from equiseek.dynamics.fields import BatchFunction, Frame, Framed
-from equiseek.dynamics.recording import read_recording
 from equiseek.errors import InputError
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.groups.result import Element, Result
 from equiseek.oracles import selection
 from equiseek.oracles.selection import Oracle
-from equiseek.search.assemble import assemble, flows
-from equiseek.search.candidates import propose
-from equiseek.search.cloud import Cloud
-from equiseek.search.support import MAX_LOSS_RATIO, MIN_COVERAGE, Judge, Support
+from equiseek.recordings.derivatives import Samples, differentiate
+from equiseek.recordings.recording import read_recording
+from equiseek.search.data.assemble import assemble, flows
+from equiseek.search.data.candidates import propose
+from equiseek.search.data.cloud import Cloud
+from equiseek.search.data.support import MAX_LOSS_RATIO, MIN_COVERAGE, Judge, Support
 
 log = logging.getLogger("equiseek")
 

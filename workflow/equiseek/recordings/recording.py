@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
-from equiseek.dynamics.columns import Column, Roles, Selection, assign_roles, read_times
-from equiseek.dynamics.sources import read_table
-from equiseek.dynamics.text_table import as_numbers
 from equiseek.errors import InputError
+from equiseek.recordings.columns import Column, Roles, Selection, assign_roles, read_times
+from equiseek.recordings.sources import read_table
+from equiseek.recordings.text_table import as_numbers
 
 MAX_ROWS, MAX_COLUMNS = 5_000_000, 12
 GAP = 2.5  # times the usual step

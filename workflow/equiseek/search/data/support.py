@@ -6,7 +6,7 @@ import numpy as np
 
 from equiseek.dynamics.fields import apply
 from equiseek.oracles.selection import RESOLUTION, Oracle, best_of
-from equiseek.search.cloud import Cloud
+from equiseek.search.data.cloud import Cloud
 from equiseek.search.solver import Problem, all_directions, invert
 
 MAX_LOSS_RATIO = 2.0

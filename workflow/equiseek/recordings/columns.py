@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from equiseek.dynamics.sources import TIME_NAMES
-from equiseek.dynamics.text_table import as_numbers, is_dated, is_textual
 from equiseek.errors import InputError, did_you_mean
+from equiseek.recordings.sources import TIME_NAMES
+from equiseek.recordings.text_table import as_numbers, is_dated, is_textual
 
 TRAJECTORY_NAMES = {
     "trajectory",

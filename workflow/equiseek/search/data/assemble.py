@@ -6,8 +6,14 @@ import numpy as np
 from scipy.linalg import expm
 
 from equiseek.groups.projection import close_roughly, project
-from equiseek.search.candidates import DISTINCT, gaps
-from equiseek.search.support import CLEAR_ASYMMETRY, MAX_LOSS_RATIO, MIN_COVERAGE, Judge, Support
+from equiseek.search.data.candidates import DISTINCT, gaps
+from equiseek.search.data.support import (
+    CLEAR_ASYMMETRY,
+    MAX_LOSS_RATIO,
+    MIN_COVERAGE,
+    Judge,
+    Support,
+)
 
 MAX_ORDER = 400
 ANGLES = (0.47, 1.13, 2.87)  # far from simple fractions of a turn; the last is for rotations

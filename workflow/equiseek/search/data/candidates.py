@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from equiseek.dynamics.fields import Field, Frame, apply, as_maps
+from equiseek.search.data.support import Judge
 from equiseek.search.solver import Problem, nearest_orthogonal, signed_permutations
-from equiseek.search.support import Judge
 
 RANDOM_STARTS = 64
 MOST_CANDIDATES = 30

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from equiseek.dynamics.recording import Recording
+from equiseek.recordings.recording import Recording
 
 MAX_SAMPLES = 20_000
 TRIAL_SAMPLES = 1500

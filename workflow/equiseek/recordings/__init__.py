@@ -1,0 +1,1 @@
+"""Files and arrays, read as runs of states."""
