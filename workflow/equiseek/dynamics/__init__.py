@@ -1,1 +1,1 @@
-"""Equations, simulation, recordings and their derivatives."""
+"""Equations as a `System`, and their simulation."""

@@ -1,6 +1,7 @@
 """Turn approximate symmetries into an exact group."""
 
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
@@ -47,3 +48,21 @@ def project(maps: np.ndarray, table: np.ndarray) -> np.ndarray | None:
             return maps
         maps = (maps[table] @ np.linalg.inv(maps)).mean(axis=1)
     return None
+
+
+def of_finite_order(affine_map: np.ndarray, slack: float = 0.08) -> np.ndarray | None:
+    """A nearby map whose eigenvalues are roots of unity, each turned by at most `slack` radians."""
+    matrix, offset, n = affine_map[:-1, :-1], affine_map[:-1, -1], len(affine_map) - 1
+    values, vectors = np.linalg.eig(matrix)
+    if np.linalg.cond(vectors) > 1e8 or not np.abs(values).min() > 0.1:
+        return None
+    for order in count(1):
+        angles = np.round(np.angle(values) * order / (2 * np.pi)) * 2 * np.pi / order
+        if np.abs(angles - np.angle(values)).max() <= slack:
+            break
+    roots, inverse = np.exp(1j * angles), np.linalg.inv(vectors)
+    exact = np.eye(n + 1)
+    exact[:n, :n] = ((vectors * roots) @ inverse).real
+    # A shift along a fixed direction would never return.
+    exact[:n, n] = ((vectors * (angles != 0)) @ inverse @ offset).real
+    return exact

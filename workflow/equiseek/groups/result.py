@@ -1,7 +1,7 @@
 """The answer to "what is the group?", as one object that prints, saves and loads."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -9,12 +9,25 @@ from equiseek.errors import InputError
 from equiseek.storage import FORMAT, PathLike, load_json, save_json
 
 
+class Asymmetry(TypedDict):
+    """How far a recording breaks a map, as a share, with a 95% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+class Nearly(TypedDict):
+    name: str
+    order: int
+
+
 @dataclass(frozen=True, eq=False)
 class Element:
     """The map x -> matrix @ x + offset.
 
     `exact` holds the rows of [matrix | offset] as text, where every entry was recognised.
-    `loss_ratio` and `coverage` are set for recordings only.
+    `loss_ratio`, `coverage` and `asymmetry` are set for recordings only.
     """
 
     matrix: np.ndarray
@@ -24,6 +37,7 @@ class Element:
     exact: list[list[str]] | None = None
     loss_ratio: float | None = None
     coverage: float | None = None
+    asymmetry: Asymmetry | None = None
 
     def __call__(self, states: np.ndarray) -> np.ndarray:
         """The images of states of shape (..., n)."""
@@ -46,6 +60,7 @@ class Result:
     lie_basis: list[Element] = field(default_factory=list)
     centre: list[float] | None = None
     approximate: list[Element] = field(default_factory=list)
+    nearly: Nearly | None = None
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -72,7 +87,11 @@ class Result:
 
 
 def _plain(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {k: v.tolist() if isinstance(v, np.ndarray | np.generic) else v for k, v in items}
+    return {
+        key: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        for key, value in items
+        if key != "asymmetry" or value is not None
+    }
 
 
 def _known(kind: type, content: dict[str, Any]) -> dict[str, Any]:

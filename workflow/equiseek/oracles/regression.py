@@ -1,4 +1,4 @@
-"""Fast oracles: least squares on polynomial or kernel features of whitened states."""
+"""Fast oracles: least squares on polynomial or kernel features of whitened inputs."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -94,6 +94,5 @@ class Regression:
 
     def jacobian(self, states: np.ndarray) -> np.ndarray:
         n = states.shape[-1]
-        return self.features.slopes(states.reshape(-1, n), self.coefficients).reshape(
-            *states.shape, n
-        )
+        slopes = self.features.slopes(states.reshape(-1, n), self.coefficients)
+        return slopes.reshape(*states.shape[:-1], -1, n)

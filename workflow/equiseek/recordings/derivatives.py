@@ -25,6 +25,7 @@ WINDOWS = [
 class Samples:
     """In recorded order. The noises are standard deviations for each coordinate."""
 
+    rows: np.ndarray
     states: np.ndarray
     derivatives: np.ndarray
     state_noise: np.ndarray
@@ -32,17 +33,18 @@ class Samples:
     window: int
 
 
-def differentiate(recording: Recording, rng: np.random.Generator) -> Samples:
+def differentiate(recording: Recording) -> Samples:
     """Uses the window whose fits best predict a sample that is left out of them."""
     states, silent = recording.states, np.zeros(recording.states.shape[1])
     if recording.derivatives is not None:
-        rows = _some(np.arange(len(states)), MAX_SAMPLES, rng)
-        return Samples(states[rows], recording.derivatives[rows], silent, silent, 1)
+        rows = some_rows(np.arange(len(states)))
+        rates = recording.derivatives[rows]
+        return Samples(rows, states[rows], rates, silent, silent, 1)
     lengths = np.diff(recording.pieces)
     position = np.arange(len(states)) - np.repeat(recording.pieces[:-1], lengths)
     room = np.minimum(position, np.repeat(lengths, lengths) - 1 - position)
     if (room > 0).mean() < 0.1:
-        return _from_pairs(recording, _some(np.flatnonzero(position) - 1, MAX_SAMPLES, rng))
+        return _from_pairs(recording, some_rows(np.flatnonzero(position) - 1))
     best, noise, lowest = WINDOWS[0], silent, np.inf
     for window, degree in WINDOWS:
         centres = np.flatnonzero(room >= window // 2)
@@ -60,7 +62,9 @@ def differentiate(recording: Recording, rng: np.random.Generator) -> Samples:
             best, lowest, noise = (window, degree), score, np.sqrt(sizes * (1 - own.mean()))
         elif score > lowest + 1 and window > 9:
             break
-    centres = _some(np.flatnonzero(room >= best[0] // 2), MAX_SAMPLES, rng)
+    # Transients live at the starts of runs, so the window slides off centre to reach them.
+    fits = (np.repeat(lengths, lengths) >= best[0]) & (room > best[0] // 12)
+    centres = some_rows(np.flatnonzero(fits))
     smooth, rates, gains = [], [], []
     for chunk in np.array_split(centres, -(-len(centres) // 1000)):
         fitted, slopes, weights = _fit(recording, chunk, *best)
@@ -69,6 +73,7 @@ def differentiate(recording: Recording, rng: np.random.Generator) -> Samples:
         gains.append(np.linalg.norm(weights, axis=2))
     state_gain, rate_gain = np.median(np.concatenate(gains), axis=0)
     return Samples(
+        centres,
         np.concatenate(smooth),
         np.concatenate(rates),
         state_gain * noise,
@@ -77,15 +82,20 @@ def differentiate(recording: Recording, rng: np.random.Generator) -> Samples:
     )
 
 
-def _some(rows: np.ndarray, limit: int, rng: np.random.Generator) -> np.ndarray:
-    return rows if len(rows) <= limit else np.sort(rng.choice(rows, limit, replace=False))
+def some_rows(rows: np.ndarray) -> np.ndarray:
+    """A scattered choice, since even steps could fall in time with a cycle. It is always the same."""
+    if len(rows) <= MAX_SAMPLES:
+        return rows
+    return np.sort(np.random.default_rng(0).choice(rows, MAX_SAMPLES, replace=False))
 
 
 def _fit(
     recording: Recording, centres: np.ndarray, window: int, degree: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The value and slope at each centre, and the weights that give them."""
-    rows = centres[:, None] + np.arange(window) - window // 2
+    piece = np.searchsorted(recording.pieces, centres, side="right")
+    firsts = np.clip(centres - window // 2, recording.pieces[piece - 1], recording.pieces[piece] - window)
+    rows = firsts[:, None] + np.arange(window)
     offsets = recording.times[rows] - recording.times[centres, None]
     span = np.abs(offsets).max(axis=1, keepdims=True)
     powers = np.polynomial.polynomial.polyvander(offsets / span, degree)
@@ -99,4 +109,4 @@ def _from_pairs(recording: Recording, rows: np.ndarray) -> Samples:
     """Pieces of two samples give a difference at their midpoint."""
     before, after = recording.states[rows], recording.states[rows + 1]
     steps, silent = recording.times[rows + 1] - recording.times[rows], np.zeros(before.shape[1])
-    return Samples((before + after) / 2, (after - before) / steps[:, None], silent, silent, 2)
+    return Samples(rows, (before + after) / 2, (after - before) / steps[:, None], silent, silent, 2)

@@ -10,6 +10,7 @@ from scipy.ndimage import median_filter
 
 from equiseek.errors import InputError
 from equiseek.recordings.columns import Column, Roles, Selection, assign_roles, read_times
+from equiseek.recordings.sensors import unwrap_angles
 from equiseek.recordings.sources import read_table
 from equiseek.recordings.text_table import as_numbers
 
@@ -26,6 +27,12 @@ class Recording:
     derivatives: np.ndarray | None
     pieces: np.ndarray  # the first row of each piece, and then the number of rows
     summary: str
+    step: float
+    periods: dict[int, float]  # of the columns that hold an angle which goes round
+
+    def with_breaks(self) -> np.ndarray:
+        """The states with a row of NaN between pieces, for drawing."""
+        return np.insert(self.states, self.pieces[1:-1], np.nan, axis=0)
 
 
 def read_recording(
@@ -107,6 +114,7 @@ def read_recording(
     keep = _independent(states[order], roles)
     times, states, labels = times[order], states[order][:, keep], labels[order]
     names = [roles.names[roles.states[k]] for k in keep]
+    states, periods = unwrap_angles(states, (np.diff(labels) == 0) & (np.diff(times) > 0))
     pieces, runs, step = _cut(times, states, labels, rates is not None)
     ignored = [f"'{roles.names[i]}' ({why})" for i, why in roles.ignored.items()]
     summary = (
@@ -115,7 +123,7 @@ def read_recording(
         f"step {step:.4g}, {len(table) - len(times)} rows dropped."
     ) + (f" Left out {', '.join(ignored)}." if ignored else "")
     rates = None if rates is None else rates[order][:, keep]
-    return Recording(names, times, states, rates, pieces, summary)
+    return Recording(names, times, states, rates, pieces, summary, step, periods)
 
 
 def _as_array(values: Any, rows: int, name: str) -> np.ndarray | None:

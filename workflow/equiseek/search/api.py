@@ -85,7 +85,7 @@ def investigate(
                 options[key] = {**sections[key], **_by_name(options.get(key))}
             source = sections["equations"]
         elif is_path or _is_numeric(first):
-            from equiseek.search.data.recorded import find_group_in_data
+            from equiseek.search.data.steps import find_group_in_data
 
             _refuse(options, ("parameters", "domain", "dimension"), "a recording")
             return find_group_in_data(source, affine=affine is not False, seed=int(seed), **options)

@@ -1,117 +1,103 @@
-"""From candidate maps to the largest group, or Lie algebra, that a recording supports."""
+"""From candidate maps to the largest group that holds, and the largest that nearly does."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import expm
 
-from equiseek.groups.projection import close_roughly, project
-from equiseek.search.data.candidates import DISTINCT, gaps
-from equiseek.search.data.support import (
-    CLEAR_ASYMMETRY,
-    MAX_LOSS_RATIO,
-    MIN_COVERAGE,
-    Judge,
-    Support,
-)
+from equiseek.groups.projection import close_roughly, of_finite_order, project
+from equiseek.search.data.asymmetry import SLIGHT, Interval, Measurement, Standing
+from equiseek.search.data.candidates import DISTINCT, Fitter, gaps
 
 MAX_ORDER = 400
-ANGLES = (0.47, 1.13, 2.87)  # far from simple fractions of a turn; the last is for rotations
-NEAR_ROTATION = 0.1
-# The first motion that is no symmetry must err this many times more than the last that is one,
-# and than the noise.
-CONTRAST, VISIBLE = 8, 15
+ALIKE = 3  # asymmetries within this factor are of one size
+MOST_REJECTIONS = 5  # clearly broken maps are measured only to be shown
 
 
 @dataclass(frozen=True)
-class Assembly:
-    elements: list[Support]
+class MeasuredGroup:
+    """An exact group of maps. The identity comes first."""
+
+    elements: list[Measurement]
     table: np.ndarray
-    others: list[Support]  # distinct candidates outside the group, best first
+    generators: list[np.ndarray]
+
+    def __contains__(self, candidate: np.ndarray) -> bool:
+        return _is_among(candidate, self.elements)
 
 
-def assemble(candidates: np.ndarray, judge: Judge) -> Assembly:
-    """Add a candidate only if every element of the exact group that it generates is accepted."""
-    identity = np.eye(judge.n + 1)
-    elements, table = [judge.support(identity)], np.zeros((1, 1), int)
-    generators, others = list[np.ndarray](), list[Support]()
+def examine(candidates: np.ndarray, fitter: Fitter) -> list[Measurement]:
+    """Polish each candidate, give it an exact finite order, and measure it. The best comes first."""
+    measured, tried, rejections = list[Measurement](), [np.eye(candidates.shape[-1])], 0
+    for candidate, mismatch in zip(candidates, fitter.mismatch(candidates), strict=True):
+        hopeless = mismatch > 2 * SLIGHT and rejections >= MOST_REJECTIONS
+        if hopeless or gaps(np.array(tried), candidate).min() < DISTINCT / 4:
+            continue
+        polished = fitter.polish(candidate)
+        known = gaps(np.array(tried), polished).min() < DISTINCT / 2
+        tried.append(polished)
+        exact = None if known else of_finite_order(polished)
+        if exact is not None and not _is_among(exact, measured) and gaps(tried[0], exact) > DISTINCT:
+            measured.append(fitter.judge.measure(exact))
+            rejections += measured[-1].asymmetry.high > SLIGHT
+    return sorted(measured, key=lambda each: each.asymmetry.high)
 
-    def is_among(
-        candidate: np.ndarray, supports: list[Support], tolerance: float = DISTINCT
-    ) -> bool:
-        return (
-            bool(supports)
-            and gaps(np.array([s.map for s in supports]), candidate).min() < tolerance
-        )
 
+def exact_group(candidates: Sequence[Measurement], fitter: Fitter) -> MeasuredGroup:
+    identity = Measurement(np.eye(fitter.judge.n + 1), Interval(0, 0, 0), 1.0, 0.0, 1.0)
+    trivial = MeasuredGroup([identity], np.zeros((1, 1), int), [])
+    return _extend(trivial, candidates, [Standing.SYMMETRY], fitter)
+
+
+def near_group(
+    exact: MeasuredGroup,
+    candidates: Sequence[Measurement],
+    motion: Measurement | None,
+    fitter: Fitter,
+) -> MeasuredGroup:
+    """The next larger group: that of the least broken map, and of those broken about as little.
+
+    Where a continuous `motion` nearly holds, so does any step along it, and that singles out none.
+    """
+    slight = [c for c in candidates if c.standing is Standing.NEAR and c.map not in exact]
+    if motion and motion.standing is Standing.NEAR:
+        slight = [c for c in slight if c.asymmetry.estimate < motion.asymmetry.estimate / ALIKE]
+    alike = [c for c in slight if c.asymmetry.low < ALIKE * slight[0].asymmetry.high]
+    return _extend(exact, alike, [Standing.SYMMETRY, Standing.NEAR], fitter)
+
+
+def _extend(
+    group: MeasuredGroup,
+    candidates: Sequence[Measurement],
+    allowed: Collection[Standing],
+    fitter: Fitter,
+) -> MeasuredGroup:
+    """Add each candidate with which every element of the group has an allowed standing."""
     for candidate in candidates:
-        if is_among(candidate, elements) or is_among(candidate, others, DISTINCT / 10):
+        if candidate.standing not in allowed or candidate.map in group:
             continue
-        support = judge.support(judge.polish(candidate))
-        if is_among(support.map, elements) or not 0.6 < abs(np.linalg.det(support.map)) < 1.6:
+        generators = [*group.generators, candidate.map]
+        if (exact := _closed(generators, fitter)) is None:
             continue
-        if support.accepted:
-            rough = close_roughly(
-                np.array([*generators, support.map]), DISTINCT, MAX_ORDER, judge.polish
-            )
-            exact = project(*rough) if rough else None
-            if rough and exact is not None and len(exact) > len(elements):
-                supports = [judge.support(element) for element in exact]
-                if all(each.accepted for each in supports[1:]):
-                    elements, table = supports, rough[1]
-                    generators = list(
-                        exact[[gaps(exact, g).argmin() for g in [*generators, support.map]]]
-                    )
-                    continue
-        others.append(support)
-    distinct: list[Support] = []
-    for support in sorted(others, key=lambda s: s.loss_ratio):
-        if not is_among(support.map, elements + distinct):
-            distinct.append(support)
-    return Assembly(elements, table, distinct)
+        maps, table = exact
+        elements = group.elements[:1]
+        for element in maps[1:]:
+            elements.append(fitter.judge.measure(element, among=len(maps) - 1))
+            if elements[-1].standing not in allowed:
+                break
+        else:
+            group = MeasuredGroup(elements, table, [maps[gaps(maps, g).argmin()] for g in generators])
+    return group
 
 
-@dataclass(frozen=True)
-class Flows:
-    algebra: np.ndarray  # the generators whose finite motions are accepted
-    rotation: np.ndarray | None  # the best generator, if it is nearly a symmetry and a rotation
-    undecided: bool  # the data are too weak to settle the algebra
+def _closed(
+    generators: list[np.ndarray], fitter: Fitter
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The maps and table of the exact group near the one generated, if there is one."""
+    rough = close_roughly(np.array(generators), DISTINCT, MAX_ORDER, fitter.polish)
+    exact = project(*rough) if rough else None
+    return None if rough is None or exact is None else (exact, rough[1])
 
 
-def flows(judge: Judge) -> Flows:
-    problem = judge.problem(np.arange(min(1000, len(judge.x))))
-    rows = problem.slopes(problem.field.jacobian(problem.points), problem.targets)
-    rows = np.nan_to_num(rows.reshape(-1, len(judge.directions)))
-    squares, vectors = np.linalg.eigh(rows.T @ rows / len(problem.points))
-    generators = np.tensordot(vectors.T, judge.directions, 1)
-    accepted, undecided = [], False
-    for generator in generators:
-        generator = generator / np.linalg.norm(generator, 2)
-        # A stretch soon leaves the data, so the smaller image is the one to ask about.
-        turns = np.linalg.eigvals(generator)
-        angles = (
-            ANGLES if np.abs(turns.real).max() < NEAR_ROTATION * turns.imag.max() else ANGLES[:2]
-        )
-        pairs = [[judge.support(expm(sign * a * generator)) for sign in (1, -1)] for a in angles]
-        motions = [
-            max(pair, key=lambda s: (s.coverage >= MIN_COVERAGE, -s.asymmetry)) for pair in pairs
-        ]
-        if not all(s.loss_ratio <= MAX_LOSS_RATIO and s.coverage >= MIN_COVERAGE for s in motions):
-            break
-        if (asymmetry := np.mean([s.asymmetry for s in motions])) > 1:
-            undecided = bool(asymmetry < CLEAR_ASYMMETRY)
-            break
-        accepted.append(generator)
-    # Passing means little unless the other motions fail by far: noisy data let any motion pass.
-    if 0 < len(accepted) < len(squares):
-        needed = max(CONTRAST**2 * squares[len(accepted) - 1], VISIBLE**2)
-        undecided |= bool(squares[len(accepted)] < needed)
-    undecided |= len(accepted) == len(squares)
-    best, turn = generators[0], np.linalg.eigvals(generators[0]).imag.max()
-    rotation = None
-    if turn > 0.4 and np.abs(np.linalg.eigvals(best).real).max() < NEAR_ROTATION * turn:
-        moved = expm(ANGLES[1] * best / turn)
-        linear = judge.oracles[0].field.value(judge.x @ moved[:-1, :-1].T + moved[:-1, -1])
-        error = np.square(linear - judge.y @ moved[:-1, :-1].T).mean() / np.square(judge.y).mean()
-        rotation = best / turn if error < NEAR_ROTATION**2 else None
-    return Flows(np.array(accepted), rotation, undecided)
+def _is_among(candidate: np.ndarray, others: Sequence[Measurement]) -> bool:
+    return any(gaps(other.map, candidate) < DISTINCT for other in others)

@@ -1,13 +1,22 @@
 """Maps that a recording might be symmetric under, in its whitened coordinates."""
 
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from equiseek.dynamics.fields import Field, Frame, apply, as_maps
-from equiseek.search.data.support import Judge
-from equiseek.search.solver import Problem, nearest_orthogonal, signed_permutations
+from equiseek.oracles import selection
+from equiseek.search.data.angles import Circles
+from equiseek.search.data.asymmetry import Judge, on_windows
+from equiseek.search.solver import (
+    Problem,
+    all_directions,
+    invert,
+    nearest_orthogonal,
+    signed_permutations,
+)
 
 RANDOM_STARTS = 64
 MOST_CANDIDATES = 30
@@ -18,30 +27,98 @@ def gaps(maps: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.abs(maps - other).max(axis=(-2, -1))
 
 
-def propose(judge: Judge, rough: Field, frame: Frame, rng: np.random.Generator) -> np.ndarray:
-    """Distinct local minima of the loss, best first. `rough` is an oracle of low degree."""
-    n, affine = judge.n, len(judge.directions) > judge.n**2
-    count = max(48, 6 * n)
-    x, y = judge.x[:count], rough.value(judge.x[:count])
-    speeds = np.linalg.cholesky(np.atleast_2d(np.cov(judge.y.T)) + 1e-9 * judge.y.var() * np.eye(n))
-    weights = np.broadcast_to(np.linalg.inv(speeds), (len(x), n, n))
-    starts = _starts(judge, frame, rng)
+def could_have_finite_order(candidate: np.ndarray) -> bool:
+    return bool(0.6 < abs(np.linalg.det(candidate)) < 1.6 and np.abs(candidate).max() < 30)
+
+
+def padded(values: np.ndarray, size: int, axis: int = -1) -> np.ndarray:
+    widths = [(0, 0)] * values.ndim
+    widths[axis] = (0, size - values.shape[axis])
+    return np.pad(values, widths)
+
+
+@dataclass(frozen=True)
+class _OnWindows:
+    """A prediction from a window, with zeros added to make it a field on the space of windows."""
+
+    field: Field
+
+    def value(self, states: np.ndarray) -> np.ndarray:
+        return padded(self.field.value(states), states.shape[-1])
+
+    def jacobian(self, states: np.ndarray) -> np.ndarray:
+        return padded(self.field.jacobian(states), states.shape[-1], axis=-2)
+
+
+class Fitter:
+    """Moves maps downhill on the equivariance loss of an oracle."""
+
+    def __init__(
+        self, judge: Judge, field: Field, frame: Frame, circles: Circles, affine: bool
+    ) -> None:
+        self.judge, self.field, self.frame, self.affine = judge, field, frame, affine
+        self.directions, self._circles = all_directions(judge.n, affine), circles
+
+    def problem(self, rows: np.ndarray, field: Field | None = None) -> Problem:
+        """Targets are the oracle's values, which are far less noisy than the samples."""
+        judge, lifted = self.judge, _OnWindows(field or self.field)
+        x, whitener = judge.x[rows], padded(judge.whitener, judge.x.shape[1])
+        weights = np.broadcast_to(whitener, (len(x), *whitener.shape))
+        directions = on_windows(self.directions, judge.model.lags)
+        return Problem(lifted, x, lifted.value(x), weights, directions)
+
+    def descend(
+        self, maps: np.ndarray, rows: np.ndarray, steps: int, field: Field | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        n = self.judge.n
+        starts = on_windows(maps, self.judge.model.lags)
+        reached, losses = self.problem(rows, field).solve(starts, steps, 0.01 * min(3, len(maps)))
+        return as_maps(reached[:, :n, :n], reached[:, :n, -1]), losses
+
+    def polish(self, candidate: np.ndarray, samples: int = 600) -> np.ndarray:
+        """Refit on the samples whose images the data cover."""
+        for _ in range(2):
+            covered = self.judge.cloud.covers(self.judge.images(candidate, 2 * samples))
+            if covered.mean() > 0.1:
+                rows = np.flatnonzero(covered)[:samples]
+                candidate = self.descend(candidate[None], rows, 12)[0][0]
+        return self.frame.adopt(self._circles.conform(self.frame.export(candidate)))
+
+    def mismatch(self, maps: np.ndarray) -> np.ndarray:
+        """A quick score: the typical sample's asymmetry under each map."""
+        images = self.judge.images(maps, 96)
+        predicted = self.field.value(images)[..., : self.judge.n] @ invert(maps[:, :-1, :-1]).mT
+        errors = (predicted - self.judge.predicted[:96]) @ self.judge.whitener.T
+        return np.nan_to_num(np.median(np.linalg.norm(errors, axis=2), axis=1), nan=np.inf)
+
+
+def propose(fitter: Fitter, rng: np.random.Generator) -> np.ndarray:
+    """Distinct local minima of the loss, best first."""
+    judge, n = fitter.judge, fitter.judge.n
+    rows = np.arange(min(max(48, 6 * n), len(judge.x)))
+    starts = _starts(judge, fitter.frame, rng)
     shifted = starts.copy()
     # The data need not be centred on the symmetry's centre.
-    shifted[::2, :n, n] = affine * rng.normal(size=(len(shifted[::2]), n))
-    descended = Problem(rough, x, y, weights, judge.directions).solve(shifted, 25, 0.03)[0]
-    maps = np.r_[_align(starts, judge, np.linalg.inv(speeds), affine), descended, starts]
-    maps = _distinct(maps, _mismatch(maps, judge), 2 * MOST_CANDIDATES)
-    refined, losses = judge.problem(np.arange(min(2 * count, len(judge.x)))).solve(maps, 15, 0.03)
+    shifted[::2, :n, n] = fitter.affine * rng.normal(size=(len(shifted[::2]), n))
+    # An oracle of low degree has fewer false minima, and stays tame far from the data.
+    rough = selection.best_of(selection.polynomials(judge.model.x, judge.model.y, 3)).field
+    descended = fitter.descend(shifted, rows, 25, rough)[0]
+    maps = np.r_[_align(starts, judge, fitter.affine), descended, starts]
+    maps = _distinct(maps, fitter.mismatch(maps), 2 * MOST_CANDIDATES)
+    if not len(maps):
+        return maps
+    refined, losses = fitter.descend(maps, np.arange(min(2 * len(rows), len(judge.x))), 15)
     # Beyond the data an oracle can pull a good start away, so the best aligned ones stay too.
     return np.r_[_distinct(refined, losses, MOST_CANDIDATES), maps[:6]]
 
 
 def _starts(judge: Judge, frame: Frame, rng: np.random.Generator) -> np.ndarray:
-    """A symmetry of the cloud is orthogonal here, and commutes with the velocities' covariance."""
+    """A symmetry of the cloud is orthogonal here, and commutes with the changes' covariance."""
     n = judge.n
-    signs = np.array([*product((1.0, -1.0), repeat=n)])
-    flips = signs[rng.permutation(len(signs))[:RANDOM_STARTS], None] * np.eye(n)
+    if n == 1:
+        return as_maps(-np.ones((16, 1, 1)))
+    signs = np.array([*product((1.0, -1.0), repeat=n)])[::-1]
+    flips = signs[np.r_[0, 1 + rng.permutation(len(signs) - 1)][:RANDOM_STARTS], None] * np.eye(n)
     axes = np.linalg.eigh(judge.y.T @ judge.y)[1]
     spreads = np.linalg.norm(frame.axes, axis=1)
     relabellings = (
@@ -55,43 +132,33 @@ def _starts(judge: Judge, frame: Frame, rng: np.random.Generator) -> np.ndarray:
     return as_maps(nearest_orthogonal(matrices))
 
 
-def _align(maps: np.ndarray, judge: Judge, scale: np.ndarray, affine: bool) -> np.ndarray:
-    """Iterate closest points on states and velocities together. This needs no oracle."""
-    n, x, y = judge.n, judge.x, judge.y
-    tree, count = KDTree(np.c_[x, y @ scale.T]), min(80, len(x))
-    rate = np.sqrt(np.square(y).mean())
-    design = np.r_[
-        np.c_[x[:count], np.full(count, float(affine))], np.c_[y[:count] / rate, np.zeros(count)]
-    ]
-    solver, maps = np.linalg.pinv(design), maps.copy()
+def _align(maps: np.ndarray, judge: Judge, affine: bool) -> np.ndarray:
+    """Iterate closest points on windows and changes together. This does not extrapolate."""
+    n, lags, count = judge.n, judge.model.lags, min(80, len(judge.x))
+    scale, rate = n**0.5 * judge.whitener, np.sqrt(np.square(judge.predicted).mean())
+    x, y = judge.x, judge.predicted
+    tree = KDTree(np.c_[x, y @ scale.T])
+    vectors = np.c_[x, y / rate].reshape(len(x), lags + 1, n)
+    shifts = np.tile([affine] * lags + [False], count)
+    solver, maps = np.linalg.pinv(np.c_[vectors[:count].reshape(-1, n), shifts]), maps.copy()
     for _ in range(12):
-        moved = np.concatenate(
-            [apply(maps, x[:count]), y[:count] @ (scale @ maps[:, :n, :n]).mT], axis=2
-        )
-        nearest = tree.query(moved, eps=1)[1]
-        maps[:, :n] = (solver @ np.concatenate([x[nearest], y[nearest] / rate], axis=1)).mT
+        moved = [apply(on_windows(maps, lags), x[:count]), y[:count] @ (scale @ maps[:, :n, :n]).mT]
+        nearest = tree.query(np.concatenate(moved, axis=2), eps=1)[1]
+        maps[:, :n] = (solver @ vectors[nearest].reshape(len(maps), -1, n)).mT
         left, stretch, right = np.linalg.svd(maps[:, :n, :n])
         stretch = stretch.clip(0.8, 1.25)  # or the cloud would collapse onto its densest part
-        maps[:, :n, :n] = (
-            left * (stretch / stretch.prod(axis=1, keepdims=True) ** (1 / n))[:, None] @ right
-        )
+        stretch /= stretch.prod(axis=1, keepdims=True) ** (1 / n)
+        maps[:, :n, :n] = left * stretch[:, None] @ right
     return maps
-
-
-def _mismatch(maps: np.ndarray, judge: Judge) -> np.ndarray:
-    x, y = judge.x[:64], judge.y[:64]
-    errors = judge.oracles[0].field.value(apply(maps, x)) - y @ maps[:, :-1, :-1].mT
-    return np.median(np.square(errors).sum(axis=2), axis=1)
 
 
 def _distinct(maps: np.ndarray, losses: np.ndarray, limit: int) -> np.ndarray:
     """The best of each cluster, among maps that could have finite order."""
     kept = [np.eye(maps.shape[-1])]
     for candidate in maps[np.argsort(losses)]:
-        plausible = 0.6 < abs(np.linalg.det(candidate)) < 1.6 and np.abs(candidate).max() < 30
         if (
-            plausible
-            and len(kept) <= limit
+            len(kept) <= limit
+            and could_have_finite_order(candidate)
             and gaps(np.array(kept), candidate).min() > DISTINCT / 2
         ):
             kept.append(candidate)

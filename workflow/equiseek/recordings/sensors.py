@@ -1,0 +1,84 @@
+"""What a sensor does to a signal: it wraps angles, and it saturates."""
+
+import numpy as np
+
+TURNS = (2 * np.pi, 360.0)
+WINDING = 3  # turns, before an angle that was never wrapped is recognised
+
+
+def saturated_shares(states: np.ndarray) -> dict[int, float]:
+    """For each column that piles up at its highest or lowest value, the share of rows there."""
+    shares = {}
+    for column, values in enumerate(states.T):
+        counts = np.unique(values, return_counts=True)[1]
+        if len(counts) < 8:
+            continue
+        # A sine wave read in coarse steps also lingers at its ends, but only a few times longer.
+        ends = ((counts[0], counts[1:4]), (counts[-1], counts[-4:-1]))
+        piles = [end for end, beside in ends if end >= max(10, 6 * beside.mean())]
+        if piles and max(piles) > len(values) / 1000:
+            shares[column] = float(max(piles) / len(values))
+    return shares
+
+
+def unwrap_angles(states: np.ndarray, within_run: np.ndarray) -> tuple[np.ndarray, dict[int, float]]:
+    """The states without jumps of a whole turn, and the period of each angle that goes round.
+
+    `within_run` says which steps between rows belong to one run.
+    """
+    unwrapped, periods = states.copy(), {}
+    for column, values in enumerate(states.T):
+        if period := _wrapping_period(values, within_run):
+            # A swing across the wrap needs only a cut in another place.
+            ordered = np.sort(values)
+            gaps = np.diff(ordered, append=ordered[0] + period)
+            if gaps.max() > period / 20:
+                unwrapped[:, column] = np.where(values > ordered[gaps.argmax()], values - period, values)
+                continue
+            unwrapped[:, column] = np.unwrap(values, period=period)
+        if period := period or _winding_period(states, column, within_run):
+            periods[column] = period
+    return unwrapped, periods
+
+
+def _wrapping_period(values: np.ndarray, within_run: np.ndarray) -> float | None:
+    """Wrapping shows as jumps across the whole range, after which the motion goes on as before."""
+    steps, span = np.diff(values), np.ptp(values)
+    jumps = np.abs(steps) > span / 2
+    inner = np.flatnonzero(jumps[1:-1] & within_run[:-2] & within_run[1:-1] & within_run[2:]) + 1
+    isolated = inner[~jumps[inner - 1] & ~jumps[inner + 1]]
+    if len(isolated) < max(2, len(inner) / 2):
+        return None
+    expected = (steps[isolated - 1] + steps[isolated + 1]) / 2
+    sizes = np.abs(steps[isolated] - expected)
+    period = float(np.median(sizes))
+    if np.quantile(np.abs(sizes / period - 1), 0.8) > 0.05 or not 0.9 < span / period < 1.1:
+        return None
+    return next((turn for turn in TURNS if abs(period / turn - 1) < 0.02), period)
+
+
+def _winding_period(states: np.ndarray, column: int, within_run: np.ndarray) -> float | None:
+    """An angle in radians or degrees that runs over many turns, on which the motion depends."""
+    values, rows = states[:, column], np.flatnonzero(within_run)
+    for turn in TURNS:
+        if np.ptp(values) < WINDING * turn or len(rows) < 100:
+            continue
+        if not 0 < (pace := np.abs(np.diff(values))[rows].mean()) < turn / 6:
+            continue
+        # Differences over a tenth of a turn rise above the noise.
+        lag, run = max(1, int(turn / 10 / pace)), np.r_[0, np.cumsum(~within_run)]
+        middle = np.arange(lag, len(values) - lag)[:: 1 + len(values) // 20_000]
+        middle = middle[run[middle - lag] == run[middle + lag]]
+        if len(middle) < 100:
+            continue
+        before, here, after = (states[middle + shift] for shift in (-lag, 0, lag))
+        motion = np.c_[after - before, after - 2 * here + before]
+        phase = 2 * np.pi * here[:, column] / turn
+        plain = np.c_[np.ones(len(here)), here]
+        errors = [
+            np.square(motion - design @ np.linalg.lstsq(design, motion)[0]).mean(axis=0)
+            for design in (plain, np.c_[plain, np.cos(phase), np.sin(phase)])
+        ]
+        if (errors[1] < 0.7 * errors[0] - 1e-12 * motion.var(axis=0)).any():
+            return turn
+    return None

@@ -1,0 +1,166 @@
+"""How far a recording breaks a map, with an error bar.
+
+With f the model's prediction, the asymmetry of x -> Wx + b is the size of W⁻¹ f(Wx + b) − f(x) over
+the size of f(x). Both are root mean squares over the data, in coordinates that whiten f.
+"""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+
+import numpy as np
+from scipy.special import stdtrit
+
+from equiseek.dynamics.fields import apply, as_maps
+from equiseek.oracles.selection import HALVES
+from equiseek.search.data.cloud import Cloud, shares_of_space
+from equiseek.search.data.halves import HalfSamples
+from equiseek.search.data.model import Model
+from equiseek.search.solver import invert
+
+ERROR_RATE = 0.05  # of all the intervals of one group together
+NARROW = 0.1  # no symmetry is claimed unless an asymmetry of this size is ruled out
+SLIGHT = 0.2  # the most by which a group is broken and still called near
+MIN_COVERAGE = 0.4
+FINEST = 2e-3  # filters and sampling err by about this much, in ways that resampling cannot see
+# Noise blurs the size of an asymmetry, and so does each lag: the mapped windows lie off the
+# recorded ones, where the data leave the model some freedom.
+SCALE_ERROR = 0.1
+JUDGED_SAMPLES = 2500
+
+
+class Standing(Enum):
+    SYMMETRY = "holds"
+    NEAR = "slightly broken"
+    BROKEN = "broken"
+    UNDECIDED = "too uncertain"
+    UNCOVERED = "image not recorded"
+
+
+@dataclass(frozen=True)
+class Interval:
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    map: np.ndarray
+    asymmetry: Interval
+    coverage: float  # the share of the visited space whose image was visited too
+    loss: float
+    loss_ratio: float
+
+    @property
+    def standing(self) -> Standing:
+        if self.coverage < MIN_COVERAGE:
+            return Standing.UNCOVERED
+        if self.asymmetry.low > 0:
+            slight = self.asymmetry.estimate <= SLIGHT and self.asymmetry.high <= 2 * SLIGHT
+            return Standing.NEAR if slight else Standing.BROKEN
+        return Standing.SYMMETRY if self.asymmetry.high < NARROW else Standing.UNDECIDED
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it may be a symmetry, on better grounds than a wild extrapolation."""
+        grounded = self.coverage >= MIN_COVERAGE / 2 or self.asymmetry.high < NARROW
+        return grounded and self.asymmetry.low == 0
+
+
+def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
+    """Maps of one state, as they act on `lags` states side by side."""
+    n = maps.shape[-1] - 1
+    lifted = as_maps(np.zeros((*maps.shape[:-2], n * lags, n * lags)))
+    for first in range(0, n * lags, n):
+        lifted[..., first : first + n, first : first + n] = maps[..., :n, :n]
+        lifted[..., first : first + n, -1] = maps[..., :n, n]
+    lifted[..., -1, -1] = maps[..., -1, -1]
+    return lifted
+
+
+class Judge:
+    """Measures maps. It draws no random numbers, so a map's standing does not depend on a seed."""
+
+    def __init__(self, model: Model, telling: np.ndarray) -> None:
+        """Only the `telling` samples count towards coverage."""
+        self.model, self.n, self.cloud = model, model.n, Cloud(model.x, model.lags)
+        rows = np.random.default_rng(0).permutation(len(model.x))[:JUDGED_SAMPLES]
+        self.x, self.y, self._held_out = model.x[rows], model.y[rows], model.oracle.residuals[rows]
+        self._telling = telling[rows]
+        self._space = shares_of_space(self.x[self._telling])
+        self.predicted = model.oracle.field.value(self.x)
+        moments = self.predicted.T @ self.predicted / len(rows)
+        moments += 1e-9 * moments.trace() * np.eye(self.n)
+        self.whitener = np.linalg.inv(np.linalg.cholesky(self.n * moments))
+        self._halves = HalfSamples(model, self.cloud, self.x, self.whitener)
+        self._here = self._halves.predict(self.x)[0]
+
+    @property
+    def resolution(self) -> float:
+        """The error of a typical sample's asymmetry, which no map's own interval need show."""
+        return float(np.sqrt(2 * np.median(_doubts(self._here @ self.whitener.T))))
+
+    def images(self, candidate: np.ndarray, count: int | None = None) -> np.ndarray:
+        return apply(on_windows(candidate, self.model.lags), self.x[:count])
+
+    def measure(self, candidate: np.ndarray, among: int = 1) -> Measurement:
+        """`among` is the number of maps whose intervals must hold together."""
+        images, back = self.images(candidate), invert(candidate[:-1, :-1]).T
+        there, near_data = self._halves.predict(images)
+        gaps = np.nan_to_num((there @ back - self._here) @ self.whitener.T).clip(-1e3, 1e3)
+        doubts = _doubts(gaps)
+        covered = near_data & (doubts < max(NARROW**2, 10 * np.median(doubts)))
+        coverage = float(self._space[covered[self._telling]].sum())
+        errors = self.y - self.model.oracle.field.value(images) @ back
+        asymmetry = everywhere = self._interval(gaps, among)
+        if coverage >= MIN_COVERAGE / 2:
+            # Away from its data the model is only believed if it confirms a refutation, or if it
+            # rules the map out for all its doubts.
+            within = self._interval(gaps[covered], among)
+            if everywhere.low <= (0 if within.low else NARROW):
+                high = float(np.hypot(within.high, self._untested(errors, ~covered)))
+                asymmetry = replace(within, high=high)
+        tested = covered if coverage >= MIN_COVERAGE / 2 else slice(None)
+        loss = float(np.nan_to_num(np.square(errors[tested]).sum(axis=1).mean(), nan=1e100))
+        plain = np.square(self._held_out[tested]).sum(axis=1).mean()
+        return Measurement(candidate, asymmetry, coverage, loss, loss / (plain + 1e-100))
+
+    def _untested(self, errors: np.ndarray, rows: np.ndarray) -> float:
+        """How much asymmetry could hide in the samples whose images were not recorded.
+
+        They are often the transients, so they cannot be dropped. If their mapped past fails to
+        predict their mapped future, that is an asymmetry, or an error of the model which might
+        also cancel half of one.
+        """
+        mapped, plain = (
+            np.square(np.nan_to_num(each[rows] @ self.whitener.T, nan=1e3)).sum(axis=1).clip(max=4)
+            for each in (errors, self._held_out)
+        )
+        return float(2 * np.sqrt(max(mapped.sum() - 2 * plain.sum(), 0) / len(errors)))
+
+    def _interval(self, gaps: np.ndarray, among: int) -> Interval:
+        """Two halves err independently, so half their difference varies like the whole's error."""
+        first, second = np.split(gaps / len(gaps) ** 0.5, 2, axis=1)
+        mean, errors = (first + second).mean(axis=1) / 2, (first - second) / 2
+        size = np.linalg.norm(mean) + 1e-100
+        inflation = np.square(errors).sum(axis=(0, 2)).mean()  # what errors add to size²
+        from_model = np.square(np.einsum("phn,pn->h", errors, mean / size)).mean()
+        from_choice_of_rows = len(mean) * np.square(mean).sum(axis=1).var() / (2 * size) ** 2
+        spread = np.sqrt(from_model + from_choice_of_rows)
+        margin = stdtrit(len(HALVES), 1 - ERROR_RATE / 2 / among) * spread
+
+        def net(value: float) -> float:
+            return float(np.sqrt(max(max(value, 0) ** 2 - inflation, 0)))
+
+        estimate = net(size)
+        # An estimate that came out low by chance must not narrow the interval.
+        high = np.sqrt(estimate**2 + 2 * margin * size + margin**2)
+        slack = SCALE_ERROR * self.model.lags
+        low = max(net(size - margin) - FINEST, 0)
+        return Interval(estimate, low * (1 - slack), float(high + slack * estimate + FINEST))
+
+
+def _doubts(halves: np.ndarray) -> np.ndarray:
+    """The variance at each point, from values in the shape (points, halves, n)."""
+    first, second = np.split(halves, 2, axis=1)
+    return np.square((first - second) / 2).sum(axis=2).mean(axis=1)

@@ -1,0 +1,114 @@
+"""A recording as evenly sampled, whitened runs, and the windows of lagged samples cut from them."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from equiseek.dynamics.fields import Frame
+from equiseek.recordings.derivatives import some_rows
+from equiseek.recordings.recording import Recording
+
+JITTER = 0.25  # of the usual step: clocks that err by less are taken as even
+# Two readings of "the signal has changed": its mean squared change has reached this share of its
+# first peak, or grows by less than this factor in twice the time. For a sine wave, both give about
+# an eighth of the period.
+LAG_SHARE, STRAIGHT = 0.2, 3.4
+
+
+@dataclass(frozen=True)
+class Series:
+    """Each point is the mean of `averaged` samples, and `room` points of its run come before it."""
+
+    points: np.ndarray
+    room: np.ndarray
+    rows: np.ndarray  # of the recording
+    lag: int  # in samples
+    averaged: int
+
+    def ends(self, lags: int) -> np.ndarray:
+        """The rows that have `lags` - 1 lags of their run behind them, and one ahead."""
+        rows = np.flatnonzero(self.room >= lags * self.lag) - self.lag
+        return some_rows(rows[:: max(1, min(self.averaged // 2, len(rows) // 4000))])
+
+    def windows(self, rows: np.ndarray, lags: int) -> np.ndarray:
+        """The present point and those before it, side by side."""
+        return self.points[rows[:, None] - self.lag * np.arange(lags)].reshape(len(rows), -1)
+
+    def changes(self, rows: np.ndarray) -> np.ndarray:
+        return self.points[rows + self.lag] - self.points[rows]
+
+    @property
+    def path_length(self) -> float:
+        rows = np.flatnonzero(self.room >= self.lag) - self.lag
+        return float(np.linalg.norm(self.changes(rows), axis=1).sum() / self.lag)
+
+    @property
+    def longest_run(self) -> slice:
+        last = int(self.room.argmax())
+        return slice(last - self.room[last], last + 1)
+
+
+def whitening(states: np.ndarray, affine: bool) -> Frame:
+    """Coordinates in which a symmetry of the cloud of states is orthogonal."""
+    centre = states.mean(axis=0) * affine
+    spreads = np.sqrt(np.square(states - centre).mean(axis=0))
+    scaled = (states - centre) / spreads
+    values, vectors = np.linalg.eigh(scaled.T @ scaled / len(states))
+    root = (vectors * np.sqrt(np.maximum(values, 1e-16))) @ vectors.T
+    return Frame(centre, spreads[:, None] * root)
+
+
+def as_series(recording: Recording, frame: Frame) -> Series:
+    sources, states, pieces = _evenly_sampled(recording)
+    points = frame.points(states)
+    room = np.arange(len(points)) - np.repeat(pieces[:-1], np.diff(pieces))
+    lag = _natural_lag(points, room)
+    # One filter for all coordinates commutes with every map, and no two lags share its samples.
+    width = max(1, lag // 2)
+    totals = np.cumsum(np.r_[np.zeros((1, points.shape[1])), points], axis=0)
+    rows = np.flatnonzero(room >= width - 1)
+    means = (totals[rows + 1] - totals[rows + 1 - width]) / width
+    return Series(means, room[rows] - (width - 1), sources[rows - width // 2], lag, width)
+
+
+def _evenly_sampled(recording: Recording) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The nearest recorded rows, the states, and where each piece begins."""
+    times, states, pieces = recording.times, recording.states, recording.pieces
+    steps = np.delete(np.diff(times), pieces[1:-1] - 1)
+    step = np.median(steps) if len(steps) else 1.0
+    if (np.abs(steps - step) < JITTER * step).all():
+        return np.arange(len(times)), states, pieces
+    from scipy.interpolate import PchipInterpolator
+
+    rows, runs = [], []
+    for first, end in pairwise(pieces):
+        if end - first > 1:
+            clock = times[first:end]
+            grid = clock[0] + step * np.arange(int((clock[-1] - clock[0]) / step + 1e-6) + 1)
+            rows.append(np.interp(grid, clock, np.arange(first, end)).round().astype(int))
+            runs.append(PchipInterpolator(clock, states[first:end])(grid))
+    return np.concatenate(rows), np.concatenate(runs), np.cumsum([0, *map(len, rows)])
+
+
+def _natural_lag(points: np.ndarray, room: np.ndarray) -> int:
+    """How long the signal takes to change, or to bend if that is sooner."""
+    rows, longest = some_rows(np.arange(len(points))), max(1, int(np.median(room)))
+
+    @cache
+    def change(lag: int) -> float:
+        later = rows[room[rows] >= lag]
+        return float(np.square(points[later] - points[later - lag]).sum() / max(1, len(later)))
+
+    lags, peak = [], 0.0
+    for lag in np.unique(np.geomspace(1, longest, 100).round().astype(int)).tolist():
+        lags.append(lag)
+        if change(lag) < 0.9 * (peak := max(peak, change(lag))):
+            break
+    slow = next(lag for lag in lags if change(lag) >= LAG_SHARE * peak)
+    # While a signal runs straight, twice the time gives four times the squared change, less noise.
+    noise = max(4 * change(1) - change(2), 0) / 3
+    clear = [lag for lag in lags if lag < slow and change(lag) > 4 * noise]
+    straight = [k for k in clear if change(2 * k) - noise > STRAIGHT * (change(k) - noise)]
+    return max(1, min(max(straight, default=slow), longest // 4))

@@ -1,0 +1,113 @@
+"""From a recording to its verdict, step by step. docs/data.md explains the method."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import expm
+
+from equiseek.dynamics.fields import BatchFunction, Field, Frame, Framed
+from equiseek.errors import InputError
+from equiseek.groups.result import Result
+from equiseek.oracles import selection
+from equiseek.recordings.recording import Recording, read_recording
+from equiseek.recordings.sensors import saturated_shares
+from equiseek.search.data.angles import Circles
+from equiseek.search.data.assemble import examine, exact_group, near_group
+from equiseek.search.data.asymmetry import Judge, Standing
+from equiseek.search.data.candidates import Fitter, padded, propose
+from equiseek.search.data.cycle import find_cycle
+from equiseek.search.data.findings import Findings, Obstacle, Search
+from equiseek.search.data.model import SAMPLES_PER_VARIABLE, Model, OracleChoice, fit_model
+from equiseek.search.data.motions import find_motions
+from equiseek.search.data.series import Series, as_series, whitening
+from equiseek.search.data.verdict import verdict_of
+
+log = logging.getLogger("equiseek")
+
+MANY_ROWS = 100_000
+SHORTEST_PATH = 8  # whitened units for each variable: about two turns of a loop in the plane
+
+
+def find_group_in_data(
+    source: Any, *, affine: bool, seed: int, oracle: OracleChoice = None, **reading: Any
+) -> tuple[Result, Callable[[], np.ndarray]]:
+    """The result, and a function that gives states to draw."""
+    if not (oracle is None or callable(oracle) or oracle in selection.KINDS):
+        raise InputError(f"--oracle: choose one of {', '.join(selection.KINDS)}.")
+    recording = read_recording(source, **reading)
+    findings = study(recording, affine, seed, oracle)
+    return verdict_of(findings, affine, seed, oracle), recording.with_breaks
+
+
+def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice = None) -> Findings:
+    tell = log.info if len(recording.states) >= MANY_ROWS else log.debug
+    circles = Circles(len(recording.variables), {} if callable(choice) else recording.periods)
+    lifted = circles.lift(recording)
+    frame = whitening(lifted.states, affine)
+    found = Findings(recording, circles, frame, saturated=saturated_shares(recording.states))
+    if obstacle := _obstacle_in_samples(lifted):
+        return replace(found, obstacle=obstacle)
+
+    tell("[1/3] Fitting a model to %s rows.", f"{len(recording.states):,}")
+    series = as_series(lifted, frame)
+    if (model := fit_model(lifted, frame, series, choice)) is None:
+        return replace(found, obstacle=Obstacle.TOO_FEW)
+    cycle = find_cycle(series, model)
+    telling = cycle.away if cycle else np.ones(len(model.x), bool)
+    found = replace(found, model=model, cycle=cycle)
+    if obstacle := _obstacle_in_motion(series, model, telling):
+        return replace(found, obstacle=obstacle)
+
+    tell("[2/3] Fitting it again to halves of the data.")
+    judge = Judge(model, telling)
+    fitter = Fitter(judge, _field_to_search(model, frame, choice), frame, circles, affine)
+    tell("[3/3] Searching for symmetries.")
+    return replace(found, search=_search(fitter, np.random.default_rng(seed)))
+
+
+def _search(fitter: Fitter, rng: np.random.Generator) -> Search:
+    motions = find_motions(fitter)
+    best = motions[0] if motions and motions[0].worst.standing is not Standing.BROKEN else None
+    if best and best.holds:
+        proposed = np.empty((0, *best.generator.shape))
+    else:
+        proposed = propose(fitter, rng)
+        if best and best.is_rotation:  # no descent prefers the half turn to its neighbours
+            proposed = np.r_[expm(np.pi * best.generator)[None], proposed]
+    candidates = examine(proposed, fitter)
+    exact = exact_group(candidates, fitter)
+    near = near_group(exact, candidates, best and best.worst, fitter)
+    return Search(motions, candidates, exact, near, fitter.judge.resolution)
+
+
+def _obstacle_in_samples(recording: Recording) -> Obstacle | None:
+    states = recording.states
+    if len(states) < SAMPLES_PER_VARIABLE * states.shape[1]:
+        return Obstacle.TOO_FEW
+    if not np.linalg.eigvalsh(np.nan_to_num(np.atleast_2d(np.corrcoef(states.T))))[0] > 1e-10:
+        return Obstacle.PLANE
+    changes = recording.derivatives
+    if changes is None:
+        changes = np.delete(np.diff(states, axis=0), recording.pieces[1:-1] - 1, axis=0)
+    return None if changes.any(axis=0).all() else Obstacle.FROZEN
+
+
+def _obstacle_in_motion(series: Series, model: Model, telling: np.ndarray) -> Obstacle | None:
+    if model.is_noise:
+        return Obstacle.NOISE
+    if telling.mean() < 0.02:
+        return Obstacle.CYCLE
+    is_curve = model.n * model.lags > 1 and series.room.max() > 0
+    return Obstacle.ARC if is_curve and series.path_length < SHORTEST_PATH * model.n else None
+
+
+def _field_to_search(model: Model, frame: Frame, choice: OracleChoice) -> Field:
+    """Maps may be fitted to any oracle. They are judged by the regression, which can be refitted."""
+    if callable(choice):
+        return Framed(BatchFunction(choice), frame)
+    if choice == "network":
+        return selection.network(model.x, padded(model.y, model.x.shape[1]))
+    return model.oracle.field

@@ -1,0 +1,113 @@
+"""The sentences of a recording's verdict."""
+
+from equiseek.groups.describe import as_interval, percent
+from equiseek.search.data.asymmetry import NARROW, Standing
+from equiseek.search.data.findings import Findings, Obstacle, Search
+from equiseek.search.data.model import SAMPLES_PER_VARIABLE, Model, OracleChoice
+
+MORE_DATA = "Longer or more recordings, or less noise, would decide."
+TOO_WEAK = (
+    f"The data are too few or too noisy to have refuted a map broken by {NARROW:.0%}. {MORE_DATA}"
+)
+OPEN_MOTION = f"The data can neither confirm nor rule out a continuous symmetry. {MORE_DATA}"
+OPEN_MAPS = {
+    Standing.UNDECIDED: (
+        f"A map fits, but could not have been refuted had it been broken by {NARROW:.0%}. {MORE_DATA}"
+    ),
+    Standing.UNCOVERED: (
+        "A map fits the model, but the data cover too little of its image to test it. Record "
+        "trajectories that start in that image."
+    ),
+    Standing.SYMMETRY: f"Further maps fit the data without closing into a group. {MORE_DATA}",
+}
+OBSTACLES = {
+    Obstacle.PLANE: (
+        "The states lie in a plane: one column is a linear combination of the others, so nothing "
+        "is known about maps across it. Leave one out with --columns."
+    ),
+    Obstacle.FROZEN: "A variable never changes along a trajectory. Leave it out with --columns.",
+    Obstacle.NOISE: (
+        "A column, or a difference of columns, is mostly noise: its past does not predict its next "
+        "sample. Leave it out with --columns. If it does carry a signal, sample it more often."
+    ),
+    Obstacle.ARC: (
+        "The states lie on a short stretch of curve, which says little about the system. Record "
+        "for longer, or from more starting points."
+    ),
+}
+
+
+def obstacle(found: Findings) -> str:
+    if found.obstacle is Obstacle.TOO_FEW:
+        rows, n = found.recording.states.shape
+        return (
+            f"Too little data: {rows} rows, and {n} variable(s) need at least "
+            f"{SAMPLES_PER_VARIABLE * n} that follow one another. Record for longer, or from more "
+            "starts."
+        )
+    if found.obstacle in OBSTACLES or not (cycle := found.cycle):
+        return OBSTACLES[found.obstacle or Obstacle.ARC]
+    own = "The orbit has no symmetry of its own, but may have a mirror twin that was not recorded."
+    if cycle.map is not None:
+        own = (
+            f"The map below takes the orbit onto itself, shifted by 1/{cycle.steps} of the period. "
+            "An orbit can be symmetric when the system is not."
+        )
+    return (
+        f"The states lie on one closed curve, with the period {cycle.period * found.recording.step:.4g}. "
+        f"{own} Record transients from several starting points away from it."
+    )
+
+
+def oracle_name(model: Model, choice: OracleChoice) -> str:
+    if callable(choice):
+        return "supplied"
+    return "neural network" if choice == "network" else model.oracle.name
+
+
+def notes(found: Findings, choice: OracleChoice) -> list[str]:
+    names, lines = found.recording.variables, []
+    for column, share in found.saturated.items():
+        lines.append(
+            f"Warning: '{names[column]}' looks saturated, as {percent(share)} of its samples sit at "
+            "one limit. That alone can break a symmetry. Widen the sensor's range."
+        )
+    for column, period in found.circles.periods.items():
+        lines.append(f"'{names[column]}' is an angle, so maps hold up to turns of {period:.6g}.")
+    if found.search:
+        lines += _near_motion(found.search)
+    if found.model:
+        lines.append(_model(found.model, choice))
+    if found.search:
+        lines.append(
+            "Nothing is proved from data. Maps act on the recorded columns only: a symmetry that "
+            "leaves them all alone, as Lorenz's leaves z, cannot show."
+        )
+    return lines
+
+
+def _model(model: Model, choice: OracleChoice) -> str:
+    if model.lag:
+        source = "the state" if model.lags == 1 else f"{model.lags} lagged states"
+        samples = f"{model.lag} samples" if model.lag > 1 else "1 sample"
+        task = f"from {source} to the state {samples} later"
+        task += f", with lags of {samples}" if model.lags > 1 else ", with no further lags"
+    else:
+        task = "from the state to its rate of change, with no lags"
+    fitted = oracle_name(model, choice)
+    search = "" if fitted == model.oracle.name else f" Maps were fitted to the {fitted} oracle."
+    return (
+        f"Model: {model.oracle.name}, {task}. It errs by {percent(model.unexplained**0.5)} on "
+        f"held-out data, noise included.{search}"
+    )
+
+
+def _near_motion(search: Search) -> list[str]:
+    if not search.motions or (best := search.motions[0]).worst.standing is not Standing.NEAR:
+        return []
+    size = best.worst.asymmetry
+    kind = "rotation" if best.is_rotation else "motion"
+    return [
+        f"A continuous {kind} is nearly a symmetry too: it is broken by "
+        f"{as_interval(size.estimate, size.low, size.high)}, and is not claimed."
+    ]
