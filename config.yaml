@@ -121,3 +121,68 @@ benchmarks:
       cyclic: {x: 2*sin(y) - 0.4*x, y: 2*sin(z) - 0.4*y, z: 2*sin(x) - 0.4*z}
       lopsided well: {x: y, y: x - x^3 - 0.3*y + 0.1*x*y}
       lopsided cycle: {x: y, y: (1 - x^2)*y - x + 0.1*x^2}
+  rows: [10000, 1000000] # of the recordings that are timed
+  # Each system is symmetric at e = 0. None of them was used to develop the method.
+  calibration:
+    runs: 12
+    rows: 500
+    breaking: [0, 0.02, 0.05, 0.12, 0.25]
+    noise: [0.002, 0.01, 0.04]
+    systems:
+      dragged pendulum:
+        equations: {x: v, v: -sin(x) - 0.15*v*abs(v) + e*v^2}
+        box: [-1.4, 1.4]
+        dt: 0.06
+        partly: [x]
+      stiffening spring:
+        equations: {x: v, v: -x - 0.6*x*abs(x) - 0.12*v + 2*e*x^2}
+        box: [-2, 2]
+        dt: 0.05
+        partly: [v]
+      Rayleigh oscillator:
+        equations: {x: v, v: 0.2*v*(1 - v^2) - x + e*x*v}
+        box: [-2, 2]
+        dt: 0.05
+        partly: [x]
+      FitzHugh-Nagumo:
+        equations: {v: 0.5*v - v^3/3 - w + e*v^2, w: 0.6*(v - 0.6*w)}
+        box: [-2, 2]
+        dt: 0.06
+        partly: [v]
+      Rikitake dynamo:
+        equations: {x: -x + z*y + 2*e*z, y: -y + (z - 1)*x, z: 1 - x*y}
+        box: [-2, 2]
+        dt: 0.04
+        partly: [x, z]
+      Sprott B:
+        equations: {x: y*z + 2*e, y: x - y, z: 1 - x*y}
+        box: [-1.5, 1.5]
+        dt: 0.08
+        partly: [x, y]
+      Burke-Shaw:
+        equations: {x: -10*(x + y), y: -y - 10*x*z + 15*e*z, z: 10*x*y + 4.272}
+        box: [-1, 1]
+        dt: 0.015
+        partly: [x, z]
+      Moore-Spiegel:
+        equations: {x: y, y: z, z: -z - (20*x^2 - 14)*y - 6*x + 10*e*y^2}
+        box: [-1, 1]
+        dt: 0.025
+        partly: [x, y]
+      linked pendulums:
+        equations:
+          {a: p, p: -sin(a) + 0.4*(b - a) - 0.06*p + 2*e*a*b, b: q, q: -2*sin(b) + 0.4*(a - b) - 0.06*q}
+        box: [-1, 1]
+        dt: 0.08
+        partly: [a, b]
+      threefold vortex:
+        equations:
+          x: -0.1*x - y + 0.2*(x^2 - y^2) - 0.05*x*(x^2 + y^2) + e
+          y: x - 0.1*y - 0.4*x*y - 0.05*y*(x^2 + y^2)
+        box: [-1.5, 1.5]
+        dt: 0.04
+      ring of neurons:
+        equations: {x: -x - 2.6*tanh(z) + 2*e, y: -y - 2.6*tanh(x), z: -z - 2.6*tanh(y)}
+        box: [-2, 2]
+        dt: 0.03
+        partly: [x]

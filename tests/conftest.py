@@ -7,14 +7,22 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
 from equiseek.job import configure_tensorflow
 
 configure_tensorflow(1)
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+# Shrinking a failure can take minutes here, since each example is a whole search.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=25,
+    phases=[Phase.explicit, Phase.generate],
+)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]

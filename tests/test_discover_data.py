@@ -24,6 +24,7 @@ def test_noise_offsets_and_scales(tmp_path):
     assert group_metric(matrices_of(result) * scales / scales[:, None]) < 1e-9
     assert not any(element.proved for element in result.elements)
     assert result.elements[1].coverage > 0.8
+    assert result.elements[1].asymmetry["low"] == 0 < result.elements[1].asymmetry["high"] < 0.03
     save(draw(result, states.reshape(-1, 2)), tmp_path / "plot.pdf")
     assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")
 
@@ -116,11 +117,11 @@ def test_noise_does_not_pass_for_a_continuous_symmetry():
     [
         (trajectories(DOUBLE_WELL, 1, 30), "Too little data"),
         (np.random.default_rng(0).normal(size=(1500, 2)), "mostly noise"),
-        (trajectories(DOUBLE_WELL, 10)[..., :1], "unexplained"),
+        (trajectories(DOUBLE_WELL, 1, 200, 0.01), "short stretch of curve"),
         (trajectories({"x": "y", "y": "(1 - x^2)*y - x + 0.1*x^2"}, 1, 3000)[0, 1000:], "curve"),
         (trajectories(DOUBLE_WELL) @ [[1, 0, 1], [0, 1, 1]], "plane"),
     ],
-    ids=["short", "noise", "hidden variable", "limit cycle", "dependent column"],
+    ids=["short", "noise", "arc", "limit cycle", "dependent column"],
 )
 def test_weak_data_are_inconclusive(states, reason):
     result = discover(states, dt=0.04)

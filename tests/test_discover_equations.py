@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 import sympy
-from hypothesis import Phase, example, given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
@@ -46,7 +46,7 @@ def test_the_papers_systems(config, system, name):
         assert all(element.proved for element in result.elements)
 
 
-@settings(max_examples=12, phases=[Phase.generate])
+@settings(max_examples=12)
 @given(st.sampled_from(GENERATORS), st.integers(0, 10**6))
 @example(GENERATORS[6], 3063)  # its Jacobian at the origin is mostly rounding
 def test_a_hidden_group_comes_back_exactly(generators, seed):

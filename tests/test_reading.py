@@ -30,6 +30,29 @@ TEXTS = {
     "dates": TABLE.assign(t=pd.Timestamp("2024-01-02") + pd.to_timedelta(TIMES, "s"))
     .to_csv(index=False)
     .encode(),
+    "a clock in another language": ("tiempo,x,y\n" + BODY).encode(),
+    "numbered channels over units": ("x-axis,1,2\nsecond,Volt,Volt\n" + BODY).encode(),
+    "settings with numbers": ("Record Length,Analog:40\nScale,2000000.0,,\n" + CLEAN).encode(),
+    "settings beside the data": "".join(
+        f"{'Gain,2' if k < 3 else ','},,{line}\n" for k, line in enumerate(BODY.splitlines())
+    ).encode(),
+    "unnamed columns of pandas": ("0,1,2\n" + BODY).encode(),
+    "a footer": (CLEAN + "Mean,0.5,0.25\n").encode(),
+    "labview segments": (
+        "LabVIEW Measurement\t\nSeparator\tTab\n***End_of_Header***\n"
+        + "".join(
+            f"\nSamples\t20\t20\nTime\t10:00:{k}\t10:00:{k}\nX_Value\tx\ty\tComment\n"
+            + TABLE[k : k + 20].to_csv(sep="\t", header=False, index=False)
+            for k in (0, 20)
+        )
+    ).encode(),
+    "stopwatch": TABLE.assign(t=[f"{t // 60:02.0f}:{t % 60:05.2f}" for t in TIMES])
+    .to_csv(index=False)
+    .encode(),
+    "date and time apart": TABLE.assign(t=[f"00:00:{t:06.3f}" for t in TIMES], day="2024-03-01")
+    .to_csv(index=False)
+    .encode(),
+    "a second clock": TABLE.assign(stamp=1e9 + 1000 * TIMES).to_csv(index=False).encode(),
     "spare columns": TABLE.assign(gain=3, copy=2 * TABLE.x, note="ok").to_csv(index=False).encode(),
 }
 
@@ -70,7 +93,7 @@ def test_no_derivative_crosses_a_gap_or_boundary():
     table.loc[300:320, "x"] = np.nan
     recording = read_recording(table.drop(index=[50, 90]))
     assert np.diff(recording.pieces).tolist() == [198, 100, 79, 200]
-    samples = differentiate(recording, np.random.default_rng(0))
+    samples = differentiate(recording)
     np.testing.assert_allclose(
         samples.derivatives, build_system(DOUBLE_WELL).value(samples.states), atol=1e-5
     )
@@ -107,3 +130,65 @@ def test_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "a.npz", x=np.array([{}, {}]))
     with pytest.raises(InputError, match="Python objects"):
         read_recording(tmp_path / "a.npz")
+
+
+FINE = trajectories(DOUBLE_WELL, 1, 600, 0.01)[0]
+FINE_TIMES = np.arange(600) * 0.01
+
+
+def assert_on_the_orbit(recording, rows):
+    assert len(recording.states) == rows
+    np.testing.assert_allclose(
+        recording.states, FINE[np.round(recording.times / 0.01).astype(int)], atol=1e-5
+    )
+
+
+def test_channels_sampled_apart_are_brought_together():
+    turns = pd.DataFrame({"s": FINE_TIMES, "x": FINE[:, 0], "v": FINE[:, 1]})
+    turns.loc[::2, "x"] = turns.loc[1::2, "v"] = np.nan
+    assert_on_the_orbit(read_recording(turns), 299)
+    long = turns.melt("s", var_name="probe").dropna().sort_values("s")
+    recording = read_recording(long[1:])
+    assert recording.variables == ["x", "v"]
+    assert_on_the_orbit(recording, 298)
+    apart = {"t1": FINE_TIMES[1::2], "x": FINE[1::2, 0], "t2": FINE_TIMES[::3], "v": FINE[::3, 1]}
+    assert_on_the_orbit(
+        read_recording(pd.concat(map(pd.Series, apart.values()), axis=1, keys=apart)), 299
+    )
+
+
+@pytest.mark.parametrize("digits", [1, 2])
+def test_stamps_with_too_few_digits_are_evened_out(digits):
+    table = pd.DataFrame({"when": (np.arange(600) * 0.0334).round(digits), "x": FINE[:, 0]})
+    recording = read_recording(table)
+    assert (recording.variables, recording.pieces.tolist()) == (["x"], [0, 600])
+    np.testing.assert_allclose(np.diff(recording.times), 0.0334, rtol=1e-3)
+
+
+def test_a_stopwatch_may_pass_the_hour():
+    seconds = (3590 + np.arange(600) * 0.05) % 3600
+    stamps = [f"{s // 60:02.0f}:{s % 60:05.2f}" for s in seconds.round(2)]
+    recording = read_recording(pd.DataFrame({"lap": stamps, "x": FINE[:, 0]}))
+    assert (recording.runs, recording.step) == (1, pytest.approx(0.05))
+
+
+def test_one_line_for_each_variable(tmp_path):
+    lines = [",".join([name, *map(str, row)]) for name, row in zip("xv", FINE.T, strict=True)]
+    (tmp_path / "a.csv").write_text("\n".join(["Bench 2", *lines]))
+    recording = read_recording(tmp_path / "a.csv")
+    assert recording.variables == ["x", "v"]
+    np.testing.assert_allclose(recording.states, FINE)
+
+
+def test_a_rising_state_is_no_clock():
+    growth = pd.DataFrame({"n": 1 / (1 + 50 * np.exp(-2 * FINE_TIMES)), "x": FINE[:, 0]})
+    assert read_recording(growth.assign(k=FINE_TIMES)).variables == ["n", "x"]
+    with pytest.raises(InputError, match="--time 1"):
+        read_recording(growth)
+
+
+def test_repeated_names_are_told_apart(tmp_path):
+    (tmp_path / "a.csv").write_text(",mass A,mass B\nt,x,x\n" + BODY)
+    assert read_recording(tmp_path / "a.csv").variables == ["mass A x", "mass B x"]
+    (tmp_path / "a.csv").write_text("Time (s),x (m),x (m/s)\n" + BODY)
+    assert read_recording(tmp_path / "a.csv").variables == ["x_1", "x_2"]

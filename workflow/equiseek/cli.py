@@ -37,6 +37,25 @@ def _text(flag: str, help_text: str, panel: str = RECORDINGS) -> typer.models.Op
     return typer.Option(*flag.split(), help=help_text, rich_help_panel=panel)
 
 
+Dataset = Annotated[str | None, _text("--dataset", "The array, cell, group or sheet to read.")]
+Time = Annotated[str | None, _text("--time", "The time column: a name, or a number from 1.")]
+Trajectory = Annotated[str | None, _text("--trajectory", "The column that labels runs.")]
+Columns = Annotated[str | None, _text("--columns", "The states, such as x,y or 2,3,10.")]
+Derivatives = Annotated[str | None, _text("--derivatives", "Columns of measured rates.")]
+Step = Annotated[float | None, _text("--dt", "The time step, if no column has times.")]
+
+
+def _check_plot(plot: Path | None) -> Path | None:
+    if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
+        raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
+    return plot
+
+
+Plot = Annotated[
+    Path | None, typer.Option(callback=_check_plot, help="Draw it: .png, .pdf or .svg.")
+]
+
+
 @app.command()
 def discover(
     files: Annotated[
@@ -48,20 +67,19 @@ def discover(
     parameter: Annotated[
         list[str] | None, _text("--parameter -p", "Such as rho=28. Repeat it.", EQUATIONS)
     ] = None,
-    time: Annotated[
-        str | None, _text("--time", "The time column: a name, or a number from 1.")
-    ] = None,
-    trajectory: Annotated[str | None, _text("--trajectory", "The column that labels runs.")] = None,
-    columns: Annotated[str | None, _text("--columns", "The states, such as x,y or 2,3,10.")] = None,
-    derivatives: Annotated[str | None, _text("--derivatives", "Columns of measured rates.")] = None,
-    dt: Annotated[float | None, _text("--dt", "The time step, if no column has times.")] = None,
+    dataset: Dataset = None,
+    time: Time = None,
+    trajectory: Trajectory = None,
+    columns: Columns = None,
+    derivatives: Derivatives = None,
+    dt: Step = None,
     oracle: Annotated[str | None, _text("--oracle", "polynomial, kernel or network.")] = None,
     affine: Annotated[
         bool | None,
         typer.Option("--affine/--linear", help="Allow any centre, as recordings do by default."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 0,
-    plot: Annotated[Path | None, typer.Option(help="Draw the result: .png, .pdf or .svg.")] = None,
+    plot: Plot = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Find the group of a system of equations, or of recordings."""
@@ -69,8 +87,6 @@ def discover(
         raise InputError(
             'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
         )
-    if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
-        raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
     from equiseek.dynamics.system_file import split_lines
     from equiseek.search.api import investigate
 
@@ -79,6 +95,7 @@ def discover(
         affine=affine,
         seed=seed,
         parameters=split_lines(parameter) if parameter else None,
+        dataset=dataset,
         time=time,
         trajectory=trajectory,
         columns=columns,
@@ -92,6 +109,38 @@ def discover(
         from equiseek.figures.style import save
 
         save(draw(result, orbit()), plot)
+
+
+@app.command()
+def inspect(
+    files: Annotated[list[Path], typer.Argument(help="Recordings.")],
+    dataset: Dataset = None,
+    time: Time = None,
+    trajectory: Trajectory = None,
+    columns: Columns = None,
+    derivatives: Derivatives = None,
+    dt: Step = None,
+    plot: Plot = None,
+) -> None:
+    """Show how recordings are read, without searching."""
+    from equiseek.recordings.inspection import describe_recording
+    from equiseek.recordings.recording import read_recording
+
+    recording = read_recording(
+        files,
+        dataset=dataset,
+        time=time,
+        trajectory=trajectory,
+        columns=columns,
+        derivatives=derivatives,
+        dt=dt,
+    )
+    print(describe_recording(recording), flush=True)
+    if plot:
+        from equiseek.figures.recording import draw_series
+        from equiseek.figures.style import save
+
+        save(draw_series(recording), plot)
 
 
 @app.command()

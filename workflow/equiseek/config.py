@@ -145,11 +145,13 @@ class SystemEntry(Section):
     parameters: dict[str, str] = {}
     domain: dict[str, tuple[str, str]] = {}
     data: list[str] = []
+    dataset: str | None = None
     time: str | None = None
     trajectory: str | None = None
     columns: list[str] | None = None
     derivatives: list[str] | None = None
     dt: PositiveFloat | None = None
+    oracle: Literal["polynomial", "kernel", "network"] | None = None
     affine: bool | None = None
     seed: NonNegativeInt = 0
     esm: Esm | None = None
@@ -201,6 +203,27 @@ class RecoveryBenchmark(Section):
     systems: dict[str, dict[str, str]]
 
 
+class CalibratedSystem(Section):
+    equations: dict[str, str]
+    box: tuple[float, float]
+    dt: PositiveFloat
+    partly: list[str] = []
+
+    @model_validator(mode="after")
+    def _observable(self) -> Self:
+        _require(set(self.partly) <= set(self.equations), "partly: name variables of the system.")
+        build_system(self.equations, {"e": 0})
+        return self
+
+
+class Calibration(Section):
+    runs: PositiveInt = 12
+    rows: PositiveInt = 500
+    breaking: list[NonNegativeFloat] = [0]
+    noise: list[NonNegativeFloat] = [0]
+    systems: dict[str, CalibratedSystem] = {}
+
+
 class PlainEpochs(Section):
     analytic: Annotated[int, Field(ge=2)]
     oracle: Annotated[int, Field(ge=2)]
@@ -213,6 +236,8 @@ class Benchmarks(Section):
         Literal["advected ring", "oscillator ring", "cubic crystal"], list[PositiveInt]
     ]
     recordings: RecoveryBenchmark
+    calibration: Calibration = Calibration()
+    rows: list[PositiveInt] = [10_000, 1_000_000]
 
 
 class Config(Section):

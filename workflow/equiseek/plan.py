@@ -66,7 +66,8 @@ class Plan:
         """Keyword arguments for `discover`."""
         entry = self.config.systems[system]
         if entry.data:
-            keys = {"time", "trajectory", "columns", "derivatives", "dt", "affine", "seed"}
+            keys = {"dataset", "time", "trajectory", "columns", "derivatives", "dt"}
+            keys |= {"oracle", "affine", "seed"}
             return {"source": entry.data, **entry.model_dump(include=keys)}
         definition = entry.definition()
         source = definition.pop("equations")

@@ -40,6 +40,48 @@ rule benchmark_recordings:
         "../scripts/benchmark_recordings.py"
 
 
+rule benchmark_calibration:
+    """How often the intervals from recordings hold the true asymmetry."""
+    input:
+        code=library(*SEARCH, "studies/calibration.py", "figures/studies.py"),
+    output:
+        **figure_outputs("results/benchmarks/calibration", "calibration", "Studies", "calibration"),
+        **table_outputs("results/benchmarks", "calibration"),
+        runs="results/benchmarks/calibration_runs.csv",
+    log:
+        "results/logs/benchmark_calibration.log",
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(40),
+    params:
+        settings=plan.config.benchmarks.calibration.model_dump(),
+    script:
+        "../scripts/benchmark_calibration.py"
+
+
+rule benchmark_rows:
+    """The whole command's time and memory against the length of a recording."""
+    input:
+        code=library(*SEARCH, "studies/commands.py"),
+    output:
+        **table_outputs("results/benchmarks", "rows"),
+    log:
+        "results/logs/benchmark_rows.log",
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(20),
+    params:
+        settings=plan.config.benchmarks.rows,
+    script:
+        "../scripts/benchmark_rows.py"
+
+
 rule benchmark_training:
     """The tuned ESM beside the plain one in the tests. It takes every core, so that it runs alone."""
     input:
@@ -64,4 +106,7 @@ rule benchmark_training:
 
 rule benchmark:
     input:
-        expand("results/benchmarks/{name}.csv", name=["speed", "equations", "recordings"]),
+        expand(
+            "results/benchmarks/{name}.csv",
+            name=["speed", "equations", "recordings", "calibration", "rows"],
+        ),

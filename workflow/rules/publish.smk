@@ -4,14 +4,20 @@ rule publish:
         paper_results("paper"),
         expand(
             "results/{study}.{kind}",
-            study=["robustness/robustness", "benchmarks/equations", "benchmarks/recordings"],
+            study=[
+                "robustness/robustness",
+                "benchmarks/equations",
+                "benchmarks/recordings",
+                "benchmarks/calibration",
+            ],
             kind=["png", "pdf", "csv", "md", "tex"],
         ),
         expand(
             "results/{study}.{kind}",
-            study=["robustness/linearisation", "benchmarks/speed"],
+            study=["robustness/linearisation", "benchmarks/speed", "benchmarks/rows"],
             kind=["csv", "md", "tex"],
         ),
+        "results/benchmarks/calibration_runs.csv",
     output:
         "results/published/provenance.json",
     log:

@@ -1,4 +1,4 @@
-"""A discovered group: states with their images, and the matrices or the candidates' losses."""
+"""A discovered group: states with their images, and the matrices or the candidates."""
 
 from typing import Any
 
@@ -14,18 +14,21 @@ MOST_IMAGES, MOST_MATRICES = 48, 12
 
 def draw(result: Result, states: np.ndarray) -> Figure:
     figure = style.new_figure(3.9)
-    figure.suptitle(headline(result), fontweight="bold")
+    figure.suptitle(headline(result), fontweight="bold", wrap=True)
     grid = figure.add_gridspec(1, 2)
     left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    _plot_images(left.subplots(), result, states)
     if result.details["method"] == "data":
-        _plot_candidates(right.subplots(), result)
+        from equiseek.figures import recording
+
+        recording.plot_images(left.subplots(), result, states, _motions(result))
+        recording.plot_candidates(right.subplots(), result)
     else:
+        _plot_images(left.subplots(), result, states)
         _plot_matrices(right, result)
     return figure
 
 
-def _shown(result: Result) -> list[Element]:
+def _motions(result: Result) -> list[Element]:
     from scipy.linalg import expm
 
     flows = []
@@ -37,11 +40,11 @@ def _shown(result: Result) -> list[Element]:
         flows += [
             Element(m[:-1, :-1], m[:-1, -1], 0) for m in (expm(0.4 * matrix), expm(0.8 * matrix))
         ]
-    return [*result.elements, *flows][:MOST_IMAGES]
+    return flows
 
 
 def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
-    recorded, elements = result.details["method"] == "data", _shown(result)
+    elements = [*result.elements, *_motions(result)][:MOST_IMAGES]
     states = states[:: max(1, len(states) // 4000)]
     images = [element(states) for element in elements]
     names = [style.literal(name) for name in result.variables]
@@ -54,11 +57,10 @@ def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
         else np.zeros(2)
     )
     first, second = sorted(np.argsort(-moved.round(1), kind="stable")[:2])
-    line = {"ls": "", "marker": ".", "ms": 1.5, "rasterized": True} if recorded else {"lw": 0.6}
     for index, image in reversed(list(enumerate(images))):
         colour = f"C{(index - 1) % 10}" if index else "black"
-        panel.plot(image[:, first], image[:, second], color=colour, alpha=0.7, **line)
-    subject = "The recording" if recorded else "An orbit"
+        panel.plot(image[:, first], image[:, second], color=colour, alpha=0.7, lw=0.6)
+    subject = "An orbit"
     title = {1: subject, 2: f"{subject} (black) and its image"}.get(
         len(images), f"{subject} (black) and {len(images) - 1} images"
     )
@@ -84,29 +86,3 @@ def _plot_matrices(area: Any, result: Result) -> None:
                 panel.text(
                     column, row, f"{entry + 0.0:.2g}", ha="center", va="center", fontsize=6.5
                 )
-
-
-def _plot_candidates(panel: Any, result: Result) -> None:
-    candidates = sorted(result.details.get("candidates", []), key=lambda c: c["loss_ratio"])
-    if not candidates:
-        panel.text(0.5, 0.5, "No finite candidates to show", ha="center")
-        panel.set_axis_off()
-        return
-    ratios = np.array([candidate["loss_ratio"] for candidate in candidates]).clip(max=1e12)
-    accepted = np.array([candidate["accepted"] for candidate in candidates])
-    threshold, rank = result.details["max_loss_ratio"], np.arange(len(ratios)) + 1
-    for rows, marker, colour, label in (
-        (accepted, "o", "black", "accepted"),
-        (~accepted & (ratios <= threshold), "s", style.ORANGE, "failed another test"),
-        (~accepted & (ratios > threshold), "x", style.RED, "loss too high"),
-    ):
-        if rows.any():
-            panel.semilogy(rank[rows], ratios[rows], marker, color=colour, ms=4, label=label)
-    panel.axhline(threshold, color="black", ls=":", label="threshold")
-    panel.axhline(1, color="#009E73", ls="-.", label="identity")
-    panel.set(xlabel="Candidate", ylabel="Loss over the identity's", title="Candidates")
-    panel.set(
-        xlim=(0, len(ratios) + 1), ylim=(min(0.3, ratios.min() / 2), max(10, 2 * ratios.max()))
-    )
-    panel.xaxis.get_major_locator().set_params(integer=True)
-    panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3)

@@ -67,3 +67,32 @@ def draw_recovery(table: pd.DataFrame) -> Figure:
     panels[0].set_ylabel("Share of systems")
     legend_below(figure, panels, 4)
     return figure
+
+
+def draw_calibration(table: pd.DataFrame) -> Figure:
+    figure = style.new_figure(3.6)
+    panels, top = figure.subplots(1, 2, sharex=True, sharey=True), 1.0
+    for panel, (observed, rows) in zip(panels, table.groupby("Observed"), strict=False):
+        rows = rows.dropna(subset="Low")
+        held = rows["Truth"].between(rows["Low"], rows["High"])
+        for chosen, colour, label in (
+            (rows[held], style.BLUE, "the interval holds the truth"),
+            (rows[~held], style.RED, "it misses"),
+        ):
+            panel.vlines(
+                chosen["Truth"], chosen["Low"], chosen["High"], color=colour, lw=0.4, alpha=0.6
+            )
+            panel.plot(chosen["Truth"], chosen["Estimate"], "o", ms=2, color=colour, label=label)
+        panel.plot([0, top], [0, top], color="black", lw=0.6, label="estimate = truth")
+        panel.set(
+            xlabel="True asymmetry", title=f"{observed} observed: {held.sum()} of {len(held)}"
+        )
+    for scale, axis in (
+        (panels[0].set_xscale, panels[0].xaxis),
+        (panels[0].set_yscale, panels[0].yaxis),
+    ):
+        scale("symlog", linthresh=0.01, linscale=0.5)
+        axis.set_ticks([0, 0.01, 0.03, 0.1, 0.3, 1], ["0", "1%", "3%", "10%", "30%", "100%"])
+    panels[0].set(xlim=(0, top), ylim=(0, top), ylabel="Estimate and 95% interval")
+    legend_below(figure, panels, 3)
+    return figure

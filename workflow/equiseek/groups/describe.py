@@ -37,7 +37,7 @@ def percent(share: float) -> str:
 
 def as_interval(estimate: float, low: float, high: float) -> str:
     """Such as "4% (3% to 5%)". The ends are rounded outwards."""
-    digits = 1 if high < 0.03 or 0 < low < 0.01 else 0
+    digits = 2 if 0 < low < 0.001 else 1 if high < 0.03 or 0 < low < 0.01 else 0
     scale = 10 ** (2 + digits)
     values = round(estimate * scale), math.floor(low * scale), math.ceil(high * scale)
     return "{:g}% ({:g}% to {:g}%)".format(*(value / 10**digits for value in values))
@@ -54,7 +54,8 @@ def headline(result: Result) -> str:
         sizes = [element.asymmetry for element in result.approximate if element.asymmetry]
         worst = as_interval(**max(sizes, key=lambda size: size["estimate"]))
         near = result.nearly["name"].replace("order", "a group of order")
-        return f"{'No exact symmetry' if result.order == 1 else exact}. Nearly {near}: broken by {worst}"
+        first = "No exact symmetry" if result.order == 1 else exact
+        return f"{first}. Nearly {near}: broken by {worst}"
     if result.order == 1:
         recorded = result.details.get("method") == "data"
         scope = "where the data reach" if recorded else "but the identity"
@@ -68,7 +69,11 @@ def describe(result: Result) -> str:
         maps = [f"  {as_map(e, result.variables, spreads)}{_support(e)}" for e in elements]
         return [f"{title}:", *maps] if maps else []
 
-    lines = [*_wrapped(result.details.get("read")), headline(result), *_wrapped(result.reason)]
+    lines = [
+        *filter(None, [result.details.get("read")]),
+        headline(result),
+        *_wrapped(result.reason),
+    ]
     title = "Generators" if result.verdict == "finite" else "Generators of what was found"
     lines += listed(title, [result.elements[index] for index in result.generators])
     lines += listed("Basis, as infinitesimal motions", result.lie_basis)
@@ -101,10 +106,10 @@ def _support(element: Element) -> str:
 
 def _rejected(result: Result) -> list[str]:
     """The best maps that a recording turned down, each with the test that it failed."""
-    listed = {(e.asymmetry or {}).get("estimate") for e in result.elements[1:] + result.approximate}
+    listed = [e.asymmetry for e in result.elements[1:] + result.approximate]
     candidates = [c for c in result.details.get("candidates", []) if "standing" in c]
     lines = []
-    for candidate in [c for c in candidates if c["asymmetry"] not in listed][:MOST_REJECTED]:
+    for candidate in [c for c in candidates if c["interval"] not in listed][:MOST_REJECTED]:
         rows = np.array(candidate["rows"])
         rejected = Element(rows[:, :-1], rows[:, -1], 0)
         failure = f"asymmetry test: broken by {as_interval(**candidate['interval'])}"

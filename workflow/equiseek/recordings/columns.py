@@ -1,7 +1,6 @@
-"""Decide what each column of a table is: time, trajectory label, state or derivative."""
+"""Decide what each column of a table is: clock, run label, state or derivative."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,25 +8,21 @@ import numpy as np
 import pandas as pd
 
 from equiseek.errors import InputError, did_you_mean
-from equiseek.recordings.sources import TIME_NAMES
-from equiseek.recordings.text_table import as_numbers, is_dated, is_textual
+from equiseek.recordings import clocks
+from equiseek.recordings.blocks import Block
+from equiseek.recordings.cells import is_dated, is_textual
+from equiseek.recordings.clocks import TIME_NAMES, counts_rows, keeps_time, rises, values_of
+from equiseek.recordings.headers import distinct
+from equiseek.recordings.sensors import TURNS
+from equiseek.recordings.tree import printable
 
 TRAJECTORY_NAMES = {
-    "trajectory",
-    "traj",
-    "trial",
-    "run",
-    "id",
-    "track",
-    "episode",
-    "experiment",
-    "segment",
-    "orbit",
-    "particle",
-    "replicate",
-    "series",
+    *("trajectory", "traj", "trial", "run", "id", "track", "episode", "experiment"),
+    *("segment", "orbit", "particle", "replicate", "series"),
 }
+CHANNEL_NAMES = {"channel", "sensor", "variable", "signal", "tag", "quantity", "name"}
 INDEX_NAMES = {"", "index", "idx", "row", "sample", "frame", "step", "unnamed: 0", "#", "no", "nr"}
+WIDEST_SEARCH = 200  # columns whose values are examined
 Column = str | int
 Selection = Sequence[Column] | str | None
 
@@ -38,14 +33,23 @@ class Roles:
 
     names: list[str]
     time: int | None = None
+    date: int | None = None  # where the clock has only the time of day
     trajectory: int | None = None
+    channel: int | None = None  # says whose value each row holds
     states: list[int] = field(default_factory=list)
     derivatives: list[int] = field(default_factory=list)
+    own_clocks: dict[int, int] = field(default_factory=dict)  # of states timed by another column
     ignored: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def free(self) -> list[int]:
+        taken = {*self.states, *self.derivatives, *self.ignored, *self.own_clocks.values()}
+        taken |= {self.time, self.date, self.trajectory, self.channel}  # type: ignore[arg-type]
+        return [k for k in range(len(self.names)) if k not in taken]
 
 
 def assign_roles(
-    table: pd.DataFrame,
+    block: Block,
     time: Column | None,
     trajectory: Column | None,
     columns: Selection,
@@ -53,93 +57,171 @@ def assign_roles(
     timed: bool,
 ) -> Roles:
     """`timed` says that the times are known without a column."""
-    headless = not any(isinstance(name, str) and name != "trajectory" for name in table.columns)
-    roles = Roles(
-        [
-            _without_unit(name) if isinstance(name, str) else f"x{i + 1}"
-            for i, name in enumerate(table.columns)
-        ]
-    )
-    roles.states = [_locate(c, table, roles, "--columns") for c in _split(columns)]
-    roles.derivatives = [_locate(c, table, roles, "--derivatives") for c in _split(derivatives)]
+    table = block.table
+    names = [_bare(name) if isinstance(name, str) else f"x{k + 1}" for k, name in enumerate(table)]
+    roles = Roles(distinct(names))
+    roles.states = [_locate(c, table, roles, "--columns") for c in split(columns)]
+    roles.derivatives = [_locate(c, table, roles, "--derivatives") for c in split(derivatives)]
     roles.time = None if time is None else _locate(time, table, roles, "--time")
-    roles.trajectory = (
-        None if trajectory is None else _locate(trajectory, table, roles, "--trajectory")
-    )
-
-    def free() -> list[int]:
-        taken = {*roles.states, *roles.derivatives, roles.time, roles.trajectory, *roles.ignored}
-        return [i for i in range(table.shape[1]) if i not in taken]
-
-    if roles.trajectory is None:
-        named = [
-            i
-            for i in free()
-            if _stem(roles.names[i]) in TRAJECTORY_NAMES and not _counts_rows(table.iloc[:, i])
-        ]
-        roles.trajectory = _only(named, roles, "label trajectories", "--trajectory")
+    if trajectory is not None:
+        roles.trajectory = _locate(trajectory, table, roles, "--trajectory")
+    else:
+        roles.trajectory = _named_label(table, roles)
+    runs = run_labels(block, roles)
+    found = _clocks(table, roles, runs)
     if roles.time is None:
-        named = [
-            i for i in free() if _stem(roles.names[i]) in TIME_NAMES or is_dated(table.iloc[:, i])
-        ]
-        # T may be a temperature, and a clock mostly runs forwards.
-        named = [i for i in named if roles.names[i] != "T" or _rises(table.iloc[:, i])]
-        roles.time = _only(named, roles, "be the time", "--time")
-    if roles.time is None and headless:
-        roles.time = _unnamed_clock(table, free(), timed)
-    if roles.time is None and not timed:
-        clocks = [
-            i
-            for i in free()
-            if _stem(roles.names[i]) in INDEX_NAMES - {""} and _rises(table.iloc[:, i])
-        ]
-        roles.time = next(iter(clocks), None)
+        _choose_clock(table, roles, found, timed)
+    if roles.trajectory is None:
+        _label_by_values(block, roles, found)
+    _pair_clocks(table, roles, found)
     if not roles.states:
-        for i in free():
-            if reason := _why_not_a_state(table.iloc[:, i], roles.names[i]):
-                roles.ignored[i] = reason
-        roles.states = free()
+        for k in roles.free:
+            if reason := _why_not_a_state(table.iloc[:, k], roles.names[k], k in found):
+                roles.ignored[k] = reason
+        roles.states = roles.free
+        if roles.time is None and not timed:
+            _refuse_doubtful_clock(table, roles)
     return roles
 
 
-def read_times(column: pd.Series, name: str) -> np.ndarray:
-    """Numbers as they are, and dates as seconds."""
-    if not is_dated(column):
-        return as_numbers(column, name).to_numpy()
-    if column.dtype.kind in "mM":
-        return (column - column.min()).dt.total_seconds().to_numpy()
-    text = column.astype(str).str.strip().str.replace(r"(?<=:\d\d),", ".", regex=True)
-    if text.dropna().str.fullmatch(r"\d+:\d\d:[\d.]+").all():
-        return pd.to_timedelta(text).dt.total_seconds().to_numpy()
-    readings = []
-    for options in ({"format": "ISO8601"}, {"dayfirst": False}, {"dayfirst": True}):
-        with warnings.catch_warnings(action="ignore"):
-            dates = pd.to_datetime(text, utc=True, errors="coerce", **options)
-        if not (dates.isna() & column.notna()).any():
-            readings.append((dates - dates.min()).dt.total_seconds().to_numpy())
-            if "format" in options:
+def run_labels(block: Block, roles: Roles) -> np.ndarray:
+    labels = block.runs * (len(block.table) + 1)
+    if roles.trajectory is not None:
+        labels += pd.factorize(block.table.iloc[:, roles.trajectory].ffill())[0] + 1
+    return labels
+
+
+def split(selection: Selection) -> Sequence[Column]:
+    if isinstance(selection, str):
+        return selection.split(",")
+    return [] if selection is None else list(selection)
+
+
+def _named_label(table: pd.DataFrame, roles: Roles) -> int | None:
+    named = [
+        k
+        for k in roles.free
+        if _stem(roles.names[k]) in TRAJECTORY_NAMES and not counts_rows(table.iloc[:, k])
+    ]
+    return _only(named, roles, "label trajectories", "--trajectory")
+
+
+def _clocks(table: pd.DataFrame, roles: Roles, runs: np.ndarray) -> list[int]:
+    """The free columns that keep time. A table's only column is its signal."""
+    if table.shape[1] == 1:
+        return []
+    found = [k for k in roles.free[:WIDEST_SEARCH] if keeps_time(table.iloc[:, k], runs)]
+    # A drive's phase also rises and starts again, but each time after exactly one turn.
+    phases = [k for k in found if _is_phase(values_of(table.iloc[:, k]))]
+    has_other = roles.time is not None or len(phases) < len(found)
+    return [k for k in found if k not in phases] if has_other else found
+
+
+def _is_phase(values: np.ndarray) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    if (steps < 0).sum() < 3 or not (steps > 0).any():
+        return False
+    turn = np.median(steps[steps > 0]) - np.median(steps[steps < 0])
+    return any(abs(turn / known - 1) < 2e-3 for known in TURNS)
+
+
+def _choose_clock(table: pd.DataFrame, roles: Roles, found: list[int], timed: bool) -> None:
+    named = [k for k in roles.free if _stem(roles.names[k]) in TIME_NAMES]
+    # T may be a temperature.
+    named = [k for k in named if roles.names[k] != "T" or k in found or rises(table.iloc[:, k])]
+    dated = [k for k in found if is_dated(table.iloc[:, k])]
+    of_day = [k for k in dated if clocks.is_time_of_day(table.iloc[:, k])]
+    days = [
+        k for k in dated if ":" not in str(table.iloc[0, k]) and table.dtypes.iloc[k].kind != "m"
+    ]
+    if len(of_day) == len(days) == 1:
+        roles.time, roles.date = of_day[0], days[0]
+        return
+    if not set(named) <= set(found):
+        roles.time = _only(named, roles, "be the time", "--time")
+        return
+    # The finest clock is the best. A counter hides dropped rows, so it comes last.
+    counters = [k for k in found if counts_rows(table.iloc[:, k]) and k not in named]
+    usable = [k for k in found if not (k in counters and (timed or not roles.names[k]))]
+    repeats = {
+        k: round(float((table.iloc[:, k] == table.iloc[:, k].shift()).mean()), 1) for k in usable
+    }
+    roles.time = min(
+        usable, key=lambda k: (repeats[k], k not in named, k in counters), default=None
+    )
+
+
+def _label_by_values(block: Block, roles: Roles, found: list[int]) -> None:
+    """A column of a few words or whole numbers names the runs, or the channel of each row."""
+    table, others = block.table, [k for k in roles.free if k not in found]
+    for k in others if 1 < len(others) + len(roles.states) <= WIDEST_SEARCH else ():
+        column = table.iloc[:, k]
+        if column.isna().mean() > 0.5 or not (
+            is_textual(column) or (values_of(column) % 1 == 0).all()
+        ):
+            continue
+        codes, labels = pd.factorize(column.ffill())
+        if not 1 < len(labels) <= len(table) / 4:
+            continue
+        changes = np.count_nonzero(np.diff(codes))
+        in_turn = (np.diff(codes) % len(labels) == 1).mean() > 0.9 and changes > len(table) / 2
+        one_value = len(others) + len(roles.states) == 2
+        if one_value and len(labels) <= 12 and (in_turn or _stem(roles.names[k]) in CHANNEL_NAMES):
+            roles.channel = k
+            return
+        in_stretches = changes == len(labels) - 1 and np.bincount(codes[codes >= 0]).min() >= 4
+        if in_turn or in_stretches:
+            roles.trajectory = k
+            return
+
+
+def _pair_clocks(table: pd.DataFrame, roles: Roles, found: list[int]) -> None:
+    """In t1, x, t2, y, each signal follows its own clock."""
+    if roles.time is None or is_dated(table.iloc[:, roles.time]):
+        return
+    main = values_of(table.iloc[:, roles.time])
+    for k in found:
+        values = values_of(table.iloc[:, k])
+        follows_signal = k - 1 > roles.time and k - 1 not in found
+        if not follows_signal or np.array_equal(values, main, equal_nan=True):
+            continue
+        ends = np.array([[np.nanmin(v), np.nanmax(v)] for v in (main, values)])
+        if not ends[:, 1].min() - ends[:, 0].max() > 0.5 * np.ptp(ends):  # it has another unit
+            continue
+        for later in range(k + 1, table.shape[1]):
+            if later in found:
                 break
-    if not readings or not np.allclose(readings[0], readings[-1], equal_nan=True):
-        raise InputError(
-            f"Column '{name}': dates such as {text.iloc[0]!r} are unclear in form, or in the order "
-            "of day and month. Write them as 2024-01-31, or name another column with --time."
-        )
-    return readings[0]
+            roles.own_clocks[later] = k
 
 
-def _split(selection: Selection) -> Sequence[Column]:
-    return selection.split(",") if isinstance(selection, str) else list(selection or [])
+def _refuse_doubtful_clock(table: pd.DataFrame, roles: Roles) -> None:
+    for k in roles.states if len(roles.states) > 1 else ():
+        if (clocks.steps_of(table.iloc[:, k]) > 0).mean() > 0.98:
+            raise InputError(
+                f"Column '{roles.names[k]}' rises in uneven steps. If it is the time, add "
+                f"--time {k + 1}. If it is a state, give the step with --dt."
+            )
 
 
-def _without_unit(name: str) -> str:
-    bare = re.sub(r"\s*(\[.*\]|\(.*\))$|\s+/.*$", "", name.strip(" '\"")) or name.strip()
-    return "".join(c if c.isprintable() else " " for c in bare)
+def _why_not_a_state(column: pd.Series, name: str, is_clock: bool) -> str | None:
+    if column.count() < max(len(column) / 100, min(len(column) / 5, 30)):
+        return "empty" if column.isna().all() else "nearly empty"
+    if is_clock:
+        return "row numbers" if counts_rows(column) else "rises steadily, like a clock"
+    if is_textual(column):
+        return "text"
+    return "row numbers" if name.lower() in INDEX_NAMES and rises(column) else None
+
+
+def _bare(name: str) -> str:
+    """The name without its unit."""
+    bare = re.sub(r"\s*(\[.*\]|\(.*\))$|\s+/.*$", "", name.strip(" '\"")[:200]) or name.strip()
+    return printable(bare)
 
 
 def _stem(name: str) -> str:
-    return re.sub(
-        r"[ _./-]+(id|no|number|index|s|ms|us|ns|sec|seconds|min|h|days?|utc)$", "", name.lower()
-    )
+    suffix = r"[ _./-]+(id|no|number|index|s|ms|us|ns|sec|seconds|min|h|days?|utc)$"
+    return re.sub(suffix, "", name.lower())
 
 
 def _locate(column: Column, table: pd.DataFrame, roles: Roles, flag: str) -> int:
@@ -161,50 +243,6 @@ def _locate(column: Column, table: pd.DataFrame, roles: Roles, flag: str) -> int
 
 def _only(candidates: list[int], roles: Roles, role: str, flag: str) -> int | None:
     if len(candidates) > 1:
-        names = " and ".join(f"'{roles.names[i]}'" for i in candidates)
+        names = " and ".join(f"'{roles.names[k]}'" for k in candidates)
         raise InputError(f"Columns {names} could each {role}. Choose one with {flag}.")
     return next(iter(candidates), None)
-
-
-def _steps(column: pd.Series) -> np.ndarray:
-    steps = np.diff(pd.to_numeric(column, errors="coerce").to_numpy(float))
-    return steps[np.isfinite(steps)] if np.isfinite(steps).any() else np.zeros(1)
-
-
-def _rises(column: pd.Series) -> bool:
-    return bool((_steps(column) > 0).mean() > 0.9)
-
-
-def _counts_rows(column: pd.Series) -> bool:
-    return bool((_steps(column) == 1).mean() > 0.9)
-
-
-def _unnamed_clock(table: pd.DataFrame, free: list[int], timed: bool) -> int | None:
-    """Without a header, the clock is the column that rises in even steps."""
-    clocks = []
-    for i in free[: 3 if len(free) > 1 else 0]:
-        steps = _steps(table.iloc[:, i])
-        usual = np.median(steps)
-        if usual > 0 and (np.abs(steps - usual) < 0.02 * usual).mean() > 0.7:
-            clocks.append(i)
-    if (
-        not clocks
-        and not timed
-        and len(free) > 1
-        and (_steps(table.iloc[:, free[0]]) > 0).mean() > 0.98
-    ):
-        raise InputError(
-            "The first column rises in uneven steps, and has no name. "
-            "If it is the time, add --time 1. If it is a state, give the step with --dt."
-        )
-    return min(clocks, key=lambda i: _counts_rows(table.iloc[:, i]), default=None)
-
-
-def _why_not_a_state(column: pd.Series, name: str) -> str | None:
-    if column.isna().all():
-        return "empty"
-    if is_textual(column):
-        return "text"
-    if _counts_rows(column) or (name.lower() in INDEX_NAMES and _rises(column)):
-        return "row numbers"
-    return None

@@ -83,7 +83,7 @@ def differentiate(recording: Recording) -> Samples:
 
 
 def some_rows(rows: np.ndarray) -> np.ndarray:
-    """A scattered choice, since even steps could fall in time with a cycle. It is always the same."""
+    """A scattered choice, always the same. Even steps could fall in time with a cycle."""
     if len(rows) <= MAX_SAMPLES:
         return rows
     return np.sort(np.random.default_rng(0).choice(rows, MAX_SAMPLES, replace=False))
@@ -94,7 +94,9 @@ def _fit(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The value and slope at each centre, and the weights that give them."""
     piece = np.searchsorted(recording.pieces, centres, side="right")
-    firsts = np.clip(centres - window // 2, recording.pieces[piece - 1], recording.pieces[piece] - window)
+    firsts = np.clip(
+        centres - window // 2, recording.pieces[piece - 1], recording.pieces[piece] - window
+    )
     rows = firsts[:, None] + np.arange(window)
     offsets = recording.times[rows] - recording.times[centres, None]
     span = np.abs(offsets).max(axis=1, keepdims=True)

@@ -1,22 +1,24 @@
 """A recording: states and times, cut into pieces that hold no gap or boundary."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import median_filter
 
 from equiseek.errors import InputError
-from equiseek.recordings.columns import Column, Roles, Selection, assign_roles, read_times
+from equiseek.recordings import timing
+from equiseek.recordings.blocks import MAX_COLUMNS, Block
+from equiseek.recordings.cells import as_numbers
+from equiseek.recordings.clocks import read_times
+from equiseek.recordings.columns import Column, Roles, Selection, assign_roles, run_labels, split
+from equiseek.recordings.headers import distinct
 from equiseek.recordings.sensors import unwrap_angles
-from equiseek.recordings.sources import read_table
-from equiseek.recordings.text_table import as_numbers
+from equiseek.recordings.sources import read_sources
+from equiseek.recordings.tree import printable
 
-MAX_ROWS, MAX_COLUMNS = 5_000_000, 12
-GAP = 2.5  # times the usual step
-JUMP = 10  # times the speeds around it
+MAX_ROWS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -26,18 +28,44 @@ class Recording:
     states: np.ndarray
     derivatives: np.ndarray | None
     pieces: np.ndarray  # the first row of each piece, and then the number of rows
-    summary: str
+    runs: int
+    clock: str
     step: float
     periods: dict[int, float]  # of the columns that hold an angle which goes round
+    dropped: int
+    left_out: list[str]
+
+    @property
+    def summary(self) -> str:
+        runs = f"{self.runs} {'trajectory' if self.runs == 1 else 'trajectories'}"
+        return (
+            f"Read {', '.join(self.variables)}: {len(self.times):,} rows, {runs}, "
+            f"{len(self.pieces) - 1 - self.runs} gaps, {self.clock}, step {self.step:.4g}, "
+            f"{self.dropped} rows dropped."
+        ) + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
 
     def with_breaks(self) -> np.ndarray:
         """The states with a row of NaN between pieces, for drawing."""
         return np.insert(self.states, self.pieces[1:-1], np.nan, axis=0)
 
 
+@dataclass(frozen=True)
+class _Rows:
+    """`values` holds the states, and then any measured rates."""
+
+    labels: np.ndarray
+    times: np.ndarray
+    values: np.ndarray
+
+    def __getitem__(self, rows: np.ndarray) -> "_Rows":
+        return _Rows(self.labels[rows], self.times[rows], self.values[rows])
+
+
+@np.errstate(all="ignore")
 def read_recording(
     source: Any,
     *,
+    dataset: str | None = None,
     variables: Sequence[Any] | None = None,
     time: Column | np.ndarray | None = None,
     trajectory: Column | None = None,
@@ -49,39 +77,59 @@ def read_recording(
         raise InputError("--dt must be a positive number.")
     if dt is not None and time is not None:
         raise InputError("Give either --time or --dt.")
-    several = isinstance(source, list | tuple) and (
-        np.ndim(source[0]) != 1 or isinstance(source[0], pd.Series)
-    )
-    tables = [
-        read_table(part)
-        for part in (source if several and not isinstance(source[0], float) else [source])
-    ]
-    for table in tables[1:]:
-        if sorted(map(str, table.columns)) != sorted(map(str, tables[0].columns)):
-            raise InputError(
-                "The recordings have different columns. Give files with the same ones."
-            )
-    table = pd.concat(tables) if len(tables) > 1 else tables[0]
-    if not 0 < len(table) <= MAX_ROWS:
-        raise InputError(f"The recording has {len(table):,} rows. Give from 1 to {MAX_ROWS:,}.")
-    given_times, given_rates = (
-        _as_array(time, len(table), "time"),
-        _as_array(derivatives, len(table), "derivatives"),
-    )
+    block, unused = read_sources(source, dataset, [str(column) for column in split(columns)])
+    if not 0 < (count := len(block.table)) <= MAX_ROWS:
+        raise InputError(f"The recording has {count:,} rows. Give from 1 to {MAX_ROWS:,}.")
+    given_times = _as_array(time, count, "time")
+    given_rates = _as_array(derivatives, count, "derivatives")
     roles = assign_roles(
-        table,
-        time if given_times is None and isinstance(time, str | int) else None,
+        block,
+        time if isinstance(time, str | int) else None,
         trajectory,
         columns,
         derivatives if given_rates is None else None,
         timed=dt is not None or given_times is not None,
     )
-    states = _numbers(table, roles, roles.states)
-    rates = _numbers(table, roles, roles.derivatives) if roles.derivatives else given_rates
+    labels = run_labels(block, roles)
+    times, clock = _times(block, roles, labels, given_times, dt)
+    states = _states(block, roles, variables)
+    rates = _numbers(block.table, roles, roles.derivatives) if roles.derivatives else given_rates
     if rates is not None and rates.shape != states.shape:
         raise InputError(
             f"--derivatives: give one for each of the {states.shape[1]} state columns."
         )
+    rows = _Rows(labels, times, states if rates is None else np.c_[states, rates])
+    rows, count, how = _on_common_times(rows, block.table, roles)
+    rows = _usable_in_order(rows)
+    return _assembled(rows, roles, clock + how, count - len(rows.times), unused)
+
+
+def _times(
+    block: Block, roles: Roles, labels: np.ndarray, given: np.ndarray | None, dt: float | None
+) -> tuple[np.ndarray, str]:
+    """The time of each row, and where it came from."""
+    if given is not None or dt is not None:
+        if roles.time is not None:
+            roles.ignored[roles.time], roles.own_clocks = "a clock, overruled", {}
+    elif roles.time is not None:
+        column, name = block.table.iloc[:, roles.time], roles.names[roles.time]
+        if roles.date is not None:
+            column = block.table.iloc[:, roles.date].astype(str) + " " + column.astype(str)
+        return read_times(column, name), f"time from '{name}'"
+    if given is not None:
+        return given[:, 0], "times as given"
+    # The group does not depend on the unit of time, so any even step will do.
+    places = np.argsort(np.argsort(labels, kind="stable"))
+    return places * (dt or 1.0), "rows taken as evenly spaced"
+
+
+def _states(block: Block, roles: Roles, variables: Sequence[Any] | None) -> np.ndarray:
+    states = _numbers(block.table, roles, roles.states)
+    if roles.channel is not None:
+        codes, channels = pd.factorize(block.table.iloc[:, roles.channel])
+        states = np.where(codes[:, None] == np.arange(len(channels)), states, np.nan)
+        roles.states = list(range(len(roles.names), len(roles.names) + len(channels)))
+        roles.names += [printable(channel) for channel in channels]
     if variables is not None:
         if len(variables) != len(roles.states):
             raise InputError(
@@ -89,41 +137,68 @@ def read_recording(
             )
         for position, name in zip(roles.states, variables, strict=True):
             roles.names[position] = str(name)
+    return states
 
-    labels = np.repeat(np.arange(len(tables)), [len(part) for part in tables]) * (len(table) + 1)
-    if roles.trajectory is not None:
-        labels += pd.factorize(table.iloc[:, roles.trajectory].ffill())[0] + 1
-    order = np.argsort(labels, kind="stable")
-    if given_times is not None:
-        times, clock = given_times[:, 0], "times as given"
-    elif roles.time is not None and dt is None:
-        name = roles.names[roles.time]
-        times, clock = read_times(table.iloc[:, roles.time], name), f"time from '{name}'"
-    else:
-        # The group does not depend on the unit of time, so any even step will do.
-        times, clock = np.argsort(order) * (dt or 1.0), "rows taken as evenly spaced"
-    complete = np.isfinite(np.c_[times, states, states if rates is None else rates]).all(axis=1)
-    if not (order := order[complete[order]]).size:
+
+def _on_common_times(rows: _Rows, table: pd.DataFrame, roles: Roles) -> tuple[_Rows, int, str]:
+    """Channels with their own clocks, or sampled in turn, at the times of one of them."""
+    positions = [*roles.states, *roles.derivatives]
+    present = np.isfinite(rows.values) & np.isfinite(rows.times)[:, None]
+    counts = present.sum(axis=0)
+    own = {k: roles.own_clocks[p] for k, p in enumerate(positions) if p in roles.own_clocks}
+    if not own and 2 * present.all(axis=1).sum() >= counts.min():
+        return rows, len(rows.times), ""
+    first = 0 if own else int(np.argmax(counts <= 1.1 * counts.min()))
+    clocks = {
+        k: read_times(table.iloc[:, column], roles.names[column]) for k, column in own.items()
+    }
+    times = np.where(np.isfinite(rows.values[:, first]), clocks.get(first, rows.times), np.nan)
+    values = [
+        timing.resampled(clocks.get(k, rows.times), channel, times, rows.labels)
+        for k, channel in enumerate(rows.values.T)
+    ]
+    how = f", channels interpolated to the times of '{roles.names[positions[first]]}'"
+    return _Rows(rows.labels, times, np.transpose(values)), int(np.isfinite(times).sum()), how
+
+
+def _usable_in_order(rows: _Rows) -> _Rows:
+    rows = rows[np.isfinite(rows.times) & np.isfinite(rows.values).all(axis=1)]
+    if not len(rows.times):
         raise InputError("Every row lacks a value. Choose complete columns with --columns.")
-    steps = np.diff(times[order])[np.diff(labels[order]) == 0]
-    if (steps < 0).sum() > 0.9 * len(steps):  # saved with the newest row first
-        order = order[::-1]
-    repeated = (np.diff(np.c_[labels, times, states][order], axis=0) == 0).all(axis=1)
-    order = order[~np.r_[False, repeated]]
+    rows = rows[timing.in_time_order(rows.times, rows.values, rows.labels)]
+    rows = replace(rows, times=timing.without_rounding(rows.times, rows.labels))
+    repeated = (np.diff(np.c_[rows.labels, rows.times, rows.values], axis=0) == 0).all(axis=1)
+    return rows[~np.r_[False, repeated]]
 
-    keep = _independent(states[order], roles)
-    times, states, labels = times[order], states[order][:, keep], labels[order]
-    names = [roles.names[roles.states[k]] for k in keep]
-    states, periods = unwrap_angles(states, (np.diff(labels) == 0) & (np.diff(times) > 0))
-    pieces, runs, step = _cut(times, states, labels, rates is not None)
-    ignored = [f"'{roles.names[i]}' ({why})" for i, why in roles.ignored.items()]
-    summary = (
-        f"Read {', '.join(names)}: {len(times):,} rows, {runs} "
-        f"{'trajectory' if runs == 1 else 'trajectories'}, {len(pieces) - 1 - runs} gaps, {clock}, "
-        f"step {step:.4g}, {len(table) - len(times)} rows dropped."
-    ) + (f" Left out {', '.join(ignored)}." if ignored else "")
-    rates = None if rates is None else rates[order][:, keep]
-    return Recording(names, times, states, rates, pieces, summary, step, periods)
+
+def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list[str]) -> Recording:
+    n = len(roles.states)
+    keep, measured = _independent(rows.values[:, :n], roles), rows.values.shape[1] > n
+    within_run = (np.diff(rows.labels) == 0) & (np.diff(rows.times) > 0)
+    states, periods = unwrap_angles(rows.values[:, keep], within_run)
+    pieces, runs, step = timing.cut(rows.times, states, rows.labels, measured)
+    # A glitch, or a code such as -9999, is cut off on both sides, and would distort every scale.
+    lengths = np.diff(pieces)
+    usable = np.repeat((lengths > 2) | (np.median(np.repeat(lengths, lengths)) < 10), lengths)
+    pieces = np.unique(np.r_[0, usable.cumsum()][pieces])
+    rows, states, dropped = rows[usable], states[usable], dropped + int((~usable).sum())
+    ignored = [f"'{roles.names[k]}' ({why})" for k, why in roles.ignored.items()]
+    return Recording(
+        variables=distinct([roles.names[roles.states[k]] or "unnamed" for k in keep]),
+        times=rows.times,
+        states=states,
+        derivatives=rows.values[:, n:][:, keep] if measured else None,
+        pieces=pieces,
+        runs=min(runs, len(pieces) - 1),
+        clock=clock
+        + (
+            f", runs from '{roles.names[roles.trajectory]}'" if roles.trajectory is not None else ""
+        ),
+        step=step,
+        periods=periods,
+        dropped=dropped,
+        left_out=ignored + unused,
+    )
 
 
 def _as_array(values: Any, rows: int, name: str) -> np.ndarray | None:
@@ -173,39 +248,3 @@ def _independent(states: np.ndarray, roles: Roles) -> list[int]:
     if not 1 <= len(keep) <= MAX_COLUMNS:
         raise InputError(_count_message(len(keep)))
     return keep
-
-
-def _cut(
-    times: np.ndarray, states: np.ndarray, labels: np.ndarray, measured: bool
-) -> tuple[np.ndarray, int, float]:
-    """Where the pieces begin, how many trajectories there are, and the usual step."""
-    steps = np.diff(times)
-    boundary = (np.diff(labels) != 0) | (steps <= 0)
-    if boundary.mean() > 0.5 and len(steps) > 20 and not measured:
-        raise InputError(
-            "Time does not rise from one row to the next in most rows. Name the clock with --time "
-            "and the runs with --trajectory, or give the step with --dt."
-        )
-    gap, usual = np.zeros_like(boundary), 0.0
-    if not boundary.all():
-        usual = float(np.median(steps[~boundary]))
-        # Each trajectory may have its own sampling rate.
-        local = (
-            pd.Series(np.where(boundary, np.nan, steps))
-            .groupby(boundary.cumsum())
-            .transform("quantile", 0.7)
-        )
-        gap = steps > GAP * local.to_numpy()
-        gap |= _jumps(states)
-    pieces = np.r_[0, np.flatnonzero(boundary | gap) + 1, len(times)]
-    return pieces, int(boundary.sum()) + 1, usual
-
-
-def _jumps(states: np.ndarray) -> np.ndarray:
-    """Steps far longer than those around them: a wrapped angle, a glitch, or a code like -9999."""
-    spreads = np.subtract(*np.quantile(states, [0.95, 0.05], axis=0))
-    spreads = np.where(spreads > 0, spreads, states.std(axis=0))
-    speeds = np.linalg.norm(np.diff(states, axis=0) / spreads, axis=1)
-    beside = np.maximum(np.r_[0, speeds[:-1]], np.r_[speeds[1:], 0])
-    around = np.minimum(beside, median_filter(speeds, 9, mode="mirror"))
-    return np.asarray(speeds > JUMP * np.maximum(around, np.median(speeds[speeds > 0])))

@@ -8,20 +8,21 @@ WINDING = 3  # turns, before an angle that was never wrapped is recognised
 
 def saturated_shares(states: np.ndarray) -> dict[int, float]:
     """For each column that piles up at its highest or lowest value, the share of rows there."""
-    shares = {}
+    shares: dict[int, float] = {}
     for column, values in enumerate(states.T):
-        counts = np.unique(values, return_counts=True)[1]
-        if len(counts) < 8:
-            continue
-        # A sine wave read in coarse steps also lingers at its ends, but only a few times longer.
-        ends = ((counts[0], counts[1:4]), (counts[-1], counts[-4:-1]))
-        piles = [end for end, beside in ends if end >= max(10, 6 * beside.mean())]
-        if piles and max(piles) > len(values) / 1000:
-            shares[column] = float(max(piles) / len(values))
+        levels, counts = np.unique(values, return_counts=True)
+        for end, beside in ((0, counts[1:4]), (-1, counts[-4:-1])) if len(levels) >= 8 else ():
+            # A sine wave read in coarse steps also lingers at its ends, but only a few times
+            # longer. A system at rest stays at one value too, but does not keep coming back.
+            piled = counts[end] >= max(10, 6 * beside.mean(), len(values) / 1000)
+            if piled and np.count_nonzero(np.diff(values == levels[end])) >= 6:
+                shares[column] = shares.get(column, 0) + float(counts[end] / len(values))
     return shares
 
 
-def unwrap_angles(states: np.ndarray, within_run: np.ndarray) -> tuple[np.ndarray, dict[int, float]]:
+def unwrap_angles(
+    states: np.ndarray, within_run: np.ndarray
+) -> tuple[np.ndarray, dict[int, float]]:
     """The states without jumps of a whole turn, and the period of each angle that goes round.
 
     `within_run` says which steps between rows belong to one run.
@@ -33,7 +34,9 @@ def unwrap_angles(states: np.ndarray, within_run: np.ndarray) -> tuple[np.ndarra
             ordered = np.sort(values)
             gaps = np.diff(ordered, append=ordered[0] + period)
             if gaps.max() > period / 20:
-                unwrapped[:, column] = np.where(values > ordered[gaps.argmax()], values - period, values)
+                unwrapped[:, column] = np.where(
+                    values > ordered[gaps.argmax()], values - period, values
+                )
                 continue
             unwrapped[:, column] = np.unwrap(values, period=period)
         if period := period or _winding_period(states, column, within_run):

@@ -1,168 +1,227 @@
-"""Turn files, arrays and DataFrames into tables. Nothing is ever unpickled."""
+"""Turn files, arrays and DataFrames into one block of runs. `--dataset` is understood here."""
 
 import os
-import zipfile
-from collections.abc import Mapping
+import re
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from equiseek.dynamics.text import check_size
-from equiseek.errors import InputError
-from equiseek.recordings.text_table import read_text_table
-from equiseek.storage import load_record
+from equiseek.errors import InputError, did_you_mean
+from equiseek.recordings.blocks import (
+    MAX_COLUMNS,
+    Block,
+    from_array,
+    from_frame,
+    from_runs,
+    same_columns,
+    stack,
+)
+from equiseek.recordings.containers import opened
+from equiseek.recordings.layout import Ambiguous, Layout, is_vector, side_by_side
+from equiseek.recordings.tree import (
+    Address,
+    Tree,
+    check_count,
+    leaves,
+    listing,
+    natural_order,
+    nodes,
+    printable,
+)
 
-MAX_FILE_BYTES = 500_000_000
-MAX_VALUES = 50_000_000
-HDF5_SUFFIXES = (".h5", ".hdf5", ".hdf", ".he5")
-TIME_NAMES = {
-    "t",
-    "time",
-    "times",
-    "timestamp",
-    "datetime",
-    "date",
-    "year",
-    "tspan",
-    "seconds",
-    "sec",
-    "elapsed",
-    "zeit",
-}
+
+def read_sources(
+    source: Any, dataset: str | None, wanted: Collection[str]
+) -> tuple[Block, list[str]]:
+    """The runs of one source or a list of them, and the arrays that were left out."""
+    several = isinstance(source, list | tuple) and len(source) > 0
+    if several and not isinstance(source[0], str | os.PathLike | pd.Series | pd.DataFrame):
+        several = _is_list_of_runs(source)
+    blocks, left_out = [], dict[str, None]()
+    for part in source if several else [source]:
+        block, unused = _read_source(part, dataset, Layout(wanted))
+        blocks.append(block)
+        left_out |= dict.fromkeys(unused)
+    if not all(same_columns(blocks[0], block) for block in blocks[1:]):
+        raise InputError("The recordings have different columns. Give files with the same ones.")
+    return stack(blocks), list(left_out)
 
 
-def read_table(source: Any) -> pd.DataFrame:
-    """Columns without a name are numbered from 0."""
+def _is_list_of_runs(source: Any) -> bool:
+    """As opposed to a list of rows or channels. Vectors of different lengths must be runs."""
+    first = np.asarray(source[0], dtype=object)
+    ragged = first.ndim == 1 and any(np.size(item) != first.size for item in source[:100])
+    return first.ndim > 1 or (ragged and first.size > 4 * MAX_COLUMNS)
+
+
+def _read_source(source: Any, dataset: str | None, layout: Layout) -> tuple[Block, list[str]]:
+    if isinstance(source, str | os.PathLike):
+        with opened(Path(source)) as tree:
+            return _read_tree(tree, dataset, layout, str(source))
     if isinstance(source, pd.Series | pd.DataFrame):
-        table = pd.DataFrame(source)
-        indexed = any(table.index.names) or table.index.dtype.kind in "fmM"
-        if indexed and not any(table.index.names):
-            table = table.rename_axis("time")
-        return table.reset_index(drop=not indexed, allow_duplicates=True)
-    if not isinstance(source, str | os.PathLike):
-        return _from_array(source, "the array")
-    path = Path(source)
-    suffix = path.suffix.lower()
-    if suffix in (".xlsx", ".xls", ".ods", ".pkl", ".pickle", ".parquet"):
-        raise InputError(f"{path}: {suffix} files are not read. Save the data as CSV.")
-    if suffix not in (".npy", ".npz", ".mat", *HDF5_SUFFIXES):
-        return read_text_table(path, MAX_FILE_BYTES)
-    check_size(path, MAX_FILE_BYTES)
-    try:
-        return _from_binary(path, suffix)
-    except InputError:
-        raise
-    except Exception as error:  # each library has its own exceptions for a damaged file
-        cause = "it is damaged or holds Python objects" if "pickle" in str(error).lower() else error
-        raise InputError(f"Cannot read {path}: {cause}. Save plain numeric arrays.") from None
-
-
-def _check_count(values: float, name: object) -> None:
-    if values > MAX_VALUES:
-        raise InputError(f"{name} holds more than {MAX_VALUES:,} values. Use part of it.")
-
-
-def _from_binary(path: Path, suffix: str) -> pd.DataFrame:
-    import h5py
-    from scipy.io import loadmat, whosmat
-
-    if h5py.is_hdf5(path):
-        return _from_hdf5(path, transposed=suffix == ".mat")
-    if suffix in HDF5_SUFFIXES:
-        raise InputError(f"{path} is not an HDF5 file. Give it the ending of its real format.")
-    if suffix == ".mat":
-        _check_count(sum(np.prod(shape, dtype=float) for _, shape, _ in whosmat(path)), path)
-        arrays = {k: v for k, v in loadmat(path).items() if isinstance(v, np.ndarray)}
-        return _from_arrays({k: v for k, v in arrays.items() if v.dtype.kind in "fiuc"}, path)
-    if not zipfile.is_zipfile(path):
-        return _from_array(np.load(path, mmap_mode="r", allow_pickle=False), path)
-    with np.load(path, allow_pickle=False) as archive:
-        _check_count(sum(entry.file_size for entry in archive.zip.infolist()) / 8, path)
-        return _from_arrays(dict(archive), path)
-
-
-def _from_hdf5(path: Path, transposed: bool) -> pd.DataFrame:
-    import h5py
-
-    with h5py.File(path, "r", locking=False) as file:
-        if "versions" in file.attrs and "kind" in file.attrs:
-            return _from_simulation(path)
-        names: list[str] = []
-        file.visit(names.append)
-        datasets = {
-            n: file[n] for n in names if isinstance(file[n], h5py.Dataset) and file[n].shape
-        }
-        _check_count(sum(dataset.size for dataset in datasets.values()), path)
-        groups: dict[str, dict[str, np.ndarray]] = {}
-        for name, dataset in datasets.items():
-            group, _, leaf = name.rpartition("/")
-            groups.setdefault(group, {})[leaf] = dataset[()].T if transposed else dataset[()]
-    if len(groups) > 1 and len({frozenset(arrays) for arrays in groups.values()}) == 1:
-        runs = [
-            _from_arrays(arrays, path).assign(trajectory=name) for name, arrays in groups.items()
-        ]
-        return pd.concat(runs, ignore_index=True)
-    return _from_arrays({k: v for arrays in groups.values() for k, v in arrays.items()}, path)
-
-
-def _from_simulation(path: Path) -> pd.DataFrame:
-    record = load_record(path)
-    if "states" not in record.arrays:
-        raise InputError(
-            f"{path} holds no trajectories. Use a file from results/shared/simulations."
-        )
-    count, steps, _ = record["states"].shape
-    table = _from_array(record["states"], path).set_axis(
-        [*record.info["variables"], "trajectory"], axis=1
-    )
-    return table.assign(time=np.tile(np.arange(steps) * record.settings["dt"], count))
-
-
-def _from_array(source: Any, name: object) -> pd.DataFrame:
-    """Shapes (rows,), (rows, n), (n, rows) and (trajectories, rows, n)."""
+        block = from_frame(source)
+        return _read_tree(block.table.reset_index(drop=True), dataset, layout, "The table")
     try:
         array = np.asarray(source)
     except ValueError:
         raise InputError(
-            f"The rows of {name} differ in length. Give a rectangular array."
+            "The rows of the array differ in length. Give a rectangular array."
         ) from None
-    _check_count(array.size, name)
-    if array.dtype.names:
-        return pd.DataFrame(array.ravel())
-    if array.dtype.kind not in "fiuc" or not 1 <= array.ndim <= 3 or not array.size:
-        raise InputError(f"{name} must hold numbers, in the shape (rows, n) or (runs, rows, n).")
-    array = array.astype(complex if array.dtype.kind == "c" else float)
-    if array.ndim == 3:
-        labels = np.arange(len(array)).repeat(array.shape[1])
-        return pd.DataFrame(array.reshape(len(labels), -1)).assign(trajectory=labels)
-    return pd.DataFrame(array.T if len(array) < array.shape[-1] else array)
+    if array.dtype.kind not in "fiucV" or not array.ndim or not array.size:
+        raise InputError("The array must hold numbers, in the shape (rows, n) or (runs, rows, n).")
+    if array.ndim == 3 and array.shape[2] <= MAX_COLUMNS and not dataset:
+        check_count(array.size, "The array")
+        return from_runs(array), []
+    return _read_tree(array, dataset, layout, "The array")
 
 
-def _from_arrays(arrays: Mapping[str, np.ndarray], path: Path) -> pd.DataFrame:
-    """Named arrays with the same number of rows become columns side by side."""
-    numeric = {k: a.squeeze() for k, a in arrays.items() if a.dtype.kind in "fiucV" and a.size > 1}
-    tables = {name: _from_array(array, f"{path}: '{name}'") for name, array in numeric.items()}
-    if not tables:
-        raise InputError(f"{path} holds no numeric array. Save the states as one.")
-    rows, parts = max(map(len, tables.values())), []
-    stacks = [array.shape[:2] for array in numeric.values() if array.ndim == 3]
-    for name, table in tables.items():
-        if (
-            name.lower() in TIME_NAMES
-            and stacks
-            and numeric[name].shape in (stacks[0], stacks[0][1:])
-        ):
-            parts.append(pd.DataFrame({name: np.broadcast_to(numeric[name], stacks[0]).ravel()}))
-        elif len(table) == rows:
-            single = table.shape[1] == 1
-            names = {k: name if single else f"{name}{k + 1}" for k in table if isinstance(k, int)}
-            parts.append(table.rename(columns=names) if len(tables) > 1 else table)
-        elif len(table) > 20:
+def _read_tree(
+    tree: Tree, dataset: str | None, layout: Layout, name: str
+) -> tuple[Block, list[str]]:
+    held = leaves(tree)
+    contents = (
+        f"It holds {', '.join(listing(held)[:40]) or 'nothing'}." if isinstance(tree, dict) else ""
+    )
+    block: Block | None
+    try:
+        if dataset:
+            block = _Selection(tree, layout, name).read(str(dataset))
+        else:
+            check_count(_size(tree), f"{name}, without --dataset,")
+            block = layout.read(tree)
+    except Ambiguous as error:
+        raise InputError(f"{name}: {error}\n{contents}") from None
+    if block is None:
+        raise InputError(
+            f"{name} holds no series of numbers. Save the states as an array. {contents}"
+        )
+    used = set(block.used)
+    return block, listing({address: leaf for address, leaf in held.items() if address not in used})
+
+
+def _size(tree: Tree) -> int:
+    return sum(leaf.size for leaf in leaves(tree).values() if not isinstance(leaf, str))
+
+
+class _Selection:
+    """Commas put arrays side by side. A star ranges over runs, in a name or along an axis."""
+
+    def __init__(self, tree: Tree, layout: Layout, source: str) -> None:
+        self._nodes, self._layout, self._source = dict(nodes(tree)), layout, source
+        self._clocks: dict[Address, dict[str, Block]] = {}
+
+    def read(self, dataset: str) -> Block:
+        whole = any("/".join(address) == dataset for address in self._nodes)
+        pieces = [dataset] if whole else re.split(r",(?![^\[]*\])", dataset)
+        parts = {
+            piece.strip(): self._runs(piece.strip(), timed=k == 0) for k, piece in enumerate(pieces)
+        }
+        lengths = max((block.lengths for block in parts.values()), key=len)
+        fitted = {
+            re.split(r"[\[]", piece)[0].split("/")[-1]: b.fitted_to(lengths)
+            for piece, b in parts.items()
+        }
+        if None in fitted.values() or len(fitted) < len(parts):
+            fitted = {piece: block.fitted_to(lengths) for piece, block in parts.items()}
+        if None in fitted.values():
             raise InputError(
-                f"{path}: '{name}' has {len(table)} rows, and another array has {rows}. "
-                "Save each trajectory in a file of its own, and give all the files."
+                f"--dataset: {printable(dataset)} differ in length, so they cannot be channels of "
+                "one recording. Choose one, or use * for runs."
             )
-    table = pd.concat(parts, axis=1)
-    return table.loc[:, ~table.columns.duplicated()]
+        return side_by_side({name: block for name, block in fitted.items() if block})
+
+    def _runs(self, piece: str, timed: bool) -> Block:
+        match = re.fullmatch(
+            r"(.*?)\[([*:](?:,[*:]){1,2})\]", piece.replace(" ", "") if piece.endswith("]") else ""
+        )
+        axes = match[2].split(",") if match and match[2].count("*") == 1 else []
+        addresses = self._matching(piece[: piece.rindex("[")] if axes else piece)
+        check_count(sum(_size(self._nodes[address]) for address in addresses), self._source)
+        blocks = {}
+        for address in addresses:
+            node = self._nodes[address]
+            if axes and getattr(node, "ndim", 0) == len(axes) and hasattr(node, "dtype"):
+                block = from_array(node, "/".join(address), run_axis=axes.index("*"))
+                blocks[address] = replace(block, used=(address,))
+            elif axes:
+                raise InputError(
+                    f"--dataset: {printable(piece)} is not an array with {len(axes)} axes."
+                )
+            elif found := self._layout.read(node, address):
+                blocks[address] = found
+        if len(blocks) > 1:  # a star also catches the clocks and parameters beside the runs
+            largest = max(blocks.values(), key=lambda block: block.table.size)
+            blocks = {
+                address: block
+                for address, block in blocks.items()
+                if same_columns(block, largest) and not block.is_clock
+            } or blocks
+        if not blocks:
+            raise InputError(f"--dataset: '{printable(piece)}' holds no series of numbers.")
+        with_clocks = (
+            [self._with_clock(address, block) for address, block in blocks.items()] if timed else []
+        )
+        if with_clocks and all(same_columns(with_clocks[0], block) for block in with_clocks):
+            return stack(with_clocks)
+        return stack(list(blocks.values()))
+
+    def _matching(self, pattern: str) -> list[Address]:
+        """By the whole path if any matches, and otherwise by its end."""
+        paths = {"/".join(address): address for address in self._nodes}
+        for text in (
+            pattern.strip("/"),
+            re.sub(r"[.{(]", "/", pattern).replace("}", "").replace(")", ""),
+        ):
+            body = "[^/]*".join(map(re.escape, re.sub(r"\*+", "*", text).split("*", 4)))
+            for expression in (body, f".*/{body}"):
+                if found := [
+                    path
+                    for path in paths
+                    if re.fullmatch(expression, path) and bool(path) == bool(text)
+                ]:
+                    return [paths[path] for path in sorted(found, key=natural_order)]
+        held = listing(leaves(self._nodes[()])) if isinstance(self._nodes[()], dict) else []
+        contents = (
+            f"It holds {', '.join(held[:40])}."
+            if held
+            else "It holds one table. Leave the flag out."
+        )
+        raise InputError(
+            f"--dataset: {self._source} has no '{printable(pattern)}'."
+            f"{did_you_mean(pattern, paths)} {contents}"
+        )
+
+    def _with_clock(self, address: Address, block: Block) -> Block:
+        """The block, and the one clock beside it that fits its runs."""
+        if not address or block.has_clock or block.is_clock:
+            return block
+        fits = {
+            name: clock.fitted_to(block.lengths)
+            for name, clock in self._clocks_in(address[:-1]).items()
+        }
+        found = {name: clock for name, clock in fits.items() if clock}
+        if len(found) != 1:
+            return block
+        return side_by_side(
+            {
+                "t": found.popitem()[1],
+                re.sub(r"\d", "", address[-1]) if block.table.shape[1] == 1 else "": block,
+            }
+        )
+
+    def _clocks_in(self, parent: Address) -> dict[str, Block]:
+        if parent not in self._clocks:
+            self._clocks[parent] = {}
+            for name, node in self._nodes[parent].items():
+                if all(map(is_vector, leaves(node).values())):
+                    try:
+                        block = self._layout.read(node, (*parent, name))
+                    except InputError:  # nobody asked for it, so it need not be readable
+                        continue
+                    if block and block.is_clock:
+                        self._clocks[parent][name] = block
+        return self._clocks[parent]

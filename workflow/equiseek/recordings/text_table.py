@@ -3,65 +3,74 @@
 import csv
 import io
 import re
-from pathlib import Path
+from collections import Counter
 
 import pandas as pd
 
-from equiseek.dynamics.text import read_text
 from equiseek.errors import InputError
+from equiseek.recordings.cells import MISSING, SAMPLE_LINES, is_blank_or_value, is_value
+from equiseek.recordings.headers import choose_names, is_numbering
+from equiseek.recordings.tree import check_count
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 COMMENT_MARKS = ("#", "%", "//", "!")
-MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "nat", "-", "--", "?", ".", "missing"}
-SAMPLE_LINES = 300
-_NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?|inf)")
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}.*|\d+:\d\d.*")
+WIDEST_TABLE = 48  # a wider one with fewer lines than cells has a line for each variable
 _PLAIN = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+Rows = list[list[str]]
 
 
-def read_text_table(path: Path, limit: int) -> pd.DataFrame:
+class NoRows(InputError):
+    """The text holds no table of numbers at all."""
+
+
+def parse_table(text: str, source: object) -> pd.DataFrame:
     """Columns are named by the header, or numbered from 0 without one. The index counts lines."""
-    text = read_text(path, limit)
     lines = (text if text.isascii() else text.translate(_PLAIN)).split("\n")
     del text
-    kept = [
-        number
-        for number, line in enumerate(lines)
-        if line.strip(' \t,;|"') and not _is_comment(line)
-    ]
-    sample = [lines[number] for number in kept[:SAMPLE_LINES]]
-    delimiter = max(DELIMITERS, key=lambda mark: _fit(sample, mark))
-    rows = [_cells(line, delimiter) for line in sample]
-    width = _usual_width(rows)
-    # A title can hold a number or a date too, so the data start at a row with the usual count.
-    counts = [sum(_is_value(c) or c.lower() in MISSING for c in row) for row in rows]
-    usual = max(set(counts) - {0}, key=counts.count, default=1)
-    first = next(
-        (i for i, row in enumerate(rows) if _is_data(row, width) and counts[i] >= usual), None
-    )
-    if first is None:
-        raise InputError(f"{path} has no rows of numbers. Give one row for each time.")
-    # A row with one bad cell, between the header and the data, is data and must be reported.
-    start = first
-    while start and len(rows[start - 1]) == width and _is_data(rows[start - 1], width):
-        start -= 1
-    if start and len(rows[start - 1]) == width and all(rows[start - 1][1:]):
-        first = start
-    header = _header(lines[: kept[first]], delimiter, width)
-    body = kept[first:]
-    # Files that were joined repeat their header, and exports can end with a line of text.
-    heading = {lines[number] for number in kept[:first]}
-    body = [number for number in body if lines[number] not in heading]
-    while not _is_data(_cells(lines[body[-1]], delimiter), width):
+    kept = [k for k, line in enumerate(lines) if line.strip(' \t,;|"') and not _is_comment(line)]
+    # The data may start far down, and are nearly always what the file ends with.
+    probe = [lines[k][:2000] for k in kept[:: 1 + len(kept) // SAMPLE_LINES]]
+    delimiter = max(DELIMITERS, key=lambda mark: _fit(probe, mark))
+    typical = [_cells(lines[k], delimiter) for k in kept[:: 1 + len(kept) // SAMPLE_LINES]]
+    if not (width := _usual_width(typical)):
+        raise NoRows(f"{source} has no rows of numbers. Give one row for each time.")
+    check_count(len(kept) * width, source)
+    if width > max(WIDEST_TABLE, len(kept)):
+        return parse_table(_transposed([_cells(lines[k], delimiter) for k in kept]), source)
+    numeric = _numeric_columns(typical, width)
+    top = [_cells(lines[k], delimiter) for k in kept[: 10 * SAMPLE_LINES]]
+    if (first := _first_data_row(top, numeric)) is None:
+        raise NoRows(f"{source} has no rows of numbers. Give one row for each time.")
+    # Files that were joined repeat their header, and exports can end with lines of text.
+    heading = {lines[k] for k in kept[:first]}
+    body = [k for k in kept[first:] if lines[k] not in heading]
+    while len(body) > 1 and _is_footer(_cells(lines[body[-1]], delimiter), numeric):
         body.pop()
-    decimal_comma = delimiter != "," and any(re.search(r"\d,\d", line) for line in sample[first:])
-    content = "\n".join(lines[number].strip(" ") for number in body)
-    longest = max([len(header), *(len(row) for row in rows[first:])])
+    longest = max(width, *map(len, top[first : first + SAMPLE_LINES]))
+    table = _read_body(lines, body, delimiter, longest, source)
+    return _named(table, _rows_above(lines[: kept[first]], delimiter, width), width, source)
+
+
+def without_labview_headers(text: str) -> str:
+    """An .lvm file may repeat its settings before each segment. They become blank lines."""
+    if not text.startswith("LabVIEW Measurement"):
+        return text
+    lines = text.split("\n")
+    names = next((line for line in lines if line.startswith("X_Value")), "")
+    data = re.compile(r"[\t,]*([-+.]?\d|NaN|-?Inf)")
+    return "\n".join(line if line == names or data.match(line) else "" for line in lines)
+
+
+def _read_body(
+    lines: list[str], body: list[int], delimiter: str, width: int, source: object
+) -> pd.DataFrame:
+    decimal_comma = delimiter != "," and any(re.search(r"\d,\d", lines[k]) for k in body[:300])
+    decimal_comma &= not any(re.search(r"\d,\d{3}\.", lines[k]) for k in body[:300])
     try:
         table = pd.read_csv(
-            io.BytesIO(content.encode()),
+            io.BytesIO("\n".join(lines[k].strip(" ") for k in body).encode()),
             sep=r"\s+" if delimiter == " " else delimiter,
-            names=range(longest),
+            names=range(width),
             decimal="," if decimal_comma else ".",
             skipinitialspace=True,
             low_memory=False,
@@ -70,69 +79,97 @@ def read_text_table(path: Path, limit: int) -> pd.DataFrame:
         place = re.search(r"line (\d+)", str(error))
         where = f", line {body[int(place[1]) - 1] + 1}" if place else ""
         raise InputError(
-            f"{path}{where}: a row has more than {longest} cells, or an unclosed quote. "
+            f"{source}{where}: a row has more than {width} cells, or an unclosed quote. "
             "Give every row the same columns."
         ) from None
     if len(table) != len(body):
-        raise InputError(f"{path} has a quote that spans lines. Keep each row on one line.")
-    if header and table.iloc[:, len(header) :].notna().any(axis=None):
+        raise InputError(f"{source} has a quote that spans lines. Keep each row on one line.")
+    return table.set_axis(pd.Index(body) + 1)
+
+
+def _named(table: pd.DataFrame, above: Rows, width: int, source: object) -> pd.DataFrame:
+    filled = table.notna().any().to_numpy()
+    used = max(k + 1 for k in range(len(filled)) if filled[k] or not k)
+    table = table.iloc[:, :used]
+    if names := choose_names([row for row in above if len(row) >= min(width, used)], used):
+        columns = [name or ("" if k == 0 else k) for k, name in enumerate(names)]
+        return table.set_axis(columns, axis="columns")
+    short = above[-1] if above else []
+    if len(short) >= 2 and choose_names([short], len(short)) and not any(map(is_value, short)):
+        if len(short) == used - 1 and (table[0] == range(1, len(table) + 1)).all():
+            return table.set_axis(["", *short], axis="columns")  # R leaves its row numbers unnamed
         raise InputError(
-            f"{path}: the header names {len(header)} columns, and some rows have more. If the "
+            f"{source}: the header names {len(short)} columns, and some rows have more. If the "
             "numbers have decimal commas, separate the columns with semicolons."
         )
-    table.index = pd.Index(body) + 1
-    if header:
-        table = table.iloc[:, : len(header)].set_axis(header, axis="columns")
     return table
 
 
-def as_numbers(column: pd.Series, name: str) -> pd.Series:
-    """Floats, with NaN for missing values. Other text is an error that names its place."""
-    if pd.api.types.is_complex_dtype(column):
-        raise InputError(f"Column '{name}' is complex. Split it into real and imaginary parts.")
-    if pd.api.types.is_numeric_dtype(column):
-        return column.astype(float)
-    text = column.astype(str).fillna("").str.strip(" \t'\"")
-    text = text.str.replace(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", regex=True)
-    text = text.str.replace(r"(?<=\d)[ '’](?=\d{3})", "", regex=True)
-    commas = text[text.str.contains(",")]
-    if (
-        commas.str.fullmatch(r"[-+]?\d*,\d+([eE].*)?").all()
-        and not text.str.contains(".", regex=False).any()
-    ):
-        if not commas.str.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}").all():
-            text = text.str.replace(",", ".")
-    elif commas.str.fullmatch(r"[-+]?\d{1,3}(,\d{3})+\.\d*").all():
-        text = text.str.replace(",", "")
-    elif commas.str.fullmatch(r"[-+]?\d{1,3}(\.\d{3})*,\d+").all() and len(commas) > 0.9 * len(
-        text
-    ):
-        text = text.str.replace(".", "", regex=False).str.replace(",", ".")
-    numbers = pd.to_numeric(text, errors="coerce").astype(float)
-    for place, cell in text[numbers.isna() & ~text.str.lower().isin(MISSING)].items():
-        raise InputError(
-            f"Column '{name}', line {place}: {cell[:40]!r} is not a plain number. "
-            "Correct it, or choose other columns with --columns."
-        )
-    return numbers
+def _rows_above(lines: list[str], delimiter: str, width: int) -> Rows:
+    """The rows that could hold names. A comment can, if it has a word for each column."""
+    rows = []
+    for line in [line for line in lines if line.strip(' \t,;|"')][-40:]:
+        bare = line.lstrip("#%/! ") if _is_comment(line) else line
+        if delimiter == " ":
+            bare = re.sub(r"\s+(?=[\[(])", "", bare).replace(",", " ")
+        cells = _cells(bare, delimiter)
+        # A sentence splits into cells too, and then only their number tells it from names.
+        if len(cells) == width or not (_is_comment(line) or delimiter == " "):
+            rows.append(cells)
+    return rows
 
 
-def is_textual(column: pd.Series) -> bool:
-    """Whether a column holds labels or dates, as opposed to numbers with a few faults."""
-    if pd.api.types.is_numeric_dtype(column):
-        return False
-    cells = column.dropna().head(SAMPLE_LINES).astype(str).str.strip()
-    return bool(
-        cells.str.fullmatch(r"[-+'\"]*[\d.,' ’]+([eEdD][-+]?\d+)?\s*\S{0,3}").mean() < 0.5
-        or is_dated(column)
+def _first_data_row(rows: Rows, numeric: list[int]) -> int | None:
+    """Settings hold numbers too, so the data start where a row and the next ones look alike."""
+
+    def is_data(row: list[str]) -> bool:
+        cells = [row[k] for k in numeric if k < len(row)]
+        return len(row) > numeric[-1] and all(map(is_blank_or_value, cells)) and any(cells)
+
+    def is_faulty(row: list[str]) -> bool:
+        """Data with a bad cell, which must be reported and not taken for a header."""
+        cells = [row[k] for k in numeric if k < len(row)]
+        numbers = [cell for cell in cells if is_value(cell)]
+        starts_as_data = bool(re.match(r"[-+.]?\d|#", cells[0])) if cells else False
+        most = len(cells) == len(numeric) and len(numbers) >= max(1, len(cells) - 1)
+        return starts_as_data and most and not is_numbering(numbers)
+
+    flags = [is_data(row) for row in rows]
+    steady = (
+        k
+        for k, flag in enumerate(flags)
+        if flag and 4 * sum(flags[k : k + 8]) >= 3 * len(flags[k : k + 8])
     )
+    if (first := next(steady, None)) is None:
+        return None
+    while first and (flags[first - 1] or is_faulty(rows[first - 1])):
+        first -= 1
+    whole_numbers = all(cell.isdecimal() for row in rows[first : first + 3] for cell in row if cell)
+    names = [cell for cell in rows[first] if cell]
+    return first + (len(names) > 1 and is_numbering(names) and not whole_numbers)
 
 
-def is_dated(column: pd.Series) -> bool:
-    if pd.api.types.is_numeric_dtype(column):
-        return False
-    cells = column.dropna().head(SAMPLE_LINES).astype(str).str.strip()
-    return column.dtype.kind in "mM" or bool(cells.str.fullmatch(_DATE.pattern).mean() > 0.5)
+def _is_footer(row: list[str], numeric: list[int]) -> bool:
+    cells = [row[k] for k in numeric if k < len(row)]
+    labelled = bool(cells) and cells[0][:1].isalpha() and cells[0].lower() not in MISSING | {"inf"}
+    return labelled or not any(map(is_value, cells))
+
+
+def _numeric_columns(rows: Rows, width: int) -> list[int]:
+    """The columns that hold more numbers than words."""
+    rows = [row for row in rows if len(row) == width and any(map(is_value, row))]
+    balance = [
+        sum(1 if is_value(row[k]) else is_blank_or_value(row[k]) - 1 for row in rows)
+        for k in range(width)
+    ]
+    columns = [k for k in range(width) if balance[k] > len(rows) / 20]
+    return columns or [balance.index(max(balance))]
+
+
+def _transposed(rows: Rows) -> str:
+    longest = max(map(len, rows))
+    series = [row + [""] * (longest - len(row)) for row in rows if len(row) > WIDEST_TABLE]
+    return "\n".join("\t".join(cells) for cells in zip(*series, strict=True))
 
 
 def _is_comment(line: str) -> bool:
@@ -143,63 +180,24 @@ def _is_comment(line: str) -> bool:
 def _cells(line: str, delimiter: str) -> list[str]:
     line = line.replace("\t", " ").strip() if delimiter == " " else line
     try:
-        return [
-            c.strip()
-            for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         return [line]
+    return [cell.strip() for cell in row]
 
 
-def _is_value(cell: str) -> bool:
-    return bool(
-        _NUMBER.fullmatch(cell.strip("'"))
-        or (_DATE.fullmatch(cell) and not re.search(r"[;,\t|]| .* .* ", cell))
-    )
-
-
-def _is_data(row: list[str], width: int) -> bool:
-    values, filled = sum(map(_is_value, row)), sum(cell.lower() not in MISSING for cell in row)
-    return values > 0 and 2 * values >= filled and 2 * len(row) > width
-
-
-def _usual_width(rows: list[list[str]]) -> int:
-    widths = [len(row) for row in rows if any(map(_is_value, row))]
-    return max(set(widths), key=widths.count, default=0)
+def _usual_width(rows: Rows) -> int:
+    """Each row votes with its numbers, so that a few long rows outweigh a title."""
+    votes = Counter[int]()
+    for row in rows:
+        votes[len(row)] += sum(map(is_value, row[:100]))
+    return max(+votes, key=votes.__getitem__, default=0)
 
 
 def _fit(lines: list[str], delimiter: str) -> float:
-    """The share of the text that splits into values, on rows of the usual width."""
+    """How much of the text splits into values."""
     rows = [_cells(line, delimiter) for line in lines]
     width = _usual_width(rows)
-    cells = [cell for row in rows if len(row) == width for cell in row]
-    digits = sum(sum(map(str.isdigit, cell)) for cell in cells if _is_value(cell))
+    alike = [row for row in rows if len(row) == width or len(row) > WIDEST_TABLE]
+    digits = sum(sum(map(str.isdigit, cell)) for row in alike for cell in row if is_value(cell))
     return digits + 0.5 * (width > 1)
-
-
-def _header(lines: list[str], delimiter: str, width: int) -> list[str]:
-    """The line of names above the data. A line of units may follow it, and it may be a comment."""
-    found: list[str] = []
-    for line in reversed([line for line in lines if line.strip(' \t,;|"')]):
-        commented = _is_comment(line)
-        bare = line.lstrip("#%/! ") if commented else line
-        if delimiter == " ":
-            bare = re.sub(r"\s+(?=[\[(])", "", bare).replace(",", " ")
-        cells = _cells(bare, delimiter)
-        while len(cells) > width and not cells[-1]:
-            cells.pop()
-        named = sum(map(bool, cells))
-        fits = len(cells) == width or (not commented and not found and 2 <= len(cells) < width)
-        if not fits or 2 * named <= len(cells):
-            if found or commented:
-                break
-            continue
-        if found and (commented or not _looks_like_units(found)):
-            break
-        found = cells
-    return found
-
-
-def _looks_like_units(cells: list[str]) -> bool:
-    unit = r"|[\[(].*[\])]|.*/.*|[-1%]|[kmµμnc]?(s|m|g|V|A|N|K|Hz|Pa|rad)|deg|sec|min|a\.u\.|°C?"
-    return all(re.fullmatch(unit, cell) for cell in cells)

@@ -16,6 +16,7 @@ from equiseek.groups.result import Result
 from equiseek.search.equations import find_group
 
 SYSTEM_SUFFIXES = (".yaml", ".yml", ".json")
+READING = ("dataset", "time", "trajectory", "columns", "dt", "derivatives")
 Column = str | int
 Orbit = Callable[[], np.ndarray]
 
@@ -35,6 +36,7 @@ def discover(
     dt: float | None = None,
     derivatives: Sequence[Column] | np.ndarray | None = None,
     oracle: str | Callable[[np.ndarray], Any] | None = None,
+    dataset: str | None = None,
 ) -> Result:
     """Find the maps x -> Wx + b under which dx/dt = y(x) is equivariant.
 
@@ -56,6 +58,7 @@ def discover(
         derivatives: Measured derivatives, as columns or an array, in the order of the states.
         oracle: "polynomial", "kernel", "network", or a function from states (N, n) to their
             derivatives. By default, it is chosen by held-out error.
+        dataset: The array, cell, struct, group or sheet to read from a file that holds several.
 
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
@@ -89,9 +92,7 @@ def investigate(
 
             _refuse(options, ("parameters", "domain", "dimension"), "a recording")
             return find_group_in_data(source, affine=affine is not False, seed=int(seed), **options)
-        _refuse(
-            options, ("time", "trajectory", "columns", "dt", "derivatives", "oracle"), "equations"
-        )
+        _refuse(options, (*READING, "oracle"), "equations")
         field, names, domain = _known_field(source, **options)
         result, examiner = find_group(field, names, domain, affine=bool(affine), seed=int(seed))
 

@@ -12,6 +12,7 @@ import pandas as pd
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import System, build_system
+from equiseek.errors import InputError
 from equiseek.progress import Progress
 from equiseek.recordings.recording import read_recording
 from equiseek.search.api import discover
@@ -21,6 +22,7 @@ from equiseek.search.data.steps import study
 from equiseek.search.data.verdict import verdict_of
 
 BREAKING = "e"  # the parameter that breaks each system's symmetry
+CLAIMS = ("symmetric", "continuous")
 TRUTH_SAMPLES = 1500
 SAME_MAP = 0.3  # per entry, in coordinates of unit spread
 
@@ -40,7 +42,8 @@ class Case:
 
 def calibrate(settings: dict[str, Any], workers: int = 1) -> pd.DataFrame:
     """One line for each recording. Its number in the list seeds its starts and its noise."""
-    cases = list(_cases(settings))
+    if not (cases := list(_cases(settings))):
+        raise InputError("benchmarks.calibration.systems: give at least one system.")
     lines, progress = [], Progress("recording", len(cases))
     with ProcessPoolExecutor(workers) as pool:
         for done, line in enumerate(pool.map(_run, cases, range(len(cases))), 1):
@@ -63,12 +66,13 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
             "The interval holds the true asymmetry": count(
                 measured["Truth"].between(measured["Low"], measured["High"])
             ),
+            "A continuous symmetry is invented": count(rows["Outcome"] == "continuous"),
             "Symmetric: the whole group is found": count(symmetric["Outcome"] == "symmetric"),
             "Symmetric: inconclusive": count(symmetric["Outcome"] == "inconclusive"),
             "Symmetric: called broken": count(symmetric["Outcome"] == "broken"),
-            "Broken by 10% or more: claimed symmetric": count(gross["Outcome"] == "symmetric"),
+            "Broken by 10% or more: claimed symmetric": count(gross["Outcome"].isin(CLAIMS)),
             "Broken by 10% or more: called broken": count(gross["Outcome"] == "broken"),
-            "Broken by 2% to 10%: claimed symmetric": count(slight["Outcome"] == "symmetric"),
+            "Broken by 2% to 10%: claimed symmetric": count(slight["Outcome"].isin(CLAIMS)),
             "Broken by 2% to 10%: called broken": count(slight["Outcome"] == "broken"),
         }
     return pd.DataFrame(columns).rename_axis("Recordings").reset_index()
@@ -82,12 +86,16 @@ def _cases(settings: dict[str, Any]) -> Iterator[Case]:
         views = [variables, *filter(None, [entry["partly"]])]
         for view, breaking, noise in product(views, settings["breaking"], settings["noise"]):
             observed = [variables.index(variable) for variable in view]
-            seen = [e.matrix[np.ix_(observed, observed)].round(6) + 0.0 for e in group.elements]
+            hidden = np.setdiff1d(range(len(variables)), observed)
+            matrices = [
+                group.elements[k].matrix for k in [*group.generators, *range(group.order or 1)]
+            ]
+            visible = [m for m in matrices if not m[np.ix_(observed, hidden)].any()]
             yield Case(
                 name,
                 build_system(equations, {BREAKING: breaking}, domain),
-                group.elements[group.generators[0]].matrix,
-                len({matrix.tobytes() for matrix in seen}),
+                next(m for m in visible if (m - np.eye(len(m)))[observed].any()),
+                len({(m[np.ix_(observed, observed)].round(6) + 0.0).tobytes() for m in visible}),
                 observed,
                 breaking,
                 noise,
@@ -99,11 +107,16 @@ def _cases(settings: dict[str, Any]) -> Iterator[Case]:
 def _run(case: Case, seed: int) -> dict[str, Any]:
     rng, (runs, rows) = np.random.default_rng(seed), case.shape
     low, high = np.transpose(list(case.system.domain.values()))
-    clean = runge_kutta(case.system.value, rng.uniform(low, high, (runs, len(low))), case.dt, rows - 1)
+    clean = runge_kutta(
+        case.system.value, rng.uniform(low, high, (runs, len(low))), case.dt, rows - 1
+    )
+    clean = clean[(np.abs(clean) < 1e3).all(axis=(1, 2))]  # a broken system can let a run escape
     seen = clean[..., case.observed]
     spreads = seen.std(axis=(0, 1))
     with np.errstate(all="ignore"):
-        recording = read_recording(seen + case.noise * spreads * rng.normal(size=seen.shape), dt=1.0)
+        recording = read_recording(
+            seen + case.noise * spreads * rng.normal(size=seen.shape), dt=1.0
+        )
         found = study(recording, affine=True, seed=0)
         result = verdict_of(found, True, 0, None)
         candidate = as_maps(case.symmetry[np.ix_(case.observed, case.observed)])
@@ -115,15 +128,15 @@ def _run(case: Case, seed: int) -> dict[str, Any]:
                 candidate = as_maps(found_rows[:, :-1], found_rows[:, -1])
                 interval = {key.title(): value for key, value in each["interval"].items()}
                 break
-        states = clean.reshape(runs * rows, -1)
+        states = clean.reshape(-1, len(low))
         truth = true_asymmetry(case, states, found.model, candidate) if found.model else np.nan
-    outcome = "symmetric" if (result.order or np.inf) >= case.order else "broken"
+    outcome = "symmetric" if (result.order or 0) >= case.order else "broken"
     return {
         "System": case.name,
         "Observed": "Fully" if len(case.observed) == len(low) else "Partly",
         "Breaking": case.breaking,
         "Noise": case.noise,
-        "Outcome": "inconclusive" if result.verdict == "inconclusive" else outcome,
+        "Outcome": outcome if result.verdict == "finite" else result.verdict,
         **{key: round(value, 4) for key, value in {"Truth": truth, **interval}.items()},
     }
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from equiseek.groups.projection import close_roughly, of_finite_order, project
 from equiseek.search.data.asymmetry import SLIGHT, Interval, Measurement, Standing
-from equiseek.search.data.candidates import DISTINCT, Fitter, gaps
+from equiseek.search.data.candidates import DISTINCT, Fitter, could_have_finite_order, gaps
 
 MAX_ORDER = 400
 ALIKE = 3  # asymmetries within this factor are of one size
@@ -27,17 +27,23 @@ class MeasuredGroup:
 
 
 def examine(candidates: np.ndarray, fitter: Fitter) -> list[Measurement]:
-    """Polish each candidate, give it an exact finite order, and measure it. The best comes first."""
+    """Polish each candidate, give it a finite order, and measure it. The best comes first."""
     measured, tried, rejections = list[Measurement](), [np.eye(candidates.shape[-1])], 0
     for candidate, mismatch in zip(candidates, fitter.mismatch(candidates), strict=True):
         hopeless = mismatch > 2 * SLIGHT and rejections >= MOST_REJECTIONS
         if hopeless or gaps(np.array(tried), candidate).min() < DISTINCT / 4:
             continue
         polished = fitter.polish(candidate)
+        if not could_have_finite_order(polished) or gaps(tried[0], polished) < DISTINCT:
+            polished = fitter.conform(candidate)  # it slid away, and is measured where it began
         known = gaps(np.array(tried), polished).min() < DISTINCT / 2
         tried.append(polished)
         exact = None if known else of_finite_order(polished)
-        if exact is not None and not _is_among(exact, measured) and gaps(tried[0], exact) > DISTINCT:
+        if (
+            exact is not None
+            and not _is_among(exact, measured)
+            and gaps(tried[0], exact) > DISTINCT
+        ):
             measured.append(fitter.judge.measure(exact))
             rejections += measured[-1].asymmetry.high > SLIGHT
     return sorted(measured, key=lambda each: each.asymmetry.high)
@@ -86,13 +92,13 @@ def _extend(
             if elements[-1].standing not in allowed:
                 break
         else:
-            group = MeasuredGroup(elements, table, [maps[gaps(maps, g).argmin()] for g in generators])
+            group = MeasuredGroup(
+                elements, table, [maps[gaps(maps, g).argmin()] for g in generators]
+            )
     return group
 
 
-def _closed(
-    generators: list[np.ndarray], fitter: Fitter
-) -> tuple[np.ndarray, np.ndarray] | None:
+def _closed(generators: list[np.ndarray], fitter: Fitter) -> tuple[np.ndarray, np.ndarray] | None:
     """The maps and table of the exact group near the one generated, if there is one."""
     rough = close_roughly(np.array(generators), DISTINCT, MAX_ORDER, fitter.polish)
     exact = project(*rough) if rough else None

@@ -142,7 +142,7 @@ class Judge:
         """Two halves err independently, so half their difference varies like the whole's error."""
         first, second = np.split(gaps / len(gaps) ** 0.5, 2, axis=1)
         mean, errors = (first + second).mean(axis=1) / 2, (first - second) / 2
-        size = np.linalg.norm(mean) + 1e-100
+        size = float(np.linalg.norm(mean)) + 1e-100
         inflation = np.square(errors).sum(axis=(0, 2)).mean()  # what errors add to size²
         from_model = np.square(np.einsum("phn,pn->h", errors, mean / size)).mean()
         from_choice_of_rows = len(mean) * np.square(mean).sum(axis=1).var() / (2 * size) ** 2

@@ -1,5 +1,6 @@
 """Maps that a recording might be symmetric under, in its whitened coordinates."""
 
+from copy import copy
 from dataclasses import dataclass
 from itertools import product
 
@@ -59,6 +60,12 @@ class Fitter:
         self.judge, self.field, self.frame, self.affine = judge, field, frame, affine
         self.directions, self._circles = all_directions(judge.n, affine), circles
 
+    def without(self, motion: np.ndarray) -> "Fitter":
+        """A fitter that cannot move maps along this motion."""
+        along, restricted = np.tensordot(self.directions, motion, 2)[None], copy(self)
+        restricted.directions = np.tensordot(np.linalg.svd(along)[2][1:], self.directions, 1)
+        return restricted if len(restricted.directions) else self
+
     def problem(self, rows: np.ndarray, field: Field | None = None) -> Problem:
         """Targets are the oracle's values, which are far less noisy than the samples."""
         judge, lifted = self.judge, _OnWindows(field or self.field)
@@ -82,6 +89,10 @@ class Fitter:
             if covered.mean() > 0.1:
                 rows = np.flatnonzero(covered)[:samples]
                 candidate = self.descend(candidate[None], rows, 12)[0][0]
+        return self.conform(candidate)
+
+    def conform(self, candidate: np.ndarray) -> np.ndarray:
+        """The nearest map that can be written in the recorded columns."""
         return self.frame.adopt(self._circles.conform(self.frame.export(candidate)))
 
     def mismatch(self, maps: np.ndarray) -> np.ndarray:

@@ -79,4 +79,4 @@ def _own_symmetry(
                 fits.append((exact, steps, error))
     # An ellipse fits every fraction, and then only its half turn is worth naming.
     distinct = [fit for fit in fits if all(fit[1] % other[1] == 0 for other in fits)]
-    return (distinct or fits or [(None, 1, 0.0)])[0]
+    return (distinct or fits)[0] if fits else (None, 1, 0.0)

@@ -108,7 +108,9 @@ def _fewest_lags(series: Series) -> int:
     rows = rows[:: -(-len(rows) // 5000)]
     for lags in possible:
         x, y = series.windows(rows, lags), series.changes(rows)
-        trial = selection.best_of(selection.kernels(x, y, 200, (3,)) + selection.polynomials(x, y, 3))
+        trial = selection.best_of(
+            selection.kernels(x, y, 200, (3,)) + selection.polynomials(x, y, 3)
+        )
         errors.append(np.log(unexplained(trial.residuals, y) + GOOD_ENOUGH).mean())
         if errors[-1] < np.log(WORTH_A_LAG * GOOD_ENOUGH):
             break

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from equiseek.search.data.asymmetry import NARROW, Measurement, Standing
-from equiseek.search.data.candidates import Fitter
+from equiseek.search.data.candidates import Fitter, gaps
 
 ANGLES = (0.47, 1.13, 2.87)  # far from simple fractions of a turn; the last is for rotations
 # Any system looks linear, and so continuously symmetric, to data that barely show its nonlinear
@@ -61,11 +61,15 @@ def _follow(generator: np.ndarray, fitter: Fitter) -> Motion:
     turn, size = rates.imag.max(), np.linalg.norm(generator, 2)
     is_rotation = bool(turn > 0.4 * size and np.abs(rates.real).max() < 0.1 * turn)
     generator = generator / (turn if is_rotation else size)
-    moves = []
+    judge, moves = fitter.judge, []
+    across = fitter.without(generator)
     for angle in ANGLES if is_rotation else ANGLES[:2]:
         # A stretch soon leaves the data, so the better covered direction is the one to ask about.
-        pair = [fitter.judge.measure(expm(s * angle * generator), len(ANGLES)) for s in (1, -1)]
-        moves.append(max(pair, key=lambda move: move.coverage))
+        pair = expm(angle * np.array([generator, -generator]))
+        move = max(pair, key=lambda each: judge.cloud.covers(judge.images(each, 500)).sum())
+        # The generator's own error grows along the way, and is no asymmetry of the data.
+        polished = across.polish(move) if fitter.mismatch(move[None])[0] < NARROW else move
+        moves.append(judge.measure(polished if gaps(polished, move) < 0.1 else move, len(ANGLES)))
         if moves[-1].standing in (Standing.BROKEN, Standing.UNCOVERED):
             return Motion(generator, moves[-1], is_rotation)
     worst = max(moves, key=lambda move: (move.asymmetry.low, move.asymmetry.high))

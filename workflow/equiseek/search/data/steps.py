@@ -15,7 +15,7 @@ from equiseek.oracles import selection
 from equiseek.recordings.recording import Recording, read_recording
 from equiseek.recordings.sensors import saturated_shares
 from equiseek.search.data.angles import Circles
-from equiseek.search.data.assemble import examine, exact_group, near_group
+from equiseek.search.data.assemble import exact_group, examine, near_group
 from equiseek.search.data.asymmetry import Judge, Standing
 from equiseek.search.data.candidates import Fitter, padded, propose
 from equiseek.search.data.cycle import find_cycle
@@ -71,15 +71,14 @@ def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice = 
 def _search(fitter: Fitter, rng: np.random.Generator) -> Search:
     motions = find_motions(fitter)
     best = motions[0] if motions and motions[0].worst.standing is not Standing.BROKEN else None
-    if best and best.holds:
-        proposed = np.empty((0, *best.generator.shape))
-    else:
+    candidates = []
+    if not (best and best.holds):
         proposed = propose(fitter, rng)
         if best and best.is_rotation:  # no descent prefers the half turn to its neighbours
             proposed = np.r_[expm(np.pi * best.generator)[None], proposed]
-    candidates = examine(proposed, fitter)
+        candidates = examine(proposed, fitter) if len(proposed) else []
     exact = exact_group(candidates, fitter)
-    near = near_group(exact, candidates, best and best.worst, fitter)
+    near = near_group(exact, candidates, best.worst if best else None, fitter)
     return Search(motions, candidates, exact, near, fitter.judge.resolution)
 
 
@@ -105,7 +104,7 @@ def _obstacle_in_motion(series: Series, model: Model, telling: np.ndarray) -> Ob
 
 
 def _field_to_search(model: Model, frame: Frame, choice: OracleChoice) -> Field:
-    """Maps may be fitted to any oracle. They are judged by the regression, which can be refitted."""
+    """Maps may be fitted to any oracle. The regression judges them, as it can be refitted."""
     if callable(choice):
         return Framed(BatchFunction(choice), frame)
     if choice == "network":

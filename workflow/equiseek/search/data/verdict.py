@@ -19,7 +19,9 @@ MOST_LISTED = 5
 def verdict_of(found: Findings, affine: bool, seed: int, choice: OracleChoice) -> Result:
     n = len(found.recording.variables)
     unbroken = Asymmetry(estimate=0.0, low=0.0, high=0.0)
-    identity = Element(np.eye(n), np.zeros(n), 0.0, loss_ratio=1.0, coverage=1.0, asymmetry=unbroken)
+    identity = Element(
+        np.eye(n), np.zeros(n), 0.0, loss_ratio=1.0, coverage=1.0, asymmetry=unbroken
+    )
     result = Result(
         verdict="inconclusive",
         variables=found.recording.variables,
@@ -34,8 +36,11 @@ def verdict_of(found: Findings, affine: bool, seed: int, choice: OracleChoice) -
         return replace(result, verdict="continuous", lie_dimension=len(basis), lie_basis=basis)
     if search.resolution > NARROW:
         return replace(result, reason=wording.TOO_WEAK, approximate=_unclaimed(found, search))
+    doubts = _doubts(search)
+    if wording.OPEN_MOTION in doubts and len(search.exact.elements) > 2:
+        return replace(result, reason=wording.OPEN_MOTION)
     result = _with_group(result, found, search.exact)
-    if doubts := _doubts(search):
+    if doubts:
         return replace(result, reason=" ".join(doubts), approximate=_unclaimed(found, search))
     order, name = len(search.exact.elements), name_of(search.exact.table)
     result = replace(result, verdict="finite", order=order, name=name)
@@ -53,8 +58,12 @@ def _doubts(search: Search) -> list[str]:
     """Why the group found might not be the whole group."""
     standings = {c.standing for c in search.candidates if c.is_open and c.map not in search.near}
     doubts = [wording.OPEN_MAPS[standing] for standing in Standing if standing in standings]
-    if any(motion.is_undecided for motion in search.motions):
-        return [wording.OPEN_MOTION]
+    # Steps along a motion that is broken by less than their error bars would pass in any case.
+    blind = max(each.asymmetry.high for each in search.exact.elements)
+    for motion in search.motions:
+        faint = motion.worst.standing is Standing.NEAR and motion.worst.asymmetry.low < blind
+        if motion.is_undecided or (faint and (doubts or len(search.exact.elements) > 2)):
+            return [wording.OPEN_MOTION]
     return doubts
 
 
@@ -106,7 +115,9 @@ def _lie_basis(found: Findings, search: Search) -> list[Element]:
     for motion in filter(lambda each: each.holds, search.motions):
         rows = found.circles.lower_motion(found.frame.export(motion.generator))[:-1]
         rows /= max(np.abs(rows[:, :-1] * spreads / spreads[:, None]).max(), 0.1)
-        basis.append(replace(_element(found, motion.worst), matrix=rows[:, :-1], offset=rows[:, -1]))
+        basis.append(
+            replace(_element(found, motion.worst), matrix=rows[:, :-1], offset=rows[:, -1])
+        )
     return basis
 
 

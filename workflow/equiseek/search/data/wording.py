@@ -12,7 +12,8 @@ TOO_WEAK = (
 OPEN_MOTION = f"The data can neither confirm nor rule out a continuous symmetry. {MORE_DATA}"
 OPEN_MAPS = {
     Standing.UNDECIDED: (
-        f"A map fits, but could not have been refuted had it been broken by {NARROW:.0%}. {MORE_DATA}"
+        f"A map fits, but the data could not have refuted it, were it broken by {NARROW:.0%}. "
+        + MORE_DATA
     ),
     Standing.UNCOVERED: (
         "A map fits the model, but the data cover too little of its image to test it. Record "
@@ -54,8 +55,9 @@ def obstacle(found: Findings) -> str:
             "An orbit can be symmetric when the system is not."
         )
     return (
-        f"The states lie on one closed curve, with the period {cycle.period * found.recording.step:.4g}. "
-        f"{own} Record transients from several starting points away from it."
+        "The states lie on one closed curve, with the period "
+        f"{cycle.period * found.recording.step:.4g}. {own} Record transients from several "
+        "starting points away from it."
     )
 
 
@@ -73,7 +75,7 @@ def notes(found: Findings, choice: OracleChoice) -> list[str]:
             "one limit. That alone can break a symmetry. Widen the sensor's range."
         )
     for column, period in found.circles.periods.items():
-        lines.append(f"'{names[column]}' is an angle, so maps hold up to turns of {period:.6g}.")
+        lines.append(f"'{names[column]}' is an angle: maps hold up to turns of {period:.6g}.")
     if found.search:
         lines += _near_motion(found.search)
     if found.model:

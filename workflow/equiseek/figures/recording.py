@@ -1,0 +1,141 @@
+"""Figures of a recording: its series, and the evidence for its verdict."""
+
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from equiseek.figures import style
+from equiseek.groups.result import Element, Result
+from equiseek.recordings.recording import Recording
+from equiseek.search.data.asymmetry import NARROW, Standing
+
+MOST_POINTS, MOST_CANDIDATES, MOST_RUNS = 20_000, 12, 100
+MARKS = {
+    Standing.SYMMETRY: ("o", "black"),
+    Standing.NEAR: ("o", style.ORANGE),
+    Standing.BROKEN: ("X", style.RED),
+    Standing.UNDECIDED: ("s", style.BLUE),
+    Standing.UNCOVERED: ("d", style.GREY),
+}
+
+
+def draw_series(recording: Recording) -> Figure:
+    """Each state against time, with a colour for each stretch between cuts."""
+    names = recording.variables
+    figure = style.new_figure(0.8 + 1.3 * len(names))
+    panels = figure.subplots(len(names), 1, sharex=True, squeeze=False)[:, 0]
+    for first, end in list(pairwise(recording.pieces))[:MOST_RUNS]:
+        for panel, values in zip(panels, recording.states.T, strict=True):
+            panel.plot(recording.times[first:end], values[first:end], lw=0.5, rasterized=True)
+    for panel, name in zip(panels, names, strict=True):
+        panel.set_ylabel(style.literal(name))
+    panels[-1].set_xlabel(style.literal(recording.clock[:1].upper() + recording.clock[1:]))
+    count = len(recording.pieces) - 1
+    shown = f", of which the first {MOST_RUNS} are shown" if count > MOST_RUNS else ""
+    panels[0].set_title(f"{count} stretch{'es' * (count > 1)} without a gap{shown}")
+    return figure
+
+
+def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[Element]) -> None:
+    """The data and their images. Rows of NaN in `states` separate the runs."""
+    maps, kind = _maps_to_show(result, motions)
+    names = [style.literal(name) for name in result.variables]
+    layers = [_wrapped(image, result) for image in (states, *(each(states) for each in maps))]
+    if len(names) == 1:
+        lag = result.details.get("lag") or result.details.get("window", 1)
+        layers = [_delayed(layer, lag) for layer in layers]
+        names.append(f"{names[0]}, {lag} sample{'s' * (lag > 1)} earlier")
+    first, second = _best_plane(layers)
+    steps = np.abs(np.diff(layers[0], axis=0)) / np.nanstd(layers[0], axis=0)
+    stride = 1 + len(layers[0]) // MOST_POINTS
+    smooth = stride == 1 and len(steps) and np.nanmedian(steps, axis=0).max() < 0.15
+    look = (
+        {"lw": 0.35}
+        if smooth and not result.details.get("periods")
+        else {"ls": "", "marker": ".", "ms": 1, "mew": 0}
+    )
+    for index, layer in enumerate(layers):
+        colour = [style.ORANGE, style.BLUE, "#009E73", style.PURPLE, style.RED][(index - 1) % 5]
+        x, y = layer[::stride, first], layer[::stride, second]
+        panel.plot(
+            x,
+            y,
+            color=colour if index else "black",
+            alpha=0.6 if index else 0.9,
+            rasterized=True,
+            **look,
+        )
+    title = "The recording"
+    if maps:
+        title += f" (black) and its image{'s' * (len(maps) > 1)}\nunder {kind}"
+    panel.set(xlabel=names[first], ylabel=names[second], title=title)
+
+
+def plot_candidates(panel: Any, result: Result) -> None:
+    candidates = [c for c in result.details.get("candidates", []) if "interval" in c]
+    if not (candidates := candidates[:MOST_CANDIDATES]):
+        panel.text(0.5, 0.5, "No finite candidates to show", ha="center")
+        panel.set_axis_off()
+        return
+    for standing, (marker, colour) in MARKS.items():
+        places = [k for k, c in enumerate(candidates, 1) if c["standing"] == standing.value]
+        if places:
+            keys = "estimate", "low", "high"
+            estimate, low, high = (
+                [min(candidates[k - 1]["interval"][key], 5) for k in places] for key in keys
+            )
+            panel.vlines(places, low, high, color=colour, lw=1.2)
+            panel.plot(
+                places, estimate, marker, color=colour, ms=4, label=standing.value, clip_on=False
+            )
+    panel.axhline(NARROW, color="black", ls=":", label="a claim's interval ends below this")
+    panel.set_yscale("symlog", linthresh=NARROW, linscale=1.5)
+    panel.set_yticks([0, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5])
+    panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    panel.set(xlabel="Candidate map", ylabel="Asymmetry", title="Estimates and 95% intervals")
+    panel.set(xlim=(0.3, len(candidates) + 0.7), ylim=(0, 5), xticks=range(1, len(candidates) + 1))
+    panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+
+
+def _maps_to_show(result: Result, motions: list[Element]) -> tuple[list[Element], str]:
+    if claimed := [*result.elements[1:], *motions]:
+        return claimed[:11], "the group"
+    if result.approximate:
+        count = 11 if result.nearly else 1
+        return result.approximate[
+            :count
+        ], "the near symmetry" if result.nearly else "a map not claimed"
+    rows = [np.array(c["rows"]) for c in result.details.get("candidates", [])[:1] if "rows" in c]
+    return [Element(r[:, :-1], r[:, -1], 0) for r in rows], "the best rejected map"
+
+
+def _wrapped(states: np.ndarray, result: Result) -> np.ndarray:
+    states = states.copy()
+    for name, period in result.details.get("periods", {}).items():
+        states[:, result.variables.index(name)] %= period
+    return states
+
+
+def _delayed(values: np.ndarray, lag: int) -> np.ndarray:
+    run = np.isnan(values[:, 0]).cumsum()
+    pairs = np.c_[values[lag:], values[:-lag]]
+    return np.where((run[lag:] == run[:-lag])[:, None], pairs, np.nan)
+
+
+def _best_plane(layers: list[np.ndarray]) -> tuple[int, int]:
+    """The two columns that the maps move, and in which the data are the most spread out."""
+    complete = np.isfinite(layers[0]).all(axis=1)
+    if complete.sum() < 3:
+        return 0, 1
+    scaled = np.array(layers)[:, complete] / (layers[0][complete].std(axis=0) + 1e-300)
+    moved = np.sqrt(np.square(scaled - scaled[0]).mean(axis=(0, 1))).clip(max=1)
+    correlations = np.nan_to_num(np.corrcoef(scaled[0].T))
+
+    def merit(pair: tuple[int, int]) -> float:
+        openness = np.sqrt(max(1 - correlations[pair] ** 2, 0))
+        return float(openness * (0.1 + moved[list(pair)].max() + 0.5 * moved[list(pair)].min()))
+
+    return max(combinations(range(len(moved)), 2), key=merit)

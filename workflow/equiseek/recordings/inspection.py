@@ -1,0 +1,29 @@
+"""A recording in words, for `equiseek inspect`."""
+
+import numpy as np
+
+from equiseek.groups.describe import percent
+from equiseek.recordings.recording import Recording
+from equiseek.recordings.sensors import saturated_shares
+
+
+def describe_recording(recording: Recording) -> str:
+    lengths, gaps = np.diff(recording.pieces), len(recording.pieces) - 1 - recording.runs
+    sizes = f"{lengths.min():,}" + (f" to {lengths.max():,}" if np.ptp(lengths) else "")
+    lines = [
+        f"Runs:     {recording.runs}, with {gaps} gaps; {sizes} rows between cuts",
+        f"Rows:     {len(recording.times):,} used, {recording.dropped:,} dropped",
+        f"Clock:    {recording.clock}, step {recording.step:.4g}",
+        f"States:   {len(recording.variables)}"
+        + (", with measured rates" if recording.derivatives is not None else ""),
+    ]
+    saturated, width = saturated_shares(recording.states), max(map(len, recording.variables))
+    for k, (name, values) in enumerate(zip(recording.variables, recording.states.T, strict=True)):
+        line = f"  {name:<{width}}  {values.min():.4g} to {values.max():.4g}"
+        if k in recording.periods:
+            line += f", an angle with the period {recording.periods[k]:.6g}"
+        if k in saturated:
+            line += f", saturated in {percent(saturated[k])} of the rows"
+        lines.append(line)
+    lines.append("Left out:" if recording.left_out else "Left out: nothing")
+    return "\n".join(lines + [f"  {item}" for item in recording.left_out])

@@ -1,0 +1,243 @@
+"""Decide which arrays of a tree are runs, channels, clocks and parameters, for every format."""
+
+import re
+import shlex
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from equiseek.errors import InputError
+from equiseek.recordings.blocks import (
+    MAX_COLUMNS,
+    Block,
+    from_array,
+    from_frame,
+    join,
+    same_columns,
+    stack,
+)
+from equiseek.recordings.clocks import TIME_NAMES
+from equiseek.recordings.evidence import are_alike
+from equiseek.recordings.tree import Address, Tree, natural_order, pattern_of, printable
+
+LONGEST_PARAMETERS = 20  # rows, beside arrays that are several times longer
+DOMINANT = 10  # times the values of any other reading
+_RUN_WORD = re.compile(
+    r"(?i)run|trial|traj|track|episode|experiment|segment|orbit|rep(licate|eat)|shot|sweep|sheet"
+)
+Parts = dict[str, Block]
+
+
+class Ambiguous(InputError):
+    """Two readings are equally likely. The message has the flag that picks each."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`wanted` are columns that the user named, so that arrays of those names are channels."""
+
+    wanted: Collection[str] = ()
+
+    def read(self, tree: Tree, address: Address = (), clocks: Collection[int] = ()) -> Block | None:
+        """The runs under a node, or None if it holds no series of numbers."""
+        if isinstance(tree, dict):
+            return self._branch(tree, address)
+        if isinstance(tree, pd.DataFrame):
+            block = from_frame(tree)
+        elif isinstance(tree, str) or tree.dtype.kind not in "fiucV" or tree.size < 2:
+            return None
+        else:
+            block = from_array(tree, "/".join(address), clocks)
+        return Block(block.table, block.lengths, (address,))
+
+    def _branch(self, branch: dict[str, Tree], address: Address) -> Block | None:
+        vectors = {max(n.shape) for n in branch.values() if is_vector(n)}
+        parts = {}
+        for name in sorted(branch, key=natural_order) if _all_numbered(branch) else branch:
+            if block := self.read(branch[name], (*address, name), vectors):
+                parts[name] = block
+        parts = _without_parameters(parts)
+        if len(parts) <= 1:
+            return next(iter(parts.values()), None)
+        return self._combine(self._gathered_by_number(parts, address), address)
+
+    def _gathered_by_number(self, parts: Parts, address: Address) -> Parts:
+        """t1, x1, t2, x2 become two blocks, if the numbers are seen to count runs or clocks."""
+        groups: dict[str, Parts] = {}
+        for name, block in parts.items():
+            if match := re.fullmatch(r"(\D*)(\d+)(\D*)", name):
+                stem = f"{match[1]}{match[3]}".strip("_- ")
+                groups.setdefault(match[2], {})[stem] = block
+        stems = {frozenset(group) for group in groups.values()}
+        if len(groups) < 2 or len(stems) > 1 or len(names := stems.pop()) < 2:
+            return parts
+        first = next(iter(groups.values()))
+        lengths = {frozenset(b.lengths for b in group.values()) for group in groups.values()}
+        timed = any(block.is_clock for block in first.values())
+        if not (timed or len(lengths) > 1 or all(map(_RUN_WORD.search, names))):
+            return parts
+        gathered = {f"*{k}*": self._combine(groups[k], address) for k in sorted(groups, key=int)}
+        return {n: b for n, b in parts.items() if not re.fullmatch(r"\D*\d+\D*", n)} | gathered
+
+    def _combine(self, parts: Parts, address: Address) -> Block:
+        clocks = {name: block for name, block in parts.items() if block.is_clock}
+        if len(clocks) == len(parts):
+            if len(set(map(pattern_of, parts))) == 1:  # a clock for each run
+                return stack(list(parts.values()))
+            clocks = {}
+        signals: Parts = {}
+        for family in _families({n: b for n, b in parts.items() if n not in clocks}):
+            if len(family) > 1 and self._are_runs(family, address):
+                signals[_common_pattern(family)] = stack(list(family.values()))
+            else:
+                signals |= family
+        readings: dict[tuple[int, ...], Parts] = {}
+        for name, block in signals.items():
+            readings.setdefault(block.lengths, {})[name] = block
+        chosen = _dominant(list(readings.values()), address)
+        lengths = next(iter(chosen.values())).lengths
+        for name, clock in _stacked_clocks(clocks, lengths).items():
+            if fitted := clock.fitted_to(lengths):
+                chosen[name] = fitted
+        order = sorted(
+            chosen, key=lambda name: list(parts).index(name) if name in parts else len(parts)
+        )
+        return side_by_side({name: chosen[name] for name in order})
+
+    def _are_runs(self, family: Parts, address: Address) -> bool:
+        """Whether blocks with the same columns are runs, as opposed to channels of one run."""
+        blocks = list(family.values())
+        numbered = len(set(map(pattern_of, family))) == 1
+        if all(map(_RUN_WORD.search, family)) or len(blocks) > MAX_COLUMNS:
+            return True
+        if len({block.lengths for block in blocks}) > 1:
+            return numbered or not blocks[0].is_unnamed
+        if any(column.startswith(name) for column in self.wanted for name in family):
+            return False
+        timed = all(block.has_clock for block in blocks)
+        channels = blocks[0].table.shape[1] - timed
+        anonymous = all(re.fullmatch(r"(arr_)?\d+", name) for name in family)
+        if channels > 1 and (timed or not blocks[0].is_unnamed or (numbered and len(blocks) > 3)):
+            return True
+        if channels == 1 and not timed and not anonymous:
+            return False
+        if channels > 1 and are_alike([block.numbers for block in blocks]) == numbered:
+            return numbered
+        names = ["/".join((*address, name)) for name in family]
+        raise Ambiguous(
+            f"{_quoted(names)} could be separate runs, or channels of one run. Choose:\n"
+            f"  {_flag('/'.join((*address, _common_pattern(family))))}  for runs\n"
+            f"  {_flag(','.join(names))}  for channels\n  {_flag(names[0])}  for one of them"
+        )
+
+
+def is_vector(node: Tree) -> bool:
+    is_array = hasattr(node, "dtype") and node.size > 1
+    return bool(is_array and max(node.shape) == node.size)
+
+
+def _all_numbered(names: Collection[str]) -> bool:
+    return len(set(map(pattern_of, names))) < len(names) / 2
+
+
+def _without_parameters(parts: Parts) -> Parts:
+    """Short arrays are parameters, unless they are numbered like the long ones."""
+    if not parts:
+        return parts
+    longest = max(parts, key=lambda name: len(parts[name].table))
+    limit = min(LONGEST_PARAMETERS, len(parts[longest].table) / 3)
+    return {
+        name: block
+        for name, block in parts.items()
+        if len(block.table) > limit
+        or (pattern_of(name) == pattern_of(longest) and same_columns(block, parts[longest]))
+    }
+
+
+def _families(parts: Parts) -> list[Parts]:
+    """Blocks that might be runs of one experiment: the same columns, and names of one kind."""
+    patterns = [pattern_of(name) for name in parts]
+    repeated = {pattern for pattern in set(patterns) if patterns.count(pattern) > 1}
+    families: dict[object, Parts] = {}
+    for (name, block), pattern in zip(parts.items(), patterns, strict=True):
+        kind = pattern if pattern in repeated else bool(_RUN_WORD.search(name))
+        key = kind, tuple(sorted(map(repr, block.table.columns)))
+        families.setdefault(key, {})[name] = block
+    return [
+        dict(sorted(family.items(), key=lambda item: natural_order(item[0])))
+        if isinstance(key[0], str)  # type: ignore[index]
+        else family
+        for key, family in families.items()
+    ]
+
+
+def _stacked_clocks(clocks: Parts, lengths: tuple[int, ...]) -> Parts:
+    """Numbered clocks may be one for each run."""
+    if tuple(length for clock in clocks.values() for length in clock.lengths) == lengths:
+        return {next(iter(clocks)): stack(list(clocks.values()))}
+    return clocks
+
+
+def _dominant(readings: list[Parts], address: Address) -> Parts:
+    """Of sets of arrays with different lengths, the one that holds nearly all the values."""
+
+    def size(parts: Parts) -> int:
+        return sum(block.table.size for block in parts.values())
+
+    best, *others = sorted(readings, key=size, reverse=True)
+    rivals = [parts for parts in others if DOMINANT * size(parts) > size(best)]
+    if not rivals:
+        return best
+    lines = []
+    for parts in [best, *rivals]:
+        names, first = ["/".join((*address, name)) for name in parts], next(iter(parts.values()))
+        runs = f"{len(first.lengths)} run(s) with {len(first.table):,} rows in all"
+        lines.append(f"  {_flag(','.join(names))}  for {runs}")
+    singles = {name: block for parts in [best, *rivals] for name, block in parts.items()}
+    if all(same_columns(block, next(iter(best.values()))) for block in singles.values()):
+        pattern = "/".join((*address, _common_pattern(singles)))
+        lines.append(f"  {_flag(pattern)}  for all of them, as runs")
+    raise Ambiguous(
+        "The arrays differ in length, and make several recordings. Choose:\n" + "\n".join(lines)
+    )
+
+
+def side_by_side(parts: Parts) -> Block:
+    if len(parts) == 1:
+        return next(iter(parts.values()))
+    blocks, seen = [], [column for block in parts.values() for column in block.table.columns]
+    for name, block in parts.items():
+        stem = name.replace("*", "").strip("_- ")
+        stem = "t" if not stem.strip("0123456789") and block.is_clock else stem
+        stem = f"x{stem}" if not stem[:1].isalpha() else stem
+        stem += "_" * (stem[-1].isdigit() and block.table.shape[1] > 1)
+        clashes = {
+            column: f"{stem} {column}"
+            for column in block.table.columns
+            if isinstance(column, str)
+            and seen.count(column) > 1
+            and column.lower() not in TIME_NAMES
+        }
+        blocks.append(
+            Block(block.table.rename(columns=clashes), block.lengths, block.used).named(stem)
+        )
+    return join(blocks)
+
+
+def _common_pattern(names: Collection[str]) -> str:
+    if len(patterns := set(map(pattern_of, names))) == 1:
+        return re.sub(r"\*+", "*", patterns.pop())
+    first, last = min(names), max(names)
+    shared = next(
+        (k for k, (a, b) in enumerate(zip(first, last, strict=False)) if a != b), len(first)
+    )
+    return f"{first[:shared]}*"
+
+
+def _quoted(names: list[str]) -> str:
+    return ", ".join(f"'{printable(name)}'" for name in names)
+
+
+def _flag(value: str) -> str:
+    return f"--dataset {shlex.quote(printable(value))}"

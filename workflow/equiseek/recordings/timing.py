@@ -1,0 +1,129 @@
+"""Put rows in time order, and bring channels that were sampled apart onto the same times."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import median_filter
+
+from equiseek.errors import InputError
+
+GAP = 2.5  # times the usual step
+JUMP = 10  # times the speeds around it
+
+
+def in_time_order(times: np.ndarray, states: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """An order of the rows. A clock that starts again begins a new run, and is left alone."""
+    order = np.argsort(labels, kind="stable")
+    steps = np.diff(times[order])[np.diff(labels[order]) == 0]
+    if (steps < 0).sum() > 9 * (steps > 0).sum():  # saved with the newest row first
+        order = order[::-1].copy()
+    for first, end in pairwise(_edges(np.diff(labels[order]) != 0)):
+        rows = order[first:end]
+        if (steps := np.diff(times[rows])).min(initial=0) >= 0 or _sort_if_better(
+            rows, times, states
+        ):
+            continue
+        for start, stop in pairwise(_edges(steps < -np.ptp(times[rows]) / 4)):
+            _sort_if_better(rows[start:stop], times, states)
+    return order
+
+
+def _edges(cuts: np.ndarray) -> np.ndarray:
+    return np.r_[0, np.flatnonzero(cuts) + 1, len(cuts) + 1]
+
+
+def _sort_if_better(rows: np.ndarray, times: np.ndarray, states: np.ndarray) -> bool:
+    """Sorts in place if no time repeats, and the times become even or the path shorter."""
+    ordered = rows[np.argsort(times[rows], kind="stable")]
+    steps = np.diff(times[ordered])
+    if len(rows) < 3 or (steps == 0).mean() > 0.02:
+        return False
+    spreads = np.nanstd(states[rows], axis=0) + 1e-300
+    before, after = (
+        np.nansum(np.abs(np.diff(states[r], axis=0)) / spreads) for r in (rows, ordered)
+    )
+    is_even = (np.abs(steps - np.median(steps)) < 0.02 * np.median(steps)).mean() > 0.95
+    if is_even or after <= before:
+        rows[:] = ordered
+    return bool(is_even or after <= before)
+
+
+def without_rounding(times: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Even times, for each run whose stamps were only printed with too few digits."""
+    times = times.copy()
+    for first, end in pairwise(_edges((np.diff(labels) != 0) | (np.diff(times) < 0))):
+        run = times[first:end]
+        if len(run) < 20 or (steps := np.diff(run)).max() <= 1.02 * steps.min():
+            continue
+        longer = steps > (steps.min() + steps.max()) / 2
+        # Rounding mixes two sizes of step throughout, where a dropped row gives one long step.
+        if min(longer.sum(), (~longer).sum()) < 5 or steps.max() > 2.02 * steps.min() > 0:
+            continue
+        rows = np.arange(len(run))
+        line = np.polynomial.Polynomial.fit(rows, run, 1)(rows)
+        if np.abs(line - run).max() <= 0.75 * np.ptp(steps):
+            run[:] = line
+    return times
+
+
+def resampled(
+    clock: np.ndarray, values: np.ndarray, times: np.ndarray, labels: np.ndarray
+) -> np.ndarray:
+    """A channel's values at other times of the same runs. They are NaN across its gaps."""
+    from scipy.interpolate import CubicSpline
+
+    found = np.full(len(times), np.nan)
+    for label in np.unique(labels):
+        rows = np.flatnonzero(labels == label)
+        known = rows[np.isfinite(clock[rows] + values[rows])]
+        wanted = rows[np.isfinite(times[rows])]
+        own_runs = np.split(known, np.flatnonzero(np.diff(clock[known]) < 0) + 1)
+        other_runs = np.split(wanted, np.flatnonzero(np.diff(times[wanted]) < 0) + 1)
+        for own, other in zip(own_runs, other_runs, strict=False):
+            own = own[np.diff(clock[own], prepend=-np.inf) > 0]
+            steps = np.diff(clock[own])
+            if len(own) < 2:
+                continue
+            for piece in np.split(own, np.flatnonzero(steps > GAP * np.median(steps)) + 1):
+                if len(piece) > 1:
+                    inside = other[
+                        (times[other] >= clock[piece[0]]) & (times[other] <= clock[piece[-1]])
+                    ]
+                    found[inside] = CubicSpline(clock[piece], values[piece])(times[inside])
+    return found
+
+
+def cut(
+    times: np.ndarray, states: np.ndarray, labels: np.ndarray, measured: bool
+) -> tuple[np.ndarray, int, float]:
+    """Where the pieces begin, how many trajectories there are, and the usual step."""
+    steps = np.diff(times)
+    boundary = (np.diff(labels) != 0) | (steps <= 0)
+    if boundary.mean() > 0.5 and len(steps) > 20 and not measured:
+        raise InputError(
+            "Time does not rise from one row to the next in most rows. Name the clock with --time "
+            "and the runs with --trajectory, or give the step with --dt."
+        )
+    gap, usual = np.zeros_like(boundary), 0.0
+    if not boundary.all():
+        usual = float(np.median(steps[~boundary]))
+        # Each trajectory may have its own sampling rate.
+        local = (
+            pd.Series(np.where(boundary, np.nan, steps))
+            .groupby(boundary.cumsum())
+            .transform("quantile", 0.7)
+        )
+        gap = steps > GAP * local.to_numpy()
+        gap |= _jumps(states)
+    return _edges(boundary | gap), int(boundary.sum()) + 1, usual
+
+
+def _jumps(states: np.ndarray) -> np.ndarray:
+    """Steps far longer than those around them: a wrapped angle, a glitch, or a code like -9999."""
+    spreads = np.subtract(*np.quantile(states, [0.95, 0.05], axis=0))
+    spreads = np.where(spreads > 0, spreads, states.std(axis=0))
+    speeds = np.linalg.norm(np.diff(states, axis=0) / spreads, axis=1)
+    beside = np.maximum(np.r_[0, speeds[:-1]], np.r_[speeds[1:], 0])
+    around = np.minimum(beside, median_filter(speeds, 9, mode="mirror"))
+    return np.asarray(speeds > JUMP * np.maximum(around, np.median(speeds[speeds > 0])))

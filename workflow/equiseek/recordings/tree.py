@@ -1,0 +1,83 @@
+"""What a file holds, as a tree of arrays, tables and notes."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from equiseek.errors import InputError
+
+MAX_FILE_BYTES = 500_000_000
+MAX_VALUES = 50_000_000
+MAX_ARRAYS = 100_000
+
+# A dict of branches, an array, a DataFrame, or a string that says what else stands there.
+Tree = Any
+Address = tuple[str, ...]
+
+
+def check_count(values: float, name: object) -> None:
+    if values > MAX_VALUES:
+        raise InputError(f"{name} holds more than {MAX_VALUES:,} values. Use part of it.")
+
+
+def check_unpacked(size: float, name: object) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{name} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:g} MB. Use part of it."
+        )
+
+
+def nodes(tree: Tree, address: Address = ()) -> Iterator[tuple[Address, Tree]]:
+    yield address, tree
+    for name, branch in tree.items() if isinstance(tree, dict) else ():
+        yield from nodes(branch, (*address, name))
+
+
+def leaves(tree: Tree, address: Address = ()) -> dict[Address, Tree]:
+    return {where: node for where, node in nodes(tree, address) if not isinstance(node, dict)}
+
+
+def plant(tree: dict[str, Tree], path: str, leaf: Tree) -> None:
+    *groups, name = path.strip("/").split("/")
+    for group in groups:
+        tree = tree.setdefault(group, {})
+    tree[name] = leaf
+
+
+def printable(text: object) -> str:
+    return "".join(c if c.isprintable() else " " for c in str(text))
+
+
+def pattern_of(name: str) -> str:
+    """The name with a star for each number, which its numbered siblings share."""
+    return re.sub(r"\d+", "*", name)
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """Sorts run2 before run10."""
+    return [(int(p), "") if p.isdecimal() else (-1, p) for p in re.split(r"(\d{1,18})", name)]
+
+
+def listing(found: dict[Address, Tree]) -> list[str]:
+    """Each leaf with its shape. Many numbered siblings stand once."""
+    families: dict[str, list[Address]] = {}
+    for address in found:
+        families.setdefault(pattern_of("/".join(address)), []).append(address)
+    lines = []
+    for pattern, members in families.items():
+        if len(members) > 3:
+            lines.append(
+                f"'{pattern}' ({len(members)} of them, such as {_kind(found[members[0]])})"
+            )
+        else:
+            lines += [f"'{'/'.join(member)}' ({_kind(found[member])})" for member in members]
+    return [printable(line) for line in lines]
+
+
+def _kind(leaf: Tree) -> str:
+    if isinstance(leaf, str):
+        return leaf
+    sizes = [size for size in leaf.shape if size != 1]
+    if len(sizes) > 1:
+        return " × ".join(map(str, sizes))
+    return f"{sizes[0]} values" if sizes else "1 value"

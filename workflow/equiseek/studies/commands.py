@@ -1,0 +1,61 @@
+"""The time and memory of the whole `equiseek discover` command, start-up and reading included."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from equiseek.dynamics.simulate import runge_kutta
+from equiseek.dynamics.system import build_system
+
+LORENZ = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}
+RUN_ROWS = 10_000
+# The columns read, and the steps of 0.01 between samples.
+VIEWS = {
+    "whole state": ("x,y,z", 1),
+    "one channel": ("x", 1),
+    "two channels": ("x,z", 1),
+    "coarse sampling": ("x,y,z", 12),
+    "no symmetry to see": ("z", 1),
+}
+
+
+def measure(*arguments: str | Path) -> dict[str, str | float]:
+    """One run in a process of its own, and the headline that it prints."""
+    command = [sys.executable, "-c", "from equiseek.cli import main; main()", "discover"]
+    started = time.perf_counter()
+    with subprocess.Popen([*command, *arguments], stdout=subprocess.PIPE, text=True) as process:
+        lines = list(process.stdout or [])
+        usage = os.wait4(process.pid, 0)[2]
+    peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    answer = next((line.strip() for line in lines if not line.startswith("Read ")), "failed")
+    return {"Answer": answer, "Seconds": round(time.perf_counter() - started, 1), "MB": round(peak)}
+
+
+def time_against_rows(sizes: list[int]) -> pd.DataFrame:
+    """CSV files of the Lorenz system with 1% noise."""
+    lines = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "recording.csv")
+        for size, (view, (columns, stride)) in product(sizes, VIEWS.items()):
+            _lorenz(size, stride).to_csv(path, index=False, float_format="%.7g")
+            lines.append({"Rows": size, "Recording": view, **measure(path, "--columns", columns)})
+    return pd.DataFrame(lines)
+
+
+def _lorenz(size: int, stride: int) -> pd.DataFrame:
+    rng, rows, field = np.random.default_rng(0), min(size, RUN_ROWS), build_system(LORENZ).value
+    samples = [runge_kutta(field, rng.normal(size=(size // rows, 3)), 0.01, 2000)[:, -1]]
+    while len(samples) < rows:
+        samples.append(runge_kutta(field, samples[-1], 0.01, stride)[:, -1].copy())
+    states = np.stack(samples, axis=1).reshape(-1, 3)
+    table = pd.DataFrame(states + 0.01 * states.std(axis=0) * rng.normal(size=states.shape))
+    return table.set_axis(list(LORENZ), axis=1).assign(
+        t=np.arange(len(table)) % rows * stride / 100
+    )

@@ -1,0 +1,12 @@
+from equiseek.figures.studies import draw_calibration
+from equiseek.figures.style import save
+from equiseek.job import running
+from equiseek.storage import write_atomically
+from equiseek.studies.calibration import calibrate, summarise
+from equiseek.tables.write import write_table
+
+with running(snakemake):
+    runs = calibrate(snakemake.params.settings, snakemake.threads)
+    write_atomically(snakemake.output.runs, runs.to_csv(index=False))
+    write_table(summarise(runs), *(snakemake.output[kind] for kind in ("csv", "md", "tex", "html")))
+    save(draw_calibration(runs), snakemake.output.pdf, snakemake.output.png)
