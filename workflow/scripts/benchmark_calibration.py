@@ -1,3 +1,7 @@
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the job's threads are spent on worker processes
+
 from equiseek.figures.studies import draw_calibration
 from equiseek.figures.style import save
 from equiseek.job import running

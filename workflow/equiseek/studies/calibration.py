@@ -86,7 +86,7 @@ def _cases(settings: dict[str, Any]) -> Iterator[Case]:
         views = [variables, *filter(None, [entry["partly"]])]
         for view, breaking, noise in product(views, settings["breaking"], settings["noise"]):
             observed = [variables.index(variable) for variable in view]
-            hidden = np.setdiff1d(range(len(variables)), observed)
+            hidden = [k for k in range(len(variables)) if k not in observed]
             matrices = [
                 group.elements[k].matrix for k in [*group.generators, *range(group.order or 1)]
             ]

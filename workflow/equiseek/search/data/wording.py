@@ -71,8 +71,8 @@ def notes(found: Findings, choice: OracleChoice) -> list[str]:
     names, lines = found.recording.variables, []
     for column, share in found.saturated.items():
         lines.append(
-            f"Warning: '{names[column]}' looks saturated, as {percent(share)} of its samples sit at "
-            "one limit. That alone can break a symmetry. Widen the sensor's range."
+            f"Warning: '{names[column]}' looks saturated: {percent(share)} of its samples sit at "
+            "a limit. That alone can break a symmetry. Widen the sensor's range."
         )
     for column, period in found.circles.periods.items():
         lines.append(f"'{names[column]}' is an angle: maps hold up to turns of {period:.6g}.")
