@@ -13,7 +13,7 @@ from equiseek.dynamics.system import MAX_DIMENSION, build_system, parse_domain
 from equiseek.dynamics.system_file import by_variable, read_sections, read_yaml, split_lines
 from equiseek.errors import InputError
 from equiseek.groups.result import Result
-from equiseek.search.equations import find_group
+from equiseek.search.known.equations import find_group
 
 SYSTEM_SUFFIXES = (".yaml", ".yml", ".json")
 READING = ("dataset", "time", "trajectory", "columns", "dt", "derivatives")

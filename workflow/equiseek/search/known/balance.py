@@ -6,7 +6,7 @@ In them, the field's terms have like sizes and its symmetries are nearly orthogo
 import numpy as np
 
 from equiseek.dynamics.fields import Field, Frame, Framed
-from equiseek.search.sampler import Sampler, local_jacobian
+from equiseek.search.known.sampler import Sampler, local_jacobian
 
 CURVATURE_STEP = 1e-3
 DRIFT = np.log(1e12)

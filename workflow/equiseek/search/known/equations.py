@@ -11,11 +11,11 @@ from equiseek.groups.describe import as_map
 from equiseek.groups.exact import echelon, recognise
 from equiseek.groups.naming import generators_of, name_from_orders, name_of
 from equiseek.groups.result import Element, Result
-from equiseek.search.checks import TOLERANCE, Examiner
-from equiseek.search.frames import balanced_frames
-from equiseek.search.proof import prove
-from equiseek.search.rounds import FEWEST_HITS, MAX_ELEMENT_ORDER, Findings, search
-from equiseek.search.sampler import Sampler
+from equiseek.search.known.checks import TOLERANCE, Examiner
+from equiseek.search.known.frames import balanced_frames
+from equiseek.search.known.proof import prove
+from equiseek.search.known.rounds import FEWEST_HITS, MAX_ELEMENT_ORDER, Findings, search
+from equiseek.search.known.sampler import Sampler
 
 LARGEST_STORED_TABLE, LARGEST_NAMING_TABLE = 48, 1500
 MOST_ROUNDING = 1e-9

@@ -3,7 +3,7 @@
 import numpy as np
 
 from equiseek.dynamics.fields import Frame, Framed, apply
-from equiseek.search.sampler import Sampler, local_jacobian
+from equiseek.search.known.sampler import Sampler, local_jacobian
 from equiseek.search.solver import Problem, all_directions
 
 TOLERANCE = 1e-11

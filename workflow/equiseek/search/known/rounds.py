@@ -6,7 +6,7 @@ import numpy as np
 
 from equiseek.dynamics.fields import Frame, Framed, as_maps
 from equiseek.groups.closure import Group, TooLarge, close, matrix_orders
-from equiseek.search.checks import TOLERANCE, Examiner, admissible_directions
+from equiseek.search.known.checks import TOLERANCE, Examiner, admissible_directions
 from equiseek.search.solver import Problem, all_directions, nearest_orthogonal, signed_permutations
 
 STARTS = 64

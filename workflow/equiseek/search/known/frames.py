@@ -6,8 +6,8 @@ import numpy as np
 
 from equiseek.dynamics.fields import Frame, Framed
 from equiseek.errors import InputError
-from equiseek.search.balance import balance_axes, balance_units, recentre
-from equiseek.search.sampler import Sampler
+from equiseek.search.known.balance import balance_axes, balance_units, recentre
+from equiseek.search.known.sampler import Sampler
 from equiseek.search.solver import Problem, all_directions
 
 STRONG_SHEAR = 300

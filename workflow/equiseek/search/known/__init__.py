@@ -1,0 +1,1 @@
+"""The verdict for a field that is known exactly."""
