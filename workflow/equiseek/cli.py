@@ -56,16 +56,34 @@ Plot = Annotated[
 ]
 
 
+def _lines(equations: list[str]) -> str:
+    if not any("=" in line for line in equations):
+        raise InputError(f"{equations[0][:80]!r} has no '='. Write it as x' = expression.")
+    return "\n".join(equations)
+
+
+def _assignments(texts: list[str] | None) -> dict[str, str] | None:
+    if not texts:
+        return None
+    from equiseek.models.statements import split_statements
+
+    pairs = [(each.left, each.right) for each in split_statements(texts)]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError(f"{' '.join(texts)}: a name is given twice. Keep one of them.")
+    return dict(pairs)
+
+
 @app.command()
 def discover(
     files: Annotated[
-        list[Path] | None, typer.Argument(help="A system file (.yaml), or recordings.")
+        list[Path] | None,
+        typer.Argument(help="A model (.yaml, .xml, .ant or .ode), or recordings."),
     ] = None,
     equation: Annotated[
         list[str] | None, _text("--equation -e", 'Such as "x\' = -x^3". Repeat it.', EQUATIONS)
     ] = None,
     parameter: Annotated[
-        list[str] | None, _text("--parameter -p", "Such as rho=28. Repeat it.", EQUATIONS)
+        list[str] | None, _text("--parameter -p", "Such as rho=28, or c=any. Repeat it.", EQUATIONS)
     ] = None,
     dataset: Dataset = None,
     time: Time = None,
@@ -78,6 +96,21 @@ def discover(
         bool | None,
         typer.Option("--affine/--linear", help="Allow any centre, as recordings do by default."),
     ] = None,
+    index: Annotated[
+        list[str] | None, _text("--index", "Cells in a ring, such as i=40. Repeat it.", EQUATIONS)
+    ] = None,
+    graph: Annotated[
+        Path | None, _text("--graph", "Cells in a network: links or a matrix.", EQUATIONS)
+    ] = None,
+    directed: Annotated[
+        bool, _text("--directed", "Each link leads one way only.", EQUATIONS)
+    ] = False,
+    is_map: Annotated[
+        bool, _text("--map", "Each equation gives the next state.", EQUATIONS)
+    ] = False,
+    reversing: Annotated[
+        bool, _text("--reversing", "Also seek a map that reverses time.", EQUATIONS)
+    ] = False,
     seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 0,
     plot: Plot = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
@@ -87,14 +120,19 @@ def discover(
         raise InputError(
             'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
         )
-    from equiseek.dynamics.system_file import split_lines
     from equiseek.search.api import investigate
+    from equiseek.storage import long_integers
 
     result, orbit = investigate(
-        files or split_lines(equation or []),
+        files or _lines(equation or []),
         affine=affine,
         seed=seed,
-        parameters=split_lines(parameter) if parameter else None,
+        map=is_map,
+        reversing=reversing,
+        parameters=_assignments(parameter),
+        indices=_assignments(index),
+        graph=graph,
+        directed=directed,
         dataset=dataset,
         time=time,
         trajectory=trajectory,
@@ -103,7 +141,8 @@ def discover(
         dt=dt,
         oracle=oracle,
     )
-    print(json.dumps(result.to_dict()) if as_json else result, flush=True)
+    with long_integers():
+        print(json.dumps(result.to_dict()) if as_json else result, flush=True)
     if plot:
         from equiseek.figures.discovery import draw
         from equiseek.figures.style import save

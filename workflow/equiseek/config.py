@@ -19,8 +19,9 @@ from pydantic import (
 )
 
 from equiseek.dynamics.system import build_system
-from equiseek.dynamics.system_file import SECTIONS, read_sections
 from equiseek.errors import InputError, did_you_mean
+from equiseek.models.plain import as_plain
+from equiseek.models.reading import read_model
 
 Mode = Literal["analytic", "oracle"]
 MAX_BRANCHES = 500
@@ -142,8 +143,14 @@ class Esm(Section):
 
 class SystemEntry(Section):
     equations: dict[str, str] | list[str] | str | None = None
+    model: str | None = None
     parameters: dict[str, str] = {}
     domain: dict[str, tuple[str, str]] = {}
+    indices: dict[str, PositiveInt] = {}
+    graph: str | list[str] | list[list[str]] | None = None
+    directed: bool = False
+    map: bool = False
+    reversing: bool = False
     data: list[str] = []
     dataset: str | None = None
     time: str | None = None
@@ -163,16 +170,34 @@ class SystemEntry(Section):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        _require(bool(self.equations) != bool(self.data), "give either `equations` or `data`.")
+        kinds = sum(map(bool, (self.equations, self.model, self.data)))
+        _require(kinds == 1, "give one of `equations`, `model` and `data`.")
         _require(not (self.data and self.esm), "`esm` simulates, so it needs `equations`.")
-        for path in self.data:
-            _require(Path(path).is_file(), f"data: {path} is not a file. Check the path.")
-        if self.equations:
-            build_system(**self.definition())
+        for path in self.files:
+            key = "data" if self.data else "model" if path == self.model else "graph"
+            _require(Path(path).is_file(), f"{key}: {path} is not a file. Check the path.")
+        if self.esm:
+            self.definition()
+        elif not self.data:
+            read_model(self.source, **self.model_options)
         return self
 
+    @property
+    def files(self) -> list[str]:
+        return [*self.data, *(path for path in (self.model, self.graph) if isinstance(path, str))]
+
+    @property
+    def source(self) -> Any:
+        return Path(self.model) if self.model else self.equations
+
+    @property
+    def model_options(self) -> dict[str, Any]:
+        keys = {"parameters", "domain", "indices", "graph", "directed", "map"}
+        return self.model_dump(mode="json", include=keys, exclude_defaults=True)
+
     def definition(self) -> dict[str, Any]:
-        return read_sections(self.model_dump(mode="json", include=set(SECTIONS)))
+        """The arguments of `build_system`, which the paper's protocol works from."""
+        return as_plain(self.source, self.model_options)
 
 
 class Figure2(Section):

@@ -69,9 +69,8 @@ class Plan:
             keys = {"dataset", "time", "trajectory", "columns", "derivatives", "dt"}
             keys |= {"oracle", "affine", "seed"}
             return {"source": entry.data, **entry.model_dump(include=keys)}
-        definition = entry.definition()
-        source = definition.pop("equations")
-        return {"source": source, **definition, "affine": entry.affine, "seed": entry.seed}
+        search = entry.model_dump(include={"affine", "seed", "reversing"})
+        return {"source": entry.model or entry.equations, **entry.model_options, **search}
 
     def hyperparameters(self) -> Settings:
         """The protocol and the ESM's sample count behind each of Figures 2 to 6."""

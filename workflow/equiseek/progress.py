@@ -5,7 +5,7 @@ import time
 from datetime import timedelta
 
 log = logging.getLogger("equiseek")
-SECONDS_BETWEEN_LINES = 10
+SECONDS_BETWEEN_LINES, QUIET_SECONDS = 10, 2
 
 
 class Progress:
@@ -24,3 +24,15 @@ class Progress:
             left = (now - self._started) * (self._total - done) / (done - self._first)
             log.info("%s %d/%d, %s left", self._unit, done, self._total, timedelta(0, round(left)))
             self._shown = now
+
+
+class Pulse:
+    """Says what is going on, once work has taken a few seconds, and every few seconds after."""
+
+    def __init__(self) -> None:
+        self._shown = time.monotonic()
+
+    def tell(self, message: str, *values: object) -> None:
+        if time.monotonic() - self._shown >= QUIET_SECONDS:
+            log.info(message, *values)
+            self._shown = time.monotonic()

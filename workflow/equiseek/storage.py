@@ -3,7 +3,9 @@
 import io
 import json
 import os
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -29,6 +31,17 @@ class Record:
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.arrays[name]
+
+
+@contextmanager
+def long_integers() -> Iterator[None]:
+    """Python refuses to convert more than 4300 digits, and the order of a group can have more."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(limit and max(limit, 20_000))
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
 
 
 def package_versions() -> dict[str, str]:
@@ -98,10 +111,12 @@ def load_record(path: PathLike) -> Record:
         raise InputError(f"{path} is truncated or damaged ({error}). Delete it.") from None
 
 
+@long_integers()
 def save_json(path: PathLike, content: Mapping[str, Any]) -> None:
     write_atomically(path, json.dumps({"format": FORMAT, **content}, indent=1) + "\n")
 
 
+@long_integers()
 def load_json(path: PathLike) -> dict[str, Any]:
     try:
         content = json.loads(Path(path).read_bytes())

@@ -33,7 +33,7 @@ RUN = "{system}_M{branches}_{mode}"
 PAPER_VALUES = os.path.relpath(Path(workflow.basedir, "workflow/resources/paper.yaml"))
 
 # Snakemake does not follow imports, so each stage declares the library files behind its numbers.
-EQUATIONS = ["dynamics/parser.py", "dynamics/program.py", "dynamics/system.py"]
+EQUATIONS = [f"dynamics/{name}.py" for name in "functions parser program scope system tokens".split()]
 TRAINING = [
     *EQUATIONS,
     *(f"esm/{name}.py" for name in "blocks experiment losses schedules training".split()),
@@ -41,7 +41,7 @@ TRAINING = [
     "oracles/network.py",
 ]
 PRUNING = [*TRAINING, "esm/evaluate.py", "esm/prune.py", "groups/naming.py", "groups/result.py"]
-SEARCH = ["dynamics/*.py", "groups/*.py", "oracles/*.py", "recordings/*.py", "search/**/*.py"]
+SEARCH = ["dynamics/*.py", "groups/*.py", "models/*.py", "oracles/*.py", "recordings/*.py", "search/**/*.py"]
 TRAINING_FIGURE = [f"figures/{name}.py" for name in "curves removals style training".split()]
 
 

@@ -62,7 +62,10 @@ class Framed:
         return self.field.value(self.frame.states(points)) @ self.frame.inverse.T
 
     def jacobian(self, points: np.ndarray) -> np.ndarray:
-        return self.frame.inverse @ self.field.jacobian(self.frame.states(points)) @ self.frame.axes
+        jacobians, frame = self.field.jacobian(self.frame.states(points)), self.frame
+        if np.count_nonzero(frame.axes) == np.count_nonzero(scales := frame.axes.diagonal()):
+            return jacobians * (scales / scales[:, None])
+        return frame.inverse @ jacobians @ frame.axes
 
 
 def as_maps(matrices: np.ndarray, offsets: np.ndarray | float = 0.0) -> np.ndarray:
@@ -106,30 +109,3 @@ class BatchFunction:
         return (self.value(states + shifts) - self.value(states - shifts)).mT / (
             2 * steps[..., None, :]
         )
-
-
-def from_state_function(function: Callable[[np.ndarray], Any], n: int) -> BatchFunction:
-    """Wrap a function of one state. It is called on whole arrays if that gives the same values."""
-
-    def one_by_one(states: np.ndarray) -> np.ndarray:
-        values = []
-        for state in states:
-            try:
-                values.append(np.atleast_1d(function(state.copy())))
-            except (ArithmeticError, ValueError):  # outside the function's domain
-                values.append(np.full(n, np.nan))
-        return np.array(values)
-
-    def together(states: np.ndarray) -> np.ndarray:
-        return np.stack(np.broadcast_arrays(*function(states.T.copy())), axis=-1)
-
-    probe = np.random.default_rng(0).uniform(0.1, 1, (n + 3, n)) * np.c_[[1, -1, 3, *[1] * n]]
-    try:
-        expected = BatchFunction(one_by_one).value(probe)
-    except (TypeError, IndexError) as error:
-        raise InputError(f"The function must take one state of {n} numbers: {error}") from None
-    try:
-        same = np.allclose(together(probe), expected, rtol=1e-12, atol=0, equal_nan=True)
-    except Exception:  # whatever went wrong, the function does not take arrays
-        same = False
-    return BatchFunction(together if same else one_by_one)

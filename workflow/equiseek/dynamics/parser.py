@@ -1,87 +1,108 @@
 """Turn the text of an expression into SymPy through an allow-list. Nothing is executed."""
 
 import math
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple, NoReturn
+from functools import reduce
+from typing import Any, NoReturn
 
 import sympy
 from sympy import Expr
 
+from equiseek.dynamics import functions
+from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
+from equiseek.dynamics.scope import Scope
+from equiseek.dynamics.tokens import SUPERSCRIPTS, Token, plain, tokens_of
 from equiseek.errors import InputError, did_you_mean
 
 MAX_LENGTH = 50_000
 MAX_NESTING = 40
 MAX_EXPONENT = 1000
 MAX_NUMBER_BITS = 20_000
-
-_SAME_NAME = "sin cos tan cot sec csc sinh cosh tanh coth sech asin acos atan asinh acosh atanh"
-FUNCTIONS: dict[str, Callable[..., Expr]] = {
-    **{name: getattr(sympy, name) for name in f"{_SAME_NAME} exp log sqrt sign erf".split()},
-    **{f"arc{name}": getattr(sympy, f"a{name}") for name in _SAME_NAME.split()[:3]},
-    **{f"arc{name}h": getattr(sympy, f"a{name}h") for name in _SAME_NAME.split()[:3]},
-    "abs": sympy.Abs,
-    "ln": sympy.log,
-    "log10": lambda x: sympy.log(x, 10),
-    "log2": lambda x: sympy.log(x, 2),
-    "cbrt": lambda x: sympy.sign(x) * sympy.cbrt(sympy.Abs(x)),
-    "heaviside": lambda x: (1 + sympy.sign(x)) / 2,
-    "atan2": sympy.atan2,
-    "min": lambda a, b: (a + b - sympy.Abs(a - b)) / 2,
-    "max": lambda a, b: (a + b + sympy.Abs(a - b)) / 2,
-}
-TWO_ARGUMENTS = {"atan2", "min", "max"}
-CONSTANTS = {"pi": sympy.pi, "π": sympy.pi}
-
-NAME = r"[^\W\d²³][^\W²³]*"
-_TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME})"
-    r"|(?P<operator>\*\*|[-+*/^(),²³])|(?P<other>\S)"
-)
-_TYPOGRAPHY = str.maketrans("−–·×⋅", "--***")
+KEYWORDS = ("if", "else", "and", "or", "not")
+CONDITIONALS = ("if", "where", "ifelse")
+_RAISED = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    position: int
-
-
-def parse_expression(text: str, names: Mapping[str, Expr], where: str) -> Expr:
-    """Parse `text`, in which `names` are known. `where` names the place for error messages."""
+def parse_expression(
+    text: str,
+    names: Mapping[str, Expr] | Scope,
+    where: str,
+    bound: Mapping[str, Expr] | None = None,
+) -> Expr:
+    """`where` names the place for error messages. `bound` holds arguments and indices."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"{where} is longer than {MAX_LENGTH} characters. Shorten it.")
-    return _Parser(text.translate(_TYPOGRAPHY).replace("\n", " "), names, where).parse()
+    scope = names if isinstance(names, Scope) else Scope(names)
+    return scope.check_size(_Parser(plain(text), scope, where, dict(bound or {})).parse(), where)
 
 
-def names_in(text: str) -> set[str]:
-    return {match[0] for match in _TOKEN.finditer(text) if match.lastgroup == "name"}
+def power(base: Expr, exponent: Expr) -> Expr | None:
+    """None if it is too large to work out."""
+    size = abs(complex(exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent))
+    inner = max([1, *(abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_Rational)])
+    if size * inner > MAX_EXPONENT or size * bits(base) > MAX_NUMBER_BITS:
+        return None
+    # SymPy would factor a long number, and expand a long decimal's root into huge integers.
+    long = max(bits(base.as_coeff_Mul()[0]), 8 * bits(exponent)) > 64
+    if long and exponent.is_Rational and not exponent.is_Integer:
+        factor, rest = base.as_coeff_Mul()
+        if factor > 0 and factor != 1:
+            return (
+                sympy.Rational(str(sympy.Float(factor, 25) ** sympy.Float(exponent, 25)))
+                * rest**exponent
+            )
+    return base**exponent
+
+
+def bits(value: Any) -> int:
+    numbers = [value] if value.is_Rational else value.atoms(sympy.Rational) if value.args else []
+    return max((max(abs(r.p), r.q).bit_length() for r in numbers), default=0)
+
+
+def is_real_number(value: Expr) -> bool:
+    """Or could be one, for some values of its symbols."""
+    try:
+        if value.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+            return False
+        return bool(value.free_symbols) or math.isfinite(float(value))
+    except (TypeError, OverflowError):
+        return False
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Expr], where: str) -> None:
-        self.text, self.names, self.where = text, {**CONSTANTS, **names}, where
-        self.tokens = [_Token(str(m.lastgroup), m[0], m.start()) for m in _TOKEN.finditer(text)]
-        self.tokens.append(_Token("end", "", len(text)))
-        self.index = self.depth = 0
+    def __init__(self, text: str, scope: Scope, where: str, bound: dict[str, Expr]) -> None:
+        self.text, self.scope, self.where, self.bound = text, scope, where, bound
+        self.tokens, self.index, self.depth, self.in_bars = tokens_of(text), 0, 0, False
+        scope.spend(len(self.tokens))
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.index]
 
-    def take(self) -> _Token:
-        self.index += 1
-        return self.tokens[self.index - 1]
+    def take(self) -> Token:
+        token = self.tokens[self.index]
+        self.index += token.kind != "end"
+        return token
 
-    def fail(self, token: _Token, message: str) -> NoReturn:
+    def accept(self, *texts: str) -> bool:
+        found = self.next.text in texts and not (
+            self.next.kind == "name" and self.is_known(self.next.text)
+        )
+        self.index += found
+        return found
+
+    def is_known(self, name: str) -> bool:
+        return name in self.bound or name in self.scope.names
+
+    def fail(self, token: Token, message: str) -> NoReturn:
         start = max(0, token.position - 40)
         excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : start + 80])
         caret = " " * (token.position - start) + "^"
         raise InputError(f"{self.where}: {message}\n    {excerpt}\n    {caret}")
 
     def parse(self) -> Expr:
-        expression = self.sum()
+        expression = self.conditional()
         self.expect("")
         return expression
 
@@ -89,11 +110,57 @@ class _Parser:
         token = self.take()
         if token.text == text:
             return
-        if token.kind in ("name", "number") or token.text == "(":
-            self.fail(token, f"an operator is missing before '{token.text}'. Write * to multiply.")
         if token.kind == "end":
-            self.fail(token, "a '(' is never closed. Add the ')'.")
+            closing = {")": "(", "]": "[", "|": "|"}.get(text)
+            self.fail(
+                token,
+                f"a '{closing}' is never closed. Add the '{text}'."
+                if closing
+                else f"'{text}' is missing.",
+            )
+        if token.kind == "number":
+            self.fail(
+                token,
+                f"an operator is missing before '{token.text}'. Write * to multiply, or ^ for a power.",
+            )
         self.fail(token, f"unexpected {token.text!r}. The operators are + - * / ^ and brackets.")
+
+    def conditional(self) -> Expr:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            self.fail(self.next, f"nested more than {MAX_NESTING} levels deep. Flatten it.")
+        value = self.comparison()
+        if self.next.kind != "end" and self.next.text not in ")],":
+            value = self.logic(value)
+            if self.accept("?"):
+                yes = self.conditional()
+                self.expect(":")
+                value = functions.choose(value, yes, self.conditional())
+            elif self.accept("if"):
+                condition = self.logic(self.comparison())
+                self.expect("else")
+                value = functions.choose(condition, value, self.conditional())
+        self.depth -= 1
+        return value
+
+    def logic(self, first: Expr) -> Expr:
+        alternatives = [first]
+        while True:
+            if self.accept("and", "&&", "&"):
+                alternatives[-1] *= self.comparison()
+            elif self.accept("or", "||", *["|"] * (not self.in_bars)):
+                alternatives.append(self.comparison())
+            else:
+                return reduce(functions.either, alternatives)
+
+    def comparison(self) -> Expr:
+        negated = self.accept("not", "!")
+        value, holds = self.sum(), []
+        while self.next.text in COMPARISONS:
+            relation, left, value = self.take().text, value, self.sum()
+            holds.append(functions.compare(left, relation, value))
+        value = sympy.Mul(*holds) if holds else value
+        return 1 - value if negated else value
 
     def sum(self) -> Expr:
         terms = [self.product()]
@@ -102,41 +169,90 @@ class _Parser:
         return sympy.Add(*terms)
 
     def product(self) -> Expr:
-        first, factors = self.next, [self.signed()]
-        while self.next.text in ("*", "/"):
-            token, factor = self.take(), self.signed()
+        first, factors, divided = self.next, [self.signed()], None
+        while (token := self.next).text in ("*", "/") or self.is_juxtaposed():
+            if token.text in ("*", "/"):
+                self.take()
+                divided = self.index if token.text == "/" else None
+            elif divided is not None:
+                self.refuse_open_denominator(divided)
+            factor = self.signed()
             if token.text == "/" and factor == 0:
                 self.fail(token, "division by zero. Check the denominator's parameters.")
-            factors.append(factor if token.text == "*" else 1 / factor)
+            factors.append(1 / factor if token.text == "/" else factor)
         if len(factors) == 1:
             return factors[0]
-        if sum(map(_bits, factors)) > MAX_NUMBER_BITS:
+        if sum(map(bits, factors)) > MAX_NUMBER_BITS:
             self.fail(first, "this product has too many digits. Rescale the variables.")
-        return self.checked(sympy.Mul(*factors), first)
+        value = sympy.Mul(*factors)
+        return self.checked(value, first) if value.is_number else value
+
+    def is_juxtaposed(self) -> bool:
+        """Whether a factor follows without a *. PySINDy writes a constant term as "0.5 1"."""
+        token, before = self.next, self.tokens[self.index - 1]
+        if token.kind == "name":
+            return token.text not in KEYWORDS or self.is_known(token.text)
+        opens_bars = token.text == "|" and not self.in_bars and before.kind in ("number", "name")
+        return token.text == "(" or opens_bars or (token.text == "1" and before.kind == "number")
+
+    def refuse_open_denominator(self, start: int) -> None:
+        """8/3 z is a fraction times z. In 1/2x and a/b c, the last factor may be below the line."""
+        is_fraction = self.tokens[start - 2].kind == self.tokens[start].kind == "number"
+        if not (is_fraction and self.next.spaced):
+            below, factor = (
+                self.text[self.tokens[start].position : self.next.position].strip(),
+                self.next.text,
+            )
+            factor = "(...)" if factor == "(" else factor
+            self.fail(
+                self.next,
+                f"this can mean .../({below}*{factor}) or (.../{below})*{factor}. Write one of them.",
+            )
 
     def signed(self) -> Expr:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            self.fail(self.next, f"nested more than {MAX_NESTING} levels deep. Flatten it.")
-        if self.next.text in ("+", "-"):
-            value = self.signed() if self.take().text == "+" else -self.signed()
-        else:
-            value = self.power()
-        self.depth -= 1
-        return value
+        sign = 1
+        while self.next.text in ("+", "-"):
+            sign *= 1 if self.take().text == "+" else -1
+        value = self.raised(self.atom())
+        return value if sign > 0 else -value
 
-    def power(self) -> Expr:
-        base = self.atom()
-        if self.next.text in ("²", "³"):
-            return base ** (2 if self.take().text == "²" else 3)
-        if self.next.text not in ("^", "**"):
+    def raised(self, base: Expr) -> Expr:
+        token = self.next
+        if token.kind == "superscript":
+            digits = self.take().text.translate(_RAISED)
+            if (
+                not digits.removeprefix(digits[0] * (digits[0] in "+-")).isdecimal()
+                or len(digits) > 9
+            ):
+                self.fail(token, "this superscript is not a whole number. Write it with ^.")
+            exponent = sympy.Integer(int(digits))
+        elif self.accept("^", "**"):
+            self.depth += 1
+            if self.depth > MAX_NESTING:
+                self.fail(token, f"nested more than {MAX_NESTING} levels deep. Flatten it.")
+            start, exponent = self.next, self.signed()
+            self.depth -= 1
+            if (
+                self.is_juxtaposed()
+                and not self.next.spaced
+                and self.tokens[self.index - 1].text != ")"
+            ):
+                top, after = (
+                    self.text[start.position : self.next.position],
+                    self.next.text.replace("(", "(...)"),
+                )
+                self.fail(
+                    self.next,
+                    f"this can mean ...^({top}*{after}) or (...^{top})*{after}. Write one of them.",
+                )
+        else:
             return base
-        token, exponent = self.take(), self.signed()
-        size = abs(float(exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent))
-        inner = max([1, *(abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_Rational)])
-        if size * inner > MAX_EXPONENT or size * _bits(base) > MAX_NUMBER_BITS:
+        return self.powered(base, exponent, token)
+
+    def powered(self, base: Expr, exponent: Expr, token: Token) -> Expr:
+        if (value := power(base, exponent)) is None:
             self.fail(token, f"this power is too large. Keep exponents within ±{MAX_EXPONENT}.")
-        return self.checked(base**exponent, token)
+        return value if base.is_Symbol else self.checked(value, token)
 
     def atom(self) -> Expr:
         token = self.take()
@@ -144,63 +260,163 @@ class _Parser:
             exponent = token.text.lower().partition("e")[2]
             if len(token.text) > 400 or abs(int(exponent or 0)) > 300:
                 self.fail(token, "this number is outside 1e-300 to 1e300. Rescale the variables.")
-            return self.checked(sympy.Rational(Fraction(token.text)), token)
-        if token.text == "(":
-            inside = self.sum()
-            self.expect(")")
-            return inside
+            value = sympy.Rational(*Fraction(token.text).as_integer_ratio())
+            return self.checked(value, token) if exponent or len(token.text) > 300 else value
+        if token.text in ("(", "|"):
+            outer, self.in_bars = self.in_bars, token.text == "|"
+            inside = self.conditional()
+            self.expect("|" if self.in_bars else ")")
+            self.in_bars = outer
+            return sympy.Abs(inside) if token.text == "|" else inside
         if token.kind != "name":
             found = repr(token.text) if token.text else "the end"
             self.fail(token, f"expected a number, a name or '(', and found {found}.")
-        if self.next.text == "(" and (token.text in FUNCTIONS or token.text not in self.names):
+        name, known = token.text, self.is_known(token.text)
+        if self.next.text == "(" and name not in self.bound and (own := self.scope.function(name)):
+            return own(self.arguments())
+        if self.next.text == "(" and (name in FUNCTIONS or not (known or name in ("t", "pi", "π"))):
             return self.call(token)
-        if token.text in self.names:
-            return self.names[token.text]
-        if token.text in ("t", "time"):
+        if name.lower() in FUNCTIONS and not known:
+            return self.function_without_brackets(token)
+        return self.quantity(token)
+
+    def quantity(self, token: Token) -> Expr:
+        name, cell, order = token.text, list[int](), 0
+        while self.accept("["):
+            for index in self.listed("]"):
+                if not index.is_Integer:
+                    self.fail(token, f"an index of '{name}' is not a whole number.")
+                cell.append(int(index))
+        while self.accept("'"):
+            order += 1
+        if name in self.bound and not cell and not order:
+            return self.bound[name]
+        self.skip_time_argument(token)
+        if (value := self.scope.value(name, tuple(cell), order)) is not None:
+            return value
+        if name in ("t", "time"):
             self.fail(
                 token,
-                "the equation depends on time, and the system must be autonomous. "
-                f"Add {token.text} as a variable: {token.text}' = 1.",
+                f"the equation depends on time, and here the system must be autonomous. Add {name} as a variable: {name}' = 1.",
             )
-        hint = did_you_mean(token.text, self.names)
-        if token.text in ("e", "E"):
-            hint = " For Euler's number, write exp(1)."
+        if not cell and self.tokens[self.index - 2].text == "[":
+            self.fail(
+                token,
+                f"unknown symbol '{name}'. If it is an index, give its range with --index {name}=N.",
+            )
+        shown = name + (str(cell) if cell else "") + "'" * order
         self.fail(
             token,
-            f"unknown symbol '{token.text}'. Give it a value as a parameter, or an equation.{hint}",
+            f"unknown symbol '{shown}'. Give it a value as a parameter, or an equation.{self.scope.hint(name)}",
         )
 
-    def call(self, token: _Token) -> Expr:
+    def skip_time_argument(self, token: Token) -> None:
+        """x(t) is x. Any other time in its place is a delay, or else a product that needs a *."""
+        ahead = [each.text for each in self.tokens[self.index : self.index + 3]]
+        if ahead[:2] != ["(", "t"] or "t" in self.bound:
+            return
+        if self.scope.is_state(token.text) and ahead[2] == ")":
+            self.index += 3
+        elif self.scope.is_state(token.text):
+            self.fail(
+                token,
+                f"this is a delay, which is not supported, or a product. For a product, write {token.text}*(t...).",
+            )
+        elif ahead[2] == ")":
+            self.fail(
+                token,
+                f"this can mean a function of time, or {token.text}*t. Define {token.text}(t), or write the *.",
+            )
+
+    def listed(self, closing: str) -> list[Expr]:
+        outer, self.in_bars = self.in_bars, False
+        items = [self.conditional()]
+        while self.accept(","):
+            items.append(self.conditional())
+        self.expect(closing)
+        self.in_bars = outer
+        return items
+
+    def arguments(self) -> list[Expr]:
+        self.expect("(")
+        return self.listed(")")
+
+    def function_without_brackets(self, token: Token) -> Expr:
+        """Only sin^2(x) and sin²(x) have one reading."""
+        exponent = self.take().text.translate(_RAISED)
+        exponent = self.take().text if exponent in ("^", "**") else exponent
+        if not (exponent.isdecimal() and len(exponent) < 4 and self.next.text == "("):
+            self.fail(
+                token,
+                f"{token.text} is a function. Write {token.text}(...), and any power after the brackets.",
+            )
+        return self.powered(self.call(token), sympy.Integer(int(exponent)), token)
+
+    def call(self, token: Token) -> Expr:
         name = token.text.lower()
-        if name not in FUNCTIONS:
-            self.fail(token, f"unknown function '{token.text}'. Use: {', '.join(FUNCTIONS)}.")
-        self.take()
-        arguments = [self.sum()]
-        while self.next.text == ",":
-            self.take()
-            arguments.append(self.sum())
-        self.expect(")")
-        count = 2 if name in TWO_ARGUMENTS else 1
+        if name in ("sum", "mean"):
+            return self.over_cells(token)
+        if name not in (*FUNCTIONS, *OF_CONSTANTS, *CONDITIONALS, "pow", "power"):
+            hint = did_you_mean(name, FUNCTIONS) or f" Use: {', '.join(FUNCTIONS)}."
+            self.fail(
+                token,
+                f"unknown function '{token.text}'. Define it, or give it a value if it is a factor.{hint}",
+            )
+        arguments = self.arguments()
+        if name == "if" and self.accept("then"):
+            arguments += self.arguments()
+            self.expect("else")
+            arguments += self.arguments()
+        count = (
+            3
+            if name in CONDITIONALS
+            else 2
+            if name in (*TWO_ARGUMENTS, "pow", "power", "mod")
+            else 1
+        )
+        if name in ("min", "max") and 2 < len(arguments) < 7:
+            return reduce(FUNCTIONS[name], arguments)
         if len(arguments) != count:
             self.fail(token, f"{name} takes {count} argument(s), not {len(arguments)}.")
+        if name in CONDITIONALS:
+            return functions.choose(*arguments)
+        if name in ("pow", "power"):
+            return self.powered(arguments[0], arguments[1], token)
+        if name == "sqrt":
+            return self.powered(arguments[0], sympy.S.Half, token)
+        if name in OF_CONSTANTS and (
+            any(each.free_symbols for each in arguments) or arguments[1:] == [0]
+        ):
+            self.fail(token, f"{name} is supported only for constants, since it has endless jumps.")
         # SymPy turns exp(k*log(a)) into the power a^k.
         logarithms = [t for t in sympy.Add.make_args(arguments[0]) if t.has(sympy.log)]
         if name == "exp" and any(abs(t.as_coeff_Mul()[0]) > MAX_EXPONENT for t in logarithms):
             self.fail(token, f"this power is too large. Keep exponents within ±{MAX_EXPONENT}.")
-        return self.checked(FUNCTIONS[name](*arguments), token)
+        return self.checked((FUNCTIONS | OF_CONSTANTS)[name](*arguments), token)
 
-    def checked(self, value: Expr, token: _Token) -> Expr:
-        try:
-            usable = not value.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo) and (
-                bool(value.free_symbols) or math.isfinite(float(value))
+    def over_cells(self, token: Token) -> Expr:
+        """sum(...) and mean(...) run over the one index in them that has no value yet."""
+        self.expect("(")
+        start, level, inside, free = self.index, 1, 0, []
+        while level and (each := self.take()).kind != "end":
+            level += (each.text == "(") - (each.text == ")")
+            inside += (each.text == "[") - (each.text == "]")
+            free += [each.text] * (
+                bool(inside) and each.kind == "name" and not self.is_known(each.text)
             )
-        except (TypeError, OverflowError):
-            usable = False
-        if not usable:
+        if level or not free:
+            self.fail(token, f"write it as {token.text}(x[j] - x[i]), with a new index such as j.")
+        end, outer, terms, cells = self.index, self.bound, [], self.scope.summed(self.bound)
+        self.scope.spend((end - start) * len(cells))
+        for cell, weight in cells:
+            self.index, self.bound = start, outer | {free[0]: sympy.Integer(cell)}
+            terms.append(weight * self.conditional())
+            self.expect(")")
+        self.index, self.bound = end, outer
+        total = sum(weight for _, weight in cells) if token.text.lower() == "mean" else 1
+        return sympy.Add(*terms) / (total or 1)
+
+    def checked(self, value: Expr, token: Token) -> Expr:
+        if not is_real_number(self.scope.check_size(value, self.where)):
             self.fail(token, "this is not a finite real number. Check the values in it.")
         return value
-
-
-def _bits(value: Any) -> int:
-    sizes = (max(abs(r.p), r.q).bit_length() for r in value.atoms(sympy.Rational))
-    return max(sizes, default=0)

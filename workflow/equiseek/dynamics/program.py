@@ -58,6 +58,8 @@ class Program:
             return partial(float, 0), []
         if not node.free_symbols:
             return partial(float, float(node)), []
+        if node.is_Mul and self._functions is NUMPY and any(map(_is_switch, node.args)):
+            return _switched_product, sorted(node.args, key=_is_switch, reverse=True)
         if node.is_Add or node.is_Mul:
             combine = operator.add if node.is_Add else operator.mul
             return lambda *terms: reduce(combine, terms), node.args
@@ -77,6 +79,15 @@ class Program:
                 "or pass a Python function."
             )
         return self._functions[name], node.args
+
+
+def _is_switch(factor: Any) -> bool:
+    return bool(factor.is_Add and factor.has(sympy.sign))
+
+
+def _switched_product(*factors: Any) -> Any:
+    """A branch that is switched off counts for nothing, even where it has no value."""
+    return reduce(lambda product, factor: np.where(product == 0, 0, product * factor), factors)
 
 
 def _integer_power(base: Any, exponent: int) -> Any:

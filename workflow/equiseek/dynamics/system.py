@@ -1,8 +1,8 @@
 """A system of equations dx/dt = y(x), and its values on arrays of states."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -10,71 +10,103 @@ from typing import Any
 import numpy as np
 import sympy
 
-from equiseek.dynamics.parser import NAME, names_in, parse_expression
+from equiseek.dynamics.functions import as_steps
+from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.program import Program
+from equiseek.dynamics.scope import Scope
+from equiseek.dynamics.tokens import NAME, names_in
 from equiseek.errors import InputError, did_you_mean
 
-MAX_DIMENSION = 40
-MAX_NODES = 100_000
+MAX_DIMENSION = 2000
+PERIODIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
+TRIAL_VALUES = 5  # for each parameter that may have any value
 
 Domain = dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
 class System:
+    """`free` are parameters that may have any value. Successive states get different ones, so that
+    whatever holds on an array of states holds for all of them.
+    """
+
     symbols: tuple[Any, ...]
     sides: tuple[Any, ...]
     domain: Domain = field(default_factory=dict)
+    free: tuple[Any, ...] = ()
+    start: dict[str, float] = field(default_factory=dict)  # a model's initial state
 
     @property
     def variables(self) -> tuple[str, ...]:
         return tuple(symbol.name for symbol in self.symbols)
 
+    @property
+    def has_periodic_terms(self) -> bool:
+        return any(side.has(*PERIODIC) for side in self.sides)
+
+    def specialised(self) -> "System":
+        """With one unremarkable value for each free parameter."""
+        values = {
+            p: sympy.Rational(str(v)) for p, v in zip(self.free, self._trials[:, 0], strict=True)
+        }
+        return (
+            replace(self, sides=tuple(s.xreplace(values) for s in self.sides), free=())
+            if values
+            else self
+        )
+
+    @cached_property
+    def _trials(self) -> np.ndarray:
+        return np.random.default_rng(0).uniform(0.3, 1.7, (len(self.free), TRIAL_VALUES)).round(3)
+
     @cached_property
     def partials(self) -> dict[tuple[int, int], Any]:
         """The entries of the Jacobian that are not identically zero."""
+        columns = {symbol: column for column, symbol in enumerate(self.symbols)}
         return {
-            (row, column): _derivative(side, symbol)
+            (row, columns[symbol]): slope
             for row, side in enumerate(self.sides)
-            for column, symbol in enumerate(self.symbols)
-            if side.has(symbol)
+            for symbol, slope in sorted(
+                slopes(side, columns).items(), key=lambda item: columns[item[0]]
+            )
         }
 
     @cached_property
     def _value_program(self) -> Program:
-        return Program(self.sides, self.symbols)
+        return Program(self.sides, self.symbols + self.free)
 
     @cached_property
     def _jacobian_program(self) -> Program:
-        return Program(list(self.partials.values()), self.symbols)
+        return Program(list(self.partials.values()), self.symbols + self.free)
 
     def value(self, states: np.ndarray) -> np.ndarray:
         """y(x) for states of shape (..., n). It is not finite where the field is undefined."""
         values = np.empty(states.shape)
-        for row, entry in enumerate(_run(self._value_program, states)):
+        for row, entry in enumerate(self._run(self._value_program, states)):
             values[..., row] = entry
         return values
 
     def jacobian(self, states: np.ndarray) -> np.ndarray:
         jacobians = np.zeros((*states.shape, states.shape[-1]))
-        entries = _run(self._jacobian_program, states)
+        entries = self._run(self._jacobian_program, states)
         for (row, column), entry in zip(self.partials, entries, strict=True):
             jacobians[..., row, column] = entry
         return jacobians
 
+    def _run(self, program: Program, states: np.ndarray) -> list[Any]:
+        inputs = list(np.ascontiguousarray(np.moveaxis(states, -1, 0), dtype=float))
+        turns = np.arange(states.shape[-2]) % TRIAL_VALUES if states.ndim > 1 else 0
+        with np.errstate(all="ignore"):
+            return program(inputs + list(self._trials[:, turns]))
 
-def _run(program: Program, states: np.ndarray) -> list[Any]:
-    with np.errstate(all="ignore"):
-        return program(list(np.ascontiguousarray(np.moveaxis(states, -1, 0), dtype=float)))
 
-
-def _derivative(node: Any, symbol: Any) -> Any:
+def slopes(node: Any, symbols: Container[Any]) -> dict[Any, Any]:
     """The chain rule over the reals. SymPy's own is slow, and complex inside abs() and sign()."""
-    if node == symbol:
-        return sympy.S.One
-    terms = []
-    for index, argument in enumerate(node.args):
-        if not argument.has(symbol) or isinstance(node, sympy.sign | sympy.im):
+    if not node.args:
+        return {node: sympy.S.One} if node in symbols else {}
+    terms: dict[Any, list[Any]] = {}
+    for index, argument in enumerate(() if isinstance(node, sympy.sign | sympy.im) else node.args):
+        if not (inner := slopes(argument, symbols)):
             continue
         if node.is_Add or isinstance(node, sympy.re):
             outer = sympy.S.One
@@ -88,8 +120,9 @@ def _derivative(node: Any, symbol: Any) -> Any:
             outer = sympy.sign(argument)
         else:
             outer = node.fdiff(index + 1)
-        terms.append(outer * _derivative(argument, symbol))
-    return sympy.Add(*terms)
+        for symbol, slope in inner.items():
+            terms.setdefault(symbol, []).append(slope if outer is sympy.S.One else outer * slope)
+    return {symbol: sympy.Add(*parts) for symbol, parts in terms.items()}
 
 
 def build_system(
@@ -109,14 +142,13 @@ def build_system(
         raise InputError(f"parameters.{name}: '{name}' is also a variable. Rename one of them.")
     symbols = {name: sympy.Symbol(name, real=True) for name in equations}
     values = _parameter_values(parameters)
-    sides = [
-        _expression(side, values | symbols, f"equations.{name}") for name, side in equations.items()
-    ]
+    names = Scope(values | symbols)
+    sides = [as_expression(side, names, f"equations.{name}") for name, side in equations.items()]
     return System(tuple(symbols.values()), tuple(sides), parse_domain(domain, [*symbols], values))
 
 
 def parse_domain(
-    domain: Mapping[str, Any] | None, variables: Sequence[str], values: Mapping[str, Any]
+    domain: Mapping[str, Any] | None, variables: Sequence[str], values: Mapping[str, Any] | Scope
 ) -> Domain:
     parsed = {}
     for name, bounds in (domain or {}).items():
@@ -125,7 +157,7 @@ def parse_domain(
             raise InputError(f"{where}: no such variable.{did_you_mean(str(name), variables)}")
         if not isinstance(bounds, list | tuple | np.ndarray) or len(bounds) != 2:
             raise InputError(f"{where}: give two bounds, such as [0, 50].")
-        low, high = (float(_expression(bound, values, where)) for bound in bounds)
+        low, high = (float(as_expression(bound, values, where)) for bound in bounds)
         if not low < high:
             raise InputError(f"{where}: the lower bound must come first.")
         parsed[name] = (low, high)
@@ -144,34 +176,34 @@ def _parameter_values(parameters: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"parameters: {cycle} is circular. Give one a number.") from None
     values: dict[str, Any] = {}
     for name in order:
-        values[name] = _expression(parameters[name], values, f"parameters.{name}")
+        values[name] = as_expression(parameters[name], values, f"parameters.{name}")
     return values
 
 
-def _expression(source: Any, names: Mapping[str, Any], where: str) -> Any:
+def as_expression(
+    source: Any,
+    names: Mapping[str, Any] | Scope,
+    where: str,
+    bound: Mapping[str, Any] | None = None,
+) -> Any:
+    """From text, a number, or the user's own SymPy expression."""
     if isinstance(source, sympy.Expr):
-        expression = _adopt(source, names, where)
-    elif isinstance(source, str) or (hasattr(source, "denominator") or isinstance(source, float)):
-        expression = parse_expression(str(source), names, where)
-    else:
-        raise InputError(f"{where}: expected a number or an expression, such as 8/3 or -x^3.")
-    for count, _ in enumerate(sympy.preorder_traversal(expression)):
-        if count > MAX_NODES:
-            raise InputError(f"{where} has more than {MAX_NODES} terms and factors. Simplify it.")
-    return expression
+        return _adopt(source, names if isinstance(names, Scope) else Scope(names), where)
+    if isinstance(source, str | float) or hasattr(source, "denominator"):
+        return parse_expression(str(source), names, where, bound)
+    raise InputError(f"{where}: expected a number or an expression, such as 8/3 or -x^3.")
 
 
-def _adopt(expression: Any, names: Mapping[str, Any], where: str) -> Any:
+def _adopt(expression: Any, scope: Scope, where: str) -> Any:
     """The user's SymPy expression in our real symbols, with decimals read as typed."""
     swaps = {number: sympy.Rational(str(number)) for number in expression.atoms(sympy.Float)}
     for function in expression.atoms(sympy.core.function.AppliedUndef):
-        swaps[function] = names.get(function.name, function)
-    expression = expression.xreplace(swaps)
-    for symbol in expression.free_symbols:
-        swaps[symbol] = parse_expression(symbol.name, names, where)
-    expression = expression.xreplace(swaps)
+        swaps[function] = sympy.Symbol(function.name) if function.name in scope.names else function
+    expression = as_steps(expression.xreplace(swaps))
+    values = {
+        symbol: parse_expression(symbol.name, scope, where) for symbol in expression.free_symbols
+    }
+    expression = expression.xreplace(values)
     if expression.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo):
         raise InputError(f"{where} is not finite and real. Split complex variables into parts.")
-    if expression.has(sympy.Max, sympy.Min):
-        return expression.rewrite(sympy.Abs)
-    return expression
+    return scope.check_size(expression, where)

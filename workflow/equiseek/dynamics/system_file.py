@@ -1,19 +1,14 @@
-"""Systems as users write them: YAML files, and lines such as "x' = y"."""
+"""Read a YAML file with every scalar left as text."""
 
-import re
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from equiseek.dynamics.parser import NAME
 from equiseek.dynamics.text import read_text
-from equiseek.errors import InputError, did_you_mean
+from equiseek.errors import InputError
 
-SECTIONS = ("equations", "parameters", "domain")
 MAX_FILE_BYTES = 2_000_000
-_LEFT_SIDE = re.compile(rf"\s*(?:d({NAME})\s*/\s*dt|({NAME})\s*['’′]?)\s*")
 
 
 class _TextLoader(yaml.BaseLoader):
@@ -37,47 +32,3 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold keys and values, such as 'equations: {{x: -x^3}}'.")
     return content
-
-
-def read_sections(content: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of `build_system`, from the contents of a system file."""
-    for key in content.keys() - set(SECTIONS):
-        hint = did_you_mean(key, SECTIONS) or f" The keys are {', '.join(SECTIONS)}."
-        raise InputError(f"unknown key '{key}'.{hint}")
-    sections = {key: content.get(key) or {} for key in SECTIONS}
-    if isinstance(sections["equations"], list | str):
-        sections["equations"] = split_lines(sections["equations"])
-    for key, section in sections.items():
-        if not isinstance(section, Mapping):
-            raise InputError(f"{key}: expected lines of the form 'name: value'.")
-    return sections | {"equations": by_variable(sections["equations"].items())}
-
-
-def split_lines(lines: str | Iterable[str]) -> dict[str, Any]:
-    """{"x": "y"} from "x' = y" or "dx/dt = y", separated by newlines or semicolons."""
-    texts = [lines] if isinstance(lines, str) else list(lines)
-    if not all(isinstance(text, str) for text in texts):
-        raise InputError("equations: write each one as x' = expression.")
-    pairs = []
-    for line in filter(str.strip, re.split(r"[;\n]", "\n".join(texts))):
-        left, equals, right = line.partition("=")
-        if not equals:
-            raise InputError(f"{line!r} has no '='. Write it as x' = expression.")
-        pairs.append((left, right.strip()))
-    return by_variable(pairs)
-
-
-def by_variable(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
-    equations: dict[str, Any] = {}
-    for left, right in pairs:
-        match = _LEFT_SIDE.fullmatch(str(getattr(left, "name", left)))
-        if not match:
-            raise InputError(
-                f"{str(left).strip()!r} is not the first derivative of a variable. Write x' = ...; "
-                "a second-order equation becomes x' = v and v' = ...."
-            )
-        name = match[1] or match[2]
-        if name in equations:
-            raise InputError(f"The variable '{name}' has two equations. Keep one of them.")
-        equations[name] = right
-    return equations

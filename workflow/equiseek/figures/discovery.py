@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 from equiseek.figures import style
 from equiseek.groups.describe import headline
-from equiseek.groups.result import Element, Result
+from equiseek.groups.element import Element
+from equiseek.groups.result import Result
 
 MOST_IMAGES, MOST_MATRICES = 48, 12
 

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from equiseek.figures import style
-from equiseek.groups.result import Element, Result
+from equiseek.groups.element import Element
+from equiseek.groups.result import Result
 from equiseek.recordings.recording import Recording
 from equiseek.search.data.asymmetry import NARROW, Standing
 

@@ -74,3 +74,11 @@ def matrix_orders(matrices: np.ndarray, limit: int) -> np.ndarray:
             break
         powers = powers[going] @ matrices[pending]
     return orders
+
+
+def invert(matrices: np.ndarray) -> np.ndarray:
+    """Inverses, with NaN in place of a singular matrix's."""
+    determinants = np.abs(np.linalg.det(matrices))[..., None, None]
+    usable = (determinants > 1e-200) & (determinants < 1e200)
+    inverses = np.linalg.inv(np.where(usable, matrices, np.eye(matrices.shape[-1])))
+    return np.where(usable, inverses, np.nan)

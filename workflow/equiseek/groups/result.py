@@ -1,20 +1,19 @@
-"""The answer to "what is the group?", as one object that prints, saves and loads."""
+"""The answer to "what is the group?", as one object that prints, saves, loads and gets used."""
 
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
 import numpy as np
 
 from equiseek.errors import InputError
+from equiseek.groups import describe, polynomials, uses
+from equiseek.groups.element import Element, from_plain, to_plain
 from equiseek.storage import FORMAT, PathLike, load_json, save_json
 
-
-class Asymmetry(TypedDict):
-    """How far a recording breaks a map, as a share, with a 95% interval."""
-
-    estimate: float
-    low: float
-    high: float
+ELEMENT_LISTS = ("elements", "lie_basis", "approximate", "reversing")
+MOST_WRITTEN = 30_000_000  # matrix entries
 
 
 class Nearly(TypedDict):
@@ -22,42 +21,25 @@ class Nearly(TypedDict):
     order: int
 
 
-@dataclass(frozen=True, eq=False)
-class Element:
-    """The map x -> matrix @ x + offset.
-
-    `exact` holds the rows of [matrix | offset] as text, where every entry was recognised.
-    `loss_ratio`, `coverage` and `asymmetry` are set for recordings only.
-    """
-
-    matrix: np.ndarray
-    offset: np.ndarray
-    residual: float
-    proved: bool = False
-    exact: list[list[str]] | None = None
-    loss_ratio: float | None = None
-    coverage: float | None = None
-    asymmetry: Asymmetry | None = None
-
-    def __call__(self, states: np.ndarray) -> np.ndarray:
-        """The images of states of shape (..., n)."""
-        return np.asarray(states) @ self.matrix.T + self.offset
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A verdict and its evidence. docs/formats.md describes each field."""
+    """A verdict and its evidence. docs/formats.md describes each field, and docs/uses.md the methods."""
 
-    verdict: Literal["finite", "continuous", "inconclusive"]
+    verdict: Literal["finite", "continuous", "infinite", "inconclusive"]
     order: int | None = None
     name: str | None = None
     reason: str | None = None
+    complete: bool = False
     lie_dimension: int = 0
+    components: int | None = None
     variables: list[str]
+    clusters: list[list[str]] | None = None
     elements: list[Element]
     generators: list[int] = field(default_factory=list)
     table: list[list[int]] | None = None
     lie_basis: list[Element] = field(default_factory=list)
+    translations: list[list[float]] = field(default_factory=list)
+    reversing: list[Element] | None = None
     centre: list[float] | None = None
     approximate: list[Element] = field(default_factory=list)
     nearly: Nearly | None = None
@@ -65,7 +47,15 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, **asdict(self, dict_factory=_plain)}
+        compact = len(self.elements) * len(self.variables) ** 2 > MOST_WRITTEN
+        content: dict[str, Any] = {"format": FORMAT}
+        for name in (f.name for f in fields(self)):
+            value = getattr(self, name)
+            if name in ELEMENT_LISTS and value is not None:
+                content[name] = [to_plain(element, compact) for element in value]
+            else:
+                content[name] = value.item() if isinstance(value, np.generic) else deepcopy(value)
+        return content
 
     def save(self, path: PathLike) -> None:
         save_json(path, self.to_dict())
@@ -74,30 +64,53 @@ class Result:
     def load(cls, path: PathLike) -> "Result":
         content = load_json(path)
         try:
-            for key in ("elements", "lie_basis", "approximate"):
-                content[key] = [_element(entry) for entry in content.get(key, [])]
-            return cls(**_known(cls, content))
+            for key in ELEMENT_LISTS:
+                if content.get(key) is not None:
+                    content[key] = [from_plain(entry) for entry in content[key]]
+            return cls(**{f.name: content[f.name] for f in fields(cls) if f.name in content})
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path} is not a group file: {error}") from None
 
     def __repr__(self) -> str:
-        from equiseek.groups.describe import describe
+        return describe.describe(self)
 
-        return describe(self)
+    def _repr_markdown_(self) -> str:
+        return describe.typeset(self)
 
+    def __contains__(self, element: Element | np.ndarray) -> bool:
+        """Whether a finite group has this element or matrix, even if it is too large to list."""
+        return uses.has_element(self, element)
 
-def _plain(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {
-        key: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-        for key, value in items
-        if key != "asymmetry" or value is not None
-    }
+    def fixed_subspace(self, *elements: Element) -> tuple[np.ndarray, np.ndarray]:
+        """A point and directions, as columns, of the states that the elements leave alone.
 
+        The flow never leaves them. Without elements, those that the whole group leaves alone.
+        """
+        return uses.fixed_subspace(self, elements)
 
-def _known(kind: type, content: dict[str, Any]) -> dict[str, Any]:
-    return {f.name: content[f.name] for f in fields(kind) if f.name in content}
+    def block_basis(self) -> tuple[np.ndarray, list[int]]:
+        """A basis B, as columns, and the sizes of the blocks of inv(B) @ J @ B.
 
+        J is the Jacobian at any state that the group fixes. B is orthonormal in the metric that
+        the group keeps, which is the usual one if its matrices are orthogonal.
+        """
+        return uses.block_basis(self)
 
-def _element(entry: dict[str, Any]) -> Element:
-    arrays = {key: np.array(entry[key], dtype=float) for key in ("matrix", "offset")}
-    return Element(**_known(Element, entry | arrays))
+    def images(self, states: np.ndarray, *, rates: bool = False) -> np.ndarray:
+        """All images of states (..., n), as (order, ..., n). Rates of change take no offset."""
+        return uses.images(self, states, rates)
+
+    def symmetrise(self, model: Callable[[np.ndarray], Any]) -> Callable[[np.ndarray], np.ndarray]:
+        """The average over the group of a model from states (N, n) to their rates."""
+        return uses.symmetrise(self, model)
+
+    def equivariant_polynomials(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
+        """A basis of the polynomial fields that have the symmetry, and their monomials' powers.
+
+        The shapes are (fields, n, monomials) and (monomials, n).
+        """
+        return polynomials.equivariant_basis(self, degree)
+
+    def sindy_constraints(self, degree: int) -> dict[str, Any]:
+        """Keywords for PySINDy's ConstrainedSR3, with PolynomialLibrary(degree)."""
+        return polynomials.sindy_constraints(self, degree)

@@ -1,12 +1,14 @@
 """Levenberg-Marquardt on the equivariance residual, for many starting maps at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from equiseek.dynamics.fields import Field, apply
+from equiseek.groups.closure import invert
 
-CHUNK_ENTRIES = 4_000_000
+CHUNK_ENTRIES, CACHE_ENTRIES = 4_000_000, 100_000
 SOLVED = 1e-29
 UNDEFINED = 20.0  # the squared residual charged for an image where the field has no value
 
@@ -19,7 +21,10 @@ def all_directions(n: int, affine: bool) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise mean_i ‖weights_i (W⁻¹ Y(W x_i + b) − y_i)‖². Weights have shape (P, n, n)."""
+    """Minimise mean_i ‖weights_i (W⁻¹ Y(W x_i + b) − y_i)‖².
+
+    Weights are matrices, in the shape (P, m, n), or numbers, in the shape (P, 1, 1).
+    """
 
     field: Field
     points: np.ndarray
@@ -29,29 +34,63 @@ class Problem:
     robust: bool = False  # so that a few images near a pole, or outside the domain, stop no start
 
     def slopes(self, jacobians: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """The residual's derivative J E x − E y along each direction E, as (..., P, n, K)."""
+        """The residual's derivative J E x − E y along each direction E, as (..., P, m, K)."""
+        scalar = self.weights.shape[1:] == (1, 1)
+        if scalar:  # then the small arrays can take the weights
+            jacobians, values = self.weights * jacobians, self.weights[:, 0] * values
+        slopes = jacobians @ self._moves
+        slopes -= (values.reshape(-1, values.shape[-1]) @ self._turns).reshape(slopes.shape)
+        return slopes if scalar else self.weights @ slopes
+
+    @cached_property
+    def _moves(self) -> np.ndarray:
+        return np.ascontiguousarray(apply(self.directions, self.points).transpose(1, 2, 0))
+
+    @cached_property
+    def _turns(self) -> np.ndarray:
         n = self.points.shape[1]
-        moves = apply(self.directions, self.points).transpose(1, 2, 0)
-        turns = values @ self.directions[:, :n, :n].transpose(2, 1, 0).reshape(n, -1)
-        return self.weights @ (jacobians @ moves - turns.reshape(*values.shape, -1))
+        return self.directions[:, :n, :n].transpose(2, 1, 0).reshape(n, -1)
 
     def solve(
         self, starts: np.ndarray, iterations: int = 60, gain: float = 1e-2
     ) -> tuple[np.ndarray, np.ndarray]:
         """The maps reached and their losses. A start stops once steps gain less than `gain`."""
-        size = max(1, CHUNK_ENTRIES // (self.points.size * len(self.directions)))
+        size = max(1, CHUNK_ENTRIES // (self.points.size * self.points.shape[1]))
         chunks = np.array_split(starts, max(1, -(-len(starts) // size)))
         maps, losses = zip(*(self._solve(c.copy(), iterations, gain) for c in chunks), strict=True)
         return np.concatenate(maps), np.concatenate(losses)
 
     def _evaluate(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         predicted = self.field.value(apply(maps, self.points)) @ invert(maps[:, :-1, :-1]).mT
-        residuals = (self.weights @ (predicted - self.targets)[..., None])[..., 0]
+        weigh = np.multiply if self.weights.shape[1:] == (1, 1) else np.matmul
+        residuals = weigh(self.weights, (predicted - self.targets)[..., None])[..., 0]
         squares = np.square(residuals).sum(axis=2)
         if self.robust:
             squares = np.log1p(np.minimum(np.nan_to_num(squares, nan=UNDEFINED), 1e6))
         losses = squares.mean(axis=1)
         return predicted, residuals, np.where(np.isfinite(losses), losses, np.inf)
+
+    def _normal_equations(
+        self, maps: np.ndarray, predicted: np.ndarray, errors: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        count, linear = len(self.directions), maps[:, None, :-1, :-1]
+        jacobians, inverse = self.field.jacobian(apply(maps, self.points)), invert(linear)
+        trust = np.ones((*errors.shape[:2], 1))
+        if self.robust:
+            trust = (1 + np.square(errors).sum(axis=2, keepdims=True)) ** -0.5
+            unusable = ~np.isfinite(jacobians.sum(axis=(2, 3)) + errors.sum(axis=2))
+            trust[unusable], jacobians[unusable], predicted[unusable], errors[unusable] = 0, 0, 0, 0
+        normal, gradient = np.empty((len(maps), count, count)), np.empty((len(maps), count, 1))
+        # The slopes are large, and are quickest in parts that stay in the processor's cache.
+        size = max(1, CACHE_ENTRIES // (self.points.size * count))
+        for part in (slice(first, first + size) for first in range(0, len(maps), size)):
+            turned = trust[part, :, :, None] * (inverse[part] @ jacobians[part] @ linear[part])
+            slopes = self.slopes(turned, trust[part] * predicted[part]).reshape(
+                len(turned), -1, count
+            )
+            normal[part] = slopes.mT @ slopes
+            gradient[part] = slopes.mT @ (trust[part] * errors[part]).reshape(len(turned), -1, 1)
+        return normal, gradient
 
     def _solve(
         self, maps: np.ndarray, iterations: int, gain: float
@@ -64,17 +103,7 @@ class Problem:
             if not len(going):
                 break
             current = maps[going]
-            linear = current[:, None, :-1, :-1]
-            jacobians = invert(linear) @ self.field.jacobian(apply(current, self.points)) @ linear
-            slopes, errors = self.slopes(jacobians, predicted[going]), residuals[going]
-            if self.robust:
-                trust = (1 + np.square(errors).sum(axis=2, keepdims=True)) ** -0.5
-                slopes *= trust[..., None]
-                slopes[~np.isfinite(slopes.sum(axis=(2, 3)))] = 0
-                errors = np.nan_to_num(errors * trust)
-            slopes = slopes.reshape(len(going), -1, count)
-            normal = slopes.mT @ slopes
-            gradient = slopes.mT @ errors.reshape(len(going), -1, 1)
+            normal, gradient = self._normal_equations(current, predicted[going], residuals[going])
             broken = ~np.isfinite(normal.sum(axis=(1, 2)) + gradient.sum(axis=(1, 2)))
             normal[broken], gradient[broken] = 0, 0
             scale = np.trace(normal, axis1=1, axis2=2) / count + 1e-100
@@ -95,14 +124,6 @@ class Problem:
             ):
                 old[going[better]] = new[better]
         return maps, losses
-
-
-def invert(matrices: np.ndarray) -> np.ndarray:
-    """Inverses, with NaN in place of a singular matrix's."""
-    determinants = np.abs(np.linalg.det(matrices))[..., None, None]
-    usable = (determinants > 1e-200) & (determinants < 1e200)
-    inverses = np.linalg.inv(np.where(usable, matrices, np.eye(matrices.shape[-1])))
-    return np.where(usable, inverses, np.nan)
 
 
 def nearest_orthogonal(matrices: np.ndarray) -> np.ndarray:

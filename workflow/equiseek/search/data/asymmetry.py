@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from equiseek.dynamics.fields import apply, as_maps
+from equiseek.groups.closure import invert
 from equiseek.oracles.selection import HALVES
 from equiseek.search.data.cloud import Cloud, shares_of_space
 from equiseek.search.data.halves import HalfSamples
 from equiseek.search.data.model import Model
-from equiseek.search.solver import invert
 
 ERROR_RATE = 0.05  # of all the intervals of one group together
 NARROW = 0.1  # no symmetry is claimed unless an asymmetry of this size is ruled out

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from equiseek.dynamics.fields import Field, Frame, apply, as_maps
+from equiseek.groups.closure import invert
 from equiseek.oracles import selection
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.asymmetry import Judge, on_windows
 from equiseek.search.solver import (
     Problem,
     all_directions,
-    invert,
     nearest_orthogonal,
     signed_permutations,
 )

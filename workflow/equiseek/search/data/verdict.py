@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.groups.element import Asymmetry, Element
 from equiseek.groups.naming import generators_of, name_of
-from equiseek.groups.result import Asymmetry, Element, Result
+from equiseek.groups.result import Result
 from equiseek.search.data import wording
 from equiseek.search.data.assemble import MeasuredGroup
 from equiseek.search.data.asymmetry import NARROW, Measurement, Standing

@@ -9,11 +9,19 @@ from equiseek.dynamics.fields import Field, Frame, Framed
 from equiseek.search.known.sampler import Sampler, local_jacobian
 
 CURVATURE_STEP = 1e-3
-DRIFT = np.log(1e12)
+DRIFT, FAR, FAR_PASSES = np.log(1e12), np.log(1e4), 8
 
 
 def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     """Rescale each variable so that the logarithms of all terms are as equal as they can be."""
+    for _ in range(FAR_PASSES):  # SI units can put the natural scales beyond one pass
+        previous, frame = frame, _rescale(sampler, frame, affine)
+        if np.abs(np.log(frame.axes.diagonal() / previous.axes.diagonal())).max() < FAR:
+            break
+    return frame
+
+
+def _rescale(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     unit, first = np.eye(len(frame.centre)), frame.axes.diagonal()
     frame = _reveal_curvature(sampler, frame)
     for limit in 6 * 0.8 ** np.arange(16):

@@ -1,9 +1,14 @@
 """What is exactly true of a known field: its symmetries, Lie algebra and linear constraints."""
 
+from dataclasses import replace
+from enum import Enum, auto
+from functools import cached_property
+
 import numpy as np
 
 from equiseek.dynamics.fields import Frame, Framed, apply
 from equiseek.search.known.sampler import Sampler, local_jacobian
+from equiseek.search.known.surfaces import Landmarks, find_landmarks
 from equiseek.search.solver import Problem, all_directions
 
 TOLERANCE = 1e-11
@@ -13,16 +18,47 @@ NEGLIGIBLE = 1e-10  # an entry this small, for its natural size, is a zero with 
 CHECK_RADII = 10.0 ** np.arange(-6, 4.1, 0.5)
 SCAN_RADII = 10.0 ** np.arange(-2, 3, 0.05)  # dense, for a term that acts in one small region
 SCAN_POINTS = 60
+LARGEST_UNCONSTRAINED = 8  # dimensions, up to which the constraints are checked by doing without
 CONSTRAINT_TOLERANCE = 1e-5  # generous: keeping a direction too many is harmless
+
+
+class Reversal(Enum):
+    FLOW = auto()  # y(Wx + b) = -W y(x)
+    MAP = auto()  # the same for a step y, with the next state x + y(x) in place of the first x
 
 
 class Examiner:
     """Polishes and judges maps, given in one frame's coordinates."""
 
-    def __init__(self, sampler: Sampler, frame: Frame, affine: bool) -> None:
-        self.sampler, self.frame, self.affine = sampler, frame, affine
+    def __init__(
+        self, sampler: Sampler, frame: Frame, affine: bool, reversal: Reversal | None = None
+    ) -> None:
+        """Unless `affine`, the maps fix the frame's centre."""
+        self.sampler, self.frame, self.affine, self.reversal = sampler, frame, affine, reversal
         self.field, self.n = Framed(sampler.field, frame), len(frame.centre)
-        self._polisher = self._row_scaled_problem((0.1, 0.3, 1, 3, 10))
+
+    @cached_property
+    def landmarks(self) -> Landmarks:
+        found = find_landmarks(self.sampler.field, self.frame, np.random.default_rng(0))
+        usable = ~self.sampler.excludes(found.states).any(axis=1)
+        usable &= (np.abs(self.sampler.field.value(found.states)) < 1e100).all(axis=1)
+        return replace(found, states=found.states[usable])
+
+    @cached_property
+    def directions(self) -> np.ndarray:
+        """A basis of W − I for the maps that can be symmetries."""
+        return admissible_directions(self.sampler, self.frame, self.affine)
+
+    @cached_property
+    def _polisher(self) -> Problem:
+        return self._row_scaled_problem(all_directions(self.n, self.affine), max(8, self.n))
+
+    def pairs(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The points to map, and the values that the field must have there once mapped back."""
+        values = self.field.value(points)
+        return points + values * (
+            self.reversal is Reversal.MAP
+        ), -values if self.reversal else values
 
     @property
     def entry_sizes(self) -> np.ndarray:
@@ -39,12 +75,17 @@ class Examiner:
     ) -> np.ndarray:
         """Each map's worst error on fresh points, beyond rounding and relative to the terms."""
         points = np.concatenate([self.sampler.draw(self.frame, each, radius) for radius in radii])
-        states, field = self.frame.states(points), self.sampler.field
+        return self._errors_at(maps, self.frame.states(points))
+
+    def _errors_at(self, maps: np.ndarray, states: np.ndarray) -> np.ndarray:
+        field = self.sampler.field
         values, rounding = field.value(states), self._rounding(states)
+        states = states + values * (self.reversal is Reversal.MAP)
+        values = -values if self.reversal else values
         exported, worst = self.frame.export(maps), []
         exported[:, :-1] *= np.abs(exported[:, :-1]) > NEGLIGIBLE * self.entry_sizes
         for chunk in np.array_split(
-            exported, min(len(maps), 1 + len(maps) * states.size // 200_000)
+            exported, min(len(maps), 1 + len(maps) * states.size * self.n // 1_000_000)
         ):
             images, matrices = apply(chunk, states), chunk[:, :-1, :-1]
             # Each equation is held to its own terms, so no choice of units or frame can hide one.
@@ -69,6 +110,8 @@ class Examiner:
         ):
             if passed.any():
                 passed[passed] = self.errors(maps[passed], radii, each) < limit
+        if passed.any() and len(self.landmarks.states):
+            passed[passed] = self._errors_at(maps[passed], self.landmarks.states) < 100 * tolerance
         return passed
 
     def rounding_level(self) -> float:
@@ -79,16 +122,16 @@ class Examiner:
 
     def lie_algebra(self) -> np.ndarray:
         """The null space of J(x) E x − E y(x), each vector confirmed by a finite exp(E)."""
+        count = len(self.directions)
+        if self.n > LARGEST_UNCONSTRAINED and count < self.n**2 / 2:
+            # The constraints are not exact enough to give the motions, but can rule them out.
+            constrained = self._row_scaled_problem(self.directions, 8 + count // self.n)
+            if not count or not len(self._null_motions(constrained, 1e-4)):
+                return self.directions[:0]
+        if not len(basis := self._null_motions(self._polisher, 1e-7)):
+            return basis
         from scipy.linalg import expm
 
-        problem = self._polisher
-        rows = problem.slopes(self.field.jacobian(problem.points), problem.targets)
-        rows = rows.reshape(-1, len(problem.directions))
-        _, values, vectors = np.linalg.svd(np.linalg.qr(rows, mode="r"))
-        values = np.pad(values, (0, len(vectors) - len(values)))
-        basis = np.tensordot(vectors[values <= 1e-7 * max(values[0], 1)], problem.directions, 1)
-        if not len(basis):
-            return basis
         maps = expm(0.37 * basis)
         holds = self.holds(maps)
         if not holds.all():
@@ -97,18 +140,32 @@ class Examiner:
             holds[~holds] = stayed & self.holds(polished)
         return basis[holds]
 
-    def _row_scaled_problem(self, radii: tuple[float, ...]) -> Problem:
+    def _null_motions(self, problem: Problem, tolerance: float) -> np.ndarray:
+        rows = problem.slopes(self.field.jacobian(problem.points), problem.targets)
+        # A motion must also run along each jump, which no derivative sees.
+        points = self.frame.points(self.landmarks.on_jumps)
+        normals = self.landmarks.normals @ self.frame.axes
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        across = (apply(problem.directions, points) * normals).sum(axis=2).T
+        across /= 1 + np.linalg.norm(points, axis=1, keepdims=True)
+        rows = np.r_[rows.reshape(-1, len(problem.directions)), across]
+        values, vectors = _singular(rows, tolerance)
+        return np.tensordot(vectors[values <= tolerance * max(values[0], 1)], problem.directions, 1)
+
+    def _row_scaled_problem(self, directions: np.ndarray, each: int) -> Problem:
         """Each equation at each point counts equally, so a stiff one cannot drown the rest."""
-        each = max(8, self.n)
-        points = np.concatenate([self.sampler.draw(self.frame, each, radius) for radius in radii])
-        states, axes, targets = self.frame.states(points), self.frame.axes, self.field.value(points)
+        radii = (0.1, 0.3, 1, 3, 10)
+        each = each if self.n <= 20 else each // 2
+        points = [self.sampler.draw(self.frame, each, radius) for radius in radii]
+        points = np.concatenate([*points, self.frame.points(self.landmarks.states)[:100]])
+        states, axes = self.frame.states(points), self.frame.axes
         sizes = np.linalg.norm(self.sampler.field.jacobian(states) @ axes, axis=-1)
         sizes *= np.linalg.norm(points, axis=1, keepdims=True) + self.affine
-        sizes += np.linalg.norm(targets, axis=1, keepdims=True) * np.linalg.norm(axes, axis=1)
+        speeds = np.linalg.norm(self.field.value(points), axis=1, keepdims=True)
+        sizes += speeds * np.linalg.norm(axes, axis=1)
         usable = np.isfinite(sizes).all(axis=1)
         weights = axes / (sizes[usable, :, None] + 1e-150)
-        directions = all_directions(self.n, self.affine)
-        return Problem(self.field, points[usable], targets[usable], weights, directions)
+        return Problem(self.field, *self.pairs(points[usable]), weights, directions)
 
     def _rounding(self, states: np.ndarray) -> np.ndarray:
         """The field's rounding error, measured by how far tiny steps depart from its tangent."""
@@ -125,7 +182,7 @@ def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.nd
 
     A symmetry that fixes a point p also fixes y(p) and commutes with J(p), and it fixes the origin.
     """
-    n, field = len(frame.centre), Framed(sampler.field, frame)
+    n, field = len(frame.centre), Framed(sampler.typical.field, frame)
     directions = all_directions(n, affine)
     if affine:
         return directions
@@ -148,5 +205,19 @@ def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.nd
         point = point + 0.7 * value / speed
     if not rows:
         return directions
-    _, values, vectors = np.linalg.svd(np.linalg.qr(np.concatenate(rows, axis=1).T, mode="r"))
+    values, vectors = _singular(np.concatenate(rows, axis=1).T, CONSTRAINT_TOLERANCE)
     return np.tensordot(vectors[values < CONSTRAINT_TOLERANCE], directions, 1)
+
+
+def _singular(rows: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Falling singular values, and their vectors as rows. Only the small ones are precise."""
+    count = rows.shape[1]
+    if count > 200:
+        # The normal matrix is several times quicker, and shows which directions need a closer look.
+        squares, vectors = np.linalg.eigh(rows.T @ rows)
+        small = vectors[:, squares < max(1e-7 * squares[-1], 100 * tolerance**2)]
+        if small.shape[1] <= count / 2:
+            _, values, turn = np.linalg.svd(rows @ small, full_matrices=False)
+            return np.r_[squares[-1] ** 0.5, values], np.r_[vectors[:, -1:].T, turn @ small.T]
+    _, values, vectors = np.linalg.svd(np.linalg.qr(rows, mode="r"))
+    return np.pad(values, (0, count - len(values))), vectors

@@ -1,10 +1,12 @@
 """Where to evaluate a known field."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from equiseek.dynamics.fields import Field, Frame
+from equiseek.dynamics.system import System
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,12 @@ class Sampler:
     field: Field
     bounds: np.ndarray  # (2, n), infinite where the user gave none
     rng: np.random.Generator
+
+    @cached_property
+    def typical(self) -> "Sampler":
+        """With one value for each parameter that may have any."""
+        is_system = isinstance(self.field, System)
+        return replace(self, field=self.field.specialised()) if is_system else self  # type: ignore[attr-defined]
 
     def excludes(self, state: np.ndarray) -> np.ndarray:
         """For each variable, whether the state is outside its bounds."""

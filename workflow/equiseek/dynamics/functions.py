@@ -1,0 +1,98 @@
+"""The functions that equations may use, and conditions written as steps."""
+
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+_SAME_NAME = "sin cos tan cot sec csc sinh cosh tanh coth sech asin acos atan asinh acosh atanh"
+
+
+def step(x: Expr) -> Expr:
+    """It is 1/2 at zero, so that the switching point itself spoils no symmetry."""
+    return (1 + sympy.sign(x)) / 2
+
+
+FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    **{name: getattr(sympy, name) for name in f"{_SAME_NAME} exp log sqrt sign erf".split()},
+    **{f"arc{name}": getattr(sympy, f"a{name}") for name in _SAME_NAME.split()[:3]},
+    **{f"arc{name}h": getattr(sympy, f"a{name}h") for name in _SAME_NAME.split()[:3]},
+    **dict.fromkeys(("abs", "fabs"), sympy.Abs),
+    **dict.fromkeys(("heaviside", "heav"), step),
+    **dict.fromkeys(("atan2", "arctan2"), sympy.atan2),
+    **dict.fromkeys(("min", "minimum"), lambda a, b: (a + b - sympy.Abs(a - b)) / 2),
+    **dict.fromkeys(("max", "maximum"), lambda a, b: (a + b + sympy.Abs(a - b)) / 2),
+    "ln": sympy.log,
+    "sgn": sympy.sign,
+    "log10": lambda x: sympy.log(x, 10),
+    "log2": lambda x: sympy.log(x, 2),
+    "erfc": lambda x: 1 - sympy.erf(x),
+    "cbrt": lambda x: sympy.sign(x) * sympy.cbrt(sympy.Abs(x)),
+    "hypot": lambda a, b: sympy.sqrt(a**2 + b**2),
+}
+TWO_ARGUMENTS = {"atan2", "arctan2", "min", "minimum", "max", "maximum", "hypot"}
+# These have endless jumps, so their arguments must be constants.
+OF_CONSTANTS: dict[str, Callable[..., Expr]] = {
+    **dict.fromkeys(("floor", "flr"), sympy.floor),
+    **dict.fromkeys(("ceil", "ceiling"), sympy.ceiling),
+    "mod": sympy.Mod,
+}
+COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+
+
+def compare(left: Expr, relation: str, right: Expr) -> Expr:
+    """1 where it holds, and 0 where it does not."""
+    gap = left - right
+    if not gap.free_symbols:
+        return sympy.Integer(bool(COMPARISONS[relation](gap if gap.is_Rational else float(gap), 0)))
+    if relation in ("==", "!="):
+        return sympy.sign(gap) ** 2 if relation == "!=" else 1 - sympy.sign(gap) ** 2
+    return step(gap if relation[0] == ">" else -gap)
+
+
+def either(first: Expr, second: Expr) -> Expr:
+    return first + second - first * second
+
+
+def choose(condition: Expr, yes: Expr, no: Expr) -> Expr:
+    return condition * yes + (1 - condition) * no
+
+
+def as_steps(node: Any) -> Any:
+    """A SymPy expression with its conditions, minima and maxima written through sign and abs."""
+    if node in (sympy.true, sympy.false):
+        return sympy.Integer(bool(node))
+    if isinstance(node, sympy.Piecewise):
+        value = sympy.S.Zero
+        for branch, condition in reversed(node.args):
+            value = choose(as_steps(condition), as_steps(branch), value)
+        return value
+    if not node.has(sympy.Piecewise, sympy.Max, sympy.Min, sympy.Heaviside, sympy.Rel):
+        return node
+    parts = [as_steps(argument) for argument in node.args]
+    if isinstance(node, sympy.Rel):
+        return compare(parts[0], node.rel_op, parts[1])
+    folds = {
+        sympy.And: operator.mul,
+        sympy.Or: either,
+        sympy.Max: FUNCTIONS["max"],
+        sympy.Min: FUNCTIONS["min"],
+    }
+    if node.func in folds:
+        return reduce(folds[node.func], parts)
+    special = {
+        sympy.Not: lambda a: 1 - a,
+        sympy.Heaviside: lambda a, *_: step(a),
+        sympy.ITE: choose,
+    }
+    return special.get(node.func, node.func)(*parts)

@@ -1,0 +1,149 @@
+"""A continuous group: the part connected to the identity, and one map from each other part."""
+
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import expm
+
+from equiseek.groups.closure import TooLarge, invert
+
+MOST_COMPONENTS, MOST_ALIKE = 400, 32
+STARTS, STEPS = 24, 40
+REACHED = 1e-7  # squared distance from the identity
+
+
+class Components:
+    """Maps are [[W, b], [0, 1]]. `algebra` is an orthonormal basis of the infinitesimal motions."""
+
+    def __init__(self, algebra: np.ndarray) -> None:
+        self.algebra, self._identity = algebra, np.eye(algebra.shape[-1])
+        self.generators, self.cosets = algebra[:0], self._identity[None]
+        self._starts, self._witness = self._scattered(), self._commuting_matrix()
+        self._marks, self._parents = self._witness[None], list[tuple[int, int]]()
+
+    @property
+    def order(self) -> int:
+        """The number of components."""
+        return len(self.cosets)
+
+    def __contains__(self, candidate: np.ndarray) -> bool:
+        return self.component_of(candidate) is not None
+
+    def component_of(self, candidate: np.ndarray) -> int | None:
+        for index in self._alike(candidate):
+            if self.is_connected(candidate @ invert(self.cosets[index])):
+                return int(index)
+        return None
+
+    def extended(self, candidate: np.ndarray) -> "Components":
+        group = copy(self)
+        group.generators = np.r_[self.generators, candidate[None]]
+        done = 0
+        while done < group.order:
+            for number in range(len(self.generators) * (done < self.order), len(group.generators)):
+                product = self.tamed(group.cosets[done] @ group.generators[number])
+                if product not in group:
+                    if not np.linalg.cond(product) < 1e6:
+                        raise TooLarge
+                    if group.order == MOST_COMPONENTS or len(group._alike(product)) == MOST_ALIKE:
+                        raise TooLarge
+                    group.cosets = np.r_[group.cosets, product[None]]
+                    group._parents = [*group._parents, (done, number)]
+                    group._marks = np.r_[group._marks, self._mark(product)[None]]
+            done += 1
+        return group
+
+    def products(self, generators: np.ndarray) -> np.ndarray:
+        """One map from each component, made from other choices for the generators."""
+        maps = [self._identity]
+        for parent, number in self._parents:
+            maps.append(maps[parent] @ generators[number])
+        return np.array(maps)
+
+    def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        return self.cosets[rng.integers(self.order, size=count)]
+
+    def tamed(self, candidate: np.ndarray) -> np.ndarray:
+        """The map, or one of its component that stretches less."""
+        return candidate if np.linalg.cond(candidate) < 3 else self.descend(candidate[None])[0][0]
+
+    def is_connected(self, candidate: np.ndarray) -> bool:
+        """Whether motions lead from the map to the identity, from it or from a scatter around it."""
+        if np.linalg.det(candidate) < 0:
+            return False
+        tamed, distance = self.descend(candidate[None])
+        return bool(distance[0] < REACHED or self.descend(self._starts @ tamed)[1].min() < REACHED)
+
+    def descend(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Move each map within its component, towards the identity. Its inverse must come too."""
+        damping, count = np.full(len(maps), 1e-3), len(self.algebra)
+        maps, (gaps, distances) = maps.copy(), self._gaps(maps)
+        for _ in range(STEPS):
+            going = np.flatnonzero((damping < 1e3) & (distances < 1e14))
+            if distances.min() < REACHED**2 or not len(going):
+                break
+            current, inverse = maps[going, None], invert(maps[going, None])
+            slopes = np.concatenate([self.algebra @ current, -inverse @ self.algebra], axis=2)
+            slopes = slopes.reshape(len(going), count, -1)
+            normal = slopes @ slopes.mT
+            normal += (damping[going] + 1e-14 * distances[going])[:, None, None] * np.eye(count)
+            steps = -np.linalg.solve(normal, slopes @ gaps[going, :, None])[..., 0]
+            steps /= np.maximum(1, np.linalg.norm(steps, axis=1, keepdims=True) / self._stride)
+            trial = expm(np.tensordot(steps, self.algebra, 1)) @ maps[going]
+            new_gaps, new = self._gaps(trial)
+            better = new < distances[going]
+            damping[going] *= np.where(new < 0.99 * distances[going], 0.3, 100)
+            for old, fresh in ((maps, trial), (gaps, new_gaps), (distances, new)):
+                old[going[better]] = fresh[better]
+        return maps, distances
+
+    @cached_property
+    def rotations(self) -> np.ndarray:
+        """The motions that go round, each at unit speed. For them, the trace of E² is negative."""
+        values, vectors = np.linalg.eigh(np.einsum("aij,bji->ab", self.algebra, self.algebra))
+        turning = np.tensordot(vectors[:, values < -1e-9].T, self.algebra, 1)
+        speeds = np.abs(np.linalg.eigvals(turning)).max(axis=1, initial=0)
+        return np.asarray(turning / speeds[:, None, None])
+
+    @cached_property
+    def _stride(self) -> float:
+        # A shift cannot overshoot, so a group of shifts alone may take any step.
+        return 2.0 if np.abs(self.algebra[:, :-1, :-1]).max() > 1e-9 else 1e6
+
+    def _gaps(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        both = np.concatenate([maps - self._identity, invert(maps) - self._identity], axis=1)
+        distances = np.nan_to_num(np.square(both).sum(axis=(1, 2)), nan=np.inf)
+        return both.reshape(len(maps), -1), distances
+
+    def _scattered(self) -> np.ndarray:
+        """Elements all round the rotations, since descent cannot undo half a turn."""
+        rng, starts = np.random.default_rng(0), np.tile(self._identity, (STARTS, 1, 1))
+        for turning in [*self.rotations, *self.rotations[::-1]]:
+            rates = np.linalg.eigvals(turning)
+            slowest = np.abs(rates.imag)[np.abs(rates.imag) > 0.02].min(initial=1)
+            reach = min(np.pi / slowest, 1 / (np.abs(rates.real).max() + 1e-9))
+            angles = reach * (2 * (rng.permutation(STARTS) + 0.37) / STARTS - 1)
+            starts = expm(angles[:, None, None] * turning) @ starts
+        return starts if len(self.rotations) else starts[:1]
+
+    def _commuting_matrix(self) -> np.ndarray:
+        """A random one that commutes with all motions, so that a whole component moves it alike."""
+        size, rng = len(self._identity), np.random.default_rng(0)
+        form = np.zeros((size * size, size * size))
+        for motion in np.tensordot(rng.normal(size=(3, len(self.algebra))), self.algebra, 1):
+            crossed = np.kron(motion, motion) + np.kron(motion.T, motion.T)
+            form += np.kron(motion.T @ motion, self._identity) - crossed
+            form += np.kron(self._identity, motion @ motion.T)
+        values, vectors = np.linalg.eigh(form)
+        free = vectors[:, values < 1e-13 * values[-1]]
+        witness = (free @ rng.normal(size=free.shape[1])).reshape(size, size)
+        commutes = np.abs(self.algebra @ witness - witness @ self.algebra).max() < 1e-7
+        return witness if commutes else self._identity
+
+    def _mark(self, candidate: np.ndarray) -> np.ndarray:
+        return np.asarray(candidate @ self._witness @ invert(candidate))
+
+    def _alike(self, candidate: np.ndarray) -> np.ndarray:
+        gaps = np.abs(self._marks - (mark := self._mark(candidate))).max(axis=(1, 2))
+        return np.flatnonzero(gaps < 0.01 * np.abs(mark).max())

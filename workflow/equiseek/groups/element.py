@@ -1,0 +1,102 @@
+"""One map of a group."""
+
+from dataclasses import dataclass, fields
+from typing import Any, TypedDict
+
+import numpy as np
+
+LARGEST_LISTED = 40  # variables, up to which every element is listed and has its exact entries
+
+
+class Asymmetry(TypedDict):
+    """How far a recording breaks a map, as a share, with a 95% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    """The map x -> matrix @ x + offset.
+
+    `exact` holds the rows of [matrix | offset] as text, where every entry was recognised.
+    `loss_ratio`, `coverage` and `asymmetry` are set for recordings only.
+    """
+
+    matrix: np.ndarray
+    offset: np.ndarray
+    residual: float
+    proved: bool = False
+    exact: list[list[str]] | None = None
+    loss_ratio: float | None = None
+    coverage: float | None = None
+    asymmetry: Asymmetry | None = None
+
+    def __call__(self, states: np.ndarray) -> np.ndarray:
+        """The images of states of shape (..., n)."""
+        return np.asarray(states) @ self.matrix.T + self.offset
+
+
+class Relabelling(Element):
+    """x[i] -> factors[i] * x[sources[i]] + offset[i]. Its matrix is built only when asked for."""
+
+    sources: np.ndarray
+    factors: np.ndarray
+
+    def __init__(
+        self, sources: np.ndarray, factors: np.ndarray, offset: np.ndarray, proved: bool
+    ) -> None:
+        vars(self).update(
+            sources=sources, factors=factors, offset=offset, proved=proved, residual=0.0
+        )
+
+    @property
+    def matrix(self) -> np.ndarray:  # type: ignore[override]
+        matrix = np.zeros((len(self.sources), len(self.sources)))
+        matrix[np.arange(len(matrix)), self.sources] = self.factors
+        return matrix
+
+    def __call__(self, states: np.ndarray) -> np.ndarray:
+        return self.factors * np.asarray(states)[..., self.sources] + self.offset
+
+
+def as_relabelling(element: Element) -> Relabelling | None:
+    """The element in that form, if each variable's image depends on one variable."""
+    if isinstance(element, Relabelling):
+        return element
+    rows, sources = np.nonzero(element.matrix)
+    if len(rows) != len(element.offset):
+        return None
+    return Relabelling(sources, element.matrix[rows, sources], element.offset, element.proved)
+
+
+def homogeneous(element: Element, corner: float = 1.0) -> np.ndarray:
+    """[[matrix, offset], [0, 1]], or with the corner 0 for an infinitesimal motion."""
+    last = np.r_[np.zeros(len(element.offset)), corner]
+    return np.vstack([np.c_[element.matrix, element.offset], last])
+
+
+def to_plain(element: Element, compact: bool) -> dict[str, Any]:
+    """`compact` leaves out the matrix of a relabelling."""
+    content = {}
+    if isinstance(element, Relabelling) and compact:
+        content = {"matrix": None, "sources": element.sources, "factors": element.factors}
+    elif isinstance(element, Relabelling) and (np.abs(element.factors) == 1).all():
+        content = {"matrix": element.matrix.astype(np.int8)}  # written several times faster
+    content |= {f.name: getattr(element, f.name) for f in fields(Element) if f.name not in content}
+    return {
+        key: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        for key, value in content.items()
+        if key != "asymmetry" or value is not None
+    }
+
+
+def from_plain(entry: dict[str, Any]) -> Element:
+    offset = np.array(entry["offset"], dtype=float)
+    if entry["matrix"] is None:
+        return Relabelling(
+            np.array(entry["sources"]), np.array(entry["factors"]), offset, entry["proved"]
+        )
+    known = {f.name: entry[f.name] for f in fields(Element) if f.name in entry}
+    return Element(**known | {"matrix": np.array(entry["matrix"], dtype=float), "offset": offset})

@@ -1,0 +1,72 @@
+"""A finite group of matrices held by generators, as permutations of the vectors that they move."""
+
+import numpy as np
+
+from equiseek.groups.closure import TooLarge
+from equiseek.groups.permutations import PermutationGroup
+
+MOST_VECTORS = 200_000
+SAME = 1e-4  # in coordinates where the matrices are nearly orthogonal
+
+
+class MatrixGroup:
+    """The vectors are the images of the columns of `basis`. The fewer they are, the faster it is."""
+
+    def __init__(
+        self, generators: np.ndarray, basis: np.ndarray | None = None, order: int | None = None
+    ) -> None:
+        size = generators.shape[-1]
+        self.generators, self._basis = generators, np.eye(size) if basis is None else basis
+        self._basis = self._basis / np.linalg.norm(self._basis, axis=0)
+        self._form = np.random.default_rng(0).normal(size=size) / size**0.5
+        self._store(frontier := self._basis.T)
+        while len(frontier):
+            images = (frontier @ generators.mT).reshape(-1, size)
+            frontier = self._distinct(images[self._find(images) < 0])
+            self._store(np.r_[self._vectors, frontier])
+            if len(self._vectors) > MOST_VECTORS or np.abs(frontier).max(initial=0) > 1e8:
+                raise TooLarge
+        moves = self._find((self._vectors @ generators.mT).reshape(-1, size))
+        moves = moves.reshape(len(generators), len(self._vectors))
+        if not (np.sort(moves) == np.arange(len(self._vectors))).all():
+            raise TooLarge
+        self.permutations = PermutationGroup(moves, np.arange(size, dtype=np.int32), order)
+
+    @property
+    def order(self) -> int:
+        return self.permutations.order
+
+    def __contains__(self, matrix: np.ndarray) -> bool:
+        images = self._find((matrix @ self._basis).T)
+        return bool((images >= 0).all()) and images in self.permutations
+
+    def extended(self, matrix: np.ndarray) -> "MatrixGroup":
+        return MatrixGroup(np.r_[self.generators, matrix[None]], self._basis)
+
+    def matrices(self) -> np.ndarray:
+        """Every element, the identity first."""
+        return self._as_matrices(self.permutations.elements())
+
+    def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        return self._as_matrices(np.array([self.permutations.sample(rng) for _ in range(count)]))
+
+    def _as_matrices(self, images: np.ndarray) -> np.ndarray:
+        return np.asarray(self._vectors[images].mT @ np.linalg.inv(self._basis))
+
+    def _store(self, vectors: np.ndarray) -> None:
+        self._vectors, self._ranks = vectors, np.argsort(vectors @ self._form)
+        self._keys = (vectors @ self._form)[self._ranks]
+
+    def _find(self, vectors: np.ndarray) -> np.ndarray:
+        """Each vector's number, or -1. Only those with nearly the same key are compared."""
+        found, places = np.full(len(vectors), -1), np.searchsorted(self._keys, vectors @ self._form)
+        for shift in (0, -1, 1, -2, 2, -3):
+            pending = np.flatnonzero(found < 0)
+            nearby = self._ranks[(places[pending] + shift).clip(0, len(self._keys) - 1)]
+            same = np.abs(self._vectors[nearby] - vectors[pending]).max(axis=1) < SAME
+            found[pending[same]] = nearby[same]
+        return found
+
+    def _distinct(self, vectors: np.ndarray) -> np.ndarray:
+        ordered = vectors[np.argsort(vectors @ self._form)]
+        return ordered[np.abs(np.diff(ordered, axis=0, prepend=np.inf)).max(axis=1) >= SAME]

@@ -1,0 +1,206 @@
+"""The constants, auxiliary quantities, functions and variables of typed equations."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from equiseek.dynamics.scope import CONSTANTS, Cell, Scope
+from equiseek.dynamics.system import as_expression
+from equiseek.dynamics.tokens import NAME
+from equiseek.errors import InputError
+from equiseek.models.cells import Cells
+
+MOST_TOKENS, MOST_CALLS = 600_000, 500  # in the whole model, and for one expression
+CLOCKS = ("t", "time")
+Indices = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Definition:
+    source: Any
+    where: str
+    arguments: tuple[str, ...] = ()
+
+
+def indices_of(text: str) -> Indices:
+    """The letters or numbers in "[i, j]" or "[0][1]"."""
+    return tuple(part.strip() for part in re.findall(r"[^\[\],]+", text))
+
+
+def is_general(indices: Indices) -> bool:
+    return any(re.fullmatch(NAME, index) for index in indices)
+
+
+def cell_of(indices: Indices, where: str) -> Cell:
+    if not all(re.fullmatch(r"-?[0-9]{1,9}", index) for index in indices):
+        raise InputError(
+            f"{where}: on the left, write indices as letters only, or as numbers only."
+        )
+    return tuple(map(int, indices))
+
+
+class Definitions(Scope):
+    """Each is worked out when first used, so they may stand in any order."""
+
+    def __init__(self, cells: Cells) -> None:
+        super().__init__({})
+        self.cells = cells
+        self.orders: dict[tuple[str, Cell], int] = {}  # each variable's highest derivative
+        self.shapes: dict[str, Indices] = {}  # the letters with which a name was indexed
+        self.free: dict[str, Expr] = {}
+        self.clock: Expr | None = None
+        self.known: dict[tuple[str, Cell], Expr] = {}
+        self._definitions: dict[tuple[str, Cell | None], Definition] = {}
+        self._functions: dict[str, Definition] = {}
+        self._pending: list[str] = []
+        self._tokens = self._calls = 0
+
+    def define(
+        self, name: str, indices: Indices, definition: Definition, replace: bool = False
+    ) -> None:
+        if is_general(indices):
+            self.shapes.setdefault(name, indices)
+        key = name, None if is_general(indices) else cell_of(indices, definition.where)
+        if not replace and (key in self._definitions or name in self._functions):
+            raise InputError(f"'{name}' is defined twice. Keep one definition.")
+        if definition.arguments:
+            self._functions[name] = definition
+        else:
+            self._definitions[key] = definition
+
+    @cached_property
+    def names(self) -> Collection[str]:  # type: ignore[override]
+        degree = ["degree"] * bool(self.cells.labels)
+        return {*self._states, *(name for name, _ in self._definitions), *self._functions, *degree}
+
+    @cached_property
+    def _states(self) -> set[str]:
+        return {name for name, _ in self.orders}
+
+    def is_state(self, name: str) -> bool:
+        return name in self._states
+
+    def symbol(self, name: str, cell: Cell, order: int) -> Expr:
+        return sympy.Symbol(self.cells.name(name, cell) + "'" * order, real=True)
+
+    def evaluate(self, source: Any, where: str, bound: Mapping[str, Expr] | None = None) -> Expr:
+        if not self._pending:
+            self._calls = 0
+        try:
+            return as_expression(source, self, where, bound)
+        except RecursionError:
+            raise InputError(
+                f"{where}: its definitions are nested too deeply. Flatten them."
+            ) from None
+
+    def value(self, name: str, cell: Cell = (), order: int = 0) -> Expr | None:
+        cell = self.cells.wrapped(cell, self.shapes.get(name, ()))
+        if (name, cell) in self.orders:
+            return self.symbol(name, cell, order)
+        if order:
+            return None
+        if (name, cell) not in self.known and (value := self._work_out(name, cell)) is not None:
+            self.known[name, cell] = value
+        if (name, cell) in self.known:
+            return self.known[name, cell]
+        if name == "degree" and len(cell) == 1 and cell[0] in self.cells.inputs:
+            return sympy.Add(*(weight for _, weight in self.cells.inputs[cell[0]]))
+        if name in CLOCKS and not cell:
+            self.clock = sympy.Symbol(name, real=True) if self.clock is None else self.clock
+            return self.clock
+        return None if cell else CONSTANTS.get(name)
+
+    def _work_out(self, name: str, cell: Cell) -> Expr | None:
+        letters, bound = self.shapes.get(name, ()), {}
+        if not (definition := self._definitions.get((name, cell))):
+            if not (definition := self._definitions.get((name, None))) or len(cell) != len(letters):
+                if (
+                    name in self._functions
+                    and not cell
+                    and self._functions[name].arguments == ("t",)
+                ):
+                    return self._call(name, [self.evaluate("t", name)])
+                return None
+            bound = dict(zip(letters, map(sympy.Integer, cell), strict=True))
+        label = self.cells.name(name, cell)
+        if (
+            isinstance(definition.source, str)
+            and definition.source.strip() == "any"
+            and "any" not in self.names
+        ):
+            return self.free.setdefault(label, sympy.Symbol(label, real=True))
+        return self._inside(label, definition, bound)
+
+    def function(self, name: str) -> Callable[[list[Expr]], Expr] | None:
+        if name not in self._functions:
+            return None
+        return partial(self._call, name)
+
+    def _call(self, name: str, arguments: list[Expr]) -> Expr:
+        definition = self._functions[name]
+        if len(arguments) != len(definition.arguments):
+            raise InputError(
+                f"{name} takes {len(definition.arguments)} argument(s), not {len(arguments)}."
+            )
+        self._calls += bool(self._pending)
+        if self._calls > MOST_CALLS:
+            raise InputError(
+                f"{definition.where}: functions call one another more than {MOST_CALLS} times. Simplify them."
+            )
+        return self._inside(
+            f"{name}()", definition, dict(zip(definition.arguments, arguments, strict=True))
+        )
+
+    def _inside(self, label: str, definition: Definition, bound: dict[str, Expr]) -> Expr:
+        if label in self._pending:
+            circle = " -> ".join([*self._pending[self._pending.index(label) :], label])
+            raise InputError(
+                f"{circle} is circular. Give one of them a number, or mark its derivative."
+            )
+        self._pending.append(label)
+        try:
+            return self.evaluate(definition.source, definition.where, bound)
+        finally:
+            self._pending.pop()
+
+    def summed(self, indices: Mapping[str, Expr]) -> list[tuple[int, Expr]]:
+        if self.cells.labels:
+            own = next(iter(indices.values()), None)
+            if own is None:
+                return [(number, sympy.S.One) for number in self.cells.labels]
+            if own.is_Integer and int(own) in self.cells.inputs:
+                return self.cells.inputs[int(own)]
+        elif len(self.cells.sizes) == 1:
+            return [(k, sympy.S.One) for (k,) in self.cells.ranges(tuple(self.cells.sizes), "sum")]
+        raise InputError(
+            "sum() runs over a cell's neighbours in a --graph, or over the cells of one --index."
+        )
+
+    def spend(self, tokens: int) -> None:
+        self._tokens += tokens
+        if self._tokens > MOST_TOKENS:
+            raise InputError(
+                f"The model expands to more than {MOST_TOKENS:,} names, numbers and operators. Use fewer cells or links."
+            )
+
+    def hint(self, name: str) -> str:
+        return (
+            f" '{name}' has cells: check its index."
+            if any(n == name and c for n, c in self.orders)
+            else super().hint(name)
+        )
+
+    @property
+    def constants(self) -> dict[str, Expr]:
+        """Those that the equations used, in the order written."""
+        places = {name: k for k, (name, _) in enumerate(self._definitions)}
+        return {
+            self.cells.name(*key): value
+            for key, value in sorted(self.known.items(), key=lambda item: places.get(item[0][0], 0))
+            if value.free_symbols <= set(self.free.values())
+        }

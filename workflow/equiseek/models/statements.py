@@ -1,0 +1,151 @@
+"""Split typed text into statements, with every spelling of a derivative written as x'."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from equiseek.dynamics.tokens import NAME, names_in, plain
+from equiseek.errors import InputError
+
+INDEX = r"(?:\[[^\[\]]{1,80}\]){0,3}"
+HEAD = re.compile(rf"\s*({NAME})\s*({INDEX})\s*('*)\s*(?:\(\s*t\s*\)\s*)?")
+MARKED = re.compile(rf"(?<!\w)({NAME})({INDEX})('+)")
+_EQUALS = re.compile(r"(?<![<>=!]):?=(?!=)")
+_LEIBNIZ = re.compile(
+    rf"(?<!\w)d(?:\^?([23])|([²³]))? ?({NAME}{INDEX})(?:\(t\))?\s*/\s*dt(?(1)\^?\1|(?(2)\2))(?!\w)"
+)
+_OPERATOR = re.compile(rf"(?<!\w)d/dt\s*(?:\(\s*({NAME}{INDEX})\s*\)|({NAME}{INDEX}))")
+_NEXT = re.compile(rf"\s*\(?({NAME})\)?(?:\[|\(|_\{{|_\()\s*([nkt])\s*\+\s*1\s*[\])}}]\s*")
+_WORDS = (r"(\w+?)_?ddot", 2), (r"(\w+?)_?dot", 1), (r"d2(\w+?)_?dt2", 2), (r"d_?(\w+?)_?dt", 1)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The right side is text, a number or a SymPy expression. So is the left of an implicit one."""
+
+    left: Any
+    right: Any
+
+
+def split_statements(source: str | Iterable[str] | Mapping[Any, Any]) -> list[Statement]:
+    """From lines, which semicolons also separate, or from left sides mapped to right sides."""
+    if isinstance(source, Mapping):
+        return [Statement(str(getattr(k, "name", k)), _clean(v)) for k, v in source.items()]
+    texts = [source] if isinstance(source, str) else list(source)
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError("equations: write each one as x' = expression.")
+    statements = []
+    for line in "\n".join(texts).replace("\\\n", " ").split("\n"):
+        for part in filter(str.strip, _clean(line).split(";")):
+            statements += _assignments(part)
+    return statements
+
+
+def _clean(text: Any) -> Any:
+    """Without its comment."""
+    return re.sub(r"(#|%|^\s*//).*", "", text) if isinstance(text, str) else text
+
+
+def _assignments(line: str) -> list[Statement]:
+    """One, or several with commas between them, as in "a = 1, b = 2"."""
+    sides = _EQUALS.split(line.strip().removesuffix(","))
+    if len(sides) < 2:
+        raise InputError(f"{line.strip()[:80]!r} has no '='. Write it as x' = expression.")
+    statements, left = [], sides[0]
+    for middle in sides[1:-1]:
+        right, comma, following = middle.rpartition(",")
+        if not comma:
+            raise InputError(
+                f"{line.strip()[:80]!r} has more than one '='. Put each equation on a line of its own."
+            )
+        statements.append(Statement(left.strip(), right.strip()))
+        left = following
+    return [*statements, Statement(left.strip(), sides[-1].strip())]
+
+
+def with_primes(
+    statements: list[Statement], given: Collection[str]
+) -> tuple[list[Statement], bool]:
+    """The statements, and whether they are written as a map. `given` are the parameters' names."""
+    statements = [
+        Statement(*(plain(s) if isinstance(s, str) else s for s in (each.left, each.right)))
+        for each in statements
+    ]
+    steps = [_NEXT.fullmatch(each.left) for each in statements if isinstance(each.left, str)]
+    if counter := next((match[2] for match in steps if match), None):
+        statements = [replace(each, left=_NEXT.sub(r"\1'", each.left)) for each in statements]
+        now = re.compile(rf"(?<=\w)(?:\[{counter}\]|\({counter}\)|_\{{{counter}\}}|_{counter}\b)")
+        statements = _rewritten(statements, lambda text, _: now.sub("", text))
+    lefts = {each.left for each in statements if isinstance(each.left, str)} | set(given)
+
+    def leibniz(text: str, is_left: bool) -> str:
+        if is_left or "dt" not in lefts:  # with a constant dt, it may well be a quotient
+            text = _OPERATOR.sub(lambda m: f"{m[1] or m[2]}'", text)
+            text = _LEIBNIZ.sub(
+                lambda m: m[3] + "'" * int(unicodedata.digit(m[1] or m[2] or "1")), text
+            )
+        return re.sub(rf"(?<![\w\]])\(\s*({NAME}{INDEX})\s*\)(?=')", r"\1", text)
+
+    statements = _rewritten(statements, leibniz)
+    if words := _derivative_words(statements, given):
+        word = re.compile(rf"(?<!\w)({NAME})({INDEX})")
+
+        def primed(match: re.Match[str]) -> str:
+            base, order = words.get(match[1], (match[1], 0))
+            return base + match[2] + "'" * order
+
+        statements = _rewritten(statements, lambda text, _: word.sub(primed, text))
+    return statements, bool(counter)
+
+
+def _rewritten(statements: list[Statement], change: Any) -> list[Statement]:
+    return [
+        Statement(
+            *(
+                change(s, k == 0) if isinstance(s, str) else s
+                for k, s in enumerate((each.left, each.right))
+            )
+        )
+        for each in statements
+    ]
+
+
+def texts_of(statements: list[Statement]) -> list[str]:
+    """Each side as text, or for a SymPy expression its symbols' names."""
+    return [
+        side if isinstance(side, str) else " ".join(map(str, getattr(side, "free_symbols", ())))
+        for each in statements
+        for side in (each.left, each.right)
+    ]
+
+
+def _derivative_words(
+    statements: list[Statement], given: Collection[str]
+) -> dict[str, tuple[str, int]]:
+    """Names such as xdot and ẋ, unless the text treats them as quantities of their own."""
+    texts = texts_of(statements)
+    names = {name for text in texts for name in names_in(text)}
+    marked = {match[1] for text in texts for match in MARKED.finditer(text)}
+    heads = [match for each in statements if (match := HEAD.fullmatch(str(each.left)))]
+    defined = {match[1] for match in heads if not match[3]} | set(given)
+    explicit = {(match[1], len(match[3])) for match in heads if match[3]}
+    words = {}
+    for name in names - marked - set(given):
+        if (found := _as_derivative(name)) and found[0] not in defined:
+            words |= {} if found in explicit and name in defined else {name: found}
+    # Without any other sign of x, xdot is just a name.
+    in_rights = {name for text in texts[1::2] for name in names_in(text)}
+    is_used = bool(marked) or any(base in names for base, _ in words.values())
+    return words if is_used or not in_rights & words.keys() else {}
+
+
+def _as_derivative(name: str) -> tuple[str, int] | None:
+    dotted = re.fullmatch(
+        r"(\w)([\u0307\u0308])([\d₀-₉]*|_\w+)", unicodedata.normalize("NFD", name)
+    )
+    if dotted:
+        return dotted[1] + dotted[3], 1 if dotted[2] == "\u0307" else 2
+    matches = ((re.fullmatch(pattern, name), order) for pattern, order in _WORDS)
+    return next(((m[1], order) for m, order in matches if m and re.fullmatch(NAME, m[1])), None)

@@ -1,0 +1,267 @@
+"""Equations as people write them: with constants, functions, higher derivatives and cells."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from equiseek.dynamics.scope import Cell
+from equiseek.dynamics.system import MAX_DIMENSION, System, parse_domain, slopes
+from equiseek.dynamics.tokens import NAME
+from equiseek.errors import InputError
+from equiseek.groups.permutations import components
+from equiseek.models.cells import Cells
+from equiseek.models.definitions import Definition, Definitions, cell_of, indices_of, is_general
+from equiseek.models.model import Model
+from equiseek.models.statements import HEAD, INDEX, MARKED, Statement, texts_of, with_primes
+
+HIGHEST_ORDER, MOST_COUPLED = 8, 5
+_FUNCTION = re.compile(rf"\s*({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)\s*")
+_START = re.compile(rf"\s*({NAME}{INDEX}'*)\s*\(\s*0\s*\)\s*")
+
+
+@dataclass(frozen=True)
+class _Equation:
+    """`subject` is the variable whose derivative stands first on the left."""
+
+    statement: Statement
+    subject: tuple[str, Cell]
+    bound: dict[str, Expr]
+    where: str
+
+
+def read_typed(
+    statements: list[Statement],
+    parameters: Mapping[str, Any],
+    domain: Mapping[str, Any],
+    cells: Cells,
+    is_map: bool,
+) -> Model:
+    statements, has_steps = with_primes(statements, parameters.keys())
+    is_map |= has_steps
+    if not any(MARKED.search(text) for text in texts_of(statements)):
+        statements = [_as_rate(each) for each in statements]
+    scope, lines, starts = Definitions(cells), [], []
+    for statement in statements:
+        if start := _START.fullmatch(str(statement.left)):
+            starts.append(Statement(start[1], statement.right))
+        elif not _is_defined(statement, scope):
+            lines.append(statement)
+    for name, value in parameters.items():
+        if not (head := HEAD.fullmatch(name)) or head[3]:
+            raise InputError(f"parameters: {name!r} is not a name. Use letters, digits and _.")
+        scope.define(
+            head[1], indices_of(head[2]), Definition(value, f"parameters.{name}"), replace=True
+        )
+    equations = _for_each_cell(lines, scope)
+    _find_variables(equations, statements, scope, parameters)
+    if is_map and max(scope.orders.values()) > 1:
+        raise InputError(
+            "A map gives each variable's next value, so it has no x''. Add a variable for the previous one."
+        )
+    symbols, sides = _first_order(equations, scope)
+    if (clock := scope.clock) is not None:
+        symbols, sides = [*symbols, clock], [*sides, clock + 1 if is_map else sympy.S.One]
+    constants, names = scope.constants, [symbol.name for symbol in symbols]
+    bounds = parse_domain(_for_all_cells(domain, names), names, scope)
+    system = System(
+        tuple(symbols),
+        tuple(sides),
+        bounds,
+        tuple(scope.free.values()),
+        _start(starts, names, scope),
+    )
+    return Model(system, names, bounds, constants, is_map, None if clock is None else clock.name)
+
+
+def _as_rate(statement: Statement) -> Statement:
+    """Where no line marks a derivative, each gives the rate of the name on its left."""
+    if not (head := HEAD.fullmatch(str(statement.left))):
+        raise InputError(
+            f"{str(statement.left)[:80]!r} is not the derivative of a variable. Write x' = ..."
+        )
+    return Statement(f"{head[1]}{head[2]}'", statement.right)
+
+
+def _is_defined(statement: Statement, scope: Definitions) -> bool:
+    """Adds the statement to the scope, if it defines a quantity or a function."""
+    left = statement.left if isinstance(statement.left, str) else ""
+    if function := _FUNCTION.fullmatch(left):
+        arguments = tuple(name.strip() for name in function[2].split(","))
+        scope.define(function[1], (), Definition(statement.right, f"{function[1]}()", arguments))
+    elif (head := HEAD.fullmatch(left)) and not head[3]:
+        scope.define(
+            head[1], indices_of(head[2]), Definition(statement.right, f"equations.{head[1]}")
+        )
+    else:
+        return False
+    return True
+
+
+def _for_each_cell(lines: list[Statement], scope: Definitions) -> list[_Equation]:
+    """An equation for one numbered cell replaces the general one there."""
+    equations, own = list[_Equation](), set[tuple[str, Cell]]()
+    for statement in lines:
+        marks = [mark for text in texts_of([statement]) for mark in MARKED.finditer(text)]
+        if not marks:
+            raise InputError(
+                f"{str(statement.left)[:60]!r} is neither a name to define nor part of a differential "
+                "equation. Algebraic constraints are not supported: solve it for one name."
+            )
+        on_left = list(MARKED.finditer(texts_of([statement])[0])) or marks
+        name, indices = (
+            (mark := max(on_left, key=lambda each: len(each[3])))[1],
+            indices_of(mark[2]),
+        )
+        where = f"equations.{name}"
+        if is_general(indices):
+            scope.shapes[name] = indices
+            for cell in scope.cells.ranges(indices, where):
+                bound = dict(zip(indices, map(sympy.Integer, cell), strict=True))
+                equations.append(_Equation(statement, (name, cell), bound, where))
+        else:
+            own.add((name, cell := cell_of(indices, where)))
+            equations.append(_Equation(statement, (name, cell), {}, where))
+        if len(equations) > 2 * MAX_DIMENSION:
+            break
+    equations = [each for each in equations if not (each.bound and each.subject in own)]
+    if not 1 <= len(equations) <= MAX_DIMENSION:
+        raise InputError(f"equations: found {len(equations)}. Give from 1 to {MAX_DIMENSION}.")
+    return sorted(equations, key=lambda each: each.subject[1]) if scope.shapes else equations
+
+
+def _find_variables(
+    equations: list[_Equation],
+    statements: list[Statement],
+    scope: Definitions,
+    parameters: Mapping[str, Any],
+) -> None:
+    """Whatever is differentiated is a variable."""
+    scope.orders.update({equation.subject: 1 for equation in equations})
+    for mark in (mark for text in texts_of(statements) for mark in MARKED.finditer(text)):
+        name, indices = mark[1], indices_of(mark[2])
+        if len(mark[3]) > HIGHEST_ORDER:
+            raise InputError(
+                f"{name} has more than {HIGHEST_ORDER} primes. Write it as first-order equations."
+            )
+        keys = (
+            [key for key in scope.orders if key[0] == name]
+            if is_general(indices)
+            else [(name, cell_of(indices, name))]
+        )
+        for key in keys:
+            scope.orders[key] = max(scope.orders.get(key, 0), len(mark[3]))
+    defined = {
+        head[1] + head[2]
+        for each in statements
+        if (head := HEAD.fullmatch(str(each.left))) and not head[3]
+    }
+    for name in (scope.cells.name(*key) for key in scope.orders):
+        if name in parameters:
+            raise InputError(f"parameters.{name}: '{name}' is also a variable. Rename one of them.")
+        if name in defined:
+            raise InputError(
+                f"'{name}' has both a definition and a derivative. For a starting value, write {name}(0) = ..."
+            )
+    if sum(scope.orders.values()) > MAX_DIMENSION:
+        raise InputError(
+            f"equations: these have more than {MAX_DIMENSION} variables. Use fewer cells."
+        )
+
+
+def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[Expr], list[Expr]]:
+    """x'' = f becomes x' and f, for the variables x and x'."""
+    highest = {scope.symbol(*key, order): key for key, order in scope.orders.items()}
+    rates, implicit = dict[Expr, Expr](), list[tuple[Expr, str]]()
+    for equation in equations:
+        sides = equation.statement.left, equation.statement.right
+        left, right = (scope.evaluate(side, equation.where, equation.bound) for side in sides)
+        if left in rates:
+            raise InputError(
+                f"The variable '{highest[left][0]}' has two equations. Keep one of them."
+            )
+        if left in highest and highest.keys().isdisjoint(right.free_symbols):
+            rates[left] = right
+        else:
+            implicit.append((left - right, equation.where))
+    unknown = [symbol for symbol in highest if symbol not in rates]
+    rates |= _solved([(gap.xreplace(rates), where) for gap, where in implicit], unknown, scope)
+    symbols, sides_of = [], []
+    for key, order in scope.orders.items():
+        chain = [scope.symbol(*key, k) for k in range(order + 1)]
+        symbols += chain[:-1]
+        sides_of += [*chain[1:-1], rates[chain[-1]]]
+    return symbols, sides_of
+
+
+def _solved(
+    equations: list[tuple[Expr, str]], unknown: list[Expr], scope: Definitions
+) -> dict[Expr, Expr]:
+    """Equations that are linear in the highest derivatives, solved for them."""
+    places = {symbol: k for k, symbol in enumerate(unknown)}
+    factors = [slopes(gap, places) for gap, _ in equations]
+    for (gap, where), row in zip(equations, factors, strict=True):
+        if not row:
+            raise InputError(
+                f"{where}: no derivative is left to solve this for. Give one equation for each variable, with its highest derivative."
+            )
+        if any(
+            not places.keys().isdisjoint(part.free_symbols)
+            for part in [*row.values(), *gap.atoms(sympy.Function)]
+        ):
+            raise InputError(
+                f"{where}: it is not linear in {', '.join(map(str, row))}. Solve it for that."
+            )
+    links = np.reshape(
+        [(k, len(equations) + places[s]) for k, row in enumerate(factors) for s in row], (-1, 2)
+    )
+    solved = {}
+    for group in (
+        components(len(equations) + len(unknown), [(links[:, 0], links[:, 1])]) if unknown else []
+    ):
+        rows = [k for k in group.tolist() if k < len(equations)]
+        wanted = [unknown[k - len(equations)] for k in group.tolist() if k >= len(equations)]
+        names = ", ".join(map(str, wanted[:6]))
+        if len(rows) != len(wanted) or len(rows) > MOST_COUPLED:
+            raise InputError(
+                f"equations: there are {len(rows)} for {names}. Give one for each variable, and "
+                f"couple at most {MOST_COUPLED} highest derivatives."
+            )
+        matrix = sympy.Matrix([[factors[k].get(symbol, 0) for symbol in wanted] for k in rows])
+        rest = sympy.Matrix(
+            [-equations[k][0].xreplace(dict.fromkeys(wanted, sympy.S.Zero)) for k in rows]
+        )
+        if (determinant := matrix.det("laplace")) == 0 or (
+            len(rows) == 2 and sympy.expand(determinant) == 0
+        ):
+            raise InputError(f"equations: they do not determine {names}. Check their factors.")
+        for k, symbol in enumerate(wanted):  # Cramer's rule treats the variables alike
+            replaced = matrix.copy()
+            replaced[:, k] = rest
+            solved[symbol] = scope.check_size(
+                replaced.det("laplace") / determinant, f"equations.{symbol}"
+            )
+    return solved
+
+
+def _for_all_cells(domain: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
+    """Bounds for x, or for x[i], hold for each of its cells."""
+    expanded = {}
+    for key, bounds in domain.items():
+        stem = re.sub(r"\[[^\d]*\]$", "", key)
+        expanded |= {name: bounds for name in names if name.startswith(f"{stem}[")} or {key: bounds}
+    return expanded
+
+
+def _start(starts: list[Statement], names: list[str], scope: Definitions) -> dict[str, float]:
+    given = {
+        each.left: scope.evaluate(each.right, f"{each.left}(0)")
+        for each in starts
+        if each.left in names
+    }
+    numbers = {name: float(value) for name, value in given.items() if value.is_number}
+    return dict.fromkeys(names, 0.0) | numbers if numbers else {}
