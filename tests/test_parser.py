@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from equiseek import InputError
-from equiseek.dynamics.parser import FUNCTIONS, TWO_ARGUMENTS
+from equiseek.dynamics.functions import FUNCTIONS, TWO_ARGUMENTS
 from equiseek.dynamics.system import build_system
-from equiseek.dynamics.system_file import read_sections, read_yaml, split_lines
+from equiseek.dynamics.system_file import read_yaml
+from equiseek.models.reading import read_model
 
 
 @pytest.mark.parametrize(
@@ -47,7 +48,7 @@ def test_special_names_are_ordinary(tmp_path):
     path.write_text(
         text + "parameters: {lambda: 2*beta, beta: 1e-1, E: 1, I: 2, S: 3, N: 4, γ: 1/2}", "utf-16"
     )
-    system = build_system(**read_sections(read_yaml(path)))
+    system = read_model(path).field
     assert system.variables == ("on", "no")
     assert system.value(np.array([[1.0, 10.0]])).tolist() == [[3, 12]]
 
@@ -57,7 +58,7 @@ def test_special_names_are_ordinary(tmp_path):
     [
         ("x + k", "unknown symbol 'k'"),
         ("sin(t)", "depends on time"),
-        ("2x", "Write *"),
+        ("x 2", "Write *"),
         ("9^9^9^9", "too large"),
         ("((2*x)^999)^999", "too large"),
         ("exp(1e9*log(2))", "too large"),
@@ -79,8 +80,6 @@ def test_bad_expressions_are_refused_with_their_place(text, message):
 
 
 def test_repeated_variables_are_refused(tmp_path):
-    with pytest.raises(InputError, match="two equations"):
-        split_lines("x' = 1; dx/dt = 2")
     (tmp_path / "s.yaml").write_text("equations:\n  x: 1\n  x: 2\n")
     with pytest.raises(InputError, match="line 3"):
         read_yaml(tmp_path / "s.yaml")

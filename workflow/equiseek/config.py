@@ -263,6 +263,7 @@ class Benchmarks(Section):
     recordings: RecoveryBenchmark
     calibration: Calibration = Calibration()
     rows: list[PositiveInt] = [10_000, 1_000_000]
+    networks: list[PositiveInt] = [20, 200, 2000]
 
 
 class Config(Section):

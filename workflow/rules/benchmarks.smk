@@ -82,6 +82,27 @@ rule benchmark_rows:
         "../scripts/benchmark_rows.py"
 
 
+rule benchmark_networks:
+    """The whole command's time and memory against the size of a network."""
+    input:
+        code=library(*SEARCH, "studies/commands.py", "figures/studies.py"),
+    output:
+        **figure_outputs("results/benchmarks/networks", "networks", "Studies", "networks"),
+        **table_outputs("results/benchmarks", "networks"),
+    log:
+        "results/logs/benchmark_networks.log",
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(20),
+    params:
+        settings=plan.config.benchmarks.networks,
+    script:
+        "../scripts/benchmark_networks.py"
+
+
 rule benchmark_training:
     """The tuned ESM beside the plain one in the tests. It takes every core, so that it runs alone."""
     input:
@@ -108,5 +129,5 @@ rule benchmark:
     input:
         expand(
             "results/benchmarks/{name}.csv",
-            name=["speed", "equations", "recordings", "calibration", "rows"],
+            name=["speed", "equations", "recordings", "calibration", "rows", "networks"],
         ),

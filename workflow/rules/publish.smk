@@ -9,6 +9,7 @@ rule publish:
                 "benchmarks/equations",
                 "benchmarks/recordings",
                 "benchmarks/calibration",
+"benchmarks/networks",
             ],
             kind=["png", "pdf", "csv", "md", "tex"],
         ),

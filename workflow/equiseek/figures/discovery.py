@@ -6,11 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from equiseek.figures import style
+from equiseek.figures.planes import best_plane
+from equiseek.groups.closure import expm
 from equiseek.groups.describe import headline
-from equiseek.groups.element import Element
+from equiseek.groups.element import Element, homogeneous
 from equiseek.groups.result import Result
 
 MOST_IMAGES, MOST_MATRICES = 48, 12
+LARGEST_DRAWN = 200  # variables, for the matrices and the motions
 
 
 def draw(result: Result, states: np.ndarray) -> Figure:
@@ -30,60 +33,53 @@ def draw(result: Result, states: np.ndarray) -> Figure:
 
 
 def _motions(result: Result) -> list[Element]:
-    from scipy.linalg import expm
-
-    flows = []
-    for generator in result.lie_basis[:3]:
-        matrix = np.r_[
-            np.c_[generator.matrix, generator.offset], np.zeros((1, len(generator.offset) + 1))
-        ]
+    """Finite steps along the first infinitesimal motions and translations."""
+    n, steps = len(result.variables), []
+    for generator in result.lie_basis[:3] if n <= LARGEST_DRAWN else ():
+        matrix = homogeneous(generator, 0)
         matrix /= max(np.abs(np.linalg.eigvals(matrix)).max(), 1e-3 * np.abs(matrix).max())
-        flows += [
+        steps += [
             Element(m[:-1, :-1], m[:-1, -1], 0) for m in (expm(0.4 * matrix), expm(0.8 * matrix))
         ]
-    return flows
+    return steps + [Element(np.eye(n), np.array(shift), 0) for shift in result.translations[:3]]
 
 
 def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
-    elements = [*result.elements, *_motions(result)][:MOST_IMAGES]
     states = states[:: max(1, len(states) // 4000)]
-    images = [element(states) for element in elements]
+    images = [element(states) for element in [*result.elements[:MOST_IMAGES], *_motions(result)]]
     names = [style.literal(name) for name in result.variables]
     if len(names) == 1:
         names, images = ["Sample", *names], [np.c_[np.arange(len(i)), i] for i in images]
-    # The two coordinates that the group moves most.
-    moved = (
-        np.std(images, axis=0).sum(axis=0) / (images[0].std(axis=0) + 1e-300)
-        if len(states)
-        else np.zeros(2)
+    first, second = best_plane(images)
+    look = (
+        {"ls": "", "marker": ".", "ms": 1.5, "mew": 0} if result.details.get("map") else {"lw": 0.6}
     )
-    first, second = sorted(np.argsort(-moved.round(1), kind="stable")[:2])
     for index, image in reversed(list(enumerate(images))):
         colour = f"C{(index - 1) % 10}" if index else "black"
-        panel.plot(image[:, first], image[:, second], color=colour, alpha=0.7, lw=0.6)
-    subject = "An orbit"
-    title = {1: subject, 2: f"{subject} (black) and its image"}.get(
-        len(images), f"{subject} (black) and {len(images) - 1} images"
+        panel.plot(image[:, first], image[:, second], color=colour, alpha=0.7, **look)
+    others = {1: "", 2: " (black) and its image"}.get(
+        len(images), f" (black) and {len(images) - 1} images"
     )
-    panel.set(xlabel=names[first], ylabel=names[second], title=title)
+    panel.set(xlabel=names[first], ylabel=names[second], title=f"An orbit{others}")
 
 
 def _plot_matrices(area: Any, result: Result) -> None:
     chosen, title = result.elements, "Elements"
     if result.lie_basis:
         chosen, title = result.lie_basis, "Basis of the Lie algebra"
-    elif len(chosen) > MOST_MATRICES:
+    elif len(chosen) > MOST_MATRICES or len(chosen) < (result.order or 0):
         chosen, title = [chosen[index] for index in result.generators], "Generators"
     chosen = chosen[:MOST_MATRICES]
     columns = int(np.ceil(np.sqrt(len(chosen))))
     area.suptitle(f"{title} (red positive, blue negative)", fontsize=8.5)
     for index, element in enumerate(chosen):
         panel = area.add_subplot(-(-len(chosen) // columns), columns, index + 1)
-        top = np.abs(element.matrix).max() or 1
-        panel.imshow(element.matrix, cmap="RdBu_r", vmin=-1.8 * top, vmax=1.8 * top)
+        matrix = element.matrix[:LARGEST_DRAWN, :LARGEST_DRAWN]
+        top = np.abs(matrix).max() or 1
+        panel.imshow(matrix, cmap="RdBu_r", vmin=-1.8 * top, vmax=1.8 * top)
         panel.set(xticks=[], yticks=[])
-        if len(element.matrix) * columns <= 12:
-            for (row, column), entry in np.ndenumerate(element.matrix):
+        if len(matrix) * columns <= 12:
+            for (row, column), entry in np.ndenumerate(matrix):
                 panel.text(
                     column, row, f"{entry + 0.0:.2g}", ha="center", va="center", fontsize=6.5
                 )

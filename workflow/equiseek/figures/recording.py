@@ -1,6 +1,6 @@
 """Figures of a recording: its series, and the evidence for its verdict."""
 
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from equiseek.figures import style
+from equiseek.figures.planes import best_plane
 from equiseek.groups.element import Element
 from equiseek.groups.result import Result
 from equiseek.recordings.recording import Recording
@@ -49,7 +50,7 @@ def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[El
         lag = result.details.get("lag") or result.details.get("window", 1)
         layers = [_delayed(layer, lag) for layer in layers]
         names.append(f"{names[0]}, {lag} sample{'s' * (lag > 1)} earlier")
-    first, second = _best_plane(layers)
+    first, second = best_plane(layers)
     steps = np.abs(np.diff(layers[0], axis=0)) / np.nanstd(layers[0], axis=0)
     stride = 1 + len(layers[0]) // MOST_POINTS
     smooth = stride == 1 and len(steps) and np.nanmedian(steps, axis=0).max() < 0.15
@@ -124,19 +125,3 @@ def _delayed(values: np.ndarray, lag: int) -> np.ndarray:
     run = np.isnan(values[:, 0]).cumsum()
     pairs = np.c_[values[lag:], values[:-lag]]
     return np.where((run[lag:] == run[:-lag])[:, None], pairs, np.nan)
-
-
-def _best_plane(layers: list[np.ndarray]) -> tuple[int, int]:
-    """The two columns that the maps move, and in which the data are the most spread out."""
-    complete = np.isfinite(layers[0]).all(axis=1)
-    if complete.sum() < 3:
-        return 0, 1
-    scaled = np.array(layers)[:, complete] / (layers[0][complete].std(axis=0) + 1e-300)
-    moved = np.sqrt(np.square(scaled - scaled[0]).mean(axis=(0, 1))).clip(max=1)
-    correlations = np.nan_to_num(np.corrcoef(scaled[0].T))
-
-    def merit(pair: tuple[int, int]) -> float:
-        openness = np.sqrt(max(1 - correlations[pair] ** 2, 0))
-        return float(openness * (0.1 + moved[list(pair)].max() + 0.5 * moved[list(pair)].min()))
-
-    return max(combinations(range(len(moved)), 2), key=merit)

@@ -96,3 +96,15 @@ def draw_calibration(table: pd.DataFrame) -> Figure:
     panels[0].set(xlim=(0, top), ylim=(0, top), ylabel="Estimate and 95% interval")
     legend_below(figure, panels, 3)
     return figure
+
+
+def draw_networks(table: pd.DataFrame) -> Figure:
+    figure = style.new_figure(3)
+    panels = figure.subplots(1, 2, sharex=True)
+    for network, rows in table.groupby("Network", sort=False):
+        panels[0].loglog(rows["Variables"], rows["Seconds"], "o-", ms=3, label=network)
+        panels[1].semilogx(rows["Variables"], rows["MB"], "o-", ms=3)
+    panels[0].set(xlabel="Variables", ylabel="Seconds")
+    panels[1].set(xlabel="Variables", ylabel="Peak memory (MB)", ylim=(0, None))
+    legend_below(figure, panels[:1], 3)
+    return figure

@@ -82,3 +82,10 @@ def invert(matrices: np.ndarray) -> np.ndarray:
     usable = (determinants > 1e-200) & (determinants < 1e200)
     inverses = np.linalg.inv(np.where(usable, matrices, np.eye(matrices.shape[-1])))
     return np.where(usable, inverses, np.nan)
+
+
+def expm(motions: np.ndarray) -> np.ndarray:
+    """SciPy's, imported only when a group is continuous."""
+    from scipy import linalg
+
+    return np.asarray(linalg.expm(motions))

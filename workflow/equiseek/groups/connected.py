@@ -4,9 +4,8 @@ from copy import copy
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import expm
 
-from equiseek.groups.closure import TooLarge, invert
+from equiseek.groups.closure import TooLarge, expm, invert
 
 MOST_COMPONENTS, MOST_ALIKE = 400, 32
 STARTS, STEPS = 24, 40

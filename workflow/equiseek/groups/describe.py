@@ -65,13 +65,15 @@ def describe(result: "Result") -> str:
         )  # type: ignore[arg-type]
 
     lines = [*filter(None, [result.details.get("read")]), headline(result)]
+    if width < WIDEST:  # elsewhere it stays one line, for scripts to pick out
+        lines[-1:] = wrapped(lines[-1])
     lines += wrapped(result.reason or "")
     for title, items in _sections(result):
-        lines += [f"{title}:"] * bool(items)
+        lines += wrapped(f"{title}:") * bool(items)
         for text, evidence in items:
             lines += wrapped(text, "  ") + wrapped(evidence, "      ")
     if result.table and 2 < len(result.table) <= LARGEST_PRINTED_TABLE:
-        lines.append("Multiplication table (row times column; elements as in --json):")
+        lines += wrapped("Multiplication table (row times column; elements as in --json):")
         lines += ["".join(f"{index:4d}" for index in row) for row in result.table]
     for note in _remarks(result):
         lines += wrapped(note)

@@ -27,10 +27,12 @@ def equivariant_basis(result: "Result", degree: int) -> tuple[np.ndarray, np.nda
 def sindy_constraints(result: "Result", degree: int) -> dict[str, Any]:
     free, units, _ = _free_coefficients(result, degree)
     rows = np.linalg.qr((null_space(free.T, 0.5).T / units.ravel()).T)[0].T
+    by_feature = rows.reshape(-1, *units.shape).mT.reshape(rows.shape)
     return {
-        "constraint_lhs": rows,
+        "constraint_lhs": by_feature,
         "constraint_rhs": np.zeros(len(rows)),
-        "constraint_order": "target",
+        "constraint_order": "feature",
+        "equality_constraints": True,
     }
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equiseek.errors import InputError
-from equiseek.groups.closure import MAX_ORDER, TooLarge
+from equiseek.groups.closure import MAX_ORDER, TooLarge, expm
 from equiseek.groups.element import Element, Relabelling, as_relabelling, homogeneous
 from equiseek.groups.matrix_group import MatrixGroup
 from equiseek.groups.permutations import PermutationGroup, components
@@ -184,11 +184,10 @@ def block_basis(result: "Result") -> tuple[np.ndarray, list[int]]:
     if n > LARGEST_DENSE:
         raise InputError(f"A block basis is computed for up to {LARGEST_DENSE} variables.")
     scales, elements = scales_of(result)[:n], _random_elements(result, rng)
-    metric = np.diag(scales**2)  # the usual one, in scaled coordinates
+    axes = np.diag(1 / scales)  # orthonormal in the usual metric
     for element in elements:
-        metric = (metric + element.T @ metric @ element) / 2
-    sizes = np.sqrt(metric.diagonal())
-    axes = np.linalg.inv(np.linalg.cholesky(metric / np.outer(sizes, sizes))).T / sizes[:, None]
+        turn = np.linalg.solve(axes, element @ axes)
+        axes = axes @ np.linalg.inv(np.linalg.cholesky((np.eye(n) + turn.T @ turn) / 2)).T
     commuting = rng.normal(size=(2, n, n))
     for turn in np.linalg.inv(axes) @ elements @ axes:
         commuting = (commuting + turn @ commuting @ turn.T) / 2
@@ -207,8 +206,6 @@ def block_basis(result: "Result") -> tuple[np.ndarray, list[int]]:
 
 def _random_elements(result: "Result", rng: np.random.Generator) -> np.ndarray:
     """Linear parts, in scaled coordinates. Averaging over them in turn averages over the group."""
-    from scipy.linalg import expm
-
     maps, motions = (each[:, :-1, :-1] for each in scaled_generators(result))
     motions = motions[np.abs(motions).max(axis=(1, 2), initial=0) > tolerance_of(result)]
     if not len(motions):

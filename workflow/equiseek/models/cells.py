@@ -142,10 +142,11 @@ def _from_table(
 ) -> tuple[list[str], list[Edge]]:
     if len(table) > 1 and len(table[-1]) == len(table) and kind != "links":
         names, body = [row[0] for row in table[1:]], [row[1:] for row in table[1:]]
-        if table[0][-len(names) :] == names and not (
+        is_labelled = table[0][-len(names) :] == names and not (
             len(table[0]) == len(table) and _is_number(table[0][0])
-        ):
-            return _from_matrix(_checked(body, source), names)
+        )
+        if is_labelled and all(len(row) == len(body) and all(map(_is_number, row)) for row in body):
+            return _from_matrix(body, names)
     is_square = all(len(row) == len(table) and all(map(_is_number, row)) for row in table)
     if table and is_square and kind != "links":
         # Three lines of three numbers could be weighted links, unless the diagonal is empty.
@@ -155,12 +156,6 @@ def _from_table(
             )
         return _from_matrix(table, [str(k) for k in range(len(table))])
     return _from_links(table, directed, source)
-
-
-def _checked(rows: list[list[str]], source: str) -> list[list[str]]:
-    if not all(len(row) == len(rows) and all(map(_is_number, row)) for row in rows):
-        raise InputError(f"{source}: each row of the matrix needs one number for each node.")
-    return rows
 
 
 def _is_number(text: str) -> bool:

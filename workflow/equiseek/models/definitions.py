@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import sympy
@@ -11,7 +12,7 @@ from sympy import Expr
 
 from equiseek.dynamics.scope import CONSTANTS, Cell, Scope
 from equiseek.dynamics.system import as_expression
-from equiseek.dynamics.tokens import NAME
+from equiseek.dynamics.tokens import NAME, names_in
 from equiseek.errors import InputError
 from equiseek.models.cells import Cells
 
@@ -134,7 +135,30 @@ class Definitions(Scope):
             and "any" not in self.names
         ):
             return self.free.setdefault(label, sympy.Symbol(label, real=True))
+        if not self._pending:
+            for needed in self._needs(name):
+                self._pending.append("")  # so that this happens once, and not at every level
+                self.value(needed)
+                self._pending.pop()
         return self._inside(label, definition, bound)
+
+    def _needs(self, name: str) -> list[str]:
+        """The plain definitions behind one, deepest first. A long chain would exhaust the stack."""
+        uses, pending = dict[str, set[str]](), [name]
+        for current in pending:
+            if current not in uses and (definition := self._definitions.get((current, ()))):
+                uses[current] = (
+                    names_in(definition.source) if isinstance(definition.source, str) else set()
+                )
+                pending += uses[current]
+        try:
+            return [
+                each
+                for each in TopologicalSorter(uses).static_order()
+                if each in uses and each != name
+            ]
+        except CycleError:  # reported, with its path, when it is met
+            return []
 
     def function(self, name: str) -> Callable[[list[Expr]], Expr] | None:
         if name not in self._functions:

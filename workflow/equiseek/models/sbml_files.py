@@ -67,6 +67,10 @@ def _from_antimony(text: str, path: Path) -> str:
     antimony.clearPreviousLoads()
     try:
         if antimony.loadAntimonyString(text) < 0:
+            if draw := re.search(
+                r"\b(normal|uniform|poisson|exponential|binomial|gamma)\s*\(", text
+            ):
+                raise unsupported(str(path), f"noise, from {draw[1]}()")
             raise InputError(
                 f"{path} is not valid Antimony: {' '.join(antimony.getLastError().split())[:300]}"
             )

@@ -11,10 +11,10 @@ from equiseek.errors import InputError
 
 INDEX = r"(?:\[[^\[\]]{1,80}\]){0,3}"
 HEAD = re.compile(rf"\s*({NAME})\s*({INDEX})\s*('*)\s*(?:\(\s*t\s*\)\s*)?")
-MARKED = re.compile(rf"(?<!\w)({NAME})({INDEX})('+)")
+MARKED = re.compile(rf"({NAME})({INDEX})('+)")
 _EQUALS = re.compile(r"(?<![<>=!]):?=(?!=)")
 _LEIBNIZ = re.compile(
-    rf"(?<!\w)d(?:\^?([23])|([²³]))? ?({NAME}{INDEX})(?:\(t\))?\s*/\s*dt(?(1)\^?\1|(?(2)\2))(?!\w)"
+    rf"(?<![^\W\d])d(?:\^?([23])|([²³]))? ?({NAME}{INDEX})(?:\(t\))?\s*/\s*dt(?(1)\^?\1|(?(2)\2))(?!\w)"
 )
 _OPERATOR = re.compile(rf"(?<!\w)d/dt\s*(?:\(\s*({NAME}{INDEX})\s*\)|({NAME}{INDEX}))")
 _NEXT = re.compile(rf"\s*\(?({NAME})\)?(?:\[|\(|_\{{|_\()\s*([nkt])\s*\+\s*1\s*[\])}}]\s*")
@@ -90,7 +90,7 @@ def with_primes(
 
     statements = _rewritten(statements, leibniz)
     if words := _derivative_words(statements, given):
-        word = re.compile(rf"(?<!\w)({NAME})({INDEX})")
+        word = re.compile(rf"({NAME})({INDEX})")
 
         def primed(match: re.Match[str]) -> str:
             base, order = words.get(match[1], (match[1], 0))

@@ -1,6 +1,7 @@
 """The time and memory of the whole `equiseek discover` command, start-up and reading included."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,14 @@ VIEWS = {
     "two channels": ("x,z", 1),
     "coarse sampling": ("x,y,z", 12),
     "no symmetry to see": ("z", 1),
+}
+NETWORKS = {
+    "Lorenz-96": ["x[i]' = (x[i+1] - x[i-2])*x[i-1] - x[i] + 8"],
+    "FitzHugh-Nagumo ring": [
+        "v[i]' = v[i] - v[i]^3/3 - w[i] + 0.5 + 0.1*(v[i+1] + v[i-1] - 2*v[i])",
+        "w[i]' = 0.08*(v[i] + 0.7 - 0.8*w[i])",
+    ],
+    "Nagumo tree": ["u[i]' = u[i]*(1 - u[i])*(u[i] - 0.3) + 0.2*sum(u[j] - u[i])"],
 }
 
 
@@ -59,3 +68,33 @@ def _lorenz(size: int, stride: int) -> pd.DataFrame:
     return table.set_axis(list(LORENZ), axis=1).assign(
         t=np.arange(len(table)) % rows * stride / 100
     )
+
+
+def time_against_cells(sizes: list[int]) -> pd.DataFrame:
+    """Networks with this many variables, from one cell's equations."""
+    lines = []
+    with tempfile.TemporaryDirectory() as folder:
+        for (network, equations), size in product(NETWORKS.items(), sizes):
+            cells, arguments = (
+                size // len(equations),
+                [w for line in equations for w in ("-e", line)],
+            )
+            if "sum" in "".join(equations):
+                Path(folder, "links.txt").write_text(_growing_tree(cells))
+                arguments += ["--graph", str(Path(folder, "links.txt"))]
+            else:
+                arguments += ["--index", f"i={cells}"]
+            found = measure(*arguments)
+            found["Answer"] = re.sub(
+                r"group .{30,} of order", "group of order", str(found["Answer"])
+            )
+            lines.append({"Network": network, "Variables": cells * len(equations), **found})
+    return pd.DataFrame(lines)
+
+
+def _growing_tree(nodes: int) -> str:
+    """Each new node links to an old one, chosen in proportion to its links."""
+    rng, ends = np.random.default_rng(0), [0, 1]
+    for node in range(2, nodes):
+        ends += [ends[rng.integers(len(ends))], node]
+    return "\n".join(f"{a} {b}" for a, b in zip(ends[::2], ends[1::2], strict=True))

@@ -56,7 +56,8 @@ def time_against_size(sizes: dict[str, list[int]]) -> pd.DataFrame:
                     "Family": family,
                     "Dimension": n,
                     "Verdict": result.verdict,
-                    "Elements": len(result.elements),
+                    "Elements": result.order or len(result.elements),
+                    "Proved complete": result.complete,
                     "Seconds": seconds,
                 }
             )

@@ -8,6 +8,7 @@ import numpy as np
 from equiseek.groups.element import Asymmetry, Element
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.groups.result import Result
+from equiseek.groups.uses import clusters_of
 from equiseek.search.data import wording
 from equiseek.search.data.assemble import MeasuredGroup
 from equiseek.search.data.asymmetry import NARROW, Measurement, Standing
@@ -44,7 +45,8 @@ def verdict_of(found: Findings, affine: bool, seed: int, choice: OracleChoice) -
     if doubts:
         return replace(result, reason=" ".join(doubts), approximate=_unclaimed(found, search))
     order, name = len(search.exact.elements), name_of(search.exact.table)
-    result = replace(result, verdict="finite", order=order, name=name)
+    clusters = clusters_of(result.elements, result.variables, found.recording.states.std(axis=0))
+    result = replace(result, verdict="finite", order=order, name=name, clusters=clusters)
     if len(search.near.elements) == order:
         return replace(result, approximate=_unclaimed(found, search))
     return replace(

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from equiseek.dynamics.fields import Frame, Framed, apply
+from equiseek.groups.closure import expm
 from equiseek.search.known.sampler import Sampler, local_jacobian
 from equiseek.search.known.surfaces import Landmarks, find_landmarks
 from equiseek.search.solver import Problem, all_directions
@@ -67,8 +68,18 @@ class Examiner:
         columns = np.r_[columns, 1 + columns @ np.abs(self.frame.centre)]
         return np.outer(np.linalg.norm(self.frame.axes, axis=1), columns)
 
+    @cached_property
+    def _quick_polisher(self) -> Problem:
+        return self._row_scaled_problem(self.directions, 8 + len(self.directions) // self.n)
+
     def polish(self, maps: np.ndarray) -> np.ndarray:
-        return self._polisher.solve(maps, 30)[0]
+        """In many dimensions, only a map that comes close within the constraints is worth all n²."""
+        if self.n <= LARGEST_UNCONSTRAINED or self.reversal or not len(self.directions):
+            return self._polisher.solve(maps, 30)[0]
+        maps, losses = self._quick_polisher.solve(maps, 20)
+        if (close := (losses < 1e-16) & (losses > 1e-27)).any():
+            maps[close] = self._polisher.solve(maps[close], 8)[0]
+        return maps
 
     def errors(
         self, maps: np.ndarray, radii: np.ndarray = CHECK_RADII, each: int = 8
@@ -120,21 +131,19 @@ class Examiner:
         noise = self._rounding(self.frame.states(points)) @ np.abs(self.frame.inverse).T
         return float(np.median(noise) / (np.median(np.abs(self.field.value(points)).max(1)) or 1))
 
-    def lie_algebra(self) -> np.ndarray:
+    @cached_property
+    def algebra(self) -> np.ndarray:
         """The null space of J(x) E x − E y(x), each vector confirmed by a finite exp(E)."""
         count = len(self.directions)
-        if self.n > LARGEST_UNCONSTRAINED and count < self.n**2 / 2:
-            # The constraints are not exact enough to give the motions, but can rule them out.
-            constrained = self._row_scaled_problem(self.directions, 8 + count // self.n)
-            if not count or not len(self._null_motions(constrained, 1e-4)):
-                return self.directions[:0]
+        # The constraints are not exact enough to give the motions, but can rule them out.
+        quick = self.n > LARGEST_UNCONSTRAINED and count < self.n**2 / 2
+        if quick and not (count and len(self._null_motions(self._quick_polisher, 1e-4))):
+            return self.directions[:0]
         if not len(basis := self._null_motions(self._polisher, 1e-7)):
             return basis
-        from scipy.linalg import expm
-
         maps = expm(0.37 * basis)
-        holds = self.holds(maps)
-        if not holds.all():
+        holds = self.holds(maps, 100 * TOLERANCE)
+        if not holds.all() and self.n <= 12:
             polished = self.polish(maps[~holds])
             stayed = np.abs(polished - maps[~holds]).max(axis=(1, 2)) < 1e-4
             holds[~holds] = stayed & self.holds(polished)

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import expm
 
-from equiseek.groups.closure import TooLarge, close
+from equiseek.groups.closure import TooLarge, close, expm
 from equiseek.groups.connected import Components
 from equiseek.groups.element import Element
 from equiseek.groups.exact import echelon, recognise
@@ -22,8 +21,14 @@ def of_motions(
 ) -> Result:
     """`rows` are [E | e] in the user's units, `sizes` their natural sizes, and `states` for a check."""
     field = sampler.field
-    rows, texts = recognise(*echelon(rows, sizes))
+    reduced, sizes = echelon(rows, sizes)
+    rows, texts = recognise(reduced, sizes)
     proved, basis = prove(field, texts, infinitesimal=True), []
+    # A large basis loses digits on the way, and a proof makes a looser reading safe.
+    if None in texts and prove(
+        field, (loose := recognise(reduced, 1000 * sizes))[1], infinitesimal=True
+    ):
+        (rows, texts), proved = loose, True
     values, jacobians = field.value(states), field.jacobian(states)
     for row, text in zip(rows, texts, strict=True):
         matrix, offset = row[:, :-1], row[:, -1]

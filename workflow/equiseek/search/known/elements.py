@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from equiseek.groups.closure import expm
 from equiseek.groups.element import LARGEST_LISTED, Element, Relabelling
 from equiseek.groups.exact import Rows, recognise
 from equiseek.search.known.checks import TOLERANCE, Examiner
@@ -54,8 +55,6 @@ def evidence(proved: bool, noun: str) -> str:
 
 def simplified(candidate: np.ndarray, algebra: np.ndarray, examiner: Examiner) -> np.ndarray:
     """A map of the same component, with as many entries at 0 or ±1 as the motions can arrange."""
-    from scipy.linalg import expm
-
     n, sizes, frame = examiner.n, examiner.entry_sizes, examiner.frame
 
     def entries(maps: np.ndarray) -> np.ndarray:

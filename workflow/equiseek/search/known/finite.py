@@ -20,10 +20,9 @@ from equiseek.search.known.elements import (
     with_text,
 )
 from equiseek.search.known.relabellings import Relabellings
-from equiseek.search.known.rounds import FEWEST_HITS, Findings
+from equiseek.search.known.rounds import FEWEST_HITS, LARGEST_THOROUGH, Findings
 
 LARGEST_STORED_TABLE = 48
-LARGEST_THOROUGH = 12  # dimensions, up to which random starts should reach any symmetry
 COMPLETE = "Proved complete: exact algebra shows that no other symmetry exists."
 SCOPE = "among the maps sought"
 

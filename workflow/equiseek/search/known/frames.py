@@ -54,7 +54,7 @@ def balanced_frames(
     # A strong shear may be the user's choice of axes or a runaway, so both frames may get a search.
     if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
         scores = [_conditioning(sampler, frame) for frame in (plain, sheared)]
-        frames = [plain, sheared][:: 1 if scores[0] >= scores[1] else -1]
+        frames = [plain, sheared][:: 1 if scores[0] + CLEARLY >= scores[1] else -1]
         return frames[: 1 if max(scores) > POOR_CONDITIONING / 2 else 2], plain
     return [_better(sampler, plain, sheared)], plain
 

@@ -1,8 +1,10 @@
 """Continuous symmetries of a field too large for a full search: those that mix only neighbours."""
 
+from itertools import islice, product
+
 import numpy as np
-from scipy.sparse import coo_array, diags_array, eye_array, vstack
-from scipy.sparse.linalg import eigsh
+from scipy.sparse import coo_array, csc_array, diags_array, eye_array, vstack
+from scipy.sparse.linalg import splu
 
 from equiseek.dynamics.fields import Frame
 from equiseek.search.known.sampler import Sampler
@@ -32,15 +34,40 @@ def local_motions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
         turned = coo_array((np.r_[value, 0][columns], (rows, unknowns)), (n, len(rows)))
         sizes = abs(jacobian) @ (np.abs(point) + affine) + np.abs(value) + 1e-150
         blocks.append(diags_array(1 / sizes) @ (moved - turned))
-    matrix = vstack(blocks).tocsr()
-    normal = (matrix.T @ matrix).tocsc()
-    _, vectors = eigsh(normal, MOST_MOTIONS, sigma=-1e-9, v0=np.ones(len(rows)), tol=1e-4)
-    _, sizes, turn = np.linalg.svd(matrix @ vectors, full_matrices=False)
-    found = (turn @ vectors.T)[sizes < 1e-8]
+    found = _null_vectors(vstack(blocks))
     basis = np.zeros((len(found), n, n + 1))
     basis[:, rows, columns] = found * scales[rows] / np.r_[scales, 1][columns]
     basis[:, :, n] -= basis[:, :, :n] @ frame.centre
-    return basis
+    basis = np.r_[basis, _from_totals(jacobians, values, frame)]
+    flat = (basis * np.r_[scales, 1] / scales[:, None]).reshape(len(basis), n * (n + 1))
+    independent = np.abs(np.linalg.qr(flat.T, mode="r").diagonal()) > 1e-6
+    return basis[independent][:MOST_MOTIONS]
+
+
+def _from_totals(jacobians: list[csc_array], values: np.ndarray, frame: Frame) -> np.ndarray:
+    """Motions that add a conserved total to variables on which no rate depends."""
+    n, scales = len(frame.centre), frame.axes.diagonal()
+    rates = vstack([*(jacobian.T for jacobian in jacobians[:6]), csc_array(values)])
+    idle, totals = _null_vectors(vstack(jacobians[:6])), _null_vectors(rates)
+    motions = [
+        np.outer(scales * v, c / scales) for v, c in islice(product(idle, totals), MOST_MOTIONS)
+    ]
+    return np.reshape([np.c_[each, -each @ frame.centre] for each in motions], (-1, n, n + 1))
+
+
+def _null_vectors(matrix: csc_array) -> np.ndarray:
+    """Up to MOST_MOTIONS, as rows. They are judged with rows and columns of like sizes."""
+    matrix = diags_array(1 / (abs(matrix).sum(axis=1) + 1e-300)) @ matrix
+    sizes = abs(matrix).max(axis=0).toarray().ravel()
+    sizes[sizes == 0] = 1
+    matrix = matrix @ diags_array(1 / sizes)
+    start = np.random.default_rng(0).normal(size=(matrix.shape[1], MOST_MOTIONS))
+    solver = splu((matrix.T @ matrix + 1e-12 * eye_array(matrix.shape[1])).tocsc())
+    for _ in range(5):  # inverse iteration
+        start = np.linalg.qr(solver.solve(start))[0]
+    _, values, turn = np.linalg.svd(matrix @ start, full_matrices=False)
+    found = (turn @ start.T)[values < 1e-10] / sizes
+    return np.asarray(found / np.linalg.norm(found, axis=1, keepdims=True))
 
 
 def _pattern(jacobian: coo_array, affine: bool) -> tuple[np.ndarray, np.ndarray]:

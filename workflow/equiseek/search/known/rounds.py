@@ -20,10 +20,12 @@ HIT, GAIN = 1e-8, 0.03
 ENOUGH_HITS, FEWEST_HITS = 40, 12
 QUIET_ROUNDS, MAX_ROUNDS = 3, 48
 # Work is counted in multiply-adds of one iteration, so that the answer does not depend on a clock.
-ROUND_WORK, TOTAL_WORK = 5e8, 2.5e9
+ROUND_WORK, TOTAL_WORK, POLISHING_WORK = 5e8, 2.5e9, 3e8
 MOST_STARTS, FEWEST_STARTS = 64, 8
 MAX_ELEMENT_ORDER = 2000
 MAX_REJECTIONS = 6
+STIFF = 300
+LARGEST_THOROUGH = 12  # dimensions, up to which random starts should reach any symmetry
 MOST_PLACED = 16  # hits of a round whose component is looked for
 Group = MatrixGroup | Crystal | Components
 
@@ -36,9 +38,9 @@ class Findings:
     bound: int | None = None  # proved, on the order of a finite group
     rounds: int = 0
     hits: int = 0
-    too_large: bool = False  # for a search of all maps
     endless: np.ndarray | None = None  # a symmetry with which the group could not be closed
     rejected: list[np.ndarray] = field(default_factory=list)
+    pulse: Pulse = field(default_factory=Pulse)
 
     @property
     def complete(self) -> bool:
@@ -68,7 +70,7 @@ def search(
         if not small and 0 < len(directions := commuting()) < len(examiner.directions):
             # Few unknowns, and the place of most symmetries that are no relabelling.
             _run_rounds(findings, examiner, starts, directions, 2)
-            findings.hits, findings.too_large = 0, False
+            findings.hits = 0
         if len(examiner.directions):
             before = findings.group
             _run_rounds(findings, examiner, starts, examiner.directions, patience)
@@ -90,15 +92,14 @@ def _run_rounds(
 ) -> None:
     count, work = size_of_round(examiner.n, len(directions))
     number = int(min(MOST_STARTS, ROUND_WORK / work))
-    findings.too_large = number < FEWEST_STARTS
+    if number < FEWEST_STARTS:
+        return
     total = TOTAL_WORK / (2 if isinstance(findings.group, Components) else 1)
-    quiet, pulse = 0, Pulse()
-    for turn in range(
-        0 if findings.too_large else min(most, max(QUIET_ROUNDS + 1, int(total / number / work)))
-    ):
+    quiet = 0
+    for turn in range(min(most, max(QUIET_ROUNDS + 1, int(total / number / work)))):
         if findings.endless is not None or (findings.complete and most > 1):
             break
-        pulse.tell(
+        findings.pulse.tell(
             "Searching: round %d, with %d maps so far.", findings.rounds + 1, findings.group.order
         )
         points = examiner.sampler.draw(examiner.frame, count, RADII[turn % len(RADII)])
@@ -123,6 +124,8 @@ def _run_rounds(
         wanted = ENOUGH_HITS if turn * number * work < TOTAL_WORK / 4 else FEWEST_HITS
         if quiet >= QUIET_ROUNDS * (2 if findings.bound else 1) and findings.hits >= wanted:
             break
+        if examiner.n > LARGEST_THOROUGH and findings.hits < quiet - 4:  # it would not get enough
+            break
         starts.remember(maps[: len(blind)], losses[: len(blind)])
 
 
@@ -136,6 +139,13 @@ def problem_at(examiner: Examiner, points: np.ndarray, directions: np.ndarray) -
     points, targets = examiner.pairs(points)
     speeds = np.linalg.norm(targets, axis=1)
     weights = 1 / (speeds + np.median(speeds) + 1e-150)[:, None, None]
+    paces = np.median(np.abs(targets), axis=0)
+    if paces.max() > STIFF * paces.min():  # the fast equations would drown the slow ones
+        weights = (
+            np.eye(examiner.n)
+            / (np.abs(targets) + paces + 1e-9 * paces.max())[..., None]
+            / examiner.n**0.5
+        )
     return Problem(examiner.field, points, targets, weights, directions, robust=True)
 
 
@@ -150,7 +160,7 @@ def absorb(hits: np.ndarray, findings: Findings, examiner: Examiner) -> np.ndarr
     )
     if known.all():
         return known
-    exact = known.copy()
+    exact, work = known.copy(), 0
     exact[~known] = examiner.errors(hits[~known], each=2) < TOLERANCE
     # Hits that are already exact go first, so that near misses cannot use up their turn.
     for index in np.argsort(~exact, kind="stable"):
@@ -158,6 +168,11 @@ def absorb(hits: np.ndarray, findings: Findings, examiner: Examiner) -> np.ndarr
         known[index] |= not known[index] and findings.group is not group and hit in findings.group
         seen = any(np.abs(hit - miss).max() < 1e-3 for miss in findings.rejected)
         if known[index] or rejections >= MAX_REJECTIONS or (seen and rejections):
+            continue
+        if (
+            not exact[index]
+            and (work := work + 50 * examiner.n * len(examiner.directions) ** 2) > POLISHING_WORK
+        ):
             continue
         candidate = hit if exact[index] and examiner.n > 20 else examiner.polish(hit[None])[0]
         known[index] = np.abs(candidate - hit).max() > 1e-7 and candidate in findings.group

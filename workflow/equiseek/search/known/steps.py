@@ -98,7 +98,12 @@ def _too_large_to_search(blank: Result, structure: Structure, sampler: Sampler) 
     elif structure.affine and len(half_turns(sampler.typical.field)):
         reason = "The field has periodic terms, and is too large for a search of its translations. Its relabellings are listed. Study fewer cells, or use --linear."
         return Outcome(finite.inconclusive(result, reason), frame)
-    return Outcome(finite.with_scope(result, "continuous motions that mix only neighbours"), frame)
+    return Outcome(
+        finite.with_scope(
+            result, "continuous motions that mix only neighbours or add conserved totals"
+        ),
+        frame,
+    )
 
 
 def _searched(blank: Result, structure: Structure, sampler: Sampler) -> Outcome:
@@ -112,15 +117,15 @@ def _searched(blank: Result, structure: Structure, sampler: Sampler) -> Outcome:
     blank = replace(blank, details=blank.details | {"scales": plain.axes.diagonal().tolist()})
     outcomes: list[Outcome] = []
     for frame in frames:
-        # Once one frame has an answer, the other only has to show that it knows no better.
-        patience = (
-            2 if any(each.result.verdict != "inconclusive" for each in outcomes) else MAX_ROUNDS
+        examiner, best = (
+            Examiner(sampler, frame, structure.affine),
+            outcomes[0].result if outcomes else None,
         )
-        outcomes.append(
-            _in_frame(blank, structure, Examiner(sampler, frame, structure.affine), plain, patience)
-        )
-        if outcomes[-1].result.complete:
+        if best and (best.complete or 0 < best.lie_dimension >= len(examiner.algebra)):
             break
+        # Once one frame has an answer, the other only has to show that it knows no better.
+        patience = 2 if best and best.verdict != "inconclusive" else MAX_ROUNDS
+        outcomes.append(_in_frame(blank, structure, examiner, plain, patience))
     # Whatever a frame finds is checked, so the one that finds the most is right.
     return max(
         outcomes,
@@ -147,7 +152,7 @@ def _in_frame(
             finite.inconclusive(finite.of_relabellings(blank, relabellings), reason), frame
         )
     generators = frame.adopt(relabellings.maps())
-    algebra = generators[:0] if count else examiner.lie_algebra()
+    algebra = generators[:0] if count else examiner.algebra
     if len(algebra):
         findings = Findings(Components(algebra))
         absorb(np.r_[_central(relabellings, algebra, frame), generators], findings, examiner)

@@ -5,12 +5,12 @@ They follow a change of units exactly, so whatever is done in them is independen
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array
-from scipy.sparse.linalg import splu
 
 from equiseek.search.known.text.canonical import Canonical, Monomial
 
@@ -18,6 +18,7 @@ from equiseek.search.known.text.canonical import Canonical, Monomial
 Place = tuple[str | int, int]
 Form = dict[int, float]  # a logarithm, as a combination of the unknowns
 RIDGE = 1e-9
+LARGEST_DENSE = 300_000  # entries
 
 
 class Balance:
@@ -44,9 +45,7 @@ class Balance:
         for k, side in enumerate(form.sides):
             self._add(("side", k), side.items(), {k: 1.0, form.n: 1.0})
         entries = [(r, k, value) for r, row in enumerate(self._rows) for k, value in row.items()]
-        rows, columns, values = np.reshape(entries, (-1, 3)).T
-        shape = (len(self._rows), self._unknowns)
-        self._matrix = csr_array((values, (rows.astype(int), columns.astype(int))), shape)
+        self._matrix = _as_matrix(np.reshape(entries, (-1, 3)), (len(self._rows), self._unknowns))
         self._solution = self._solve(np.ones(len(self._rows)))
 
     @property
@@ -79,9 +78,29 @@ class Balance:
             self.terms.append((place, monomial))
 
     def _solve(self, weights: np.ndarray) -> np.ndarray:
-        weighted = diags_array(weights) @ self._matrix
-        normal = splu((self._matrix.T @ weighted + RIDGE * eye_array(self._unknowns)).tocsc())
-        solution = np.zeros(self._unknowns)
+        weighted = self._matrix * weights[:, None]
+        solve, solution = _solver(self._matrix.T @ weighted), np.zeros(self._unknowns)
         for _ in range(4):  # each pass removes more of the ridge's bias
-            solution -= normal.solve(weighted.T @ (self._matrix @ solution + self._logs))
+            solution -= solve(weighted.T @ (self._matrix @ solution + self._logs))
         return solution
+
+
+def _as_matrix(entries: np.ndarray, shape: tuple[int, int]) -> Any:
+    """Sparse only if it must be, since SciPy takes longer to import than a small search."""
+    places = entries[:, 0].astype(int), entries[:, 1].astype(int)
+    if shape[0] * shape[1] > LARGEST_DENSE:
+        from scipy.sparse import csr_array
+
+        return csr_array((entries[:, 2], places), shape)
+    matrix = np.zeros(shape)
+    matrix[places] = entries[:, 2]
+    return matrix
+
+
+def _solver(normal: Any) -> Callable[[np.ndarray], np.ndarray]:
+    if isinstance(normal, np.ndarray):
+        return partial(np.linalg.solve, normal + RIDGE * np.eye(len(normal)))
+    from scipy.sparse import eye_array
+    from scipy.sparse.linalg import splu
+
+    return splu((normal + RIDGE * eye_array(normal.shape[0])).tocsc()).solve  # type: ignore[no-any-return]
