@@ -55,9 +55,10 @@ def test_a_growing_compartment_dilutes(tmp_path):
 def test_submodels_are_joined(tmp_path):
     text = """
     model repressed(r, p)
-      -> p; 9/(1 + r^3); p -> ; p
+      species r, p; -> p; 9/(1 + r^3); p -> ; p
     end
     model *ring()
+      species x, y, z
       a: repressed(z, x); b: repressed(x, y); c: repressed(y, z); x = 1; y = 2; z = 3
     end"""
     assert discover(written(tmp_path, "m.ant", text)).name == "C3"

@@ -129,7 +129,7 @@ MATRIX = np.array([[0, 2, 0, 0], [0, 0, 0, 0.5], [1, 1, 0, 0], [0, 0, 3, 0]])
 GRAPH_FILES = {
     "links": "1 0 2\n3 1 0.5\n0 2\n1 2\n2 3 3\n",
     "titles": "source;target;weight\r\n1;0;2\r\n3;1;0,5\r\n0;2;1\r\n1;2;1\r\n2;3;3\r\n",
-    "networkx": "# saved\n1 0 {'weight': 2}\n3 1 {'weight': 0.5}\n0 2 {}\n1 2 {}\n2 3 {'weight': 3}",
+    "networkx": "1 0 {'weight': 2}\n3 1 {'weight': 0.5}\n0 2 {}\n1 2 {}\n2 3 {'weight': 3}",
     "matrix": "\n".join(" ".join(map(str, row)) for row in MATRIX),
     "labelled": ",a,b,c,d\n"
     + "\n".join(f"{n},{','.join(map(str, r))}" for n, r in zip("abcd", MATRIX, strict=True)),

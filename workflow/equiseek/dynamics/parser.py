@@ -121,7 +121,8 @@ class _Parser:
         if token.kind == "number":
             self.fail(
                 token,
-                f"an operator is missing before '{token.text}'. Write * to multiply, or ^ for a power.",
+                f"an operator is missing before '{token.text}'. Write * to multiply, or ^ for a "
+                "power.",
             )
         self.fail(token, f"unexpected {token.text!r}. The operators are + - * / ^ and brackets.")
 
@@ -206,7 +207,8 @@ class _Parser:
             factor = "(...)" if factor == "(" else factor
             self.fail(
                 self.next,
-                f"this can mean .../({below}*{factor}) or (.../{below})*{factor}. Write one of them.",
+                f"this can mean .../({below}*{factor}) or (.../{below})*{factor}. Write one of "
+                "them.",
             )
 
     def signed(self) -> Expr:
@@ -297,17 +299,20 @@ class _Parser:
         if name in ("t", "time"):
             self.fail(
                 token,
-                f"the equation depends on time, and here the system must be autonomous. Add {name} as a variable: {name}' = 1.",
+                f"the equation depends on time, and here the system must be autonomous. Add {name} "
+                f"as a variable: {name}' = 1.",
             )
         if not cell and self.tokens[self.index - 2].text == "[":
             self.fail(
                 token,
-                f"unknown symbol '{name}'. If it is an index, give its range with --index {name}=N.",
+                f"unknown symbol '{name}'. If it is an index, give its range with --index "
+                f"{name}=N.",
             )
         shown = name + (str(cell) if cell else "") + "'" * order
         self.fail(
             token,
-            f"unknown symbol '{shown}'. Give it a value as a parameter, or an equation.{self.scope.hint(name)}",
+            f"unknown symbol '{shown}'. Give it a value as a parameter, or an "
+            f"equation.{self.scope.hint(name)}",
         )
 
     def skip_time_argument(self, token: Token) -> None:
@@ -320,12 +325,14 @@ class _Parser:
         elif self.scope.is_state(token.text):
             self.fail(
                 token,
-                f"this is a delay, which is not supported, or a product. For a product, write {token.text}*(t...).",
+                "this is a delay, which is not supported, or a product. For a product, write "
+                f"{token.text}*(t...).",
             )
         elif ahead[2] == ")":
             self.fail(
                 token,
-                f"this can mean a function of time, or {token.text}*t. Define {token.text}(t), or write the *.",
+                f"this can mean a function of time, or {token.text}*t. Define {token.text}(t), or "
+                "write the *.",
             )
 
     def listed(self, closing: str) -> list[Expr]:
@@ -348,7 +355,8 @@ class _Parser:
         if not (exponent.isdecimal() and len(exponent) < 4 and self.next.text == "("):
             self.fail(
                 token,
-                f"{token.text} is a function. Write {token.text}(...), and any power after the brackets.",
+                f"{token.text} is a function. Write {token.text}(...), and any power after the "
+                "brackets.",
             )
         return self.powered(self.call(token), sympy.Integer(int(exponent)), token)
 
@@ -360,7 +368,8 @@ class _Parser:
             hint = did_you_mean(name, FUNCTIONS) or f" Use: {', '.join(FUNCTIONS)}."
             self.fail(
                 token,
-                f"unknown function '{token.text}'. Define it, or give it a value if it is a factor.{hint}",
+                f"unknown function '{token.text}'. Define it, or give it a value if it is a "
+                f"factor.{hint}",
             )
         arguments = self.arguments()
         if name == "if" and self.accept("then"):

@@ -68,7 +68,7 @@ class Components:
         return candidate if np.linalg.cond(candidate) < 3 else self.descend(candidate[None])[0][0]
 
     def is_connected(self, candidate: np.ndarray) -> bool:
-        """Whether motions lead from the map to the identity, from it or from a scatter around it."""
+        """Whether motions lead to the identity, from the map or from a scatter around it."""
         if np.linalg.det(candidate) < 0:
             return False
         tamed, distance = self.descend(candidate[None])

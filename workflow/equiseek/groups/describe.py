@@ -3,7 +3,7 @@
 import re
 import shutil
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 LARGEST_PRINTED_TABLE = 12
 MOST_LISTED, MOST_REJECTED = 12, 2
-WIDEST = 96
+WIDEST, LONGEST_NAME = 96, 40
 
 
 def headline(result: "Result") -> str:
@@ -50,7 +50,7 @@ def headline(result: "Result") -> str:
 
 
 def _finite(name: str, order: int) -> str:
-    named = f" {name}" if name and not name.startswith("order") else ""
+    named = f" {name}" if 0 < len(name) <= LONGEST_NAME and not name.startswith("order") else ""
     return f"Finite group{named} of order {as_count(order)}"
 
 
@@ -58,11 +58,9 @@ def describe(result: "Result") -> str:
     width = max(40, min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST))
 
     def wrapped(text: str, indent: str = "") -> list[str]:
-        hanging = indent + "    " * bool(indent)
-        options = {"break_long_words": False, "break_on_hyphens": False}
-        return textwrap.wrap(
-            text, width, initial_indent=indent, subsequent_indent=hanging, **options
-        )  # type: ignore[arg-type]
+        wrapper = textwrap.TextWrapper(width, initial_indent=indent, break_long_words=False)
+        wrapper.subsequent_indent, wrapper.break_on_hyphens = indent + "    " * bool(indent), False
+        return wrapper.wrap(text)
 
     lines = [*filter(None, [result.details.get("read")]), headline(result)]
     if width < WIDEST:  # elsewhere it stays one line, for scripts to pick out
@@ -117,8 +115,10 @@ def _sections(result: "Result") -> list[tuple[str, list[tuple[str, str]]]]:
     """Lists of maps under their titles, each map with any evidence."""
     spreads = result.details.get("spreads", ())
 
-    def listed(elements: Sequence[Element], write: object = as_map) -> list[tuple[str, str]]:
-        items = [(write(e, result.variables, spreads), _support(e)) for e in elements[:MOST_LISTED]]  # type: ignore[operator]
+    def listed(
+        elements: Sequence[Element], write: Callable[..., str] = as_map
+    ) -> list[tuple[str, str]]:
+        items = [(write(e, result.variables, spreads), _support(e)) for e in elements[:MOST_LISTED]]
         more = len(elements) - MOST_LISTED
         return items + [(f"and {more} more, which --json lists", "")] * (more > 0)
 
@@ -139,7 +139,9 @@ def _sections(result: "Result") -> list[tuple[str, list[tuple[str, str]]]]:
 
 
 def _remarks(result: "Result") -> list[str]:
-    remarks = []
+    remarks = [f"The group is {result.name}."] * (
+        len(result.name or "") > LONGEST_NAME and "order" not in str(result.name)
+    )
     if result.centre is not None and len(result.centre) <= 12:
         remarks.append(f"Centre: ({', '.join(f'{value:.6g}' for value in result.centre)})")
     joined = [cluster for cluster in result.clusters or [] if len(cluster) > 1]

@@ -52,7 +52,7 @@ class Relabelling(Element):
         )
 
     @property
-    def matrix(self) -> np.ndarray:  # type: ignore[override]
+    def matrix(self) -> np.ndarray:
         matrix = np.zeros((len(self.sources), len(self.sources)))
         matrix[np.arange(len(matrix)), self.sources] = self.factors
         return matrix

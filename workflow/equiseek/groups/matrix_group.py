@@ -10,7 +10,7 @@ SAME = 1e-4  # in coordinates where the matrices are nearly orthogonal
 
 
 class MatrixGroup:
-    """The vectors are the images of the columns of `basis`. The fewer they are, the faster it is."""
+    """The vectors are the images of the columns of `basis`. The fewer, the faster."""
 
     def __init__(
         self, generators: np.ndarray, basis: np.ndarray | None = None, order: int | None = None

@@ -59,7 +59,7 @@ def images_of(
             text = (
                 element.exact[index][k]
                 if element.exact
-                else f"{row[k]:.{4 if len(spreads) else 6}g}"
+                else f"{row[k]:.{4 if len(spreads) else 10}g}"
             )
             terms.append(_term(text, names[k]))
         images.append(" + ".join(terms).replace("+ -", "- ") or "0")

@@ -160,7 +160,7 @@ def _random_product(
 
 
 def components(count: int, links: list[tuple[np.ndarray, np.ndarray]]) -> list[np.ndarray]:
-    """The classes of `count` points under links between pairs, in the order of their first points."""
+    """The classes of `count` points under links, in the order of their first points."""
     first, second = (np.concatenate([link[k] for link in links] + [[]]).astype(int) for k in (0, 1))
     labels = np.arange(count)
     while (labels[first] != labels[second]).any():

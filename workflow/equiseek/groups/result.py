@@ -23,7 +23,7 @@ class Nearly(TypedDict):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A verdict and its evidence. docs/formats.md describes each field, and docs/uses.md the methods."""
+    """A verdict and its evidence. See docs/formats.md for fields, and docs/uses.md for methods."""
 
     verdict: Literal["finite", "continuous", "infinite", "inconclusive"]
     order: int | None = None

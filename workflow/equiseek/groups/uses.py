@@ -117,9 +117,10 @@ def _require_finite(result: "Result", what: str) -> None:
 def fixed_subspace(result: "Result", elements: Sequence[Element]) -> tuple[np.ndarray, np.ndarray]:
     n, scales = len(result.variables), scales_of(result)
     if elements:
-        maps, motions = np.array([homogeneous(e) * scales / scales[:, None] for e in elements]), []
+        maps = np.array([homogeneous(each) * scales / scales[:, None] for each in elements])
+        motions = maps[:0]
     else:
-        maps, motions = scaled_generators(result)  # type: ignore[assignment]
+        maps, motions = scaled_generators(result)
     rows = np.concatenate([np.empty((0, n + 1)), *(maps - np.eye(n + 1)), *motions])
     rows = rows[rows.any(axis=1)]
     tolerance = tolerance_of(result)

@@ -152,7 +152,8 @@ def _from_table(
         # Three lines of three numbers could be weighted links, unless the diagonal is empty.
         if kind is None and len(table) <= 3 and any(float(row[k]) for k, row in enumerate(table)):
             raise InputError(
-                f"{source} could be a matrix or a list of links. Start a list with the line 'source target', or label a matrix's rows and columns."
+                f"{source} could be a matrix or a list of links. Start a list with the line "
+                "'source target', or label a matrix's rows and columns."
             )
         return _from_matrix(table, [str(k) for k in range(len(table))])
     return _from_links(table, directed, source)
@@ -185,7 +186,8 @@ def _from_links(
     for row in table:
         if not 1 <= len(row) <= 3 or not all(map(_is_number, row[2:])):
             raise InputError(
-                f"{source}: {' '.join(row)[:60]!r} is not a link. Give two nodes on each line, and a weight if it is not 1."
+                f"{source}: {' '.join(row)[:60]!r} is not a link. Give two nodes on each line, and "
+                "a weight if it is not 1."
             )
         nodes |= dict.fromkeys(row[:2])
         weight = row[2] if len(row) > 2 else "1"
@@ -194,6 +196,7 @@ def _from_links(
         ):
             if sympy.Rational(weights.setdefault(pair, weight)) != sympy.Rational(weight):
                 raise InputError(
-                    f"{source}: the link {' '.join(pair)} has two weights. Keep one, or add --directed."
+                    f"{source}: the link {' '.join(pair)} has two weights. Keep one, or add "
+                    "--directed."
                 )
     return list(nodes), [(start, end, weight) for (start, end), weight in weights.items()]

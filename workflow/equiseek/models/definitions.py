@@ -75,7 +75,7 @@ class Definitions(Scope):
             self._definitions[key] = definition
 
     @cached_property
-    def names(self) -> Collection[str]:  # type: ignore[override]
+    def names(self) -> Collection[str]:
         degree = ["degree"] * bool(self.cells.labels)
         return {*self._states, *(name for name, _ in self._definitions), *self._functions, *degree}
 
@@ -174,7 +174,8 @@ class Definitions(Scope):
         self._calls += bool(self._pending)
         if self._calls > MOST_CALLS:
             raise InputError(
-                f"{definition.where}: functions call one another more than {MOST_CALLS} times. Simplify them."
+                f"{definition.where}: functions call one another more than {MOST_CALLS} times. "
+                "Simplify them."
             )
         return self._inside(
             f"{name}()", definition, dict(zip(definition.arguments, arguments, strict=True))
@@ -209,7 +210,8 @@ class Definitions(Scope):
         self._tokens += tokens
         if self._tokens > MOST_TOKENS:
             raise InputError(
-                f"The model expands to more than {MOST_TOKENS:,} names, numbers and operators. Use fewer cells or links."
+                f"The model expands to more than {MOST_TOKENS:,} names, numbers and operators. Use "
+                "fewer cells or links."
             )
 
     def hint(self, name: str) -> str:

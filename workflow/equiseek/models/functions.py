@@ -54,7 +54,7 @@ def read_function(
 
 
 class _TimeFirst:
-    """f(t, y), whether the user wrote that, f(y, t) or f(y). `parameters` fill further arguments."""
+    """f(t, y), whether the user wrote that, f(y, t) or f(y). `parameters` fill the rest."""
 
     def __init__(self, function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
         try:
@@ -73,7 +73,8 @@ class _TimeFirst:
         ]
         if len(needed) > 2:
             raise InputError(
-                f"The function also needs {', '.join(needed[2:])}. Give their values as `parameters`."
+                f"The function also needs {', '.join(needed[2:])}. Give their values as "
+                "`parameters`."
             )
         self._function, self.takes_time = function, len(needed) == 2
         self._time_last = self.takes_time and needed[1].lower().strip("_") in ("t", "time")

@@ -28,7 +28,7 @@ LOGIC: dict[str, Callable[..., Expr]] = {
 # Functions of 1/x, or 1 over a function.
 INVERSES = {"arcsec": "acos", "arccsc": "asin", "arccot": "atan"}
 INVERSES |= {f"{name}h": f"{function}h" for name, function in INVERSES.items()}
-STEPPED = {
+STEPPED: dict[str, Callable[..., Expr]] = {
     **OF_CONSTANTS,
     "factorial": lambda n: sympy.factorial(n) if 0 <= n <= 170 else sympy.nan,
     "quotient": lambda a, b: sympy.Integer(a / b) if b else sympy.nan,
@@ -116,7 +116,8 @@ class Translator:
             or definition.getNumChildren() != len(parts) + 1
         ):
             raise InputError(
-                f"{self._source}: {where} calls '{name}', which is not defined with {len(parts)} arguments."
+                f"{self._source}: {where} calls '{name}', which is not defined with {len(parts)} "
+                "arguments."
             )
         bound = {definition.getChild(k).getName(): part for k, part in enumerate(parts)}
 

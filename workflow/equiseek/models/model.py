@@ -1,7 +1,7 @@
 """What every reader of a model gives."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from equiseek.dynamics.fields import Field
@@ -17,7 +17,7 @@ class Model:
     field: Field
     variables: list[str]
     domain: Domain
-    constants: Mapping[str, Any] = field(default_factory=dict)
+    constants: Mapping[str, Any] | None = None
     is_map: bool = False
     clock: str | None = None  # a variable added because the equations use the time
 

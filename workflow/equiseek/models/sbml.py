@@ -87,7 +87,8 @@ class Kinetics:
     def as_model(self, domain: Mapping[str, Any]) -> Model:
         if not 1 <= len(self.variables) <= MAX_DIMENSION:
             raise InputError(
-                f"{self._source} has {len(self.variables)} quantities that reactions or rate rules change. Give from 1 to {MAX_DIMENSION}."
+                f"{self._source} has {len(self.variables)} quantities that reactions or rate rules "
+                f"change. Give from 1 to {MAX_DIMENSION}."
             )
         symbols, sides = list(self.variables.values()), [self.rate(name) for name in self.variables]
         constants = {

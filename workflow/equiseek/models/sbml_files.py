@@ -55,7 +55,8 @@ def open_sbml(path: Path) -> Any:
 
 def _outside(path: Path) -> InputError:
     return InputError(
-        f"{path} refers to another file or address, which is never opened. Save the model as one file."
+        f"{path} refers to another file or address, which is never opened. Save the model as one "
+        "file."
     )
 
 

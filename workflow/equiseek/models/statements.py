@@ -14,7 +14,8 @@ HEAD = re.compile(rf"\s*({NAME})\s*({INDEX})\s*('*)\s*(?:\(\s*t\s*\)\s*)?")
 MARKED = re.compile(rf"({NAME})({INDEX})('+)")
 _EQUALS = re.compile(r"(?<![<>=!]):?=(?!=)")
 _LEIBNIZ = re.compile(
-    rf"(?<![^\W\d])d(?:\^?([23])|([²³]))? ?({NAME}{INDEX})(?:\(t\))?\s*/\s*dt(?(1)\^?\1|(?(2)\2))(?!\w)"
+    rf"(?<![^\W\d])d(?:\^?([23])|([²³]))? ?({NAME}{INDEX})"
+    r"(?:\(t\))?\s*/\s*dt(?(1)\^?\1|(?(2)\2))(?!\w)"
 )
 _OPERATOR = re.compile(rf"(?<!\w)d/dt\s*(?:\(\s*({NAME}{INDEX})\s*\)|({NAME}{INDEX}))")
 _NEXT = re.compile(rf"\s*\(?({NAME})\)?(?:\[|\(|_\{{|_\()\s*([nkt])\s*\+\s*1\s*[\])}}]\s*")
@@ -58,7 +59,8 @@ def _assignments(line: str) -> list[Statement]:
         right, comma, following = middle.rpartition(",")
         if not comma:
             raise InputError(
-                f"{line.strip()[:80]!r} has more than one '='. Put each equation on a line of its own."
+                f"{line.strip()[:80]!r} has more than one '='. Put each equation on a line of its "
+                "own."
             )
         statements.append(Statement(left.strip(), right.strip()))
         left = following
@@ -131,7 +133,7 @@ def _derivative_words(
     heads = [match for each in statements if (match := HEAD.fullmatch(str(each.left)))]
     defined = {match[1] for match in heads if not match[3]} | set(given)
     explicit = {(match[1], len(match[3])) for match in heads if match[3]}
-    words = {}
+    words: dict[str, tuple[str, int]] = {}
     for name in names - marked - set(given):
         if (found := _as_derivative(name)) and found[0] not in defined:
             words |= {} if found in explicit and name in defined else {name: found}

@@ -61,7 +61,8 @@ def read_typed(
     _find_variables(equations, statements, scope, parameters)
     if is_map and max(scope.orders.values()) > 1:
         raise InputError(
-            "A map gives each variable's next value, so it has no x''. Add a variable for the previous one."
+            "A map gives each variable's next value, so it has no x''. Add a variable for the "
+            "previous one."
         )
     symbols, sides = _first_order(equations, scope)
     if (clock := scope.clock) is not None:
@@ -109,7 +110,8 @@ def _for_each_cell(lines: list[Statement], scope: Definitions) -> list[_Equation
         marks = [mark for text in texts_of([statement]) for mark in MARKED.finditer(text)]
         if not marks:
             raise InputError(
-                f"{str(statement.left)[:60]!r} is neither a name to define nor part of a differential "
+                f"{str(statement.left)[:60]!r} is neither a name to define nor part of a "
+                "differential "
                 "equation. Algebraic constraints are not supported: solve it for one name."
             )
         on_left = list(MARKED.finditer(texts_of([statement])[0])) or marks
@@ -165,7 +167,8 @@ def _find_variables(
             raise InputError(f"parameters.{name}: '{name}' is also a variable. Rename one of them.")
         if name in defined:
             raise InputError(
-                f"'{name}' has both a definition and a derivative. For a starting value, write {name}(0) = ..."
+                f"'{name}' has both a definition and a derivative. For a starting value, write "
+                f"{name}(0) = ..."
             )
     if sum(scope.orders.values()) > MAX_DIMENSION:
         raise InputError(
@@ -207,7 +210,8 @@ def _solved(
     for (gap, where), row in zip(equations, factors, strict=True):
         if not row:
             raise InputError(
-                f"{where}: no derivative is left to solve this for. Give one equation for each variable, with its highest derivative."
+                f"{where}: no derivative is left to solve this for. Give one equation for each "
+                "variable, with its highest derivative."
             )
         if any(
             not places.keys().isdisjoint(part.free_symbols)
@@ -250,7 +254,7 @@ def _solved(
 
 def _for_all_cells(domain: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
     """Bounds for x, or for x[i], hold for each of its cells."""
-    expanded = {}
+    expanded: dict[str, Any] = {}
     for key, bounds in domain.items():
         stem = re.sub(r"\[[^\d]*\]$", "", key)
         expanded |= {name: bounds for name in names if name.startswith(f"{stem}[")} or {key: bounds}

@@ -85,7 +85,8 @@ def _expanded(lines: list[str], path: Path) -> Iterator[str]:
         size += len(numbers) * sum(map(len, block))
         if len(numbers) > MAX_DIMENSION or size > MAX_EXPANDED:
             raise InputError(
-                f"{path}: {line[:40]!r} is too large an array. Use at most {MAX_DIMENSION} variables."
+                f"{path}: {line[:40]!r} is too large an array. Use at most {MAX_DIMENSION} "
+                "variables."
             )
         for number in numbers:
             yield from (_with_index(each, number, path) for each in block)

@@ -1,7 +1,6 @@
 """The time and memory of the whole `equiseek discover` command, start-up and reading included."""
 
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -85,9 +84,6 @@ def time_against_cells(sizes: list[int]) -> pd.DataFrame:
             else:
                 arguments += ["--index", f"i={cells}"]
             found = measure(*arguments)
-            found["Answer"] = re.sub(
-                r"group .{30,} of order", "group of order", str(found["Answer"])
-            )
             lines.append({"Network": network, "Variables": cells * len(equations), **found})
     return pd.DataFrame(lines)
 

@@ -73,7 +73,7 @@ class Examiner:
         return self._row_scaled_problem(self.directions, 8 + len(self.directions) // self.n)
 
     def polish(self, maps: np.ndarray) -> np.ndarray:
-        """In many dimensions, only a map that comes close within the constraints is worth all n²."""
+        """In many dimensions, only a map that comes close under the constraints gets all n²."""
         if self.n <= LARGEST_UNCONSTRAINED or self.reversal or not len(self.directions):
             return self._polisher.solve(maps, 30)[0]
         maps, losses = self._quick_polisher.solve(maps, 20)
@@ -165,8 +165,8 @@ class Examiner:
         """Each equation at each point counts equally, so a stiff one cannot drown the rest."""
         radii = (0.1, 0.3, 1, 3, 10)
         each = each if self.n <= 20 else each // 2
-        points = [self.sampler.draw(self.frame, each, radius) for radius in radii]
-        points = np.concatenate([*points, self.frame.points(self.landmarks.states)[:100]])
+        drawn = [self.sampler.draw(self.frame, each, radius) for radius in radii]
+        points = np.concatenate([*drawn, self.frame.points(self.landmarks.states)[:100]])
         states, axes = self.frame.states(points), self.frame.axes
         sizes = np.linalg.norm(self.sampler.field.jacobian(states) @ axes, axis=-1)
         sizes *= np.linalg.norm(points, axis=1, keepdims=True) + self.affine

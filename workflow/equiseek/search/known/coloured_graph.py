@@ -58,9 +58,13 @@ class ColouredGraph:
         """Generators, as permutations of the axes, and the exact order."""
         graph = self._graph(self._links)
         generators = [g[: 2 * self.n] for g in graph.automorphism_group(color=self._colours)]
-        with long_integers():
-            order = graph.count_automorphisms(color=self._colours) if generators else 1
-        return np.array(generators, np.int32).reshape(-1, 2 * self.n), int(order)
+        return np.array(generators, np.int32).reshape(
+            -1, 2 * self.n
+        ), self.order() if generators else 1
+
+    @long_integers()
+    def order(self) -> int:
+        return int(self._graph(self._links).count_automorphisms(color=self._colours))
 
     def isomorphism(
         self, links: list[tuple[int, int]], others: list[tuple[int, int]]

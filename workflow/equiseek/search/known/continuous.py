@@ -19,7 +19,7 @@ from equiseek.search.known.sampler import Sampler
 def of_motions(
     result: Result, rows: np.ndarray, sizes: np.ndarray, sampler: Sampler, states: np.ndarray
 ) -> Result:
-    """`rows` are [E | e] in the user's units, `sizes` their natural sizes, and `states` for a check."""
+    """`rows` are [E | e] in the user's units, and `sizes` the natural sizes of their entries."""
     field = sampler.field
     reduced, sizes = echelon(rows, sizes)
     rows, texts = recognise(reduced, sizes)
@@ -54,7 +54,8 @@ def with_components(result: Result, group: Components, examiner: Examiner, count
     if counted and (part := _part_that_moves_the_flow(group.algebra, generators, examiner)):
         details = details | {"finite_part": part}
         notes.append(
-            "The motions only add multiples of conserved totals to the variables, which shifts each "
+            "The motions only add multiples of conserved totals to the variables, which shifts "
+            "each "
             "trajectory and leaves its changes as they are."
         )
     return replace(

@@ -47,10 +47,11 @@ def with_text(element: Relabelling) -> Element:
     return Element(element.matrix, element.offset, 0.0, element.proved, texts)
 
 
-def evidence(proved: bool, noun: str) -> str:
+def evidence(proved: bool, noun: str, residual: float = 0) -> str:
     if proved:
         return f"Each {noun} was proved symbolically."
-    return f"Not proved symbolically: each {noun} holds to {TOLERANCE:g} on fresh points."
+    error = max(TOLERANCE, residual)
+    return f"Not proved symbolically: each {noun} holds to {error:.0e} on fresh points."
 
 
 def simplified(candidate: np.ndarray, algebra: np.ndarray, examiner: Examiner) -> np.ndarray:

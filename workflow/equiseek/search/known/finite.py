@@ -86,7 +86,8 @@ def _with_group(
         elements=elements,
         generators=generators,
         table=table.tolist() if table is not None and len(table) <= LARGEST_STORED_TABLE else None,
-        notes=[evidence(elements[-1].proved, "generator")] * bool(generators),
+        notes=[evidence(elements[-1].proved, "generator", max(e.residual for e in elements))]
+        * bool(generators),
     )
 
 

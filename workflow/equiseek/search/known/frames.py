@@ -59,6 +59,13 @@ def balanced_frames(
     return [_better(sampler, plain, sheared)], plain
 
 
+def orthogonalised(frame: Frame, matrices: np.ndarray) -> Frame:
+    """A frame of about the same size, in which a finite group is orthogonal."""
+    local = frame.inverse @ matrices @ frame.axes
+    shear = np.linalg.inv(np.linalg.qr(local.reshape(-1, len(frame.centre)), mode="r"))
+    return Frame(frame.centre, frame.axes @ shear / np.linalg.norm(shear, 2))
+
+
 def _better(sampler: Sampler, old: Frame, new: Frame) -> Frame:
     """`new`, unless `old` is clearly better."""
     return old if _conditioning(sampler, old) > _conditioning(sampler, new) + CLEARLY else new

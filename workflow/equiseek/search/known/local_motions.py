@@ -40,7 +40,7 @@ def local_motions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
     basis[:, :, n] -= basis[:, :, :n] @ frame.centre
     basis = np.r_[basis, _from_totals(jacobians, values, frame)]
     flat = (basis * np.r_[scales, 1] / scales[:, None]).reshape(len(basis), n * (n + 1))
-    independent = np.abs(np.linalg.qr(flat.T, mode="r").diagonal()) > 1e-6
+    independent = np.abs(np.diagonal(np.linalg.qr(flat.T, mode="r"))) > 1e-6
     return basis[independent][:MOST_MOTIONS]
 
 

@@ -35,7 +35,7 @@ def probed_relabellings(field: Field, n: int, size: float) -> Relabellings:
 
 def _responses(field: Field, n: int, size: float) -> ColouredGraph:
     """Each equation's change when one variable is raised, as a coloured link."""
-    links = []
+    links: list[tuple[int, int, object]] = []
     for level in size * np.array(LEVELS):
         base = np.nan_to_num(field.value(np.full((1, n), level))[0])
         raised = np.nan_to_num(field.value(level + 0.29 * size * np.eye(n)))

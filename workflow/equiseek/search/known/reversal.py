@@ -55,7 +55,10 @@ def with_reversal(
         reverser = Examiner(examiner.sampler, examiner.frame, result.details["affine"], kind)
         found, tried = _search(reverser, Starts(reverser, structure.frame), group)
         if tried:
-            note = f"No map that reverses time was found from {tried} starts. That is evidence, not a proof."
+            note = (
+                f"No map that reverses time was found from {tried} starts. That is evidence, not a "
+                "proof."
+            )
     if found:
         note = evidence(found.proved, "reversing map")
     return replace(result, reversing=[found] if found else [], notes=[*result.notes, note])

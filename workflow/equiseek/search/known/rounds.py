@@ -149,7 +149,9 @@ def problem_at(examiner: Examiner, points: np.ndarray, directions: np.ndarray) -
     return Problem(examiner.field, points, targets, weights, directions, robust=True)
 
 
-def absorb(hits: np.ndarray, findings: Findings, examiner: Examiner) -> np.ndarray:
+def absorb(
+    hits: np.ndarray, findings: Findings, examiner: Examiner, tolerance: float = TOLERANCE
+) -> np.ndarray:
     """Add each true new symmetry to the group. Returns which hits are elements of it."""
     if isinstance(findings.group, Components) and len(hits):
         hits = np.array([findings.group.tamed(hit) for hit in hits])
@@ -178,7 +180,7 @@ def absorb(hits: np.ndarray, findings: Findings, examiner: Examiner) -> np.ndarr
         known[index] = np.abs(candidate - hit).max() > 1e-7 and candidate in findings.group
         if known[index]:
             continue
-        if not examiner.holds(candidate[None])[0]:
+        if not examiner.holds(candidate[None], tolerance)[0]:
             rejections += 1
             findings.rejected += [candidate] * (not seen)
             continue

@@ -17,7 +17,7 @@ class Starts:
     def __init__(self, examiner: Examiner, plain: Frame) -> None:
         self._examiner, self._plain, self._rng = examiner, plain, examiner.sampler.rng
         self._leftovers = np.empty((0, examiner.n + 1, examiner.n + 1))
-        self._half_turns = half_turns(examiner.sampler.typical.field) if examiner.affine else []
+        self._half_turns = half_turns(examiner.sampler.typical.field if examiner.affine else None)
 
     def remember(self, maps: np.ndarray, losses: np.ndarray) -> None:
         ranked = np.argsort(losses)[: len(losses) // 4]
@@ -56,7 +56,7 @@ class Starts:
         known: Callable[[np.random.Generator, int], np.ndarray],
         count: int,
     ) -> np.ndarray:
-        """Relabellings of the user's variables, alone and times known elements, and translations."""
+        """Relabellings, alone and times known elements, and translations."""
         n, rng, frame, count = self._examiner.n, self._rng, self._examiner.frame, count // 2
         matrices, scales = signed_permutations(n, count, rng), self._plain.axes.diagonal()
         matrices[::2] *= scales[:, None] / scales

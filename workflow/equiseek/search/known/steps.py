@@ -15,9 +15,9 @@ from equiseek.groups.result import Result
 from equiseek.groups.uses import clusters_of, fixed_subspace
 from equiseek.progress import Pulse
 from equiseek.search.known import continuous, finite, periodic
-from equiseek.search.known.checks import LARGEST_UNCONSTRAINED, Examiner, Reversal
+from equiseek.search.known.checks import GROSS, LARGEST_UNCONSTRAINED, TOLERANCE, Examiner, Reversal
 from equiseek.search.known.elements import as_elements
-from equiseek.search.known.frames import balanced_frames
+from equiseek.search.known.frames import balanced_frames, orthogonalised
 from equiseek.search.known.relabellings import Relabellings
 from equiseek.search.known.reversal import with_reversal
 from equiseek.search.known.rounds import FEWEST_HITS, MAX_ROUNDS, Findings, absorb, search
@@ -69,7 +69,7 @@ def find_group(
             result,
             structure,
             outcome.examiner,
-            outcome.findings and outcome.findings.group,
+            outcome.findings.group if outcome.findings else None,
             reversal,
         )
     return _with_consequences(result, field), sampler, outcome.frame
@@ -89,14 +89,20 @@ def _too_large_to_search(blank: Result, structure: Structure, sampler: Sampler) 
     result = finite.of_relabellings(blank, structure.relabellings)
     motions = local_motions(sampler, frame, structure.affine)
     if len(motions) == MOST_MOTIONS:
-        reason = f"The group is continuous, of dimension {MOST_MOTIONS} or more, and too large to work out. Its relabellings are listed. Study fewer cells."
+        reason = (
+            f"The group is continuous, of dimension {MOST_MOTIONS} or more, and too large to work "
+            "out. Its relabellings are listed. Study fewer cells."
+        )
         return Outcome(finite.inconclusive(result, reason), frame)
     if len(motions):
         sizes, states = np.outer(scales, 1 / np.r_[scales, 1]), frame.states(sampler.draw(frame, 4))
         listed = replace(result, order=None, name=None)
         result = continuous.of_motions(listed, motions, sizes, sampler, states)
     elif structure.affine and len(half_turns(sampler.typical.field)):
-        reason = "The field has periodic terms, and is too large for a search of its translations. Its relabellings are listed. Study fewer cells, or use --linear."
+        reason = (
+            "The field has periodic terms, and is too large for a search of its translations. Its "
+            "relabellings are listed. Study fewer cells, or use --linear."
+        )
         return Outcome(finite.inconclusive(result, reason), frame)
     return Outcome(
         finite.with_scope(
@@ -115,6 +121,8 @@ def _searched(blank: Result, structure: Structure, sampler: Sampler) -> Outcome:
         structure.form is not None,
     )
     blank = replace(blank, details=blank.details | {"scales": plain.axes.diagonal().tolist()})
+    if (count := structure.count) and count.maps is not None and not structure.is_complete:
+        frames = [orthogonalised(plain, count.maps[:, :-1, :-1])] if count.exact else frames
     outcomes: list[Outcome] = []
     for frame in frames:
         examiner, best = (
@@ -163,7 +171,13 @@ def _in_frame(
         )
     if count and count.maps is not None:
         about = Frame(relabellings.centre, np.eye(examiner.n))
-        absorb(frame.adopt(about.export(count.maps)), findings, examiner)
+        # Exact solutions are only checked for having been computed well.
+        absorb(
+            frame.adopt(about.export(count.maps)),
+            findings,
+            examiner,
+            GROSS if count.exact else TOLERANCE,
+        )
 
     search(
         findings, examiner, Starts(examiner, plain), lambda: relabellings.commuting(frame), patience
@@ -176,7 +190,7 @@ def _in_frame(
 
 
 def _central(relabellings: Relabellings, algebra: np.ndarray, frame: Frame) -> np.ndarray:
-    """A few relabellings that commute with the motions. They show a direct product for what it is."""
+    """A few relabellings that commute with the motions. They reveal a direct product."""
     moves = (
         relabellings.permutations.elements() if relabellings.order <= 400 else relabellings.moves
     )
@@ -204,7 +218,10 @@ def _verdict(blank: Result, structure: Structure, findings: Findings, examiner: 
         result = continuous.with_components(result, group, examiner, counted)
         note = "The components are endless, or too many to count."
         if findings.endless is None:
-            note = f"Components: {findings.hits} further random starts reached a symmetry, and none was in a new one. "
+            note = (
+                f"Components: {findings.hits} further random starts reached a symmetry, and none "
+                "was in a new one. "
+            )
             note += (
                 "That is evidence, not a proof." if counted else "That is too few to count them."
             )
@@ -253,6 +270,9 @@ def _with_consequences(result: Result, field: Field) -> Result:
         centre = np.where(np.abs(centre) > 1e-11 * np.array(result.details["scales"]), centre, 0)
         result = replace(result, centre=centre.tolist())
     if not result.details["affine"] and isinstance(field, System) and field.has_periodic_terms:
-        hint = "The field has periodic terms. --affine also seeks translations, and maps about other centres."
+        hint = (
+            "The field has periodic terms. --affine also seeks translations, and maps about other "
+            "centres."
+        )
         result = replace(result, notes=[*result.notes, hint])
     return result

@@ -57,6 +57,7 @@ def read_structure(sampler: Sampler, affine: bool) -> Structure:
     if form.is_polynomial or not sampler.excludes(centre).any():
         typical = Canonical(system.specialised()) if system.free else form
         count = upper_bound(typical, affine, scales, relabellings.order)
+        count = replace(count, exact=False) if count and system.free else count
     return Structure(relabellings, frame, affine, form, count)
 
 

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def _count(
     if affine:  # an offset mixes the degrees
         counter.require_invariants(form.sides, 3 * highest)
         counter.require(form.sides, None)
-        counts += filter(None, [counter.count(known_order)])
+        counts += [replace(count, exact=True) for count in [counter.count(known_order)] if count]
         return
     sides = taylor(form, 3)
     for degree in range(highest + 1):
@@ -53,6 +54,6 @@ def _count(
         counter.require(sides, degree)
         # More terms only make the count quicker, so it waits for all that are cheap.
         if degree >= (highest if whole else 3) and (count := counter.count(known_order)):
-            counts.append(count)
+            counts.append(replace(count, exact=whole))
             if count.bound == known_order:
                 return

@@ -21,10 +21,11 @@ Equation = dict[Exponents, Any]
 
 @dataclass(frozen=True)
 class Count:
-    """No more than `bound` symmetries exist. `maps` are all that might be, where they were found."""
+    """No more than `bound` symmetries exist. `maps` are all that might be, if known."""
 
     bound: int
     maps: np.ndarray | None = None
+    exact: bool = False  # every term of the field was used, so the maps are all symmetries
 
 
 class Counter:

@@ -8,6 +8,7 @@ map. It must also keep the response of each such variable to each power, which i
 
 from collections import defaultdict
 from fractions import Fraction
+from itertools import product
 
 from equiseek.search.known.coloured_graph import ColouredGraph, axis
 from equiseek.search.known.text.canonical import Polynomial, degree_of
@@ -35,7 +36,9 @@ def separable_bound(sides: list[Polynomial], known_order: int) -> int | None:
                 responses += [
                     (step, degree, cause, k, v) for k, v in column.items() if k in watched
                 ]
-        bound = _count(responses, outputs) or bound
+        # Until the variables feel one another, any two look alike, which is slow to count.
+        if len(outputs) < 20 or any(d and cause != effect for _, d, cause, effect, _ in responses):
+            bound = _count(responses, outputs) or bound
         work = sum(len(linear.get(k, ())) for d in drives.values() for c in d.values() for k in c)
         if bound == known_order or work > MOST_ENTRIES:
             break
@@ -80,14 +83,14 @@ def _reveal_the_rest(outputs: list[int], linear: Sparse, n: int) -> bool:
 
 
 def _product(matrix: Sparse, columns: Sparse) -> Sparse:
-    product: Sparse = {}
+    found: Sparse = {}
     for cause, column in columns.items():
         total: dict[int, Fraction] = defaultdict(Fraction)
         for middle, value in column.items():
             for row, entry in matrix.get(middle, {}).items():
                 total[row] += entry * value
-        product[cause] = {row: value for row, value in total.items() if value}
-    return product
+        found[cause] = {row: value for row, value in total.items() if value}
+    return found
 
 
 def _count(responses: list[tuple[int, int, int, int, Fraction]], outputs: list[int]) -> int | None:
@@ -99,12 +102,19 @@ def _count(responses: list[tuple[int, int, int, int, Fraction]], outputs: list[i
     if len(squared_scales) < len(outputs):
         return None
     places = {variable: k for k, variable in enumerate(outputs)}
-    graph = ColouredGraph(len(outputs))
+    links = defaultdict(list)
     for step, degree, cause, effect, value in responses:
         square = value**2 * squared_scales[cause] ** degree / squared_scales[effect]
-        for sign in (1, -1):
-            target = axis(places[effect], sign**degree * (1 if value > 0 else -1))
-            ends = [graph.vertex("to", [target])]
-            ends += [graph.vertex("from", [axis(places[cause], sign)])] if degree else []
-            graph.vertex((step, degree, square.numerator, square.denominator), ends)
-    return graph.automorphisms()[1]
+        size = square.numerator, square.denominator
+        links[cause if degree else effect, effect].append((step, degree, size, value > 0))
+    graph = ColouredGraph(len(outputs))
+    for (cause, effect), kinds in links.items():
+        # One vertex holds all the responses of a pair, as they look for each choice of their signs.
+        for first, second in product((1, -1), repeat=2):
+            if cause != effect or first == second:
+                colour = tuple(
+                    (*kind[:3], kind[3] == (first ** kind[1] == second)) for kind in kinds
+                )
+                target = graph.vertex("to", [axis(places[effect], second)])
+                graph.vertex(colour, [axis(places[cause], first), target])
+    return graph.order()

@@ -47,7 +47,9 @@ class Canonical:
         self.n, self._work = len(system.symbols), 0
         self.atoms = [Atom("variable", k) for k in range(self.n)]
         self._places: dict[Atom, int] = {}
-        self._known = {symbol: {((k, 1),): ONE} for k, symbol in enumerate(system.symbols)}
+        self._known: dict[Any, Polynomial] = {
+            symbol: {((k, 1),): ONE} for k, symbol in enumerate(system.symbols)
+        }
         self.sides = [self._polynomial(side) for side in system.sides]
 
     @property

@@ -35,7 +35,7 @@ class Balance:
         self._logs: list[float] = []
         self.terms: list[tuple[Place, Monomial]] = []
         for number, atom in enumerate(form.atoms[form.n :], form.n):
-            power = {"bracket None": 1, "Abs": 1, "sign": 0, "atan2": 0}.get(atom.name)
+            power = {"bracket None": 1.0, "Abs": 1, "sign": 0, "atan2": 0}.get(atom.name)
             power = float(atom.label) if atom.kind == "root" else power
             own = {} if power is None else {self._unknowns: 1.0}
             self._unknowns += len(own)
@@ -103,4 +103,4 @@ def _solver(normal: Any) -> Callable[[np.ndarray], np.ndarray]:
     from scipy.sparse import eye_array
     from scipy.sparse.linalg import splu
 
-    return splu((normal + RIDGE * eye_array(normal.shape[0])).tocsc()).solve  # type: ignore[no-any-return]
+    return splu((normal + RIDGE * eye_array(normal.shape[0])).tocsc()).solve
