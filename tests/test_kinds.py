@@ -77,6 +77,7 @@ def test_what_is_proved_holds_on_every_side_of_each_surface(function, surface, r
         ("x' = -x; y' = -2*y; z' = -3*z", None, 3, 8),
         ("x' = -x; y' = -y; z' = -z", None, 9, 2),
         ("x' = -x + y; y' = -y", None, 2, 2),
+        ("a' = a; b' = 2*b; c' = 3*c; d' = 4*d; e' = 5*e; f' = 6*f", None, 6, 64),
         ("x' = y; y' = -x; u' = 2*v; v' = -2*u - v", None, 4, 1),
         ("x' = y; y' = -x; u' = v; v' = -u", None, 8, 1),
     ],

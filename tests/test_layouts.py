@@ -16,6 +16,7 @@ from scipy.io import savemat
 from conftest import DOUBLE_WELL, run, trajectories
 from equiseek import InputError
 from equiseek.recordings.recording import read_recording
+from equiseek.studies.discovery import oscillator_ring
 
 LORENZ = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}
 ROWS = 240
@@ -203,6 +204,30 @@ def test_tables_in_any_layout(
     recording = assert_runs(path, runs)
     assert recording.variables[1:] == ["b", "c"]
     assert recording.step == pytest.approx(0.02)
+
+
+def test_runs_side_by_side_in_one_table():
+    columns = {
+        f"Run {k + 1}: {name}": pd.Series(values[: ROWS - 9 * k])
+        for k in range(3)
+        for name, values in zip(["Time (s)", "x", "v"], [CLOCK, *WELLS[k].T], strict=True)
+    }
+    recording = assert_runs(pd.DataFrame(columns), [WELLS[k, : ROWS - 9 * k] for k in range(3)])
+    assert recording.variables == ["x", "v"]
+    trials = pd.DataFrame({"t": CLOCK, "trial1": WELLS[0, :, 0], "trial2": WELLS[1, :, 0]})
+    assert_runs(trials, list(WELLS[:2, :, :1]))
+    assert read_recording(trials, columns="trial1,trial2").variables == ["trial1", "trial2"]
+
+
+def test_a_row_for_each_run_is_not_taken_for_channels(tmp_path):
+    savemat(tmp_path / "a.mat", {"t": CLOCK, "x": WELLS[:5, :, 0], "v": WELLS[:5, :, 1]})
+    with pytest.raises(InputError, match=r"'x\[\*\],v\[\*\]'  for runs"):
+        read_recording(tmp_path / "a.mat")
+    recording = assert_runs(tmp_path / "a.mat", list(WELLS[:5]), dataset="x[*],v[*]")
+    assert (recording.variables, recording.step) == (["x", "v"], pytest.approx(0.02))
+    ring = trajectories(oscillator_ring(6), 1, ROWS, 0.05)[0]
+    savemat(tmp_path / "a.mat", {"q": ring[:, :3], "p": ring[:, 3:]})
+    assert_runs(tmp_path / "a.mat", [ring])
 
 
 def test_each_flag_of_a_refusal_picks_its_reading(tmp_path):

@@ -128,6 +128,14 @@ def test_a_symmetry_beyond_the_relabellings_of_a_large_group():
     assert -np.eye(9) not in result
 
 
+def test_maps_that_are_no_relabelling_in_more_than_40_variables():
+    assert discover(
+        "p[i]' = 1 + sum(sin(p[j] - p[i]))", indices={"i": 41}
+    ).order == 2 * math.factorial(41)
+    triangles = "x[i]' = x[i]^2 - y[i]^2 + x[i+1] + x[i-1]; y[i]' = -2*x[i]*y[i] + y[i+1] + y[i-1]"
+    assert discover(triangles, indices={"i": 21}).order == 6 * 42
+
+
 def test_a_network_about_another_centre():
     result = discover(NAGUMO.replace("0.3", "0.5"), graph=nx.cycle_graph(50), affine=True)
     assert (result.order, result.complete) == (200, True)

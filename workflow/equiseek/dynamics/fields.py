@@ -42,6 +42,12 @@ class Frame:
     def points(self, states: np.ndarray) -> np.ndarray:
         return (states - self.centre) @ self.inverse.T
 
+    def axes_of(self, other: "Frame", origin: np.ndarray) -> np.ndarray:
+        """Another frame's axes and a point, as the columns of a map. Symmetries tend to move the
+        user's own to few places.
+        """
+        return as_maps(self.inverse @ other.axes, self.points(origin))
+
     def export(self, maps: np.ndarray) -> np.ndarray:
         """Maps of u, rewritten as maps of x."""
         return self._homogeneous[0] @ maps @ self._homogeneous[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from equiseek.groups.closure import TooLarge, expm, invert
 
-MOST_COMPONENTS, MOST_ALIKE = 400, 32
+MOST_COMPONENTS, MOST_ALIKE = 256, 24
 STARTS, STEPS = 24, 40
 REACHED = 1e-7  # squared distance from the identity
 
@@ -30,10 +30,8 @@ class Components:
         return self.component_of(candidate) is not None
 
     def component_of(self, candidate: np.ndarray) -> int | None:
-        for index in self._alike(candidate):
-            if self.is_connected(candidate @ invert(self.cosets[index])):
-                return int(index)
-        return None
+        rivals = zip(*self._rivals(candidate), strict=True)
+        return next((int(index) for index, quotient in rivals if self.is_connected(quotient)), None)
 
     def extended(self, candidate: np.ndarray) -> "Components":
         group = copy(self)
@@ -45,7 +43,10 @@ class Components:
                 if product not in group:
                     if not np.linalg.cond(product) < 1e6:
                         raise TooLarge
-                    if group.order == MOST_COMPONENTS or len(group._alike(product)) == MOST_ALIKE:
+                    if (
+                        group.order == MOST_COMPONENTS
+                        or len(group._rivals(product)[0]) > MOST_ALIKE
+                    ):
                         raise TooLarge
                     group.cosets = np.r_[group.cosets, product[None]]
                     group._parents = [*group._parents, (done, number)]
@@ -69,8 +70,6 @@ class Components:
 
     def is_connected(self, candidate: np.ndarray) -> bool:
         """Whether motions lead to the identity, from the map or from a scatter around it."""
-        if np.linalg.det(candidate) < 0:
-            return False
         tamed, distance = self.descend(candidate[None])
         return bool(distance[0] < REACHED or self.descend(self._starts @ tamed)[1].min() < REACHED)
 
@@ -104,6 +103,19 @@ class Components:
         turning = np.tensordot(vectors[:, values < -1e-9].T, self.algebra, 1)
         speeds = np.abs(np.linalg.eigvals(turning)).max(axis=1, initial=0)
         return np.asarray(turning / speeds[:, None, None])
+
+    @cached_property
+    def _projectors(self) -> np.ndarray:
+        """Onto the whole space, and onto each real eigenspace of the commuting matrix."""
+        values, vectors = np.linalg.eig(self._witness)
+        same = np.abs(values - values[np.abs(values.imag) < 1e-7, None]) < 1e-7
+        found = [(vectors[:, k] @ np.linalg.pinv(vectors)[k]).real for k in np.unique(same, axis=0)]
+        kept = [
+            p
+            for p in found
+            if np.abs(p @ p - p).max() + np.abs(p @ self.algebra - self.algebra @ p).max() < 1e-6
+        ]
+        return np.array([self._identity, *kept])
 
     @cached_property
     def _stride(self) -> float:
@@ -143,6 +155,12 @@ class Components:
     def _mark(self, candidate: np.ndarray) -> np.ndarray:
         return np.asarray(candidate @ self._witness @ invert(candidate))
 
-    def _alike(self, candidate: np.ndarray) -> np.ndarray:
+    def _rivals(self, candidate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The components that two quick tests do not rule out, and the map's quotient by each."""
         gaps = np.abs(self._marks - (mark := self._mark(candidate))).max(axis=(1, 2))
-        return np.flatnonzero(gaps < 0.01 * np.abs(mark).max())
+        alike = np.flatnonzero(gaps < 0.01 * np.abs(mark).max())
+        quotients = candidate @ invert(self.cosets[alike])
+        # No motion can reverse the orientation of a subspace that all motions keep.
+        parts = self._projectors @ (quotients[:, None] - self._identity) + self._identity
+        possible = (np.linalg.det(parts) > 0).all(axis=1)
+        return alike[possible], quotients[possible]

@@ -35,6 +35,9 @@ def closed_form(value: float, tolerance: float) -> tuple[str, float] | None:
     for name, constant in _constants():
         if ratio := _rational(value / constant, tolerance / constant, CHANCE / 1000):
             return _multiple(ratio, name), float(ratio) * constant
+    frequency = float(f"{pi / value:.6g}") if value else 0  # a half period, such as pi/0.6283
+    if frequency and abs(pi / frequency - value) <= min(tolerance, 1e-11 * abs(value)):
+        return _multiple(1 / Fraction(str(frequency)), "pi"), pi / frequency
     for radicand in (2, 3, 5):
         for denominator in (1, 2, 3, 4, 6, 8, 12):
             for count in range(-12, 13):

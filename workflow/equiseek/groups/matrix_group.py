@@ -1,11 +1,13 @@
 """A finite group of matrices held by generators, as permutations of the vectors that they move."""
 
+from itertools import count
+
 import numpy as np
 
 from equiseek.groups.closure import TooLarge
 from equiseek.groups.permutations import PermutationGroup
 
-MOST_VECTORS = 200_000
+MOST_VECTORS, MOST_STEPS = 200_000, 2500
 SAME = 1e-4  # in coordinates where the matrices are nearly orthogonal
 
 
@@ -20,11 +22,17 @@ class MatrixGroup:
         self._basis = self._basis / np.linalg.norm(self._basis, axis=0)
         self._form = np.random.default_rng(0).normal(size=size) / size**0.5
         self._store(frontier := self._basis.T)
-        while len(frontier):
+        for depth in count():
+            if not len(frontier):
+                break
             images = (frontier @ generators.mT).reshape(-1, size)
             frontier = self._distinct(images[self._find(images) < 0])
             self._store(np.r_[self._vectors, frontier])
-            if len(self._vectors) > MOST_VECTORS or np.abs(frontier).max(initial=0) > 1e8:
+            if (
+                len(self._vectors) > MOST_VECTORS
+                or depth > MOST_STEPS
+                or np.abs(frontier).max(initial=0) > 1e8
+            ):
                 raise TooLarge
         moves = self._find((self._vectors @ generators.mT).reshape(-1, size))
         moves = moves.reshape(len(generators), len(self._vectors))
@@ -47,8 +55,8 @@ class MatrixGroup:
         """Every element, the identity first."""
         return self._as_matrices(self.permutations.elements())
 
-    def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        return self._as_matrices(np.array([self.permutations.sample(rng) for _ in range(count)]))
+    def sample(self, rng: np.random.Generator, number: int) -> np.ndarray:
+        return self._as_matrices(np.array([self.permutations.sample(rng) for _ in range(number)]))
 
     def _as_matrices(self, images: np.ndarray) -> np.ndarray:
         return np.asarray(self._vectors[images].mT @ np.linalg.inv(self._basis))

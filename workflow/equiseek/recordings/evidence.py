@@ -35,3 +35,43 @@ def are_alike(tables: list[np.ndarray]) -> bool:
     levels = np.ptp([table.mean(axis=0) for table in values], axis=0)
     similar = [each.max(axis=0) <= 3 * each.min(axis=0) for each in (spreads, paces)]
     return bool(np.all([*similar, levels <= 2 * spreads.max(axis=0)]))
+
+
+def are_independent(arrays: np.ndarray) -> bool:
+    """For (arrays, rows, columns), whether no column feels another: its own values, in all the
+    arrays, explain its changes about as well by themselves.
+    """
+    arrays = np.nan_to_num(arrays[:, :LONGEST_LOOK], posinf=0, neginf=0)
+    arrays = (arrays - arrays.mean(axis=(1, 2), keepdims=True)) / (
+        arrays.std(axis=(1, 2), keepdims=True) + 1e-300
+    )
+    states, changes = (
+        arrays[:, 2:-2].T,
+        (arrays[:, 4:] - arrays[:, :-4]).T,
+    )  # by column, row and array
+    own = np.concatenate([states**power for power in range(4)], axis=2)
+    # One law must serve all columns, or each could fit its own few swings by the others'.
+    designs = [
+        own,
+        np.concatenate(
+            [
+                own,
+                np.roll(states, 1, 0),
+                np.roll(states, -1, 0),
+                np.broadcast_to(states.mean(axis=0), states.shape),
+            ],
+            axis=2,
+        ),
+    ]
+    targets = changes.reshape(-1, len(arrays))
+    flat = [design.reshape(len(targets), -1) for design in designs]
+    alone, together = ((targets - d @ np.linalg.lstsq(d, targets)[0]).var(axis=0) for d in flat)
+    sizes = targets.var(axis=0)
+    return bool(((alone - together < 0.1 * alone + 1e-4 * sizes) & (alone < 0.2 * sizes)).all())
+
+
+def holds_rates_of(rates: np.ndarray, states: np.ndarray) -> bool:
+    """Whether each column follows the changes of the same column of the other table."""
+    changes, middle = np.nan_to_num(states[4:] - states[:-4]), np.nan_to_num(rates[2:-2])
+    sizes = np.linalg.norm(changes, axis=0) * np.linalg.norm(middle, axis=0)
+    return bool(((changes * middle).sum(axis=0) > 0.9 * sizes).all())

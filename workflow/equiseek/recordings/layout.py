@@ -4,7 +4,9 @@ import re
 import shlex
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import permutations
 
+import numpy as np
 import pandas as pd
 
 from equiseek.errors import InputError
@@ -18,13 +20,16 @@ from equiseek.recordings.blocks import (
     stack,
 )
 from equiseek.recordings.clocks import TIME_NAMES
-from equiseek.recordings.evidence import are_alike
+from equiseek.recordings.evidence import are_alike, are_independent, holds_rates_of
 from equiseek.recordings.tree import Address, Tree, natural_order, pattern_of, printable
 
 LONGEST_PARAMETERS = 20  # rows, beside arrays that are several times longer
 DOMINANT = 10  # times the values of any other reading
 _RUN_WORD = re.compile(
     r"(?i)run|trial|traj|track|episode|experiment|segment|orbit|rep(licate|eat)|shot|sweep|sheet"
+)
+_RUN_TAG = re.compile(
+    r"(?i)(?<![a-z])(?:run|trial|take|sweep|shot|data ?set|trajectory)[ _#-]*(\d+)"
 )
 Parts = dict[str, Block]
 
@@ -45,6 +50,7 @@ class Layout:
             return self._branch(tree, address)
         if isinstance(tree, pd.DataFrame):
             block = from_frame(tree)
+            block = block if self.wanted else _runs_in_columns(block)
         elif isinstance(tree, str) or tree.dtype.kind not in "fiucV" or tree.size < 2:
             return None
         else:
@@ -97,6 +103,8 @@ class Layout:
             readings.setdefault(block.lengths, {})[name] = block
         chosen = _dominant(list(readings.values()), address)
         lengths = next(iter(chosen.values())).lengths
+        if not self.wanted:
+            _refuse_rows_of_runs(chosen, address)
         for name, clock in _stacked_clocks(clocks, lengths).items():
             if fitted := clock.fitted_to(lengths):
                 chosen[name] = fitted
@@ -109,7 +117,10 @@ class Layout:
         """Whether blocks with the same columns are runs, as opposed to channels of one run."""
         blocks = list(family.values())
         numbered = len(set(map(pattern_of, family))) == 1
-        if all(map(_RUN_WORD.search, family)) or len(blocks) > MAX_COLUMNS:
+        is_list_of_runs = all(map(str.isdecimal, family)) and bool(
+            address and _RUN_WORD.search(address[-1])
+        )
+        if all(map(_RUN_WORD.search, family)) or is_list_of_runs or len(blocks) > MAX_COLUMNS:
             return True
         if len({block.lengths for block in blocks}) > 1:
             return numbered or not blocks[0].is_unnamed
@@ -122,6 +133,9 @@ class Layout:
             return True
         if channels == 1 and not timed and not anonymous:
             return False
+        pairs = permutations([block.numbers for block in blocks], 2)
+        if channels > 1 and any(holds_rates_of(*pair) for pair in pairs):
+            return False
         if channels > 1 and are_alike([block.numbers for block in blocks]) == numbered:
             return numbered
         names = ["/".join((*address, name)) for name in family]
@@ -130,6 +144,26 @@ class Layout:
             f"  {_flag('/'.join((*address, _common_pattern(family))))}  for runs\n"
             f"  {_flag(','.join(names))}  for channels\n  {_flag(names[0])}  for one of them"
         )
+
+
+def _runs_in_columns(block: Block) -> Block:
+    """Columns such as "Run 1: x" and "Run 2: x" are one channel in two runs."""
+    runs: dict[str, dict[int, str]] = {}
+    shared = {}
+    for place, name in enumerate(block.table.columns):
+        if tag := _RUN_TAG.search(str(name)):
+            runs.setdefault(tag[1], {})[place] = _RUN_TAG.sub("", str(name)).strip(" :_-.|") or "x"
+        else:
+            shared[place] = name
+    if len(runs) < 2 or len({tuple(columns.values()) for columns in runs.values()}) > 1:
+        return block
+    tables = []
+    for columns in runs.values():
+        table = block.table.iloc[:, [*shared, *columns]].set_axis(
+            [*shared.values(), *columns.values()], axis=1
+        )
+        tables.append(table[block.table.iloc[:, list(columns)].notna().any(axis=1).to_numpy()])
+    return stack([Block(table, (len(table),)) for table in tables])
 
 
 def is_vector(node: Tree) -> bool:
@@ -170,6 +204,23 @@ def _families(parts: Parts) -> list[Parts]:
         else family
         for key, family in families.items()
     ]
+
+
+def _refuse_rows_of_runs(parts: Parts, address: Address) -> None:
+    """x and v of one shape may hold a column for each run, and not for each part of the system."""
+    shapes = {block.table.shape for block in parts.values()}
+    if len(parts) < 2 or len(shapes) > 1 or shapes.pop()[1] < 3:
+        return
+    if all(b.is_unnamed and len(b.lengths) == 1 for b in parts.values()) and are_independent(
+        np.array([block.numbers for block in parts.values()])
+    ):
+        names = ["/".join((*address, name)) for name in parts]
+        raise Ambiguous(
+            f"The series in {_quoted(names)} do not act on one another, so they could be runs. "
+            "Choose:\n"
+            f"  {_flag(','.join(f'{name}[*]' for name in names))}  for runs\n"
+            f"  {_flag(','.join(names))}  for channels"
+        )
 
 
 def _stacked_clocks(clocks: Parts, lengths: tuple[int, ...]) -> Parts:

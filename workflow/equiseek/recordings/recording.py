@@ -225,7 +225,9 @@ def _numbers(table: pd.DataFrame, roles: Roles, positions: list[int]) -> np.ndar
 
 
 def _count_message(count: int) -> str:
-    return f"Found {count} varying state columns. Choose from 1 to {MAX_COLUMNS} with --columns."
+    runs = " If each is a run of one channel, add --dataset '[*]', after any array's name."
+    message = f"Found {count} varying state columns. Choose from 1 to {MAX_COLUMNS} with --columns."
+    return message + runs * (count > MAX_COLUMNS)
 
 
 def _independent(states: np.ndarray, roles: Roles) -> list[int]:

@@ -136,7 +136,7 @@ class _Selection:
 
     def _runs(self, piece: str, timed: bool) -> Block:
         match = re.fullmatch(
-            r"(.*?)\[([*:](?:,[*:]){1,2})\]", piece.replace(" ", "") if piece.endswith("]") else ""
+            r"(.*?)\[([*:](?:,[*:]){0,2})\]", piece.replace(" ", "") if piece.endswith("]") else ""
         )
         axes = match[2].split(",") if match and match[2].count("*") == 1 else []
         addresses = self._matching(piece[: piece.rindex("[")] if axes else piece)
@@ -144,7 +144,11 @@ class _Selection:
         blocks = {}
         for address in addresses:
             node = self._nodes[address]
-            if axes and getattr(node, "ndim", 0) == len(axes) and hasattr(node, "dtype"):
+            if axes == ["*"] and getattr(node, "ndim", 0) == 2:  # along its shorter side
+                array = node.to_numpy() if isinstance(node, pd.DataFrame) else node
+                block = from_array(array, "/".join(address), run_axis=int(np.argmin(node.shape)))
+                blocks[address] = replace(block, used=(address,))
+            elif axes and getattr(node, "ndim", 0) == len(axes) and hasattr(node, "dtype"):
                 block = from_array(node, "/".join(address), run_axis=axes.index("*"))
                 blocks[address] = replace(block, used=(address,))
             elif axes:

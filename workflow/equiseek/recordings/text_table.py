@@ -114,7 +114,8 @@ def _rows_above(lines: list[str], delimiter: str, width: int) -> Rows:
             bare = re.sub(r"\s+(?=[\[(])", "", bare).replace(",", " ")
         cells = _cells(bare, delimiter)
         # A sentence splits into cells too, and then only their number tells it from names.
-        if len(cells) == width or not (_is_comment(line) or delimiter == " "):
+        is_quoted = len(cells) == width - 1 and line.startswith('"')  # as R writes them
+        if len(cells) == width or is_quoted or not (_is_comment(line) or delimiter == " "):
             rows.append(cells)
     return rows
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from equiseek.groups.projection import close_roughly, of_finite_order, project
-from equiseek.search.data.asymmetry import SLIGHT, Interval, Measurement, Standing
+from equiseek.search.data.asymmetry import NARROW, SLIGHT, Interval, Measurement, Standing
 from equiseek.search.data.candidates import DISTINCT, Fitter, could_have_finite_order, gaps
 
-MAX_ORDER = 400
+MAX_ORDER, MOST_POLISHED = 400, 24
+MOST_FAILURES = 3  # maps near a continuous motion all pass, and never close
 ALIKE = 3  # asymmetries within this factor are of one size
 MOST_REJECTIONS = 5  # clearly broken maps are measured only to be shown
 
@@ -66,6 +68,8 @@ def near_group(
     Where a continuous `motion` nearly holds, so does any step along it, and that singles out none.
     """
     slight = [c for c in candidates if c.standing is Standing.NEAR and c.map not in exact]
+    if len(exact.elements) > 1:  # beside an exact group, only a close miss is worth a headline
+        slight = [c for c in slight if c.asymmetry.estimate < NARROW]
     if motion and motion.standing is Standing.NEAR:
         slight = [c for c in slight if c.asymmetry.estimate < motion.asymmetry.estimate / ALIKE]
     alike = [c for c in slight if c.asymmetry.low < ALIKE * slight[0].asymmetry.high]
@@ -79,9 +83,11 @@ def _extend(
     fitter: Fitter,
 ) -> MeasuredGroup:
     """Add each candidate with which every element of the group has an allowed standing."""
+    failures = 0
     for candidate in candidates:
-        if candidate.standing not in allowed or candidate.map in group:
+        if candidate.standing not in allowed or candidate.map in group or failures == MOST_FAILURES:
             continue
+        failures += 1
         generators = [*group.generators, candidate.map]
         if (exact := _closed(generators, fitter)) is None:
             continue
@@ -92,6 +98,7 @@ def _extend(
             if elements[-1].standing not in allowed:
                 break
         else:
+            failures -= 1
             group = MeasuredGroup(
                 elements, table, [maps[gaps(maps, g).argmin()] for g in generators]
             )
@@ -100,7 +107,13 @@ def _extend(
 
 def _closed(generators: list[np.ndarray], fitter: Fitter) -> tuple[np.ndarray, np.ndarray] | None:
     """The maps and table of the exact group near the one generated, if there is one."""
-    rough = close_roughly(np.array(generators), DISTINCT, MAX_ORDER, fitter.polish)
+    # Polishing is slow, so only the first products get it, whose errors all later ones inherit.
+    turns = count()
+
+    def polish(product: np.ndarray) -> np.ndarray:
+        return fitter.polish(product) if next(turns) < MOST_POLISHED else product
+
+    rough = close_roughly(np.array(generators), DISTINCT, MAX_ORDER, polish)
     exact = project(*rough) if rough else None
     return None if rough is None or exact is None else (exact, rough[1])
 

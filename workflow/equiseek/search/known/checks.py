@@ -1,5 +1,6 @@
 """What is exactly true of a known field: its symmetries, Lie algebra and linear constraints."""
 
+from copy import copy
 from dataclasses import replace
 from enum import Enum, auto
 from functools import cached_property
@@ -53,6 +54,13 @@ class Examiner:
     @cached_property
     def _polisher(self) -> Problem:
         return self._row_scaled_problem(all_directions(self.n, self.affine), max(8, self.n))
+
+    def restricted(self, directions: np.ndarray) -> "Examiner":
+        """One that only ever moves maps along these directions."""
+        other = copy(self)
+        other.directions = directions
+        other._polisher = other._quick_polisher
+        return other
 
     def pairs(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The points to map, and the values that the field must have there once mapped back."""

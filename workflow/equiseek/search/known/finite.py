@@ -46,7 +46,7 @@ def of_relabellings(result: Result, group: Relabellings) -> Result:
 def of_matrices(result: Result, group: MatrixGroup, examiner: Examiner) -> Result:
     maps = np.r_[np.eye(examiner.n + 1)[None], group.generators]
     generators, table = list(range(1, len(maps))), None
-    if group.order <= MAX_ORDER:
+    if examiner.n <= LARGEST_LISTED and group.order <= MAX_ORDER:
         maps = group.matrices()
         generators = [
             int(np.abs(maps - each).max(axis=(1, 2)).argmin()) for each in group.generators

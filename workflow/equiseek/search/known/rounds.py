@@ -55,10 +55,10 @@ def search(
     findings: Findings,
     examiner: Examiner,
     starts: Starts,
-    commuting: Callable[[], np.ndarray],
+    likely: Callable[[], list[np.ndarray]],
     patience: int,
 ) -> None:
-    """Add to the findings. `commuting` gives the changes that commute with the relabellings.
+    """Add to the findings. `likely` gives small spaces of maps that are worth a round each.
 
     The search ends after `patience` rounds, unless they found something.
     """
@@ -67,27 +67,26 @@ def search(
         examiner.n <= LARGEST_UNCONSTRAINED,
     )
     if not findings.complete:
-        if not small and 0 < len(directions := commuting()) < len(examiner.directions):
-            # Few unknowns, and the place of most symmetries that are no relabelling.
-            _run_rounds(findings, examiner, starts, directions, 2)
+        for directions in [] if small else likely():
+            run_rounds(findings, examiner, starts, directions, 1)
             findings.hits = 0
         if len(examiner.directions):
             before = findings.group
-            _run_rounds(findings, examiner, starts, examiner.directions, patience)
+            run_rounds(findings, examiner, starts, examiner.directions, patience)
             if patience < MAX_ROUNDS and findings.group is not before:
-                _run_rounds(findings, examiner, starts, examiner.directions, MAX_ROUNDS)
+                run_rounds(findings, examiner, starts, examiner.directions, MAX_ROUNDS)
     if small and (findings.complete or len(examiner.directions) < len(everything)):
         # The constraints are computed numerically, so one round without them checks them. It also
         # shows the maps that a rounded constant spoils.
         before, hits = findings.group, findings.hits
-        _run_rounds(findings, examiner, starts, everything, 1)
+        run_rounds(findings, examiner, starts, everything, 1)
         if findings.group is before:
             findings.hits = hits
         else:
-            _run_rounds(findings, examiner, starts, everything, MAX_ROUNDS)
+            run_rounds(findings, examiner, starts, everything, MAX_ROUNDS)
 
 
-def _run_rounds(
+def run_rounds(
     findings: Findings, examiner: Examiner, starts: Starts, directions: np.ndarray, most: int
 ) -> None:
     count, work = size_of_round(examiner.n, len(directions))
@@ -132,7 +131,7 @@ def _run_rounds(
 def size_of_round(n: int, unknowns: int) -> tuple[int, float]:
     """The number of points, and the work for each random start."""
     count = max(20 if n <= 6 else 10, 2 * unknowns // n)
-    return count, 2.0 * count * n * unknowns * (unknowns + 2 * n + 50)
+    return count, 2.0 * count * n * (unknowns * (unknowns + 2 * n + 50) + 4 * n * n)
 
 
 def problem_at(examiner: Examiner, points: np.ndarray, directions: np.ndarray) -> Problem:
@@ -198,9 +197,14 @@ def _extended(group: Group, candidate: np.ndarray, examiner: Examiner) -> Group:
     products = (
         candidate @ np.r_[np.eye(len(candidate))[None], group.sample(examiner.sampler.rng, 16)]
     )
-    if not matrix_orders(as_maps(products[:, :-1, :-1]), MAX_ELEMENT_ORDER).all():
+    powers = np.linalg.matrix_power(products, 2**20)
+    bounded = np.abs(powers) < 1e3 * (1 + np.abs(products).max())
+    if (
+        not bounded[:, :-1, :-1].all()
+        or not matrix_orders(as_maps(candidate[None, :-1, :-1]), MAX_ELEMENT_ORDER).all()
+    ):
         raise TooLarge
-    if isinstance(group, MatrixGroup) and matrix_orders(products, MAX_ELEMENT_ORDER).all():
+    if isinstance(group, MatrixGroup) and bounded.all():
         return group.extended(candidate)
     return _with_shortest_translations(Crystal(np.r_[group.generators, candidate[None]]), examiner)
 

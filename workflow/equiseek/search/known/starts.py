@@ -1,6 +1,7 @@
 """Maps from which to descend."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import sympy
@@ -8,7 +9,11 @@ import sympy
 from equiseek.dynamics.fields import Frame, as_maps
 from equiseek.dynamics.system import PERIODIC, System, slopes
 from equiseek.search.known.checks import Examiner
+from equiseek.search.known.relabellings import Relabellings
+from equiseek.search.known.sampler import Sampler
 from equiseek.search.solver import nearest_orthogonal, signed_permutations
+
+MOST_DIRECTIONS = 40
 
 
 class Starts:
@@ -76,6 +81,25 @@ class Starts:
                 )
             maps = np.r_[maps, frame.adopt(as_maps(turns, shifts))]
         return _project(maps, directions)
+
+
+def likely_directions(known: Relabellings, sampler: Sampler, frame: Frame) -> list[np.ndarray]:
+    """Small spaces of maps that hold most symmetries which are no relabelling.
+
+    One does the same within every cell. The other commutes with all relabellings, as a reflection
+    about the mean does.
+    """
+    n, signs = len(frame.centre), known.moves[:, ::2].repeat(2, axis=1) % 2
+    unsigned = replace(known, moves=known.moves ^ signs)
+    if len(unsigned.permutations.orbits) ** 2 > 4 * MOST_DIRECTIONS:
+        return []
+    directions = unsigned.commuting(frame)
+    used = np.abs(directions[:, :n, :n]) > 1e-9
+    linked = sampler.typical.field.jacobian(frame.states(sampler.draw(frame, 1)))[0] != 0
+    linked = linked | linked.T | np.eye(n, dtype=bool)
+    within = (used.sum(axis=2).max(axis=1) == 1) & ~(used & ~(linked @ linked)).any(axis=(1, 2))
+    spaces = [directions[within], known.commuting(frame)]
+    return [space for space in spaces if 1 < len(space) <= MOST_DIRECTIONS]
 
 
 def half_turns(field: object) -> np.ndarray:

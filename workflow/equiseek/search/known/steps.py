@@ -1,10 +1,11 @@
 """From a known field to its verdict, step by step. docs/equations.md explains the method."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from equiseek.dynamics.fields import Field, Frame, as_maps
+from equiseek.dynamics.fields import Field, Frame
 from equiseek.dynamics.system import Domain, System
 from equiseek.groups.connected import Components
 from equiseek.groups.element import LARGEST_LISTED
@@ -14,15 +15,15 @@ from equiseek.groups.notation import as_map
 from equiseek.groups.result import Result
 from equiseek.groups.uses import clusters_of, fixed_subspace
 from equiseek.progress import Pulse
-from equiseek.search.known import continuous, finite, periodic
+from equiseek.search.known import continuous, finite, large, periodic
 from equiseek.search.known.checks import GROSS, LARGEST_UNCONSTRAINED, TOLERANCE, Examiner, Reversal
-from equiseek.search.known.elements import as_elements
+from equiseek.search.known.elements import as_elements, simplified
 from equiseek.search.known.frames import balanced_frames, orthogonalised
 from equiseek.search.known.relabellings import Relabellings
 from equiseek.search.known.reversal import with_reversal
 from equiseek.search.known.rounds import FEWEST_HITS, MAX_ROUNDS, Findings, absorb, search
 from equiseek.search.known.sampler import Sampler
-from equiseek.search.known.starts import Starts, half_turns
+from equiseek.search.known.starts import Starts, likely_directions
 from equiseek.search.known.structure import Structure, read_structure
 
 MOST_ROUNDING = 1e-9
@@ -57,9 +58,11 @@ def find_group(
         "scales": structure.frame.axes.diagonal().tolist(),
     }
     blank = Result(verdict="inconclusive", variables=variables, elements=[], details=details)
-    if len(variables) > LARGEST_LISTED:
-        outcome = _too_large_to_search(blank, structure, sampler)
-    elif structure.is_complete and len(variables) > LARGEST_UNCONSTRAINED and not reversal:
+    if len(variables) > LARGEST_LISTED and not structure.is_complete:
+        outcome = Outcome(large.verdict_of(blank, structure, sampler), structure.frame)
+    elif structure.is_complete and len(variables) > (
+        LARGEST_LISTED if reversal else LARGEST_UNCONSTRAINED
+    ):
         outcome = Outcome(_proved(blank, structure), structure.frame)
     else:
         outcome = _searched(blank, structure, sampler)
@@ -78,38 +81,6 @@ def find_group(
 def _proved(blank: Result, structure: Structure) -> Result:
     result = finite.of_relabellings(blank, structure.relabellings)
     return replace(result, complete=True, notes=[*result.notes, finite.COMPLETE])
-
-
-def _too_large_to_search(blank: Result, structure: Structure, sampler: Sampler) -> Outcome:
-    from equiseek.search.known.local_motions import MOST_MOTIONS, local_motions
-
-    frame, scales = structure.frame, structure.frame.axes.diagonal()
-    if structure.is_complete:
-        return Outcome(_proved(blank, structure), frame)
-    result = finite.of_relabellings(blank, structure.relabellings)
-    motions = local_motions(sampler, frame, structure.affine)
-    if len(motions) == MOST_MOTIONS:
-        reason = (
-            f"The group is continuous, of dimension {MOST_MOTIONS} or more, and too large to work "
-            "out. Its relabellings are listed. Study fewer cells."
-        )
-        return Outcome(finite.inconclusive(result, reason), frame)
-    if len(motions):
-        sizes, states = np.outer(scales, 1 / np.r_[scales, 1]), frame.states(sampler.draw(frame, 4))
-        listed = replace(result, order=None, name=None)
-        result = continuous.of_motions(listed, motions, sizes, sampler, states)
-    elif structure.affine and len(half_turns(sampler.typical.field)):
-        reason = (
-            "The field has periodic terms, and is too large for a search of its translations. Its "
-            "relabellings are listed. Study fewer cells, or use --linear."
-        )
-        return Outcome(finite.inconclusive(result, reason), frame)
-    return Outcome(
-        finite.with_scope(
-            result, "continuous motions that mix only neighbours or add conserved totals"
-        ),
-        frame,
-    )
 
 
 def _searched(blank: Result, structure: Structure, sampler: Sampler) -> Outcome:
@@ -166,7 +137,7 @@ def _in_frame(
         absorb(np.r_[_central(relabellings, algebra, frame), generators], findings, examiner)
     else:
         findings = Findings(
-            MatrixGroup(generators, _basis(frame, plain, relabellings.centre), relabellings.order),
+            MatrixGroup(generators, frame.axes_of(plain, relabellings.centre), relabellings.order),
             count.bound if count else None,
         )
     if count and count.maps is not None:
@@ -180,7 +151,11 @@ def _in_frame(
         )
 
     search(
-        findings, examiner, Starts(examiner, plain), lambda: relabellings.commuting(frame), patience
+        findings,
+        examiner,
+        Starts(examiner, plain),
+        partial(likely_directions, relabellings, examiner.sampler, frame),
+        patience,
     )
     blank = replace(
         blank,
@@ -203,11 +178,6 @@ def _central(relabellings: Relabellings, algebra: np.ndarray, frame: Frame) -> n
     ][:24]
 
 
-def _basis(frame: Frame, plain: Frame, centre: np.ndarray) -> np.ndarray:
-    """The user's own axes and origin in the frame. Symmetries tend to move them to few places."""
-    return as_maps(frame.inverse @ plain.axes, frame.points(centre))
-
-
 def _verdict(blank: Result, structure: Structure, findings: Findings, examiner: Examiner) -> Result:
     group = findings.group
     if isinstance(group, Components):
@@ -216,8 +186,16 @@ def _verdict(blank: Result, structure: Structure, findings: Findings, examiner: 
         result = continuous.of_motions(blank, rows, examiner.entry_sizes, examiner.sampler, states)
         counted = findings.endless is None and findings.hits >= FEWEST_HITS / 2
         result = continuous.with_components(result, group, examiner, counted)
-        note = "The components are endless, or too many to count."
-        if findings.endless is None:
+        if findings.endless is not None:
+            witness = as_elements(
+                simplified(findings.endless, group.algebra, examiner)[None], examiner
+            )[0]
+            note = (
+                f"With the symmetry {as_map(witness, result.variables)}, the components are "
+                "endless, "
+                "or too many to count."
+            )
+        else:
             note = (
                 f"Components: {findings.hits} further random starts reached a symmetry, and none "
                 "was in a new one. "
