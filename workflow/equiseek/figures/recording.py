@@ -12,7 +12,8 @@ from equiseek.figures.planes import best_plane
 from equiseek.groups.element import Element
 from equiseek.groups.result import Result
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.asymmetry import NARROW, Standing
+from equiseek.search.data.asymmetry import Standing
+from equiseek.search.data.thresholds import NARROW
 
 MOST_POINTS, MOST_CANDIDATES, MOST_RUNS = 20_000, 12, 100
 MARKS = {

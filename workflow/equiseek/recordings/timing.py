@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 from equiseek.errors import InputError
 
 GAP = 2.5  # times the usual step
+JITTER = 0.25  # of the usual step: clocks that err by less are taken as even
 JUMP = 10  # times the speeds around it
 
 
@@ -127,3 +128,23 @@ def _jumps(states: np.ndarray) -> np.ndarray:
     beside = np.maximum(np.r_[0, speeds[:-1]], np.r_[speeds[1:], 0])
     around = np.minimum(beside, median_filter(speeds, 9, mode="mirror"))
     return np.asarray(speeds > JUMP * np.maximum(around, np.median(speeds[speeds > 0])))
+
+
+def evenly_sampled(
+    times: np.ndarray, states: np.ndarray, pieces: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The nearest recorded rows, the states, and where each piece begins."""
+    steps = np.delete(np.diff(times), pieces[1:-1] - 1)
+    step = np.median(steps) if len(steps) else 1.0
+    if (np.abs(steps - step) < JITTER * step).all():
+        return np.arange(len(times)), states, pieces
+    from scipy.interpolate import CubicSpline
+
+    rows, runs = [], []
+    for first, end in pairwise(pieces):
+        if end - first > 1:
+            clock = times[first:end]
+            grid = clock[0] + step * np.arange(int((clock[-1] - clock[0]) / step + 1e-6) + 1)
+            rows.append(np.interp(grid, clock, np.arange(first, end)).round().astype(int))
+            runs.append(CubicSpline(clock, states[first:end])(grid))
+    return np.concatenate(rows), np.concatenate(runs), np.cumsum([0, *map(len, rows)])

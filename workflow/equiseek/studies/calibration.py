@@ -16,9 +16,10 @@ from equiseek.errors import InputError
 from equiseek.progress import Progress
 from equiseek.recordings.recording import read_recording
 from equiseek.search.api import discover
-from equiseek.search.data.asymmetry import NARROW, Standing
+from equiseek.search.data.asymmetry import Standing
 from equiseek.search.data.model import Model
 from equiseek.search.data.steps import study
+from equiseek.search.data.thresholds import NARROW
 from equiseek.search.data.verdict import verdict_of
 
 BREAKING = "e"  # the parameter that breaks each system's symmetry

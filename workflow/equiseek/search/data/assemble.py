@@ -7,12 +7,12 @@ from itertools import count
 import numpy as np
 
 from equiseek.groups.projection import close_roughly, of_finite_order, project
-from equiseek.search.data.asymmetry import NARROW, SLIGHT, Interval, Measurement, Standing
-from equiseek.search.data.candidates import DISTINCT, Fitter, could_have_finite_order, gaps
+from equiseek.search.data.asymmetry import Interval, Measurement, Standing
+from equiseek.search.data.candidates import Fitter, could_have_finite_order, gaps
+from equiseek.search.data.thresholds import ALIKE, DISTINCT, NARROW, SLIGHT
 
 MAX_ORDER, MOST_POLISHED = 400, 24
 MOST_FAILURES = 3  # maps near a continuous motion all pass, and never close
-ALIKE = 3  # asymmetries within this factor are of one size
 MOST_REJECTIONS = 5  # clearly broken maps are measured only to be shown
 
 

@@ -16,15 +16,15 @@ from equiseek.oracles.selection import HALVES
 from equiseek.search.data.cloud import Cloud, shares_of_space
 from equiseek.search.data.halves import HalfSamples
 from equiseek.search.data.model import Model
+from equiseek.search.data.thresholds import (
+    ERROR_RATE,
+    FINEST,
+    MIN_COVERAGE,
+    NARROW,
+    SCALE_ERROR,
+    SLIGHT,
+)
 
-ERROR_RATE = 0.05  # of all the intervals of one group together
-NARROW = 0.1  # no symmetry is claimed unless an asymmetry of this size is ruled out
-SLIGHT = 0.2  # the most by which a group is broken and still called near
-MIN_COVERAGE = 0.4
-FINEST = 2e-3  # filters and sampling err by about this much, in ways that resampling cannot see
-# Noise blurs the size of an asymmetry, and so does each lag: the mapped windows lie off the
-# recorded ones, where the data leave the model some freedom.
-SCALE_ERROR = 0.1
 JUDGED_SAMPLES = 2500
 
 

@@ -12,6 +12,7 @@ from equiseek.groups.closure import invert
 from equiseek.oracles import selection
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.asymmetry import Judge, on_windows
+from equiseek.search.data.thresholds import DISTINCT
 from equiseek.search.solver import (
     Problem,
     all_directions,
@@ -21,7 +22,6 @@ from equiseek.search.solver import (
 
 RANDOM_STARTS = 64
 MOST_CANDIDATES = 30
-DISTINCT = 0.2  # between whitened maps, in the largest entry
 
 
 def gaps(maps: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -4,9 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from equiseek.oracles.selection import HELD_OUT_GROUPS, folds_of
-
-NEIGHBOURS = 32
-CELL = 0.3  # in units of the cloud's spread
+from equiseek.search.data.thresholds import CELL, NEIGHBOURS
 
 
 class Cloud:

@@ -10,8 +10,8 @@ from equiseek.dynamics.fields import as_maps
 from equiseek.groups.projection import of_finite_order
 from equiseek.search.data.model import Model
 from equiseek.search.data.series import Series
+from equiseek.search.data.thresholds import SAME_PLACE
 
-SAME_PLACE = 0.05  # in whitened units, beyond the noise
 MOST_STEPS = 12  # of a turn, in an orbit's own symmetry
 
 

@@ -12,15 +12,15 @@ from equiseek.oracles.selection import Oracle, unexplained
 from equiseek.recordings.derivatives import differentiate
 from equiseek.recordings.recording import Recording
 from equiseek.search.data.series import Series
+from equiseek.search.data.thresholds import (
+    GOOD_ENOUGH,
+    NOISIEST_RATES,
+    SAME_PLACE,
+    SAMPLES_PER_VARIABLE,
+    WORTH_A_LAG,
+)
 
-SAMPLES_PER_VARIABLE = 60
 MOST_LAGS, MOST_INPUTS = 6, 12
-GOOD_ENOUGH = 0.03**2  # a model that leaves this share of the change unexplained lacks no variable
-# More lags always average away some noise. They must do much better than that to be used, since a
-# long window can also take a constant bias for a hidden variable.
-WORTH_A_LAG = 2.0
-ROUGHEST = 0.05  # error of a smoothed state, beyond which the samples are not a smooth curve
-NOISIEST_RATES = 0.25  # as a share of their mean square
 OracleChoice = str | Callable[[np.ndarray], Any] | None
 
 
@@ -73,7 +73,7 @@ def _from_rates(
         return None, False
     whiten = np.square(frame.inverse)
     state_noise = whiten @ samples.state_noise**2
-    if state_noise.max() > ROUGHEST**2 and not callable(choice):
+    if state_noise.max() > SAME_PLACE**2 and not callable(choice):
         return None, False
     noise = whiten @ samples.derivative_noise**2 / np.square(y).mean(axis=0)
     oracle = _best_oracle(x, y, choice, noise)

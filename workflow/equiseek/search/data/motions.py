@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import expm
 
-from equiseek.search.data.asymmetry import NARROW, Measurement, Standing
+from equiseek.search.data.asymmetry import Measurement, Standing
 from equiseek.search.data.candidates import Fitter, gaps
+from equiseek.search.data.thresholds import NARROW
 
 ANGLES = (0.47, 1.13, 2.87)  # far from simple fractions of a turn; the last is for rotations
 # Any system looks linear, and so continuously symmetric, to data that barely show its nonlinear

@@ -2,19 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
 from equiseek.dynamics.fields import Frame
 from equiseek.recordings.derivatives import some_rows
 from equiseek.recordings.recording import Recording
-
-JITTER = 0.25  # of the usual step: clocks that err by less are taken as even
-# Two readings of "the signal has changed": its mean squared change has reached this share of its
-# first peak, or grows by less than this factor in twice the time. For a sine wave, both give about
-# an eighth of the period.
-LAG_SHARE, STRAIGHT = 0.2, 3.4
+from equiseek.recordings.timing import evenly_sampled
+from equiseek.search.data.thresholds import LAG_SHARE
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,7 @@ def whitening(states: np.ndarray, affine: bool) -> Frame:
 
 
 def as_series(recording: Recording, frame: Frame) -> Series:
-    sources, states, pieces = _evenly_sampled(recording)
+    sources, states, pieces = evenly_sampled(recording.times, recording.states, recording.pieces)
     points = frame.points(states)
     room = np.arange(len(points)) - np.repeat(pieces[:-1], np.diff(pieces))
     lag = _natural_lag(points, room)
@@ -71,25 +66,6 @@ def as_series(recording: Recording, frame: Frame) -> Series:
     rows = np.flatnonzero(room >= width - 1)
     means = (totals[rows + 1] - totals[rows + 1 - width]) / width
     return Series(means, room[rows] - (width - 1), sources[rows - width // 2], lag, width)
-
-
-def _evenly_sampled(recording: Recording) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The nearest recorded rows, the states, and where each piece begins."""
-    times, states, pieces = recording.times, recording.states, recording.pieces
-    steps = np.delete(np.diff(times), pieces[1:-1] - 1)
-    step = np.median(steps) if len(steps) else 1.0
-    if (np.abs(steps - step) < JITTER * step).all():
-        return np.arange(len(times)), states, pieces
-    from scipy.interpolate import PchipInterpolator
-
-    rows, runs = [], []
-    for first, end in pairwise(pieces):
-        if end - first > 1:
-            clock = times[first:end]
-            grid = clock[0] + step * np.arange(int((clock[-1] - clock[0]) / step + 1e-6) + 1)
-            rows.append(np.interp(grid, clock, np.arange(first, end)).round().astype(int))
-            runs.append(PchipInterpolator(clock, states[first:end])(grid))
-    return np.concatenate(rows), np.concatenate(runs), np.cumsum([0, *map(len, rows)])
 
 
 def _natural_lag(points: np.ndarray, room: np.ndarray) -> int:
@@ -110,5 +86,7 @@ def _natural_lag(points: np.ndarray, room: np.ndarray) -> int:
     # While a signal runs straight, twice the time gives four times the squared change, less noise.
     noise = max(4 * change(1) - change(2), 0) / 3
     clear = [lag for lag in lags if lag < slow and change(lag) > 4 * noise]
-    straight = [k for k in clear if change(2 * k) - noise > STRAIGHT * (change(k) - noise)]
+    straight = [
+        k for k in clear if change(2 * k) - noise > 4 * (1 - LAG_SHARE) * (change(k) - noise)
+    ]
     return max(1, min(max(straight, default=slow), longest // 4))

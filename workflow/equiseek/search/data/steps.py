@@ -20,15 +20,15 @@ from equiseek.search.data.asymmetry import Judge, Standing
 from equiseek.search.data.candidates import Fitter, padded, propose
 from equiseek.search.data.cycle import find_cycle
 from equiseek.search.data.findings import Findings, Obstacle, Search
-from equiseek.search.data.model import SAMPLES_PER_VARIABLE, Model, OracleChoice, fit_model
+from equiseek.search.data.model import Model, OracleChoice, fit_model
 from equiseek.search.data.motions import find_motions
 from equiseek.search.data.series import Series, as_series, whitening
+from equiseek.search.data.thresholds import SAMPLES_PER_VARIABLE, SHORTEST_PATH
 from equiseek.search.data.verdict import verdict_of
 
 log = logging.getLogger("equiseek")
 
 MANY_ROWS = 100_000
-SHORTEST_PATH = 8  # whitened units for each variable: about two turns of a loop in the plane
 
 
 def find_group_in_data(

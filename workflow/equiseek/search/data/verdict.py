@@ -11,9 +11,10 @@ from equiseek.groups.result import Result
 from equiseek.groups.uses import clusters_of
 from equiseek.search.data import wording
 from equiseek.search.data.assemble import MeasuredGroup
-from equiseek.search.data.asymmetry import NARROW, Measurement, Standing
+from equiseek.search.data.asymmetry import Measurement, Standing
 from equiseek.search.data.findings import Findings, Obstacle, Search
 from equiseek.search.data.model import OracleChoice
+from equiseek.search.data.thresholds import NARROW
 
 MOST_LISTED = 5
 

@@ -1,9 +1,10 @@
 """The sentences of a recording's verdict."""
 
 from equiseek.groups.notation import as_interval, percent
-from equiseek.search.data.asymmetry import NARROW, Standing
+from equiseek.search.data.asymmetry import Standing
 from equiseek.search.data.findings import Findings, Obstacle, Search
-from equiseek.search.data.model import SAMPLES_PER_VARIABLE, Model, OracleChoice
+from equiseek.search.data.model import Model, OracleChoice
+from equiseek.search.data.thresholds import NARROW, SAMPLES_PER_VARIABLE
 
 MORE_DATA = "Longer or more recordings, or less noise, would decide."
 TOO_WEAK = (

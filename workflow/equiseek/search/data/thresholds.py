@@ -1,0 +1,35 @@
+"""The numbers that a recording's verdict depends on, each with its reason.
+
+Lengths are in units of the cloud's spread. Limits that only bound the work stand where they apply.
+"""
+
+# The verdict
+ERROR_RATE = 0.05  # of all the intervals of one group together
+NARROW = 0.1  # no symmetry is claimed unless an asymmetry of this size is ruled out
+SLIGHT = 2 * NARROW  # the most by which a group is broken and still called near
+MIN_COVERAGE = 0.4  # an orbit and its image can overlap only in part, and still test a map there
+ALIKE = 3  # asymmetries within this factor may have one cause, so they make one near group
+DISTINCT = 0.2  # maps nearer than this, in their largest entry, are one
+
+# The error bars
+FINEST = 2e-3  # filters and sampling err by about this share, in ways that resampling cannot see
+# Noise blurs the size of an asymmetry, and so does each lag: the mapped windows lie off the
+# recorded ones, where the data leave the model some freedom.
+SCALE_ERROR = 0.1
+NEIGHBOURS = 32  # enough for each half of the data to have some
+
+# The model
+GOOD_ENOUGH = 0.03**2  # a model that leaves this share of the change unexplained lacks no variable
+# More lags always average away some noise. They must do much better than that to be used, since a
+# long window can also take a constant bias for a hidden variable.
+WORTH_A_LAG = 2.0
+NOISIEST_RATES = 0.25  # of their mean square; beyond it, noise cannot be told from hidden variables
+# One lag on, the mean squared change has reached this share of its peak. For a sine wave that is
+# an eighth of the period.
+LAG_SHARE = 0.15
+
+# Too little to go on
+SAMPLES_PER_VARIABLE = 60
+SHORTEST_PATH = 8  # for each variable: about two turns of a loop in the plane
+SAME_PLACE = 0.05  # states nearer than this are the same, for smoothness and for a closed orbit
+CELL = 0.3  # of the grid on which the visited space is counted
