@@ -1,26 +1,27 @@
 """Turn the text of an expression into SymPy through an allow-list. Nothing is executed."""
 
-import math
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import reduce
-from typing import Any, NoReturn
 
 import sympy
 from sympy import Expr
 
 from equiseek.dynamics import functions
+from equiseek.dynamics.arithmetic import MAX_EXPONENT, MAX_NUMBER_BITS, bits, is_real_number, power
+from equiseek.dynamics.cursor import Cursor
 from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
 from equiseek.dynamics.scope import Scope
-from equiseek.dynamics.tokens import SUPERSCRIPTS, Token, plain, tokens_of
+from equiseek.dynamics.tokens import SUPERSCRIPTS, Token, plain
 from equiseek.errors import InputError, did_you_mean
 
 MAX_LENGTH = 50_000
 MAX_NESTING = 40
-MAX_EXPONENT = 1000
-MAX_NUMBER_BITS = 20_000
 KEYWORDS = ("if", "else", "and", "or", "not")
 CONDITIONALS = ("if", "where", "ifelse")
+_ARGUMENT_COUNTS = dict.fromkeys(CONDITIONALS, 3) | dict.fromkeys(
+    (*TWO_ARGUMENTS, "pow", "power", "mod"), 2
+)
 _RAISED = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 
 
@@ -37,94 +38,16 @@ def parse_expression(
     return scope.check_size(_Parser(plain(text), scope, where, dict(bound or {})).parse(), where)
 
 
-def power(base: Expr, exponent: Expr) -> Expr | None:
-    """None if it is too large to work out."""
-    size = abs(complex(exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent))
-    inner = max([1, *(abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_Rational)])
-    if size * inner > MAX_EXPONENT or size * bits(base) > MAX_NUMBER_BITS:
-        return None
-    # SymPy would factor a long number, and expand a long decimal's root into huge integers.
-    long = max(bits(base.as_coeff_Mul()[0]), 8 * bits(exponent)) > 64
-    if long and exponent.is_Rational and not exponent.is_Integer:
-        factor, rest = base.as_coeff_Mul()
-        if factor > 0 and factor != 1:
-            return (
-                sympy.Rational(str(sympy.Float(factor, 25) ** sympy.Float(exponent, 25)))
-                * rest**exponent
-            )
-    return base**exponent
+class _Parser(Cursor):
+    """One method for each level of precedence, from the loosest to the tightest."""
 
-
-def bits(value: Any) -> int:
-    numbers = [value] if value.is_Rational else value.atoms(sympy.Rational) if value.args else []
-    return max((max(abs(r.p), r.q).bit_length() for r in numbers), default=0)
-
-
-def is_real_number(value: Expr) -> bool:
-    """Or could be one, for some values of its symbols."""
-    try:
-        if value.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
-            return False
-        return bool(value.free_symbols) or math.isfinite(float(value))
-    except (TypeError, OverflowError):
-        return False
-
-
-class _Parser:
-    def __init__(self, text: str, scope: Scope, where: str, bound: dict[str, Expr]) -> None:
-        self.text, self.scope, self.where, self.bound = text, scope, where, bound
-        self.tokens, self.index, self.depth, self.in_bars = tokens_of(text), 0, 0, False
-        scope.spend(len(self.tokens))
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
-
-    def take(self) -> Token:
-        token = self.tokens[self.index]
-        self.index += token.kind != "end"
-        return token
-
-    def accept(self, *texts: str) -> bool:
-        found = self.next.text in texts and not (
-            self.next.kind == "name" and self.is_known(self.next.text)
-        )
-        self.index += found
-        return found
-
-    def is_known(self, name: str) -> bool:
-        return name in self.bound or name in self.scope.names
-
-    def fail(self, token: Token, message: str) -> NoReturn:
-        start = max(0, token.position - 40)
-        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : start + 80])
-        caret = " " * (token.position - start) + "^"
-        raise InputError(f"{self.where}: {message}\n    {excerpt}\n    {caret}")
+    depth = 0
+    in_bars = False
 
     def parse(self) -> Expr:
         expression = self.conditional()
         self.expect("")
         return expression
-
-    def expect(self, text: str) -> None:
-        token = self.take()
-        if token.text == text:
-            return
-        if token.kind == "end":
-            closing = {")": "(", "]": "[", "|": "|"}.get(text)
-            self.fail(
-                token,
-                f"a '{closing}' is never closed. Add the '{text}'."
-                if closing
-                else f"'{text}' is missing.",
-            )
-        if token.kind == "number":
-            self.fail(
-                token,
-                f"an operator is missing before '{token.text}'. Write * to multiply, or ^ for a "
-                "power.",
-            )
-        self.fail(token, f"unexpected {token.text!r}. The operators are + - * / ^ and brackets.")
 
     def conditional(self) -> Expr:
         self.depth += 1
@@ -376,13 +299,7 @@ class _Parser:
             arguments += self.arguments()
             self.expect("else")
             arguments += self.arguments()
-        count = (
-            3
-            if name in CONDITIONALS
-            else 2
-            if name in (*TWO_ARGUMENTS, "pow", "power", "mod")
-            else 1
-        )
+        count = _ARGUMENT_COUNTS.get(name, 1)
         if name in ("min", "max") and 2 < len(arguments) < 7:
             return reduce(FUNCTIONS[name], arguments)
         if len(arguments) != count:

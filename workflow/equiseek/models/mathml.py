@@ -10,8 +10,8 @@ import sympy
 from sympy import Expr
 
 from equiseek.dynamics import functions
+from equiseek.dynamics.arithmetic import MAX_EXPONENT, MAX_NUMBER_BITS, bits, is_real_number, power
 from equiseek.dynamics.functions import FUNCTIONS, OF_CONSTANTS
-from equiseek.dynamics.parser import MAX_EXPONENT, MAX_NUMBER_BITS, bits, is_real_number, power
 from equiseek.dynamics.scope import Scope
 from equiseek.errors import InputError
 

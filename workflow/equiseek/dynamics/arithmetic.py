@@ -1,0 +1,43 @@
+"""Exact arithmetic on users' numbers, kept within sizes that SymPy handles quickly."""
+
+import math
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+MAX_EXPONENT = 1000
+MAX_NUMBER_BITS = 20_000
+
+
+def power(base: Expr, exponent: Expr) -> Expr | None:
+    """None if it is too large to work out."""
+    size = abs(complex(exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent))
+    inner = max([1, *(abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_Rational)])
+    if size * inner > MAX_EXPONENT or size * bits(base) > MAX_NUMBER_BITS:
+        return None
+    # SymPy would factor a long number, and expand a long decimal's root into huge integers.
+    long = max(bits(base.as_coeff_Mul()[0]), 8 * bits(exponent)) > 64
+    if long and exponent.is_Rational and not exponent.is_Integer:
+        factor, rest = base.as_coeff_Mul()
+        if factor > 0 and factor != 1:
+            return (
+                sympy.Rational(str(sympy.Float(factor, 25) ** sympy.Float(exponent, 25)))
+                * rest**exponent
+            )
+    return base**exponent
+
+
+def bits(value: Any) -> int:
+    numbers = [value] if value.is_Rational else value.atoms(sympy.Rational) if value.args else []
+    return max((max(abs(r.p), r.q).bit_length() for r in numbers), default=0)
+
+
+def is_real_number(value: Expr) -> bool:
+    """Or could be one, for some values of its symbols."""
+    try:
+        if value.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+            return False
+        return bool(value.free_symbols) or math.isfinite(float(value))
+    except (TypeError, OverflowError):
+        return False
