@@ -1,4 +1,4 @@
-"""The PBS and SGE scripts, against stand-ins for qsub and qstat."""
+"""The OpenPBS and SGE scripts, against stand-ins for qsub and qstat."""
 
 import os
 import subprocess
@@ -27,13 +27,27 @@ def test_submission(tmp_path, sge, request_):
 
 
 @pytest.mark.parametrize(
-    ("qstat", "status"),
+    ("sge", "qstat", "status"),
     [
-        ("echo '  job_state = R'", "running"),
-        ("echo '  job_state = C'", "success"),
-        ("echo 'qstat: Unknown Job Id 7' >&2; exit 1", "success"),
-        ("echo 'cannot connect to server' >&2; exit 1", "running"),
+        (False, "echo '    job_state = R'", "running"),
+        (False, "echo '    job_state = F'; echo '    Exit_status = 0'", "success"),
+        (False, "echo '    job_state = F'; echo '    Exit_status = -29'", "failed"),
+        (False, "echo '    job_state = F'", "failed"),
+        (False, "echo 'qstat: Unknown Job Id 7.server' >&2; exit 153", "success"),
+        (False, "echo 'qstat: cannot connect to server' >&2; exit 1", "running"),
+        (False, "exit 127", "failed"),
+        (True, "echo 'job_number:  7'", "running"),
+        (True, "echo 'error reason    1:  cannot open the output file'", "failed"),
+        (True, "echo 'Following jobs do not exist: 7' >&2; exit 1", "success"),
     ],
 )
-def test_status(tmp_path, qstat, status):
-    assert call(tmp_path, "status.sh", "qstat", qstat, "7") == [status]
+def test_status(tmp_path, sge, qstat, status):
+    assert call(tmp_path, "status.sh", "qstat", qstat, "7", sge=sge) == [status]
+
+
+def test_a_failed_jobs_message_reaches_the_user(tmp_path, capfd):
+    (tmp_path / "results/logs/cluster").mkdir(parents=True)
+    (tmp_path / "results/logs/cluster/job.sh.o7").write_text("It diverged.\nError in rule prune:\n")
+    gone = "echo 'Following jobs do not exist: 7' >&2; exit 1"
+    assert call(tmp_path, "status.sh", "qstat", gone, "7", sge=True) == ["failed"]
+    assert "It diverged." in capfd.readouterr().err
