@@ -35,6 +35,14 @@ def test_files_stored_in_format_1_open_whole():
     assert (simulation["analytic"] == -simulation["states"]).all()
 
 
+def test_a_file_that_is_open_elsewhere_is_not_damaged(tmp_path):
+    save_record(tmp_path / "a.h5", "test", Record({"x": np.arange(3)}, {"seed": 3}, {}))
+    with h5py.File(tmp_path / "a.h5"):
+        assert load_record(tmp_path / "a.h5")["x"].tolist() == [0, 1, 2]
+    with pytest.raises(InputError, match=r"Is a directory\.$"):
+        load_record(tmp_path)
+
+
 def test_newer_formats_are_refused(tmp_path):
     save_record(tmp_path / "a.h5", "test", Record({}, {"seed": 3}, {}))
     with h5py.File(tmp_path / "a.h5", "a") as file:

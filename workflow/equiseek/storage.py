@@ -101,12 +101,17 @@ def load_record(path: PathLike) -> Record:
     import h5py
 
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        content = Path(path).read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    try:
+        # From memory, so that neither locks nor another open handle can get in the way.
+        with h5py.File(io.BytesIO(content), "r") as file:
             check_format(file.attrs.get("format"), path)
             arrays = {name: np.asarray(file[name][()]) for name in file}
             return Record(arrays, *(json.loads(file.attrs[key]) for key in ("settings", "info")))
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the path.") from None
     except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:
         raise InputError(f"{path} is truncated or damaged ({error}). Delete it.") from None
 

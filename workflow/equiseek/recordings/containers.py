@@ -67,6 +67,8 @@ def _blaming_the_file(path: Path) -> Iterator[None]:
 
 
 def _unreadable(path: Path, error: BaseException) -> InputError:
+    if isinstance(error, PermissionError):
+        return InputError(f"Cannot read {path}: {error.strerror}.")
     if "pickle" in str(error).lower():
         return InputError(
             f"Cannot read {path}: it is damaged or holds Python objects. Save plain numeric arrays."
@@ -111,7 +113,8 @@ def _numpy(path: Path) -> Tree:
 def _hdf5(path: Path, stack: ExitStack) -> Tree:
     import h5py
 
-    file = stack.enter_context(h5py.File(path, "r", locking=False))
+    # Through a plain handle, so that neither locks nor another open handle can get in the way.
+    file = stack.enter_context(h5py.File(stack.enter_context(path.open("rb")), "r"))
     if "versions" in file.attrs and "kind" in file.attrs:
         return _simulation(path)
     names: list[str] = []

@@ -18,7 +18,7 @@ def is_matlab(path: Path) -> bool:
     """False for plain HDF5 under a .mat name, as Octave and other programs write it."""
     if not h5py.is_hdf5(path):
         return True
-    with h5py.File(path, "r", locking=False) as file:
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
         return any("MATLAB_class" in file[name].attrs for name in file if _is_inside(file, name))
 
 
@@ -34,7 +34,7 @@ def _is_inside(group: h5py.Group, name: str) -> bool:
 def _version_73(path: Path) -> dict[str, Any]:
     import mat73
 
-    with h5py.File(path, "r", locking=False) as file:
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
         names: list[str] = []
         file.visit(names.append)
         members = [file, *(file[name] for name in names)]
