@@ -1,4 +1,5 @@
 import copy
+import hashlib
 import tomllib
 from functools import reduce
 
@@ -38,6 +39,13 @@ def test_faults_name_their_key(config, key, value, message):
         validate(changed(config, key, value))
 
 
+def test_names_that_yaml_takes_for_booleans(config):
+    text = f"systems: {{mine: {{data: '{ROOT}/examples/double_well.csv', columns: [on, no]}}}}"
+    content, as_text = yaml.safe_load(text), yaml.load(text, yaml.BaseLoader)
+    checked = validate(changed(config, "systems.mine", content["systems"]["mine"]), as_text)
+    assert checked.systems["mine"].columns == ["on", "no"]
+
+
 def test_numbers_that_arrive_as_text(config):
     assert validate(changed(config, "simulations.small.dt", "1e-3")) == validate(config)
 
@@ -69,4 +77,6 @@ def test_the_environments_agree_with_the_project():
     assert "://" not in lock
     conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())
     assert conda["dependencies"][0].startswith(f"python {project['requires-python']}")
-    assert "envs/requirements.txt" in (ROOT / "envs/environment.post-deploy.sh").read_text()
+    deploy = (ROOT / "envs/environment.post-deploy.sh").read_text()
+    assert "envs/requirements.txt" in deploy
+    assert hashlib.sha256(lock.encode()).hexdigest()[:16] in deploy

@@ -54,6 +54,9 @@ def test_a_killed_training_ends_with_the_same_numbers(jobs, tmp_path, name, how)
     assert load_record(path)["epoch"] < max(
         array.shape[0] for key, array in undisturbed.arrays.items() if key.endswith("_loss")
     )
-    resumed = job(Checkpoint(path))()
+    checkpoint, stopped_at, epochs = Checkpoint(path), load_record(path)["epoch"], []
+    checkpoint.offer = lambda state: epochs.append(state["epoch"])
+    resumed = job(checkpoint)()
+    assert epochs[0] > stopped_at  # starting again would end with the same numbers too
     for key, array in undisturbed.arrays.items():
         assert array.tobytes() == resumed[key].tobytes(), key

@@ -4,19 +4,21 @@ import os
 import re
 import shutil
 import subprocess
+import sys
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from conftest import DOUBLE_WELL, ROOT, assert_same_set, command, matrices_of, run, trajectories
+from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run, trajectories
 from equiseek import Result
 
 
 def snakemake(folder, *arguments):
     options = ["--configfile", ROOT / "tests/small.yaml", "mine.yaml", "--cores", 2]
     environment = os.environ | {"PYTHONPATH": str(folder / "workflow")}
-    line = command("snakemake", *options, *arguments)
+    line = [folder / "my python/bin/python", "-m", "snakemake", *map(str, [*options, *arguments])]
     return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
 
 
@@ -33,6 +35,7 @@ def finished(tmp_path_factory):
     assert run("equiseek", "init", folder).returncode == 0
     # A copy of the library, so that tests can edit it.
     shutil.copytree(ROOT / "workflow/equiseek", folder / "workflow/equiseek")
+    (folder / "my python").symlink_to(sys.prefix)  # as .venv is, in a folder with a space
     np.save(folder / "my data.npy", trajectories(DOUBLE_WELL, noise=0.01))
     (folder / "mine.yaml").write_text("systems: {measured: {data: my data.npy}}")
     done = snakemake(folder)
@@ -55,7 +58,9 @@ def test_the_groups_are_right(finished):
         assert_same_set(matrices_of(cubic), [[[1]], [[-1]]], 0.02)
         thomas = matrices_of(Result.load(results / f"quick/groups/thomas_M6_{mode}.json"))
         powers = [np.linalg.matrix_power(-np.roll(np.eye(3), 1, axis=0), k) for k in range(6)]
-        assert np.abs(thomas[:, None] - powers).max(axis=(2, 3)).min(axis=1).max() < 0.05
+        gaps = np.abs(thomas[:, None] - powers).max(axis=(2, 3))
+        assert gaps.min(axis=1).max() < 0.05
+        assert len(set(gaps.argmin(axis=1))) >= 3  # six branches seldom find all six
     assert Result.load(results / "discover/oscillator.json").variables == ["on", "no"]
     assert Result.load(results / "discover/measured.json").order == 2
     claims = pd.read_csv(results / "quick/tables/claims.csv", index_col=0)
@@ -71,6 +76,10 @@ def test_only_what_changed_reruns(finished):
     with (folder / "workflow/equiseek/figures/landscape.py").open("a") as file:
         file.write("# edited\n")
     assert planned(folder) == {"figure2_quick"}
+    with (folder / "workflow/equiseek/figures/curves.py").open("a") as file:
+        file.write("# edited\n")
+    assert "figureA1_quick" in (jobs := planned(folder))
+    assert all(job.startswith("figure") for job in jobs)
     with (folder / "workflow/equiseek/esm/losses.py").open("a") as file:
         file.write("# edited\n")
     jobs = planned(folder)
@@ -82,8 +91,25 @@ def test_the_default_configuration_on_an_empty_tree(tmp_path):
     run("equiseek", "init", tmp_path)
     listing = run("snakemake", "--dry-run", "figure5", cwd=tmp_path).stdout
     assert set(re.findall(r"system=(\w+)", listing)) == {"lorenz"}
+    (tmp_path / "results/published").mkdir(parents=True)
+    (tmp_path / "results/published/provenance.json").write_text("{}")
+    assert "rule train_oracle" in run("snakemake", "--dry-run", "publish", cwd=tmp_path).stdout
     failed = run("snakemake", "--config", "protocls=1", cwd=tmp_path)
     assert failed.returncode != 0
     assert "unknown key 'protocls'" in failed.stderr
     assert "Traceback" not in failed.stderr
     assert run("equiseek", "init", tmp_path).returncode == 2
+
+
+def test_a_study_written_by_the_first_release_still_runs(tmp_path):
+    shutil.unpack_archive(ROOT / "tests/stored/format1_study.tar.gz", tmp_path, filter="data")
+    np.save(tmp_path / "data.npy", trajectories(DOUBLE_WELL, noise=0.01))
+    (tmp_path / "mine.yaml").write_text("systems: {measured: {data: data.npy}}")
+    groups = ["discover/lorenz", "discover/measured", "quick/groups/cubic_M2_analytic"]
+    targets = [f"results/{name}.json" for name in groups]
+    done = run("snakemake", *targets, "--configfile", "mine.yaml", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr[-4000:]
+    assert [Result.load(tmp_path / target).order for target in targets] == [2, 2, 2]
+    for script in [*tmp_path.glob("workflow/scripts/*.py"), tmp_path / "tests/plain_esm.py"]:
+        for module, names in re.findall(r"from (equiseek\S*) import ([\w, ]+)", script.read_text()):
+            assert all(hasattr(import_module(module), name.strip()) for name in names.split(","))

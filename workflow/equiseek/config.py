@@ -318,6 +318,8 @@ def _restore_names(content: Any, as_text: Any) -> Any:
     """Undo YAML's reading of names such as `on` and `no` as booleans."""
     if isinstance(content, bool):
         return as_text if _as_boolean(as_text) is content else content
+    if isinstance(content, list) and isinstance(as_text, list) and len(content) == len(as_text):
+        return [_restore_names(*pair) for pair in zip(content, as_text, strict=True)]
     if not isinstance(content, Mapping):
         return content
     texts = as_text if isinstance(as_text, Mapping) else {}

@@ -2,9 +2,11 @@
 
 import logging
 import os
+import shlex
 import sys
+import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,18 @@ from equiseek.storage import Record
 log = logging.getLogger("equiseek")
 
 
+def use_plain_interpreter_path() -> None:
+    """Snakemake puts sys.executable into commands unquoted, so a link stands in for an odd path."""
+    executable = Path(sys.executable)
+    if shlex.quote(sys.executable) == sys.executable or not executable.is_relative_to(sys.prefix):
+        return
+    link = Path(".snakemake", f"python-{zlib.crc32(os.fsencode(sys.prefix)):x}")
+    link.parent.mkdir(exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(sys.prefix)
+    sys.executable = str(link / executable.relative_to(sys.prefix))
+
+
 def configure_tensorflow(threads: int) -> None:
     """Takes effect only before TensorFlow is imported."""
     os.environ.update(
@@ -22,6 +36,7 @@ def configure_tensorflow(threads: int) -> None:
     )
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     os.environ.setdefault("XLA_FLAGS", "--xla_cpu_prefer_vector_width=512")
+    os.environ.setdefault("NVIDIA_TF32_OVERRIDE", "0")  # its ten bits would swamp the tolerances
     os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
 
 
@@ -56,10 +71,22 @@ def running(job: Any) -> Iterator[None]:
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
+        if job.resources.get("gpu"):
+            require_gpu()
         yield
     except InputError as error:
         log.error("%s", error)
         raise SystemExit(2) from None
+
+
+def require_gpu() -> None:
+    import tensorflow as tf
+
+    if not tf.config.list_physical_devices("GPU"):
+        raise InputError(
+            'This job was given a GPU, and TensorFlow sees none. Install "tensorflow[and-cuda]", '
+            "or use a profile without GPUs."
+        )
 
 
 def checkpoint_of(job: Any, data: Iterable[Record]) -> Checkpoint:

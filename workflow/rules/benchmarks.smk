@@ -1,7 +1,7 @@
 rule benchmark_equations:
     """Time against dimension and group order."""
     input:
-        code=library(*SEARCH, "studies/discovery.py", "figures/studies.py"),
+        code=code_of("benchmark_equations"),
     output:
         **figure_outputs("results/benchmarks/equations", "equations", "Studies", "equations"),
         **table_outputs("results/benchmarks", "equations"),
@@ -9,7 +9,7 @@ rule benchmark_equations:
         "results/logs/benchmark_equations.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALONE
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),
@@ -22,7 +22,7 @@ rule benchmark_equations:
 rule benchmark_recordings:
     """Recovery and false claims against noise and sample count."""
     input:
-        code=library(*SEARCH, "studies/discovery.py", "figures/studies.py"),
+        code=code_of("benchmark_recordings"),
     output:
         **figure_outputs("results/benchmarks/recordings", "recordings", "Studies", "recordings"),
         **table_outputs("results/benchmarks", "recordings"),
@@ -43,7 +43,7 @@ rule benchmark_recordings:
 rule benchmark_calibration:
     """How often the intervals from recordings hold the true asymmetry."""
     input:
-        code=library(*SEARCH, "studies/calibration.py", "figures/studies.py"),
+        code=code_of("benchmark_calibration"),
     output:
         **figure_outputs("results/benchmarks/calibration", "calibration", "Studies", "calibration"),
         **table_outputs("results/benchmarks", "calibration"),
@@ -65,14 +65,14 @@ rule benchmark_calibration:
 rule benchmark_rows:
     """The whole command's time and memory against the length of a recording."""
     input:
-        code=library(*SEARCH, "studies/commands.py"),
+        code=code_of("benchmark_rows"),
     output:
         **table_outputs("results/benchmarks", "rows"),
     log:
         "results/logs/benchmark_rows.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALONE
     resources:
         mem_mb=growing(3000),
         runtime=growing(20),
@@ -85,7 +85,7 @@ rule benchmark_rows:
 rule benchmark_networks:
     """The whole command's time and memory against the size of a network."""
     input:
-        code=library(*SEARCH, "studies/commands.py", "figures/studies.py"),
+        code=code_of("benchmark_networks"),
     output:
         **figure_outputs("results/benchmarks/networks", "networks", "Studies", "networks"),
         **table_outputs("results/benchmarks", "networks"),
@@ -93,7 +93,7 @@ rule benchmark_networks:
         "results/logs/benchmark_networks.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALONE
     resources:
         mem_mb=growing(3000),
         runtime=growing(20),
@@ -108,14 +108,14 @@ rule benchmark_training:
     input:
         plain="tests/plain_esm.py",
         data=sorted({path for case in plan.speed_cases() for path in case["inputs"]}),
-        code=library(*TRAINING, "studies/speed.py"),
+        code=code_of("benchmark_training"),
     output:
         **table_outputs("results/benchmarks", "speed"),
     log:
         "results/logs/benchmark_training.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALONE
     resources:
         mem_mb=growing(4000),
         runtime=growing(60),

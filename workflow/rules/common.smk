@@ -7,6 +7,8 @@ from snakemake.exceptions import WorkflowError
 import equiseek
 from equiseek.config import validate
 from equiseek.dynamics.system_file import read_yaml
+from equiseek.imports import files_behind
+from equiseek.job import use_plain_interpreter_path
 from equiseek.plan import Plan
 from equiseek.summary import summarise
 
@@ -25,24 +27,15 @@ def load_plan():
         raise SystemExit(2) from None
 
 
+use_plain_interpreter_path()
 plan = load_plan()
 FIGURES = ["1", "2", "3", "4", "5", "6", "A1"]
 TABLES = ["hyperparameters", "matrices", "claims"]
 ENVIRONMENT = "../../envs/environment.yaml"
 RUN = "{system}_M{branches}_{mode}"
 PAPER_VALUES = os.path.relpath(Path(workflow.basedir, "workflow/resources/paper.yaml"))
-
-# Snakemake does not follow imports, so each stage declares the library files behind its numbers.
-EQUATIONS = [f"dynamics/{name}.py" for name in "functions parser program scope system tokens".split()]
-TRAINING = [
-    *EQUATIONS,
-    *(f"esm/{name}.py" for name in "blocks experiment losses schedules training".split()),
-    "groups/metric.py",
-    "oracles/network.py",
-]
-PRUNING = [*TRAINING, "esm/evaluate.py", "esm/prune.py", "groups/naming.py", "groups/result.py"]
-SEARCH = ["dynamics/*.py", "groups/*.py", "models/*.py", "oracles/*.py", "recordings/*.py", "search/**/*.py"]
-TRAINING_FIGURE = [f"figures/{name}.py" for name in "curves removals style training".split()]
+# A timed job takes every local core, so that it runs alone. A cluster gives it cores of its own.
+ALONE = 1 if workflow.non_local_exec else workflow.cores
 
 
 wildcard_constraints:
@@ -54,11 +47,10 @@ wildcard_constraints:
     variant="standard|narrow|radius0",
 
 
-def library(*patterns):
-    root = Path(equiseek.__file__).parent
-    if root.is_relative_to(Path.cwd()):
-        root = root.relative_to(Path.cwd())
-    return [str(path) for pattern in patterns for path in sorted(root.glob(pattern))]
+def code_of(script):
+    """The library files that a script imports, so that editing one reruns the rule."""
+    files = files_behind(Path(workflow.basedir, "workflow/scripts", f"{script}.py"))
+    return [os.path.relpath(f) if f.is_relative_to(Path.cwd()) else str(f) for f in files]
 
 
 def growing(first):

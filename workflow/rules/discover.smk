@@ -2,7 +2,7 @@ rule discover:
     """The group of one system or recording, by second-order search."""
     input:
         data=lambda wildcards: plan.config.systems[wildcards.system].files,
-        code=library(*SEARCH, "figures/discovery.py", "figures/style.py"),
+        code=code_of("discover"),
     output:
         **figure_outputs("results/discover/{system}", "discover", "Your systems", "{system}"),
         group="results/discover/{system}.json",

@@ -2,7 +2,7 @@ rule train_esm:
     """The ESM, up to the first removal."""
     input:
         data=esm_inputs,
-        code=library(*TRAINING),
+        code=code_of("train_esm"),
     output:
         f"results/{{scope}}/esm/{RUN}.h5",
     log:
@@ -25,7 +25,7 @@ rule train_esm:
 use rule train_esm as train_figure2 with:
     input:
         data=[f"results/shared/simulations/{plan.config.figures.figure2.system}.h5"],
-        code=library(*TRAINING),
+        code=code_of("train_esm"),
     output:
         "results/shared/esm/figure2_{training,a|b}.h5",
     log:

@@ -1,7 +1,7 @@
 rule draw_figure1:
     """The architecture and a sketch of the loss."""
     input:
-        code=library("figures/architecture.py", "figures/style.py"),
+        code=code_of("figure_architecture"),
     output:
         **paper_figure("1"),
     log:
@@ -22,7 +22,7 @@ rule draw_figure2:
     input:
         runs=expand("results/shared/esm/figure2_{training}.h5", training=["a", "b"]),
         simulation=f"results/shared/simulations/{plan.config.figures.figure2.system}.h5",
-        code=library("figures/landscape.py", "figures/curves.py", "figures/style.py"),
+        code=code_of("figure_landscape"),
     output:
         **paper_figure("2"),
     log:
@@ -44,7 +44,7 @@ rule draw_training:
     """Training curves and removals, for a system of your own."""
     input:
         runs=lambda wildcards: pruned_runs(wildcards.preset, wildcards.system),
-        code=library(*TRAINING_FIGURE),
+        code=code_of("figure_training"),
     output:
         **figure_outputs(
             "results/{preset}/figures/esm_{system}", "training", "Your systems", "{system} (ESM)"
@@ -69,7 +69,7 @@ for figure, system in plan.paper_figures.items():
             f"draw_{figure}"
         input:
             runs=pruned_runs("{preset}", system),
-            code=library(*TRAINING_FIGURE),
+            code=code_of("figure_training"),
         output:
             **paper_figure(figure.removeprefix("figure")),
         log:
@@ -92,7 +92,7 @@ rule draw_figureA1:
             "results/{{preset}}/oracles/{system}.h5",
             system=dict.fromkeys(plan.paper_figures.values()),
         ),
-        code=library("figures/oracles.py", "figures/style.py"),
+        code=code_of("figure_oracles"),
     output:
         **paper_figure("A1"),
     log:

@@ -2,7 +2,7 @@ rule train_oracle:
     """A neural network that predicts the derivative from the state."""
     input:
         simulation="results/shared/simulations/{system}.h5",
-        code=library("oracles/network.py", "oracles/training.py"),
+        code=code_of("train_oracle"),
     output:
         "results/{preset}/oracles/{system}.h5",
     log:

@@ -4,7 +4,7 @@ rule prune:
         trained=f"results/{{scope}}/esm/{RUN}.h5",
         data=esm_inputs,
         unseen=unseen_trajectories,
-        code=library(*PRUNING),
+        code=code_of("prune"),
     output:
         pruned=f"results/{{scope}}/pruned/{RUN}.h5",
         group=f"results/{{scope}}/pruned/{RUN}.json",

@@ -9,7 +9,7 @@ rule publish:
                 "benchmarks/equations",
                 "benchmarks/recordings",
                 "benchmarks/calibration",
-"benchmarks/networks",
+                "benchmarks/networks",
             ],
             kind=["png", "pdf", "csv", "md", "tex"],
         ),
@@ -19,8 +19,7 @@ rule publish:
             kind=["csv", "md", "tex"],
         ),
         "results/benchmarks/calibration_runs.csv",
-    output:
-        "results/published/provenance.json",
+    # It declares no output: a tracked file that looks up to date would stop the rule from running.
     log:
         "results/logs/publish.log",
     localrule: True

@@ -2,7 +2,7 @@ rule train_over_seeds:
     """One experiment, with many seeds."""
     input:
         data=esm_inputs,
-        code=library(*PRUNING, "groups/projection.py", "studies/seeds.py"),
+        code=code_of("train_over_seeds"),
     output:
         f"results/robustness/runs/{RUN}_{{variant}}.json",
     log:
@@ -25,7 +25,7 @@ rule discover_over_seeds:
     """`discover` with many seeds, from one system's equations and from its trajectories."""
     input:
         simulation="results/shared/simulations/{system}.h5",
-        code=library(*SEARCH, "studies/discovery.py"),
+        code=code_of("discover_over_seeds"),
     output:
         "results/robustness/runs/{system}_discover.json",
     log:
@@ -48,7 +48,7 @@ rule robustness:
     """How often each method finds the whole group."""
     input:
         runs=seeded_files(plan.seeded_runs()),
-        code=library("figures/studies.py", "studies/robustness.py"),
+        code=code_of("robustness"),
     output:
         **figure_outputs("results/robustness/robustness", "robustness", "Studies", "robustness"),
         **table_outputs("results/robustness", "robustness"),
@@ -69,7 +69,7 @@ rule linearisation:
     """Cached linearisation beside the literal computation."""
     input:
         runs=seeded_files(plan.linearisation_runs()),
-        code=library("studies/robustness.py"),
+        code=code_of("linearisation"),
     output:
         **table_outputs("results/robustness", "linearisation"),
     log:

@@ -1,7 +1,7 @@
 rule simulate:
     """Trajectories, derivatives and the three-way split."""
     input:
-        code=library(*EQUATIONS, "dynamics/simulate.py"),
+        code=code_of("simulate"),
     output:
         "results/shared/simulations/{system}.h5",
     log:

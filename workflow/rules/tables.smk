@@ -1,7 +1,7 @@
 rule table_hyperparameters:
     """The ESM settings, from the configuration."""
     input:
-        code=library("tables/hyperparameters.py", "tables/write.py"),
+        code=code_of("table_hyperparameters"),
     output:
         **table_outputs("results/{preset}/tables", "hyperparameters"),
     log:
@@ -26,7 +26,7 @@ rule table_matrices:
             f"results/{{preset}}/groups/{name}_M{max(plan.trained[name].branches)}_oracle.json"
             for name in list(plan.paper_figures.values())[1:]
         ],
-        code=library("tables/matrices.py", "tables/write.py"),
+        code=code_of("table_matrices"),
     output:
         **table_outputs("results/{preset}/tables", "matrices"),
     log:
@@ -49,7 +49,7 @@ rule table_claims:
         runs=pruned_runs("{preset}", *plan.paper_figures.values()),
         groups=group_files("{preset}", *plan.paper_figures.values()),
         figure2=expand("results/shared/esm/figure2_{training}.h5", training=["a", "b"]),
-        code=library("tables/claims.py", "tables/write.py"),
+        code=code_of("table_claims"),
     output:
         **table_outputs("results/{preset}/tables", "claims"),
     log:

@@ -4,4 +4,4 @@ from equiseek.job import running
 from equiseek.provenance import publish
 
 with running(snakemake):
-    publish(snakemake.input, Path("results/runtimes"), Path(snakemake.output[0]).parent)
+    publish(snakemake.input, Path("results/runtimes"), Path("results/published"))
