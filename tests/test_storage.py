@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 
 import h5py
@@ -11,7 +12,10 @@ from equiseek import InputError, Result
 from equiseek.checkpoint import Checkpoint, fingerprint
 from equiseek.provenance import publish
 from equiseek.storage import Record, load_json, load_record, save_record, write_atomically
+from equiseek.studies.robustness import judged_runs
 from equiseek.tables.write import write_table
+
+STORED = ROOT / "tests/stored"
 
 
 def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
@@ -25,12 +29,37 @@ def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_files_stored_in_format_1_open_whole():
-    path = ROOT / "tests/stored/format1_group.json"
-    stored, loaded = load_json(path), Result.load(path).to_dict()
-    assert loaded["name"] == "D3"
-    assert all(loaded[key] == stored[key] for key in stored.keys() - {"format"})
-    simulation = load_record(ROOT / "tests/stored/format1_simulation.h5")
+@pytest.mark.parametrize(
+    ("kind", "verdict"),
+    [
+        ("group", "finite"),
+        ("group_recording", "finite"),
+        ("group_continuous", "continuous"),
+        ("group_esm", "inconclusive"),
+    ],
+)
+def test_groups_stored_in_format_1_open_whole(kind, verdict):
+    path = STORED / f"format1_{kind}.json"
+    stored, loaded = load_json(path), Result.load(path)
+    assert loaded.verdict == verdict
+    assert verdict in str(loaded).lower()
+    assert all(loaded.to_dict()[key] == stored[key] for key in stored.keys() - {"format"})
+
+
+@pytest.mark.parametrize("kind", ["simulation", "oracle", "esm", "pruned", "checkpoint"])
+def test_arrays_stored_in_format_1_open_whole(kind):
+    loaded = load_record(path := STORED / f"format1_{kind}.h5")
+    with h5py.File(path) as file:
+        assert loaded.settings == json.loads(file.attrs["settings"])
+        np.testing.assert_equal(loaded.arrays, {name: file[name][()] for name in file})
+
+
+def test_files_stored_in_format_1_keep_their_meaning():
+    assert Result.load(STORED / "format1_group.json").name == "D3"
+    assert Checkpoint(STORED / "format1_checkpoint.h5", "key").load()["epoch"] == 1
+    runs = judged_runs(sorted(STORED.glob("format1_seeds_*.json")))
+    assert runs[runs["method"] == "discover"]["whole"].tolist() == [True, True]
+    simulation = load_record(STORED / "format1_simulation.h5")
     assert simulation["states"].shape == (2, 5, 1)
     assert (simulation["analytic"] == -simulation["states"]).all()
 
