@@ -67,6 +67,18 @@ def test_the_groups_are_right(finished):
     assert claims.loc["Figure 2, Tb: matrices round to the exact group", "Outcome"] == "reproduced"
 
 
+def test_the_overview_shows_everything(finished):
+    folder = finished[0] / "results/quick"
+    page = (folder / "index.html").read_text(encoding="utf-8")
+    pictures = re.findall(r'<img src="(.*?)"', page)
+    assert {folder / name for name in pictures} == set(folder.glob("figures/figure*.png"))
+    assert "The squared error of each oracle" in page
+    assert "<td>C2, order 2</td>" in page
+    assert page.count("<td>reproduced</td>") == (folder / "tables/claims.csv").read_text(
+        encoding="utf-8"
+    ).count(",reproduced")
+
+
 def test_only_what_changed_reruns(finished):
     folder = finished[0]
     assert planned(folder) == set()
@@ -75,11 +87,11 @@ def test_only_what_changed_reruns(finished):
     assert not any("cubic" in job or "figure2" in job for job in jobs)
     with (folder / "workflow/equiseek/figures/landscape.py").open("a") as file:
         file.write("# edited\n")
-    assert planned(folder) == {"figure2_quick"}
+    assert planned(folder) == {"figure2_quick", "overview_quick"}
     with (folder / "workflow/equiseek/figures/curves.py").open("a") as file:
         file.write("# edited\n")
     assert "figureA1_quick" in (jobs := planned(folder))
-    assert all(job.startswith("figure") for job in jobs)
+    assert all(job.startswith(("figure", "overview")) for job in jobs)
     with (folder / "workflow/equiseek/esm/losses.py").open("a") as file:
         file.write("# edited\n")
     jobs = planned(folder)

@@ -18,4 +18,6 @@ def summarise(group_files: list[Path]) -> str:
             lines.append(
                 f"Figures are in {folder.parent}/figures/, tables in {folder.parent}/tables/"
             )
+            if (page := folder.parent / "index.html").exists():
+                lines.append(f"Open {page} to see them all.")
     return "\n".join(lines)

@@ -11,8 +11,7 @@ rule benchmark_equations:
         ENVIRONMENT
     threads: ALONE
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(20),
+        **needs(megabytes=2000, minutes=20),
     params:
         settings=plan.config.benchmarks.dimensions,
     script:
@@ -30,10 +29,8 @@ rule benchmark_recordings:
         "results/logs/benchmark_recordings.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(20),
+        **needs(megabytes=2000, minutes=20),
     params:
         settings=plan.config.benchmarks.recordings.model_dump(),
     script:
@@ -54,8 +51,7 @@ rule benchmark_calibration:
         ENVIRONMENT
     threads: 2
     resources:
-        mem_mb=growing(3000),
-        runtime=growing(40),
+        **needs(megabytes=3000, minutes=40),
     params:
         settings=plan.config.benchmarks.calibration.model_dump(),
     script:
@@ -74,8 +70,7 @@ rule benchmark_rows:
         ENVIRONMENT
     threads: ALONE
     resources:
-        mem_mb=growing(3000),
-        runtime=growing(20),
+        **needs(megabytes=3000, minutes=20),
     params:
         settings=plan.config.benchmarks.rows,
     script:
@@ -95,8 +90,7 @@ rule benchmark_networks:
         ENVIRONMENT
     threads: ALONE
     resources:
-        mem_mb=growing(3000),
-        runtime=growing(20),
+        **needs(megabytes=3000, minutes=20),
     params:
         settings=plan.config.benchmarks.networks,
     script:
@@ -117,8 +111,7 @@ rule benchmark_training:
         ENVIRONMENT
     threads: ALONE
     resources:
-        mem_mb=growing(4000),
-        runtime=growing(60),
+        **needs(megabytes=4000, minutes=60),
     params:
         settings={"cases": plan.speed_cases()},
     script:

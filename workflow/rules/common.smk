@@ -33,6 +33,7 @@ FIGURES = ["1", "2", "3", "4", "5", "6", "A1"]
 TABLES = ["hyperparameters", "matrices", "claims"]
 ENVIRONMENT = "../../envs/environment.yaml"
 RUN = "{system}_M{branches}_{mode}"
+CAPTIONS = os.path.relpath(Path(workflow.basedir, "workflow/report"))
 PAPER_VALUES = os.path.relpath(Path(workflow.basedir, "workflow/resources/paper.yaml"))
 # A timed job takes every local core, so that it runs alone. A cluster gives it cores of its own.
 ALONE = 1 if workflow.non_local_exec else workflow.cores
@@ -53,16 +54,20 @@ def code_of(script):
     return [os.path.relpath(f) if f.is_relative_to(Path.cwd()) else str(f) for f in files]
 
 
-def growing(first):
-    """A resource that doubles on each retry."""
-    return lambda wildcards, attempt: first * 2 ** (attempt - 1)
+def needs(megabytes, minutes, minutes_at_full_size=None):
+    """A job's memory and time, which double on each retry."""
+
+    def memory(wildcards, attempt):
+        return megabytes * 2 ** (attempt - 1)
+
+    def time(wildcards, attempt):
+        is_full_size = minutes_at_full_size and "paper" in list(wildcards)
+        return (minutes_at_full_size if is_full_size else minutes) * 2 ** (attempt - 1)
+
+    return {"mem_mb": memory, "runtime": time}
 
 
-def for_oracle(quick, paper):
-    """A growing resource whose first value depends on the size of the job's oracle."""
-    return lambda wildcards, attempt: growing(paper if "paper" in list(wildcards) else quick)(
-        wildcards, attempt
-    )
+LIGHT = needs(megabytes=1000, minutes=10)
 
 
 def scope_of(preset, mode):
@@ -107,10 +112,13 @@ def figure_outputs(stem, caption, category, label):
     return {"pdf": f"{stem}.pdf", "png": png}
 
 
+def caption_of(number):
+    return "training" if number in ("4", "5", "6") else f"figure{number}"
+
+
 def paper_figure(number):
     stem = f"results/{{preset}}/figures/figure{number}"
-    caption = "training" if number in ("4", "5", "6") else f"figure{number}"
-    return figure_outputs(stem, caption, "Figures ({preset})", f"Figure {number}")
+    return figure_outputs(stem, caption_of(number), "Figures ({preset})", f"Figure {number}")
 
 
 def table_outputs(folder, name):
@@ -147,7 +155,8 @@ def paper_results(preset):
 def everything(preset):
     own_figures = [f"{preset}/figures/esm_{name}" for name in own_systems() if name in plan.trained]
     own_figures += [f"discover/{name}" for name in own_systems()]
-    return paper_results(preset) + [f"results/{stem}.png" for stem in own_figures]
+    own_results = [f"results/{stem}.png" for stem in own_figures]
+    return [*paper_results(preset), *own_results, f"results/{preset}/index.html"]
 
 
 def print_summary():

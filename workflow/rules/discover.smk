@@ -12,10 +12,8 @@ rule discover:
         "results/runtimes/discover_{system}.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(10),
+        **needs(megabytes=2000, minutes=10),
     params:
         settings=lambda wildcards: plan.discovery(wildcards.system),
     script:

@@ -12,10 +12,8 @@ rule train_esm:
     priority: 1
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=for_oracle(quick=10, paper=45),
+        **needs(megabytes=2000, minutes=10, minutes_at_full_size=45),
     params:
         settings=esm_settings,
     script:

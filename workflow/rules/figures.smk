@@ -9,10 +9,8 @@ rule draw_figure1:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/figure_architecture.py"
 
@@ -30,10 +28,8 @@ rule draw_figure2:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     params:
         settings=plan.config.figures.figure2.model_dump(mode="json"),
     script:
@@ -54,10 +50,8 @@ rule draw_training:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/figure_training.py"
 
@@ -77,10 +71,8 @@ for figure, system in plan.paper_figures.items():
         localrule: True
         conda:
             ENVIRONMENT
-        threads: 1
         resources:
-            mem_mb=growing(1000),
-            runtime=growing(10),
+            **LIGHT,
         script:
             "../scripts/figure_training.py"
 
@@ -100,10 +92,8 @@ rule draw_figureA1:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/figure_oracles.py"
 

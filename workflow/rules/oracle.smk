@@ -12,10 +12,8 @@ rule train_oracle:
     priority: 2
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=for_oracle(quick=10, paper=120),
+        **needs(megabytes=2000, minutes=10, minutes_at_full_size=120),
     params:
         settings=lambda wildcards: plan.oracle(wildcards.preset, wildcards.system),
     script:

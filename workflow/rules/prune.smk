@@ -14,10 +14,8 @@ rule prune:
         "results/runtimes/prune_{scope}_{system}_M{branches}_{mode}.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=for_oracle(quick=10, paper=20),
+        **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
     params:
         settings=esm_settings,
     script:
@@ -35,9 +33,7 @@ rule group_file:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(200),
-        runtime=growing(10),
+        **LIGHT,
     shell:
         "cp {input:q} {output:q} 2>{log:q}"

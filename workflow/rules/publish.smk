@@ -25,9 +25,7 @@ rule publish:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/publish.py"

@@ -11,10 +11,8 @@ rule train_over_seeds:
         "results/runtimes/seeds_{system}_M{branches}_{mode}_{variant}.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(60),
+        **needs(megabytes=2000, minutes=60),
     params:
         settings=lambda w: plan.seeded(w.system, int(w.branches), w.mode, w.variant),
     script:
@@ -34,10 +32,8 @@ rule discover_over_seeds:
         "results/runtimes/seeds_{system}_discover.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(20),
+        **needs(megabytes=2000, minutes=20),
     params:
         settings=plan.config.robustness.model_dump(include={"seeds", "oracle_seeds"}),
     script:
@@ -57,10 +53,8 @@ rule robustness:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/robustness.py"
 
@@ -77,9 +71,7 @@ rule linearisation:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/linearisation.py"

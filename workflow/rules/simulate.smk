@@ -10,10 +10,8 @@ rule simulate:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     params:
         settings=lambda wildcards: plan.simulation(wildcards.system),
     script:

@@ -9,10 +9,8 @@ rule table_hyperparameters:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     params:
         settings=plan.hyperparameters(),
     script:
@@ -34,10 +32,8 @@ rule table_matrices:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/table_matrices.py"
 
@@ -57,9 +53,7 @@ rule table_claims:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        **LIGHT,
     script:
         "../scripts/table_claims.py"
