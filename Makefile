@@ -3,7 +3,10 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
 .PHONY: all test test-slurm
 all: .venv/installed
-	.venv/bin/snakemake
+	.venv/bin/snakemake --quiet rules
+
+paper_figure%: .venv/installed  # at full size, from the published oracles
+	.venv/bin/snakemake $@ --quiet rules --config published_oracles=true
 
 test: .venv/installed
 	.venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy

@@ -19,6 +19,7 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/overview.smk"
 include: "workflow/rules/robustness.smk"
+include: "workflow/rules/draws.smk"
 include: "workflow/rules/benchmarks.smk"
 include: "workflow/rules/publish.smk"
 

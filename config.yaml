@@ -4,7 +4,10 @@ systems:
   cubic:
     equations:
       x: -x^3
-    esm: {branches: [2, 3, 4], size: small, protocol: illustration, seed: 0}
+    # `seeds` are chosen to show the paper's own draw. Captions say how often it occurs.
+    esm:
+      {branches: [2, 3, 4], size: small, protocol: illustration, seed: 0,
+       seeds: {M4_analytic: 3, M4_oracle: 3}}
 
   thomas:
     equations:
@@ -13,7 +16,7 @@ systems:
       x3: sin(x1) - b*x3
     parameters: {b: 0.208186}
     # The paper's oracle errs far more between the trajectories than on them: see docs/departures.md.
-    esm: {branches: [4, 30], seed: 0, unseen_tolerance: [paper]}
+    esm: {branches: [4, 30], seed: 0, seeds: {M4_analytic: 6, M4_oracle: 6}, held_out: [paper]}
 
   lorenz:
     equations:
@@ -67,6 +70,8 @@ oracles:
     small: {hidden: [100, 100], activation: relu, epochs: 300, batch_size: 32, learning_rate: 1.0e-4}
     large:
       {hidden: [500, 500, 500], activation: relu, epochs: 500, batch_size: 256, learning_rate: 1.0e-5}
+
+published_oracles: false # true: preset `paper` takes its oracles from results/published
 
 protocols:
   landscape: # Figure 2

@@ -129,6 +129,7 @@ class Esm(Section):
     seed: NonNegativeInt = 0
     seeds: dict[str, NonNegativeInt] = {}
     refine: list[Mode] = []
+    held_out: list[Literal["quick", "paper"]] = []
     unseen_tolerance: list[Literal["quick", "paper"]] = []
 
     @model_validator(mode="after")
@@ -274,6 +275,7 @@ class Config(Section):
     figures: Figures
     robustness: Robustness
     benchmarks: Benchmarks
+    published_oracles: bool = False
     pathvars: dict[str, str] = {}  # Snakemake's own key
 
     @model_validator(mode="after")

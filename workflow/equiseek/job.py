@@ -1,5 +1,6 @@
 """What every workflow job does first: limit its threads, open its log and quieten TensorFlow."""
 
+import gc
 import logging
 import os
 import shlex
@@ -15,6 +16,9 @@ from equiseek.errors import InputError
 from equiseek.storage import Record
 
 log = logging.getLogger("equiseek")
+
+# At Python's 700, a short job spends a fifth of its time searching its imports for garbage.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def use_plain_interpreter_path() -> None:
@@ -38,6 +42,18 @@ def configure_tensorflow(threads: int) -> None:
     os.environ.setdefault("XLA_FLAGS", "--xla_cpu_prefer_vector_width=512")
     os.environ.setdefault("NVIDIA_TF32_OVERRIDE", "0")  # its ten bits would swamp the tolerances
     os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
+
+
+def import_tensorflow_alone() -> None:
+    """TensorFlow imports Keras where it can, which doubles the time. The ESM needs none of it."""
+    hook = "keras.src.optimizers"
+    if "tensorflow" in sys.modules or "keras" in sys.modules:
+        return
+    sys.modules[hook] = None  # type: ignore[assignment]
+    try:
+        import tensorflow  # noqa: F401
+    finally:
+        del sys.modules[hook]
 
 
 def import_tensorflow_quietly() -> None:
@@ -70,6 +86,7 @@ def running(job: Any) -> Iterator[None]:
     log.handlers = [on_terminal, logging.StreamHandler(sys.stderr)]
     log.setLevel(logging.INFO)
     log.propagate = False
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         if job.resources.get("gpu"):
             require_gpu()
@@ -77,6 +94,8 @@ def running(job: Any) -> Iterator[None]:
     except InputError as error:
         log.error("%s", error)
         raise SystemExit(2) from None
+    finally:
+        gc.freeze()  # the process is about to end, so a last collection would be wasted
 
 
 def require_gpu() -> None:

@@ -8,21 +8,25 @@ import pandas as pd
 
 from equiseek.groups.result import Result
 from equiseek.storage import write_atomically
+from equiseek.tables.tally import by_figure
 
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width"><title>equiseek results</title><style>
 body {font: 15px/1.5 sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem}
-figure {margin: 2rem 0} img {max-width: 100%} table {border-collapse: collapse}
+figure {margin: 2rem 0} img {max-width: 100%} table {border-collapse: collapse; margin: 1rem 0}
 th, td {border-bottom: 1px solid #ccc; padding: 3px 10px; text-align: left}
 </style>"""
 
 
+def caption(template: Path, seeds: list[str]) -> str:
+    """The report's caption. Its second paragraph is the report's own way to list the seeds."""
+    return " ".join([template.read_text(encoding="utf-8").split("\n\n")[0].strip(), *seeds])
+
+
 def write_overview(
-    page: Path, captions: Mapping[Path, Path], groups: list[Path], claims_file: Path
+    page: Path, captions: Mapping[Path, str], groups: list[Path], claims_file: Path
 ) -> None:
-    """`captions` leads from each picture to the file that holds its caption."""
     claims = pd.read_csv(claims_file, dtype=str, keep_default_na=False)
-    reproduced = (claims["Outcome"] == "reproduced").sum()
     sections = [
         _HEAD,
         f"<h1>The Equivariance Seeker Model: the {escape(page.parent.name)} preset</h1>",
@@ -33,18 +37,17 @@ def write_overview(
         '<h2 id="groups">Groups</h2>',
         pd.DataFrame(map(_group_row, groups)).to_html(index=False, border=0),
         '<h2 id="claims">Claims</h2>',
-        f"<p>{reproduced} of the paper's {len(claims)} checkable statements are reproduced.</p>",
+        by_figure(claims).to_html(index=False, border=0),
         claims.to_html(index=False, border=0),
     ]
     write_atomically(page, "\n".join(sections))
 
 
-def _figure(image: Path, caption_file: Path) -> str:
+def _figure(image: Path, text: str) -> str:
     title = image.stem.replace("figure", "Figure ")
-    caption = escape(caption_file.read_text(encoding="utf-8").strip())
     return (
         f'<figure><img src="{image.as_posix()}" alt="{title}">'
-        f"<figcaption><b>{title}.</b> {caption}</figcaption></figure>"
+        f"<figcaption><b>{title}.</b> {escape(text)}</figcaption></figure>"
     )
 
 

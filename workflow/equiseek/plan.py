@@ -36,11 +36,17 @@ class Plan:
 
     def unseen_simulation(self, system: str) -> Settings:
         settings = self.simulation(system)
-        return settings | {"seed": settings["seed"] + 1}
+        return settings | {"seed": settings["seed"] + 1, "held_out": True}
 
     def oracle(self, preset: str, system: str) -> Settings:
         oracle = getattr(self.config.oracles, preset)[self.trained[system].size]
         return {"name": system, "preset": preset, **oracle.model_dump(mode="json")}
+
+    def oracle_file(self, preset: str, system: str) -> str:
+        """A published oracle has its own folder, so that it never replaces one that you trained."""
+        is_papers = preset == "paper" and system in self.paper_figures.values()
+        folder = "published_oracles" if is_papers and self.config.published_oracles else "oracles"
+        return f"results/{preset}/{folder}/{system}.h5"
 
     def esm(self, scope: str, system: str, branches: int, mode: str) -> Settings:
         esm = self.trained[system]
@@ -61,6 +67,26 @@ class Plan:
             "refine": False,
             "seed": figure.seeds["ab".index(training)],
         }
+
+    def chosen_runs(self, *systems: str) -> list[tuple[str, int, str]]:
+        """The runs that have a seed of their own."""
+        return [
+            (system, branches, mode)
+            for system, branches, mode in self.runs(*systems)
+            if f"M{branches}_{mode}" in self.trained[system].seeds
+        ]
+
+    def experiment(self, scope: str, settings: Settings) -> Settings:
+        """An ESM's settings, with those of the data and the oracle behind it."""
+        system = settings["system"]
+        oracle = self.oracle(scope, system) if settings["mode"] == "oracle" else None
+        esm = self.trained[system]
+        changes = {"held_out": scope in esm.held_out, "raised": scope in esm.unseen_tolerance}
+        return settings | {"simulation": self.simulation(system), "oracle": oracle} | changes
+
+    def counting(self, settings: Settings, follow_signs: bool = False) -> Settings:
+        seeds = self.config.robustness.seeds
+        return settings | {"seed": 0, "seeds": seeds, "follow_signs": follow_signs}
 
     def discovery(self, system: str) -> Settings:
         """Keyword arguments for `discover`."""
@@ -88,11 +114,11 @@ class Plan:
         return runs + [(*run, "narrow") for run in self.runs(self.config.figures.figure3)]
 
     def linearisation_runs(self) -> list[tuple[str, int, str, str]]:
-        return [(*run, "oracle", v) for run in self._largest() for v in ("radius0", "standard")]
+        return [(*run, "oracle", v) for run in self.largest_runs() for v in ("radius0", "standard")]
 
     def seeded(self, system: str, branches: int, mode: str, variant: str) -> Settings:
         study, settings = self.config.robustness, self.esm("quick", system, branches, mode)
-        costly = mode == "oracle" and (system, branches) in self._largest()
+        costly = mode == "oracle" and (system, branches) in self.largest_runs()
         label, seeds = "", study.oracle_seeds if costly else study.seeds
         if variant == "narrow":
             settings["protocol"]["sigma"]["start"] = study.narrow_sigma
@@ -104,14 +130,14 @@ class Plan:
 
     def speed_cases(self) -> list[Settings]:
         """The paper's largest runs, and then the first with ten times the samples or branches."""
-        benchmarks, largest, cases = self.config.benchmarks, self._largest(), []
+        benchmarks, largest, cases = self.config.benchmarks, self.largest_runs(), []
         for system, branches, mode in [
             *((*r, "analytic") for r in largest),
             (*largest[0], "oracle"),
         ]:
             settings = self.esm(benchmarks.preset, system, branches, mode)
             inputs = [f"results/shared/simulations/{system}.h5"]
-            inputs += [f"results/{benchmarks.preset}/oracles/{system}.h5"] * (mode == "oracle")
+            inputs += [self.oracle_file(benchmarks.preset, system)] * (mode == "oracle")
             cases.append(
                 settings
                 | {"name": f"{system}, {settings['oracle'] or mode}", "inputs": inputs, "copies": 1}
@@ -124,7 +150,7 @@ class Plan:
             grown | {"name": f"{grown['name']}, 10× branches", "branches": 10 * grown["branches"]},
         ]
 
-    def _largest(self) -> list[tuple[str, int]]:
+    def largest_runs(self) -> list[tuple[str, int]]:
         """The runs behind Figures 4 to 6."""
         systems = dict.fromkeys(list(self.paper_figures.values())[1:])
         return [(system, max(self.trained[system].branches)) for system in systems]

@@ -16,7 +16,8 @@ MEASURES = {"s": "seconds", "cpu_time": "processor_seconds", "max_rss": "peak_mb
 
 def publish(files: Iterable[str], runtimes: Path, target: Path) -> None:
     for source in map(Path, files):
-        write_atomically(target / source.parent.name / source.name, source.read_bytes())
+        folder = "" if source.parent.name == "paper" else source.parent.name
+        write_atomically(target / folder / source.name, source.read_bytes())
     content = {
         "commit": _git("rev-parse", "HEAD"),
         "modified": bool(_git("status", "--porcelain", "--", ".", ":!results")),

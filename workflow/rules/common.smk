@@ -1,30 +1,40 @@
 import os
 import sys
+from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
 import equiseek
 from equiseek.config import validate
+from equiseek.draws import counted, key_of
 from equiseek.dynamics.system_file import read_yaml
 from equiseek.imports import files_behind
 from equiseek.job import use_plain_interpreter_path
+from equiseek.oracles.published import require_settings
 from equiseek.plan import Plan
 from equiseek.summary import summarise
+
+
+@contextmanager
+def stopping_on_faults():
+    try:
+        yield
+    except equiseek.InputError as error:
+        print(f"The configuration cannot be used.\n{error}", file=sys.stderr, flush=True)
+        raise SystemExit(2) from None
 
 
 def load_plan():
     from snakemake.utils import update_config
 
     as_text = {}
-    try:
+    with stopping_on_faults():
         for path in ["config.yaml", *workflow.config_settings.configfiles]:
             if Path(path).is_file():
                 update_config(as_text, read_yaml(Path(path)))
         return Plan(validate(config, as_text))
-    except equiseek.InputError as error:
-        print(f"The configuration cannot be used.\n{error}", file=sys.stderr)
-        raise SystemExit(2) from None
 
 
 use_plain_interpreter_path()
@@ -35,6 +45,9 @@ ENVIRONMENT = "../../envs/environment.yaml"
 RUN = "{system}_M{branches}_{mode}"
 CAPTIONS = os.path.relpath(Path(workflow.basedir, "workflow/report"))
 PAPER_VALUES = os.path.relpath(Path(workflow.basedir, "workflow/resources/paper.yaml"))
+DRAWS = os.path.relpath(Path(workflow.basedir, "workflow/resources/draws.json"))
+PUBLISHED_ORACLES = "results/published/oracles"
+PAPER_SYSTEMS = list(dict.fromkeys(plan.paper_figures.values()))
 # A timed job takes every local core, so that it runs alone. A cluster gives it cores of its own.
 ALONE = 1 if workflow.non_local_exec else workflow.cores
 
@@ -93,15 +106,54 @@ def esm_settings(wildcards):
 
 
 def esm_inputs(wildcards):
-    files = [f"results/shared/simulations/{wildcards.system}.h5"]
-    if wildcards.mode == "oracle":
-        files.append(f"results/{wildcards.get('scope', 'quick')}/oracles/{wildcards.system}.h5")
-    return files
+    system, scope = wildcards.system, wildcards.get("scope", "quick")
+    if wildcards.mode == "analytic":
+        return [f"results/shared/simulations/{system}.h5"]
+    samples = "unseen" if scope in plan.trained[system].held_out else "simulations"
+    return [f"results/shared/{samples}/{system}.h5", plan.oracle_file(scope, system)]
+
+
+def matching_published_oracle(wildcards):
+    path = Path(PUBLISHED_ORACLES, f"{wildcards.system}.h5")
+    with stopping_on_faults():
+        require_settings(path, plan.oracle("paper", path.stem), plan.simulation(path.stem))
+    return str(path)
+
+
+def draws_of(preset, *systems):
+    """The runs whose seed was chosen, by their files' names."""
+    draws = {}
+    for system, branches, mode in plan.chosen_runs(*systems):
+        scope = scope_of(preset, mode)
+        experiment = plan.experiment(scope, plan.esm(scope, system, branches, mode))
+        label = f"M = {branches}, {'equations' if mode== 'analytic' else mode}"
+        draws[f"{system}_M{branches}_{mode}"] = counted(Path(DRAWS), label, experiment)
+    return draws
+
+
+def draws_of_figure2():
+    return {
+        f"figure2_{t}": counted(Path(DRAWS), f"T{t}", plan.experiment("shared", plan.figure2(t)))
+        for t in "ab"
+    }
+
+
+def chosen_seeds(preset, number):
+    """What a figure's caption says about its seeds."""
+    system = plan.paper_figures.get(f"figure{number}")
+    draws = draws_of(preset, system) if system else draws_of_figure2() if number == "2" else {}
+    return [str(draw) for draw in draws.values()]
 
 
 def unseen_trajectories(wildcards):
     wanted = wildcards.scope in plan.trained[wildcards.system].unseen_tolerance
     return [f"results/shared/unseen/{wildcards.system}.h5"] * wanted
+
+
+def readings_behind_claims(wildcards):
+    """A run on held-out samples cannot itself say what the paper's split gives."""
+    wanted = any(wildcards.preset in plan.trained[name].held_out for name in PAPER_SYSTEMS)
+    return [f"results/{wildcards.preset}/tables/readings.csv"] * wanted
 
 
 def figure_outputs(stem, caption, category, label):
@@ -143,12 +195,14 @@ def own_systems():
 
 
 def paper_results(preset):
+    tables = [*TABLES, "readings"] if preset == "paper" else TABLES
     return [
         *expand(f"results/{preset}/figures/figure{{n}}.{{kind}}", n=FIGURES, kind=["pdf", "png"]),
         *expand(
-            f"results/{preset}/tables/{{name}}.{{kind}}", name=TABLES, kind=["csv", "md", "tex"]
+            f"results/{preset}/tables/{{name}}.{{kind}}", name=tables, kind=["csv", "md", "tex"]
         ),
         *group_files(preset),
+        f"results/{preset}/index.html",
     ]
 
 
@@ -156,7 +210,7 @@ def everything(preset):
     own_figures = [f"{preset}/figures/esm_{name}" for name in own_systems() if name in plan.trained]
     own_figures += [f"discover/{name}" for name in own_systems()]
     own_results = [f"results/{stem}.png" for stem in own_figures]
-    return [*paper_results(preset), *own_results, f"results/{preset}/index.html"]
+    return [*paper_results(preset), *own_results]
 
 
 def print_summary():

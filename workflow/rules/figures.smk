@@ -32,6 +32,7 @@ rule draw_figure2:
         **LIGHT,
     params:
         settings=plan.config.figures.figure2.model_dump(mode="json"),
+        seeds=lambda wildcards: chosen_seeds(wildcards.preset, "2"),
     script:
         "../scripts/figure_landscape.py"
 
@@ -52,6 +53,8 @@ rule draw_training:
         ENVIRONMENT
     resources:
         **LIGHT,
+    params:
+        seeds=lambda w: [str(draw) for draw in draws_of(w.preset, w.system).values()],
     script:
         "../scripts/figure_training.py"
 
@@ -73,6 +76,8 @@ for figure, system in plan.paper_figures.items():
             ENVIRONMENT
         resources:
             **LIGHT,
+        params:
+            seeds=lambda w, number=figure[-1]: chosen_seeds(w.preset, number),
         script:
             "../scripts/figure_training.py"
 
@@ -80,10 +85,7 @@ for figure, system in plan.paper_figures.items():
 rule draw_figureA1:
     """The oracles' loss curves."""
     input:
-        oracles=expand(
-            "results/{{preset}}/oracles/{system}.h5",
-            system=dict.fromkeys(plan.paper_figures.values()),
-        ),
+        oracles=lambda w: [plan.oracle_file(w.preset, system) for system in PAPER_SYSTEMS],
         code=code_of("figure_oracles"),
     output:
         **paper_figure("A1"),
@@ -105,3 +107,9 @@ for number in FIGURES:
             f"figure{number}"
         input:
             f"results/quick/figures/figure{number}.pdf",
+
+    rule:
+        name:
+            f"paper_figure{number}"
+        input:
+            f"results/paper/figures/figure{number}.pdf",

@@ -18,3 +18,23 @@ rule train_oracle:
         settings=lambda wildcards: plan.oracle(wildcards.preset, wildcards.system),
     script:
         "../scripts/train_oracle.py"
+
+
+rule use_published_oracle:
+    """A published oracle, checked against this simulation."""
+    input:
+        oracle=matching_published_oracle,
+        simulation="results/shared/simulations/{system}.h5",
+        code=code_of("use_published_oracle"),
+    output:
+        "results/paper/published_oracles/{system}.h5",
+    log:
+        "results/logs/published_oracle_{system}.log",
+    priority: 2
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **LIGHT,
+    script:
+        "../scripts/use_published_oracle.py"

@@ -15,5 +15,7 @@ rule overview:
         ENVIRONMENT
     resources:
         **LIGHT,
+    params:
+        seeds=lambda wildcards: [chosen_seeds(wildcards.preset, number) for number in FIGURES],
     script:
         "../scripts/overview.py"

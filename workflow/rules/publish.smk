@@ -19,6 +19,8 @@ rule publish:
             kind=["csv", "md", "tex"],
         ),
         "results/benchmarks/calibration_runs.csv",
+        oracles=[plan.oracle_file("paper", system) for system in PAPER_SYSTEMS],
+        simulations=expand("results/shared/simulations/{system}.h5", system=PAPER_SYSTEMS),
     # It declares no output: a tracked file that looks up to date would stop the rule from running.
     log:
         "results/logs/publish.log",

@@ -38,6 +38,27 @@ rule table_matrices:
         "../scripts/table_matrices.py"
 
 
+rule table_readings:
+    """The oracle's errors under other readings of the paper."""
+    input:
+        paper=PAPER_VALUES,
+        runs=[run_file("pruned", "{preset}", *run, "oracle") for run in plan.largest_runs()],
+        oracles=lambda w: [plan.oracle_file(w.preset, name) for name, _ in plan.largest_runs()],
+        shuffled=[f"results/shared/simulations/{name}.h5" for name, _ in plan.largest_runs()],
+        held_out=[f"results/shared/unseen/{name}.h5" for name, _ in plan.largest_runs()],
+        code=code_of("table_readings"),
+    output:
+        **table_outputs("results/{preset}/tables", "readings"),
+    log:
+        "results/logs/table_readings_{preset}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LIGHT,
+    script:
+        "../scripts/table_readings.py"
+
+
 rule table_claims:
     """Each checkable statement of the paper, beside our result."""
     input:
@@ -45,6 +66,7 @@ rule table_claims:
         runs=pruned_runs("{preset}", *plan.paper_figures.values()),
         groups=group_files("{preset}", *plan.paper_figures.values()),
         figure2=expand("results/shared/esm/figure2_{training}.h5", training=["a", "b"]),
+        readings=readings_behind_claims,
         code=code_of("table_claims"),
     output:
         **table_outputs("results/{preset}/tables", "claims"),
@@ -55,5 +77,9 @@ rule table_claims:
         ENVIRONMENT
     resources:
         **LIGHT,
+    params:
+        draws=lambda w: {
+            name: asdict(draw) for name, draw in (draws_of(w.preset) | draws_of_figure2()).items()
+        },
     script:
         "../scripts/table_claims.py"

@@ -1,9 +1,10 @@
 from equiseek.figures.landscape import draw
-from equiseek.figures.style import save
+from equiseek.figures.style import save, with_remarks
 from equiseek.job import running
 from equiseek.storage import load_record
 
 with running(snakemake):
     runs = [load_record(path) for path in snakemake.input.runs]
     simulation = load_record(snakemake.input.simulation)
-    save(draw(runs, simulation, snakemake.params.settings["snapshots"]), *snakemake.output)
+    figure = draw(runs, simulation, snakemake.params.settings["snapshots"])
+    save(with_remarks(figure, snakemake.params.seeds), *snakemake.output)

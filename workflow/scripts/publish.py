@@ -1,7 +1,12 @@
 from pathlib import Path
 
 from equiseek.job import running
+from equiseek.oracles.published import publish_oracle
 from equiseek.provenance import publish
 
 with running(snakemake):
-    publish(snakemake.input, Path("results/runtimes"), Path("results/published"))
+    given, target = snakemake.input, Path("results/published")
+    files = [name for name in given if name not in [*given.oracles, *given.simulations]]
+    publish(files, Path("results/runtimes"), target)
+    for oracle, simulation in zip(given.oracles, given.simulations, strict=True):
+        publish_oracle(Path(oracle), Path(simulation), target / "oracles")

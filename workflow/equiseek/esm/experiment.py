@@ -9,6 +9,7 @@ from equiseek.checkpoint import Checkpoint, State
 from equiseek.dynamics.simulate import samples
 from equiseek.dynamics.system import System, build_system
 from equiseek.groups.metric import group_metric
+from equiseek.job import import_tensorflow_alone
 from equiseek.oracles.network import Network
 from equiseek.storage import Record
 
@@ -30,6 +31,7 @@ def problem_of(
 
 
 def trainer_for(settings: dict[str, Any], *inputs: Record) -> "Trainer":
+    import_tensorflow_alone()
     from equiseek.esm.training import Trainer
 
     return Trainer(settings["protocol"], *problem_of(*inputs))

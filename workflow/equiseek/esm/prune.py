@@ -118,6 +118,8 @@ def prune(
     trained: Record, checkpoint: Checkpoint, *inputs: Record, unseen: Record | None = None
 ) -> tuple[Record, Result]:
     settings, problem = trained.settings, problem_of(*inputs)
+    if inputs[0].settings.get("held_out"):
+        settings = settings | {"held_out": True}
     state = checkpoint.load() or {name: array.copy() for name, array in trained.arrays.items()}
     if unseen:
         state["unseen_loss"] = np.array(unseen_loss(problem[0], unseen))
@@ -150,6 +152,7 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
             "local_minima": int((~state["converged"] & ~state["singular"]).sum()),
             "singular_branches": (np.flatnonzero(state["singular"]) + 1).tolist(),
             "refined": settings["refine"],
+            "held_out": settings.get("held_out", False),
             "converged": int(state["converged"].sum()),
             "literal_tolerance": float(state["literal_tolerance"]),
             "converged_literally": int(

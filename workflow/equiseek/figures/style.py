@@ -56,6 +56,12 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def with_remarks(figure: Figure, remarks: Iterable[str]) -> Figure:
+    """Above the legend, so that they stay with the picture wherever it is copied."""
+    figure.legends[0].set_title(literal("\n".join(remarks)), {"size": 7})
+    return figure
+
+
 def save(figure: Figure, *paths: PathLike) -> None:
     for path in paths:
         buffer, kind = io.BytesIO(), Path(path).suffix[1:].lower()

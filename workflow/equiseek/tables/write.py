@@ -21,15 +21,30 @@ th, td {border-bottom: 1px solid #ccc; padding: 3px 10px}
 
 
 def write_table(
-    table: pd.DataFrame, csv: PathLike, markdown: PathLike, latex: PathLike, html: PathLike
+    table: pd.DataFrame,
+    csv: PathLike,
+    markdown: PathLike,
+    latex: PathLike,
+    html: PathLike,
+    summary: pd.DataFrame | None = None,
 ) -> None:
-    table = table.fillna("").astype(str)
-    write_atomically(csv, table.to_csv(index=False))
+    """A summary stands above the table, except in the CSV file, which programs read."""
+    parts = [part.fillna("").astype(str) for part in (summary, table) if part is not None]
+    write_atomically(csv, parts[-1].to_csv(index=False))
+    write_atomically(markdown, "\n".join(map(_as_markdown, parts)))
+    write_atomically(latex, "\n".join(map(_as_latex, parts)))
+    pages = (part.to_html(index=False, border=0, justify="left") for part in parts)
+    write_atomically(html, _PAGE + "<br>".join(pages))
+
+
+def _as_markdown(table: pd.DataFrame) -> str:
     escaped = table.map(lambda cell: re.sub(r"([|*<\\])", r"\\\1", cell))
-    write_atomically(markdown, escaped.to_markdown(index=False, disable_numparse=True) + "\n")
+    return escaped.to_markdown(index=False, disable_numparse=True) + "\n"
+
+
+def _as_latex(table: pd.DataFrame) -> str:
     styler = table.style.hide().format(_to_latex).format_index(_to_latex, axis="columns")
-    write_atomically(latex, styler.to_latex(hrules=True))
-    write_atomically(html, _PAGE + table.to_html(index=False, border=0, justify="left"))
+    return str(styler.to_latex(hrules=True))
 
 
 def _to_latex(text: str) -> str:

@@ -1,0 +1,46 @@
+"""How one experiment ends on each of many seeds, in words that know nothing of the true group."""
+
+from typing import Any
+
+import numpy as np
+
+from equiseek.checkpoint import Checkpoint, State
+from equiseek.esm.experiment import problem_of, train_until_removal, trainer_for
+from equiseek.esm.prune import apply_removals
+from equiseek.groups.metric import aed
+from equiseek.progress import Progress
+from equiseek.storage import Record
+
+
+def outcomes_over_seeds(settings: dict[str, Any], *inputs: Record) -> list[str]:
+    trainer, problem = trainer_for(settings, *inputs), problem_of(*inputs)
+    outcomes, progress = [], Progress("seed", settings["seeds"])
+    for seed in range(settings["seeds"]):
+        seeded = settings | {"seed": seed}
+        state = train_until_removal(seeded, trainer, Checkpoint())
+        if settings["follow_signs"]:
+            outcomes.append(_signs(state, settings["protocol"]))
+        else:
+            goes_on = trainer if settings["protocol"]["removals"] else None
+            apply_removals(state, seeded, problem, goes_on, Checkpoint())
+            outcomes.append(split_of(state))
+        progress.update(seed + 1)
+    return outcomes
+
+
+def _signs(state: State, protocol: dict[str, Any]) -> str:
+    first, second = state["matrices"][protocol["sigma"]["epochs"][0] - 1].ravel()
+    low, high = np.sort(state["weights"].ravel().round()) + 0.0
+    signs = "equal" if first * second > 0 else "different"
+    return f"{signs} signs that end at {low:g} and {high:g}"
+
+
+def split_of(state: State) -> str:
+    """How the converged branches share out among the matrices that are left."""
+    kept, converged = (state["weights"][state[mask]] for mask in ("alive", "converged"))
+    if not len(kept):
+        return "no converged branch"
+    shares = sorted(np.bincount(aed(converged, kept).argmin(axis=1)).tolist(), reverse=True)
+    if len(kept) == len(state["alive"]):
+        return f"{len(kept)} distinct matrices"
+    return f"a split of {' + '.join(map(str, shares))}"

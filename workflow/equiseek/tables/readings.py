@@ -1,0 +1,66 @@
+"""The paper's l_I and ε under other readings of its text, from the branches already trained."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from equiseek.dynamics.simulate import samples
+from equiseek.esm.evaluate import branch_losses, squared_errors
+from equiseek.esm.prune import distinct, merge_distance
+from equiseek.groups.metric import aed
+from equiseek.oracles.network import Network
+from equiseek.storage import Record
+
+AS_WRITTEN = "shuffled samples, differences"
+DERIVATIVES = {"oracle": "differences", "analytic": "analytic derivatives"}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    run: Record
+    oracle: Record
+    shuffled: Record
+    held_out: Record
+
+
+def tabulate(paper: dict[str, Any], experiments: list[Experiment]) -> pd.DataFrame:
+    lines = []
+    for experiment in experiments:
+        system = experiment.run.settings["system"]
+        if stated := paper["systems"].get(system):
+            values = [stated[key] for key in ("identity_loss", "tolerance")]
+            lines.append((system, "the paper", *values, 1.0, stated["order"]))
+        lines += [(system, *line) for line in _readings(experiment)]
+    columns = ["System", "Reading", "l_I", "ε", "Final loss / l_I", "Matrices under ε"]
+    table = pd.DataFrame(lines, columns=columns)
+    table["System"] = table["System"].str.capitalize()
+    table[columns[2:5]] = table[columns[2:5]].map(lambda value: f"{float(f'{value:.2g}'):g}")
+    return table
+
+
+def _readings(experiment: Experiment) -> Iterator[tuple[str, float, float, float, int]]:
+    run, oracle = experiment.run, Network.of(experiment.oracle)
+    branches, final = run["literal_weights"][~run["singular"]], run["weights"][run["alive"]]
+    sources = {"shuffled samples": experiment.shuffled, "held-out samples": experiment.held_out}
+    for source, simulation in sources.items():
+        for mode, derivatives in DERIVATIVES.items():
+            x, y = samples(simulation, "esm", mode)
+            errors = squared_errors(oracle, np.eye(x.shape[1]), x, y)
+            losses = branch_losses(oracle, branches, x, y)
+            under = losses <= errors.max()
+            count = _distinct_count(branches[under], losses[under])
+            ratio = branch_losses(oracle, final, x, y).mean() / errors.mean() if len(final) else 0
+            yield f"{source}, {derivatives}", errors.mean(), errors.max(), ratio or np.nan, count
+
+
+def _distinct_count(matrices: np.ndarray, losses: np.ndarray) -> int:
+    return len(distinct(matrices, losses, merge_distance(aed(matrices, matrices))))
+
+
+def counts_as_written(table: pd.DataFrame) -> dict[str, int]:
+    """Each system's matrices under ε, on the paper's own split."""
+    lines = table[table["Reading"] == AS_WRITTEN]
+    return dict(zip(lines["System"].str.lower(), lines["Matrices under ε"].tolist(), strict=True))

@@ -1,0 +1,15 @@
+from pathlib import Path
+
+import yaml
+
+from equiseek.job import running
+from equiseek.storage import load_record
+from equiseek.tables.readings import Experiment, tabulate
+from equiseek.tables.write import write_table
+
+with running(snakemake):
+    given = snakemake.input
+    paper = yaml.safe_load(Path(given.paper).read_bytes())
+    files = zip(given.runs, given.oracles, given.shuffled, given.held_out, strict=True)
+    experiments = [Experiment(*map(load_record, paths)) for paths in files]
+    write_table(tabulate(paper, experiments), *snakemake.output)
