@@ -3,11 +3,13 @@
 import gc
 import logging
 import os
+import platform
 import shlex
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -44,16 +46,32 @@ def configure_tensorflow(threads: int) -> None:
     os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
 
 
-def import_tensorflow_alone() -> None:
-    """TensorFlow imports Keras where it can, which doubles the time. The ESM needs none of it."""
-    hook = "keras.src.optimizers"
-    if "tensorflow" in sys.modules or "keras" in sys.modules:
-        return
-    sys.modules[hook] = None  # type: ignore[assignment]
+def share_compilations() -> None:
+    """A removal goes on with its training's compiled code, which holds for one machine only."""
+    folder = Path(".snakemake", "xla", f"{platform.node()}-{version('tensorflow')}")
+    if not any(character.isspace() for character in str(folder)):
+        folder.mkdir(parents=True, exist_ok=True)
+        os.environ.setdefault("TF_XLA_FLAGS", f"--tf_xla_persistent_cache_directory={folder}")
+
+
+@contextmanager
+def importing_without(*optional: str) -> Iterator[None]:
+    """Hide modules that a library would load only because they are installed."""
+    hidden = [name for name in optional if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    gc.disable()
     try:
-        import tensorflow  # noqa: F401
+        yield
     finally:
-        del sys.modules[hook]
+        gc.enable()
+        for name in hidden:
+            del sys.modules[name]
+
+
+def import_tensorflow_alone() -> None:
+    """Keras would double the time, and the ESM needs none of it."""
+    with importing_without("keras.src.optimizers"):
+        import tensorflow  # noqa: F401
 
 
 def import_tensorflow_quietly() -> None:
@@ -77,6 +95,7 @@ def import_tensorflow_quietly() -> None:
 def running(job: Any) -> Iterator[None]:
     """Send our messages to the terminal and the log, and all else on stderr to the log alone."""
     configure_tensorflow(job.threads)
+    share_compilations()
     path = Path(job.log[0])
     terminal = os.dup(2)
     with path.open("a") as file:

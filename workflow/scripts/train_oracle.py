@@ -1,9 +1,10 @@
 from equiseek.dynamics.simulate import samples
-from equiseek.job import checkpoint_of, running
+from equiseek.job import checkpoint_of, importing_without, running
 from equiseek.storage import load_record, save_record
 
 with running(snakemake):
-    from equiseek.oracles.training import train_oracle  # after the threads are set
+    with importing_without("matplotlib", "pandas", "sklearn", "scipy.ndimage", "scipy.signal"):
+        from equiseek.oracles.training import train_oracle  # after the threads are set
 
     simulation = load_record(snakemake.input.simulation)
     checkpoint = checkpoint_of(snakemake, [simulation])

@@ -58,7 +58,8 @@ def literal(text: str) -> str:
 
 def with_remarks(figure: Figure, remarks: Iterable[str]) -> Figure:
     """Above the legend, so that they stay with the picture wherever it is copied."""
-    figure.legends[0].set_title(literal("\n".join(remarks)), {"size": 7})
+    figure.legends[0].set_title(literal("\n".join(remarks)))
+    figure.legends[0].get_title().set_fontsize(7)
     return figure
 
 
