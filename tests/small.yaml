@@ -1,7 +1,7 @@
 # The whole workflow at small size: snakemake --configfile tests/small.yaml
 systems:
   cubic: {esm: {branches: [3]}}
-  thomas: {esm: {branches: [6]}}
+  thomas: {esm: {branches: [6], held_out: [quick]}}
   oscillator:
     equations: {on: no, no: on - on^3 - 0.3*no}
 simulations:

@@ -46,7 +46,7 @@ def finished(tmp_path_factory):
 def test_every_output_exists_and_is_announced(finished):
     folder, printed = finished
     assert len(list(folder.glob("results/quick/figures/figure*.p[dn][fg]"))) == 14
-    assert len(list(folder.glob("results/quick/tables/*"))) == 9
+    assert len(list(folder.glob("results/quick/tables/*"))) == 12
     assert re.search(r"cubic_M3_oracle +C2, order 2", printed)
     assert "results/quick/figures/" in printed
 
@@ -64,7 +64,17 @@ def test_the_groups_are_right(finished):
     assert Result.load(results / "discover/oscillator.json").variables == ["on", "no"]
     assert Result.load(results / "discover/measured.json").order == 2
     claims = pd.read_csv(results / "quick/tables/claims.csv", index_col=0)
-    assert claims.loc["Figure 2, Tb: matrices round to the exact group", "Outcome"] == "reproduced"
+    assert claims.loc["Cubic, M = 3, oracle: final L_rep / δA", "Outcome"] == "reproduced"
+    assert claims.loc["Training Tb: signs before σ falls", "Outcome"] == "on 6 of 20 seeds"
+
+
+def test_held_out_samples_are_the_ones_that_set_the_tolerance(finished):
+    results = finished[0] / "results/quick"
+    details = Result.load(results / "groups/thomas_M6_oracle.json").details
+    errors = pd.read_csv(results / "tables/readings.csv", index_col="Reading")["ε"]
+    assert details["held_out"]
+    assert details["tolerance"] == pytest.approx(errors["held-out samples, differences"], rel=0.05)
+    assert details["tolerance"] != pytest.approx(errors["shuffled samples, differences"], rel=0.05)
 
 
 def test_the_overview_shows_everything(finished):
@@ -73,6 +83,7 @@ def test_the_overview_shows_everything(finished):
     pictures = re.findall(r'<img src="(.*?)"', page)
     assert {folder / name for name in pictures} == set(folder.glob("figures/figure*.png"))
     assert "The squared error of each oracle" in page
+    assert "Tb: seed 1 was chosen to show equal signs" in page
     assert "<td>C2, order 2</td>" in page
     assert page.count("<td>reproduced</td>") == (folder / "tables/claims.csv").read_text(
         encoding="utf-8"
@@ -85,6 +96,8 @@ def test_only_what_changed_reruns(finished):
     jobs = planned(folder, "--config", "systems={thomas: {parameters: {b: 0.3}}}")
     assert "esm_shared_thomas_M6_analytic" in jobs
     assert not any("cubic" in job or "figure2" in job for job in jobs)
+    jobs = planned(folder, "--config", "systems={cubic: {esm: {unseen_tolerance: [quick]}}}")
+    assert {"simulate_unseen_cubic", "prune_quick_cubic_M3_oracle"} <= jobs
     with (folder / "workflow/equiseek/figures/landscape.py").open("a") as file:
         file.write("# edited\n")
     assert planned(folder) == {"figure2_quick", "overview_quick"}

@@ -9,17 +9,25 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
-from equiseek.storage import package_versions, save_json, write_atomically
+from equiseek.storage import load_json, package_versions, save_json, write_atomically
 
 MEASURES = {"s": "seconds", "cpu_time": "processor_seconds", "max_rss": "peak_mb"}
 
 
 def publish(files: Iterable[str], runtimes: Path, target: Path) -> None:
+    """Results that are not among `files` stay, and keep the commit that made them."""
+    record, commit = target / "provenance.json", _git("rev-parse", "HEAD")
+    before = load_json(record) if record.exists() else {}
+    made_by = {_result(path): before.get("commit") for path in sorted(target.glob("*/*.csv"))}
+    made_by |= before.get("made_by", {})
     for source in map(Path, files):
         folder = "" if source.parent.name == "paper" else source.parent.name
         write_atomically(target / folder / source.name, source.read_bytes())
+        if source.suffix == ".csv":
+            made_by[_result(source)] = commit
     content = {
-        "commit": _git("rev-parse", "HEAD"),
+        "commit": commit,
+        "made_by": made_by,
         "modified": bool(_git("status", "--porcelain", "--", ".", ":!results")),
         "versions": package_versions()
         | {"snakemake": version("snakemake"), "python": platform.python_version()},
@@ -29,9 +37,15 @@ def publish(files: Iterable[str], runtimes: Path, target: Path) -> None:
             "processor": _processor(),
             "cores": os.cpu_count(),
         },
-        "jobs": {path.stem: _usage(path) for path in sorted(runtimes.glob("*.tsv"))},
+        "jobs": before.get("jobs", {})
+        | {path.stem: _usage(path) for path in sorted(runtimes.glob("*.tsv"))},
     }
-    save_json(target / "provenance.json", content)
+    save_json(record, content)
+
+
+def _result(table: Path) -> str:
+    """Each study has a table, and the paper's figures go with its claims."""
+    return f"{table.parent.name}/{table.stem}"
 
 
 def _usage(path: Path) -> dict[str, float]:

@@ -1,33 +1,41 @@
-rule publish:
-    """Copy the paper preset's results to the tracked folder."""
-    input:
-        paper_results("paper"),
-        expand(
-            "results/{study}.{kind}",
-            study=[
-                "robustness/robustness",
-                "benchmarks/equations",
-                "benchmarks/recordings",
-                "benchmarks/calibration",
-                "benchmarks/networks",
-            ],
-            kind=["png", "pdf", "csv", "md", "tex"],
-        ),
-        expand(
-            "results/{study}.{kind}",
-            study=["robustness/linearisation", "benchmarks/speed", "benchmarks/rows"],
-            kind=["csv", "md", "tex"],
-        ),
+def study_files(*studies, drawn=()):
+    tables = expand("results/{study}.{kind}", study=[*studies, *drawn], kind=["csv", "md", "tex"])
+    return tables + expand("results/{study}.{kind}", study=drawn, kind=["png", "pdf"])
+
+
+PARTS = {
+    "paper": paper_results("paper"),
+    "robustness": study_files(drawn=["robustness/robustness"]),
+    "linearisation": study_files("robustness/linearisation"),
+    "speed": study_files("benchmarks/speed"),
+    "discover": [
         "results/benchmarks/calibration_runs.csv",
-        oracles=[plan.oracle_file("paper", system) for system in PAPER_SYSTEMS],
-        simulations=expand("results/shared/simulations/{system}.h5", system=PAPER_SYSTEMS),
-    # It declares no output: a tracked file that looks up to date would stop the rule from running.
-    log:
-        "results/logs/publish.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
-    script:
-        "../scripts/publish.py"
+        *study_files(
+            "benchmarks/rows",
+            drawn=expand(
+                "benchmarks/{name}", name=["equations", "recordings", "calibration", "networks"]
+            ),
+        ),
+    ],
+}
+
+for target, parts in {"publish": list(PARTS), **{f"publish_{p}": [p] for p in PARTS}}.items():
+    systems = PAPER_SYSTEMS if "paper" in parts else []
+
+    # No output is declared: a tracked file that looks up to date would stop the rule from running.
+    rule:
+        name:
+            target
+        input:
+            files=[name for part in parts for name in PARTS[part]],
+            oracles=[plan.oracle_file("paper", system) for system in systems],
+            simulations=expand("results/shared/simulations/{system}.h5", system=systems),
+        log:
+            f"results/logs/{target}.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        resources:
+            **LIGHT,
+        script:
+            "../scripts/publish.py"

@@ -6,7 +6,6 @@ from equiseek.provenance import publish
 
 with running(snakemake):
     given, target = snakemake.input, Path("results/published")
-    files = [name for name in given if name not in [*given.oracles, *given.simulations]]
-    publish(files, Path("results/runtimes"), target)
     for oracle, simulation in zip(given.oracles, given.simulations, strict=True):
         publish_oracle(Path(oracle), Path(simulation), target / "oracles")
+    publish(given.files, Path("results/runtimes"), target)
