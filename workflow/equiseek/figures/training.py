@@ -34,7 +34,7 @@ def draw(runs: Sequence[Record]) -> Figure:
     for column, group in enumerate((analytic, learned)):
         _plot_column(panels[:3, column], group, identity_loss, schedules=group is learned)
     panels[0, 0].set_title("Analytic field")
-    held_out = ", held-out samples" * largest.settings.get("held_out", False)
+    held_out = "\non held-out samples" * largest.settings.get("held_out", False)
     panels[0, 1].set_title(f"Oracle: {largest.settings['oracle']}{held_out}")
     if protocol["removals"]:
         plot_local_minima(panels[3, 0], largest)
