@@ -145,6 +145,28 @@ def test_weighted_directed_graphs(tmp_path, kind):
     np.testing.assert_allclose(found, MATRIX @ state - MATRIX.sum(axis=1))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "weight,to,from\n2,b,a\n3,c,b",
+        "Our rig,,\nSource,Target,Type,Weight\na,b,Directed,2\nb,c,Directed,3",
+        ",a,b,2,\n,b,c,3,",
+    ],
+)
+def test_links_are_read_by_their_titles(tmp_path, text):
+    (tmp_path / "links.csv").write_text(text)
+    state = np.array([1.0, 10, 100])
+    found = rates("u[i]' = sum(u[j])", [state], graph=tmp_path / "links.csv", directed=True)
+    assert np.ravel(found).tolist() == [0, 2, 30]
+
+
+@pytest.mark.parametrize("line", ["c,d,", "c,d,#DIV/0!", "Total,,5", ",,-"])
+def test_a_link_with_a_gap_is_refused(tmp_path, line):
+    (tmp_path / "links.csv").write_text(f"from,to,weight\na,b,2\nb,c,3\n{line}")
+    with pytest.raises(InputError, match=r"\(empty\).* is not a link"):
+        read_model("u[i]' = sum(u[j])", graph=tmp_path / "links.csv")
+
+
 def test_graph_files_with_two_readings(tmp_path):
     for text, message in (
         ("0 1 2\n1 2 1\n2 0 1", "matrix or a list"),

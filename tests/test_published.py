@@ -1,4 +1,4 @@
-"""What the repository keeps from full-size runs: the oracles, and the counts behind chosen seeds."""
+"""What is kept from full-size runs: the oracles, and the counts behind chosen seeds."""
 
 import shutil
 
