@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import platform
+import re
 import shlex
 import sys
 import zlib
@@ -47,11 +48,13 @@ def configure_tensorflow(threads: int) -> None:
 
 
 def share_compilations() -> None:
-    """A removal goes on with its training's compiled code, which holds for one machine only."""
-    folder = Path(".snakemake", "xla", f"{platform.node()}-{version('tensorflow')}")
-    if not any(character.isspace() for character in str(folder)):
-        folder.mkdir(parents=True, exist_ok=True)
-        os.environ.setdefault("TF_XLA_FLAGS", f"--tf_xla_persistent_cache_directory={folder}")
+    """A removal goes on with its training's compiled code, which suits one kind of processor."""
+    listing = Path("/proc/cpuinfo")
+    features = re.findall("^flags.*", listing.read_text(), re.MULTILINE) if listing.exists() else []
+    machine = [platform.node(), *features[:1], version("tensorflow"), os.environ["XLA_FLAGS"]]
+    folder = Path(".snakemake", "xla", f"{zlib.crc32(repr(machine).encode()):x}")
+    folder.mkdir(parents=True, exist_ok=True)
+    os.environ.setdefault("TF_XLA_FLAGS", f"--tf_xla_persistent_cache_directory={folder}")
 
 
 @contextmanager
@@ -95,7 +98,6 @@ def import_tensorflow_quietly() -> None:
 def running(job: Any) -> Iterator[None]:
     """Send our messages to the terminal and the log, and all else on stderr to the log alone."""
     configure_tensorflow(job.threads)
-    share_compilations()
     path = Path(job.log[0])
     terminal = os.dup(2)
     with path.open("a") as file:

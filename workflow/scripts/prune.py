@@ -1,8 +1,9 @@
 from equiseek.esm.prune import prune
-from equiseek.job import checkpoint_of, running
+from equiseek.job import checkpoint_of, running, share_compilations
 from equiseek.storage import load_record, save_record
 
 with running(snakemake):
+    share_compilations()
     trained, *data = map(load_record, [snakemake.input.trained, *snakemake.input.data])
     unseen = [load_record(path) for path in snakemake.input.unseen]
     checkpoint = checkpoint_of(snakemake, [trained, *data, *unseen])
