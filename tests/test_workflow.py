@@ -132,7 +132,9 @@ def test_a_study_written_by_the_first_release_still_runs(tmp_path):
     (tmp_path / "mine.yaml").write_text("systems: {measured: {data: data.npy}}")
     groups = ["discover/lorenz", "discover/measured", "quick/groups/cubic_M2_analytic"]
     targets = [f"results/{name}.json" for name in groups]
-    done = run("snakemake", *targets, "--configfile", "mine.yaml", cwd=tmp_path)
+    (tmp_path / "env").symlink_to(sys.prefix)  # those rules cannot take a space in this path
+    line = [tmp_path / "env/bin/python", "-m", "snakemake", *targets, "--configfile", "mine.yaml"]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
     assert [Result.load(tmp_path / target).order for target in targets] == [2, 2, 2]
     for script in [*tmp_path.glob("workflow/scripts/*.py"), tmp_path / "tests/plain_esm.py"]:
