@@ -1,5 +1,6 @@
 """The `equiseek` command."""
 
+import gc
 import io
 import json
 import logging
@@ -194,6 +195,7 @@ def init(directory: Annotated[Path, typer.Argument(help="Where to write it.")]) 
 def main() -> None:
     # The search multiplies many small matrices, for which threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # at Python's 700, much of a short run is spent seeking garbage
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("equiseek")
@@ -205,3 +207,5 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
+    finally:
+        gc.freeze()  # and a last collection would be wasted
