@@ -7,6 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+CACHE_ENTRIES = 250_000
+
 
 class Features(Protocol):
     def __call__(self, points: np.ndarray) -> np.ndarray:
@@ -60,15 +62,22 @@ class Gaussians:
 
     def __init__(self, centres: np.ndarray, width: float) -> None:
         self._centres, self._width = centres, width
+        # −|c − x|² / 2 is one product, of (c, −|c|² / 2, 1) and (x, 1, −|x|² / 2).
+        halves = -np.square(centres).sum(axis=1) / 2
+        self._extended = np.column_stack([centres, halves, np.ones(len(centres))]) / width**2
 
-    def _kernels(self, points: np.ndarray) -> np.ndarray:
-        exponents = self._centres @ points.T
-        exponents -= np.square(points).sum(axis=1) / 2
-        exponents -= np.square(self._centres).sum(axis=1)[:, None] / 2
-        return np.exp(np.maximum(exponents / self._width**2, -100))
+    def _kernels(self, points: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+        halves = -np.square(points).sum(axis=1) / 2
+        extended = np.vstack([points.T, np.ones(len(points)), halves])
+        exponents = np.matmul(self._extended, extended, out=out)
+        return np.exp(np.maximum(exponents, -100, out=exponents), out=exponents)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        return np.r_[np.ones((1, len(points))), points.T, self._kernels(points)]
+        count, n = points.shape
+        features = np.empty((1 + n + len(self._centres), count))
+        features[0], features[1 : n + 1] = 1, points.T
+        self._kernels(points, features[n + 1 :])
+        return features
 
     def slopes(self, points: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         trend, weights = np.split(coefficients[1:], [points.shape[1]])
@@ -89,10 +98,14 @@ class Regression:
     coefficients: np.ndarray
 
     def value(self, states: np.ndarray) -> np.ndarray:
-        rows = states.reshape(-1, states.shape[-1])
-        return (self.features(rows).T @ self.coefficients).reshape(*states.shape[:-1], -1)
+        values = [self.features(rows).T @ self.coefficients for rows in self._parts(states)]
+        return np.concatenate(values).reshape(*states.shape[:-1], -1)
 
     def jacobian(self, states: np.ndarray) -> np.ndarray:
-        n = states.shape[-1]
-        slopes = self.features.slopes(states.reshape(-1, n), self.coefficients)
-        return slopes.reshape(*states.shape[:-1], -1, n)
+        slopes = [self.features.slopes(rows, self.coefficients) for rows in self._parts(states)]
+        return np.concatenate(slopes).reshape(*states.shape[:-1], -1, states.shape[-1])
+
+    def _parts(self, states: np.ndarray) -> list[np.ndarray]:
+        """Few enough rows that their features stay in the processor's cache."""
+        rows = states.reshape(-1, states.shape[-1])
+        return np.array_split(rows, 1 + len(rows) * len(self.coefficients) // CACHE_ENTRIES)

@@ -41,16 +41,20 @@ class LeastSquares:
 
     def __init__(self, features: Features, x: np.ndarray, y: np.ndarray) -> None:
         self.features, self._y = features, y
-        self._members = [folds_of(len(x)) == fold for fold in range(FOLDS)]
+        folds = folds_of(len(x))
+        self._members = [np.flatnonzero(folds == fold) for fold in range(FOLDS)]
         self._designs = [features(x[rows]) for rows in self._members]
         self._grams = np.array([design @ design.T for design in self._designs])
         self._moments = np.array(
             [design @ y[rows] for design, rows in zip(self._designs, self._members, strict=True)]
         )
         self._penalty = np.diag(features.penalties(self._grams.sum(axis=0).diagonal()) + 1e-18)
+        self._sums: dict[bytes, np.ndarray] = {}  # of the Gram matrices, which every ridge shares
 
     def coefficients(self, folds: np.ndarray, ridge: float) -> np.ndarray:
-        gram = np.tensordot(folds, self._grams, 1) + ridge * folds.mean() * self._penalty
+        if (key := folds.tobytes()) not in self._sums:
+            self._sums[key] = np.tensordot(folds, self._grams, 1)
+        gram = self._sums[key] + ridge * folds.mean() * self._penalty
         factor = cho_factor(gram, overwrite_a=True, check_finite=False)
         return np.asarray(cho_solve(factor, self._moments[folds].sum(axis=0), check_finite=False))
 

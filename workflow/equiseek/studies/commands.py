@@ -37,12 +37,15 @@ NETWORKS = {
 def measure(*arguments: str | Path) -> dict[str, str | float]:
     """One run in a process of its own, and the headline that it prints."""
     command = [sys.executable, "-c", "from equiseek.cli import main; main()", "discover"]
+    # As from a user's shell, without the thread counts that Snakemake sets.
+    plain = {name: value for name, value in os.environ.items() if "_NUM_THREADS" not in name}
     started = time.perf_counter()
-    with subprocess.Popen([*command, *arguments], stdout=subprocess.PIPE, text=True) as process:
+    line = [*command, *arguments]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=plain) as process:
         lines = list(process.stdout or [])
         usage = os.wait4(process.pid, 0)[2]
     peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    answer = next((line.strip() for line in lines if not line.startswith("Read ")), "failed")
+    answer = next((text.strip() for text in lines if not text.startswith("Read ")), "failed")
     return {"Answer": answer, "Seconds": round(time.perf_counter() - started, 1), "MB": round(peak)}
 
 
