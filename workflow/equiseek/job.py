@@ -20,7 +20,7 @@ from equiseek.storage import Record
 
 log = logging.getLogger("equiseek")
 
-# At Python's 700, a short job spends a fifth of its time searching its imports for garbage.
+# At Python's 700, a short job searches its imports for garbage again and again.
 OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 

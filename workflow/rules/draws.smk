@@ -35,11 +35,13 @@ rule draws:
     """Renew the counts that captions and claims quote."""
     input:
         "results/draws/figure2.json",
-        {
-            f"results/draws/{scope_of(preset, mode)}_{system}_M{branches}_{mode}.json"
-            for preset in ("quick", "paper")
-            for system, branches, mode in plan.chosen_runs()
-        },
+        sorted(
+            {
+                f"results/draws/{scope_of(preset, mode)}_{system}_M{branches}_{mode}.json"
+                for preset in ("quick", "paper")
+                for system, branches, mode in plan.chosen_runs()
+            }
+        ),
     # Like `publish`, it declares no output, because its file is tracked.
     log:
         "results/logs/draws.log",

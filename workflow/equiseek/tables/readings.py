@@ -52,8 +52,9 @@ def _readings(experiment: Experiment) -> Iterator[tuple[str, float, float, float
             losses = branch_losses(oracle, branches, x, y)
             under = losses <= errors.max()
             count = _distinct_count(branches[under], losses[under])
-            ratio = branch_losses(oracle, final, x, y).mean() / errors.mean() if len(final) else 0
-            yield f"{source}, {derivatives}", errors.mean(), errors.max(), ratio or np.nan, count
+            final_loss = branch_losses(oracle, final, x, y).mean() if len(final) else np.nan
+            ratio = final_loss / errors.mean()
+            yield f"{source}, {derivatives}", errors.mean(), errors.max(), ratio, count
 
 
 def _distinct_count(matrices: np.ndarray, losses: np.ndarray) -> int:
