@@ -21,7 +21,7 @@ from equiseek.search.known import structure
 from equiseek.search.known.exact.completeness import upper_bound
 from equiseek.search.known.relabellings import Relabellings
 from equiseek.search.known.text.canonical import Canonical
-from equiseek.studies.commands import time_against_cells
+from equiseek.studies.commands import measure, time_against_cells
 
 NAGUMO = "u[i]' = u[i]*(1 - u[i])*(u[i] - 0.3) + 0.2*sum(u[j] - u[i])"
 LORENZ_CELLS = (
@@ -235,3 +235,10 @@ def test_the_examples_and_the_benchmark():
     table = time_against_cells([44])
     assert table["Answer"][1] == "Finite group D22 of order 44"
     assert (table["MB"] > 30).all()
+
+
+def test_a_commands_memory_leaves_out_that_of_the_measuring_process():
+    ballast = np.ones(80_000_000)
+    found = measure("-e", "x' = x - x^3")
+    assert found["Answer"] == "Finite group C2 of order 2"
+    assert 20 < found["MB"] < ballast.nbytes / 2e6

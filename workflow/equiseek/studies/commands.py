@@ -32,6 +32,12 @@ NETWORKS = {
     ],
     "Nagumo tree": ["u[i]' = u[i]*(1 - u[i])*(u[i] - 0.3) + 0.2*sum(u[j] - u[i])"],
 }
+# A child's peak memory starts from its parent's, so a bare interpreter stands in between.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def measure(*arguments: str | Path) -> dict[str, str | float]:
@@ -40,11 +46,9 @@ def measure(*arguments: str | Path) -> dict[str, str | float]:
     # As from a user's shell, without the thread counts that Snakemake sets.
     plain = {name: value for name, value in os.environ.items() if "_NUM_THREADS" not in name}
     started = time.perf_counter()
-    line = [*command, *arguments]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=plain) as process:
-        lines = list(process.stdout or [])
-        usage = os.wait4(process.pid, 0)[2]
-    peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    line = [sys.executable, "-S", "-c", LAUNCHER, *command, *arguments]
+    *lines, most_resident = subprocess.check_output(line, text=True, env=plain).splitlines()
+    peak = int(most_resident) / (1e6 if sys.platform == "darwin" else 1e3)
     answer = next((text.strip() for text in lines if not text.startswith("Read ")), "failed")
     return {"Answer": answer, "Seconds": round(time.perf_counter() - started, 1), "MB": round(peak)}
 
