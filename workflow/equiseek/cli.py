@@ -1,6 +1,5 @@
 """The `equiseek` command."""
 
-import gc
 import io
 import json
 import logging
@@ -13,6 +12,7 @@ from typing import Annotated
 import typer
 
 from equiseek.errors import InputError
+from equiseek.garbage import collected_rarely
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 EQUATIONS, RECORDINGS = "Equations", "Recordings"
@@ -195,7 +195,6 @@ def init(directory: Annotated[Path, typer.Argument(help="Where to write it.")]) 
 def main() -> None:
     # The search multiplies many small matrices, for which threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # at Python's 700, much of a short run is spent seeking garbage
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("equiseek")
@@ -203,9 +202,8 @@ def main() -> None:
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
-        app()
+        with collected_rarely():
+            app()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
-    finally:
-        gc.freeze()  # and a last collection would be wasted

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from equiseek.storage import load_json
 
 
@@ -26,6 +28,12 @@ class Draw:
             return f"{self.label}: seed {self.seed} was chosen, and its rate has not been counted."
         outcome = self.outcomes[self.seed]
         return f"{self.label}: seed {self.seed} was chosen to show {outcome}, seen {self.rate}."
+
+
+def signs_before_sigma_falls(history: np.ndarray, protocol: dict[str, Any]) -> str:
+    """Figure 2's random outcome: whether its two branches lie on the same side of zero."""
+    first, second = history[protocol["sigma"]["epochs"][0] - 1].ravel()[:2]
+    return "equal" if first * second > 0 else "different"
 
 
 def key_of(experiment: dict[str, Any]) -> str:

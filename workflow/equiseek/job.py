@@ -16,12 +16,10 @@ from typing import Any
 
 from equiseek.checkpoint import Checkpoint, fingerprint
 from equiseek.errors import InputError
+from equiseek.garbage import collected_rarely
 from equiseek.storage import Record
 
 log = logging.getLogger("equiseek")
-
-# At Python's 700, a short job searches its imports for garbage again and again.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def use_plain_interpreter_path() -> None:
@@ -107,16 +105,14 @@ def running(job: Any) -> Iterator[None]:
     log.handlers = [on_terminal, logging.StreamHandler(sys.stderr)]
     log.setLevel(logging.INFO)
     log.propagate = False
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
-        if job.resources.get("gpu"):
-            require_gpu()
-        yield
+        with collected_rarely():
+            if job.resources.get("gpu"):
+                require_gpu()
+            yield
     except InputError as error:
         log.error("%s", error)
         raise SystemExit(2) from None
-    finally:
-        gc.freeze()  # the process is about to end, so a last collection would be wasted
 
 
 def require_gpu() -> None:

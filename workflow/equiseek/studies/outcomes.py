@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from equiseek.checkpoint import Checkpoint, State
+from equiseek.draws import signs_before_sigma_falls
 from equiseek.esm.experiment import problem_of, train_until_removal, trainer_for
 from equiseek.esm.prune import apply_removals
 from equiseek.groups.metric import aed
@@ -29,9 +30,8 @@ def outcomes_over_seeds(settings: dict[str, Any], *inputs: Record) -> list[str]:
 
 
 def _signs(state: State, protocol: dict[str, Any]) -> str:
-    first, second = state["matrices"][protocol["sigma"]["epochs"][0] - 1].ravel()
+    signs = signs_before_sigma_falls(state["matrices"], protocol)
     low, high = np.sort(state["weights"].ravel().round()) + 0.0
-    signs = "equal" if first * second > 0 else "different"
     return f"{signs} signs that end at {low:g} and {high:g}"
 
 

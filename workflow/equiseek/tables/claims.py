@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from equiseek.draws import Draw
+from equiseek.draws import Draw, signs_before_sigma_falls
 from equiseek.groups.closure import close
 from equiseek.groups.metric import aed, group_metric
 from equiseek.groups.result import Result
@@ -112,9 +112,7 @@ def _rounds_exactly(generators: Any, matrices: np.ndarray, remark: str = "") -> 
 
 
 def _landscape(stated: dict[str, Any], run: Record) -> Iterator[Claim]:
-    before_sigma_falls = run.settings["protocol"]["sigma"]["epochs"][0] - 1
-    first, second = run["matrices"][before_sigma_falls].ravel()[:2]
-    signs = "equal" if first * second > 0 else "different"
+    signs = signs_before_sigma_falls(run["matrices"], run.settings["protocol"])
     yield _random(_equal("signs before σ falls", stated["signs"], signs))
     yield _random(_rounds_exactly(stated["generators"], run["weights"]))
 
