@@ -3,12 +3,13 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+import sympy
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from equiseek import InputError
-from equiseek.dynamics.functions import FUNCTIONS, TWO_ARGUMENTS
-from equiseek.dynamics.system import build_system
+from equiseek.dynamics.functions import FUNCTIONS, TWO_ARGUMENTS, applied
+from equiseek.dynamics.system import build_system, slopes
 from equiseek.dynamics.system_file import read_yaml
 from equiseek.models.reading import read_model
 
@@ -93,3 +94,18 @@ def test_any_text_is_parsed_or_refused(pieces):
         assert "equations.x" in str(error)
     else:
         assert system.value(np.ones((3, 1))).shape == (3, 1)
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from(["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp"]),
+    st.lists(st.fractions(-3, 3, max_denominator=2), min_size=5, max_size=5),
+    st.integers(1, 5),
+)
+def test_a_function_of_a_sum_is_written_as_sympy_writes_it(name, factors, terms):
+    x, y, z = sympy.symbols("x y z", real=True)
+    parts = (x, y, 1, z, sympy.pi / 3)[:terms]
+    argument = sum(sympy.Rational(k) * part for k, part in zip(factors, parts, strict=False))
+    expected = getattr(sympy, name)(argument)
+    assert applied(getattr(sympy, name), argument) == expected
+    assert slopes(expected, {x}).get(x, 0) == expected.diff(x)

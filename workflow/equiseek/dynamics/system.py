@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from equiseek.dynamics.functions import as_steps
+from equiseek.dynamics.functions import applied, as_steps
 from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.program import Program
 from equiseek.dynamics.scope import Scope
@@ -118,6 +118,10 @@ def slopes(node: Any, symbols: Container[Any]) -> dict[Any, Any]:
             outer = node.exp * node.base ** (node.exp - 1)
         elif isinstance(node, sympy.Abs):
             outer = sympy.sign(argument)
+        elif isinstance(node, sympy.sin):
+            outer = applied(sympy.cos, argument)
+        elif isinstance(node, sympy.cos):
+            outer = -applied(sympy.sin, argument)
         else:
             outer = node.fdiff(index + 1)
         for symbol, slope in inner.items():

@@ -10,6 +10,7 @@ from equiseek.dynamics.fields import Frame
 from equiseek.search.known.sampler import Sampler
 
 MOST_NEIGHBOURS, MOST_MOTIONS = 12, 12
+MOST_ENTRIES = 4_000_000  # of the dense Jacobians that are held at once
 
 
 def local_motions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
@@ -18,13 +19,11 @@ def local_motions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
     points = sampler.draw(frame, 2 * MOST_NEIGHBOURS + 8)
     states = frame.states(points)
     values = field.value(states) / scales
+    batches = np.array_split(states, min(len(states), 1 + len(states) * n**2 // MOST_ENTRIES))
     jacobians = [
-        (
-            diags_array(1 / scales)
-            @ coo_array(np.nan_to_num(field.jacobian(state[None])[0]))
-            @ diags_array(scales)
-        ).tocsc()
-        for state in states
+        (diags_array(1 / scales) @ coo_array(np.nan_to_num(dense)) @ diags_array(scales)).tocsc()
+        for batch in batches
+        for dense in field.jacobian(batch)
     ]
     rows, columns = _pattern(jacobians[0], affine)
     unknowns = np.arange(len(rows))
