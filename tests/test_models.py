@@ -271,3 +271,8 @@ def test_any_text_gives_a_system_or_a_refusal(start, pieces):
         return
     states = np.ones((2, len(model.variables)))
     assert model.field.value(states).shape == model.field.jacobian(states).shape[:2]
+
+
+def test_a_complex_equation_is_told_to_split_into_parts():
+    with pytest.raises(InputError, match="real and imaginary parts"):
+        discover("z' = (1 + 2i)*z - abs(z)^2*z")

@@ -58,6 +58,8 @@ class Scope:
             return f" For a product, write {'*'.join(factors)}."
         if name in ("e", "E"):
             return " For Euler's number, write exp(1)."
+        if name in ("i", "j"):
+            return " If it is √-1, write the real and imaginary parts as two variables."
         alike = [known for known in self.names if known.lower() == name.lower()]
         return (
             did_you_mean(alike[0] if alike else name, self.names) if alike or len(name) > 2 else ""
