@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from equiseek.groups.element import Element, Relabelling, as_relabelling
+from equiseek.groups.element import LARGEST_LISTED, Element, Relabelling, as_relabelling
 from equiseek.groups.permutations import cycles_of
 
 MOST_SPELLED_OUT = 8  # variables; with more, only what changes is written
@@ -44,7 +44,8 @@ def as_motion(element: Element, variables: Sequence[str], spreads: Sequence[floa
     if len(variables) <= MOST_SPELLED_OUT:
         return as_map(element, variables, spreads)
     pairs = zip(variables, images_of(element, variables, spreads), strict=True)
-    return ", ".join(f"d{name} = {image}" for name, image in pairs if image != "0")
+    changes = [f"d{name} = {image}" for name, image in pairs if image != "0"]
+    return _shortened(changes, ", ", longest=LARGEST_LISTED)
 
 
 def images_of(
@@ -88,7 +89,7 @@ def _as_cycles(element: Relabelling, variables: Sequence[str]) -> str:
     return text or "identity"
 
 
-def _shortened(items: list[str], separator: str) -> str:
-    if len(items) > 12:
+def _shortened(items: list[str], separator: str, longest: int = 12) -> str:
+    if len(items) > longest:
         items = [*items[:4], f"...{len(items) - 6} more...", *items[-2:]]
     return separator.join(items)

@@ -37,7 +37,12 @@ def _name(group: PermutationGroup) -> str | None:
     factors = direct_factors(group.generators)
     if len(factors) > 1:
         return _direct_product(group, factors)
-    return _symmetric(group) or _cyclic_or_dihedral(group) or _from_blocks(group)
+    return (
+        _symmetric(group)
+        or _cyclic_or_dihedral(group)
+        or _from_blocks(group)
+        or _with_central_swap(group)
+    )
 
 
 def _direct_product(group: PermutationGroup, factors: list[np.ndarray]) -> str | None:
@@ -48,6 +53,18 @@ def _direct_product(group: PermutationGroup, factors: list[np.ndarray]) -> str |
     parts.append(PermutationGroup(largest, order=group.order // prod(p.order for p in parts)))
     names = [_name(part) for part in sorted(parts, key=lambda part: -part.order)]
     return None if None in names else _product([str(name) for name in names])
+
+
+def _with_central_swap(group: PermutationGroup) -> str | None:
+    """A generator such as x -> -x gives a factor C2, if it alone joins two orbits of the others."""
+    points = np.arange(group.degree)
+    for number in np.flatnonzero((group.generators != points).all(axis=1)):
+        swap, others = group.generators[number], np.delete(group.generators, number, axis=0)
+        if (swap[swap] == points).all() and (others[:, swap] == swap[others]).all():
+            rest = PermutationGroup(others, order=group.order // 2)
+            if len(rest.orbits) > len(group.orbits) and (name := _name(rest)):
+                return _product([name, "C2"])
+    return None
 
 
 def _product(names: list[str]) -> str:
