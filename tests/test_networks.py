@@ -16,8 +16,12 @@ from conftest import ROOT, command
 from equiseek import InputError, Result, discover
 from equiseek.dynamics.system import build_system
 from equiseek.groups import result as result_module
+from equiseek.groups import structure as structure_names
 from equiseek.groups.permutations import PermutationGroup
+from equiseek.models.definitions import Definitions
 from equiseek.search.known import structure
+from equiseek.search.known.coloured_graph import ColouredGraph
+from equiseek.search.known.exact import separable
 from equiseek.search.known.exact.completeness import upper_bound
 from equiseek.search.known.relabellings import Relabellings
 from equiseek.search.known.text.canonical import Canonical
@@ -242,3 +246,70 @@ def test_a_commands_memory_leaves_out_that_of_the_measuring_process():
     found = measure("-e", "x' = x - x^3")
     assert found["Answer"] == "Finite group C2 of order 2"
     assert 20 < found["MB"] < ballast.nbytes / 2e6
+
+
+@pytest.mark.parametrize(
+    "equations",
+    ["u[i]' = -u[i]^3 + sum(u[j] - u[i])", "u[i]' = m - u[i]^3; m = mean(u[j])"],
+    ids=["sum in each cell", "shared mean"],
+)
+def test_too_many_cells_coupled_all_to_all_are_refused_before_they_are_read(equations, monkeypatch):
+    cells_read, evaluate = set(), Definitions.evaluate
+
+    def watched(scope, source, where, bound=None):
+        cells_read.update((bound or {}).values())
+        assert len(cells_read) < 5
+        return evaluate(scope, source, where, bound)
+
+    monkeypatch.setattr(Definitions, "evaluate", watched)
+    with pytest.raises(InputError, match="fewer cells"):
+        discover(equations, indices={"i": 1500})
+
+
+def test_a_definition_that_all_cells_share_is_paid_for_once():
+    long_constant = " + ".join(["0.001"] * 1000)
+    result = discover(f"u[i]' = u[i+1] - k*u[i]^2; k = {long_constant}", indices={"i": 400})
+    assert result.name == "C400"
+
+
+def test_a_dense_network_beyond_the_proof_keeps_its_group(monkeypatch):
+    monkeypatch.setattr(separable, "MOST_LINKS", 1000)
+    result = discover("u[i]' = u[i] - u[i]^3 + m; m = mean(u[j])", indices={"i": 42})
+    assert result.order == 2 * math.factorial(42)
+    assert not result.complete
+
+
+@pytest.mark.parametrize(
+    ("equations", "given", "name"),
+    [
+        ("u[i]' = u[i+1] + u[i-1] - u[i]^3", {"indices": {"i": 400}}, "D400 x C2"),
+        ("u[i]' = u[i+1] - u[i]^3", {"indices": {"i": 800}}, "C800 x C2"),
+        ("u[i]' = sum(u[j] - u[i]) - u[i]^3", {"graph": nx.star_graph(160)}, "S160 x C2"),
+    ],
+)
+def test_a_large_odd_network_is_named_with_its_change_of_sign(equations, given, name):
+    assert discover(equations, **given).name == name
+
+
+def test_a_central_element_that_the_others_generate_is_no_factor():
+    turn = np.roll(np.arange(2000), 1)
+    half_turn, mirror = np.roll(np.arange(2000), 1000), -np.arange(2000) % 2000
+    assert structure_names._with_central_swap(PermutationGroup([turn, half_turn, mirror])) is None
+
+
+def test_a_motion_of_many_cells_is_written_in_a_few_lines():
+    result = discover("a[i]' = sin(a[i+1] - a[i])", indices={"i": 120}, affine=True)
+    assert "da[3] = 1, ...114 more..., da[118] = 1" in " ".join(str(result).split())
+
+
+def test_a_graph_is_drawn_in_balanced_units_only_if_they_liken_terms(monkeypatch):
+    searches, automorphisms = [], ColouredGraph.automorphisms
+    monkeypatch.setattr(
+        ColouredGraph, "automorphisms", lambda graph: searches.append(1) or automorphisms(graph)
+    )
+    assert discover(NAGUMO, graph=nx.star_graph(45)).name == "S45"
+    assert len(searches) == 1
+    # The first cell is held in units half as large.
+    lopsided = "u[i]' = u[i+1] - u[i]^2; u[0]' = 2*u[1] - u[0]^2/2; u[44]' = u[0]/2 - u[44]^2"
+    assert discover(lopsided, indices={"i": 45}).name == "C45"
+    assert len(searches) == 3

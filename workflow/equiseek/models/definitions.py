@@ -59,7 +59,7 @@ class Definitions(Scope):
         self._definitions: dict[tuple[str, Cell | None], Definition] = {}
         self._functions: dict[str, Definition] = {}
         self._pending: list[str] = []
-        self._tokens = self._calls = 0
+        self.spent = self._calls = 0
 
     def define(
         self, name: str, indices: Indices, definition: Definition, replace: bool = False
@@ -108,6 +108,8 @@ class Definitions(Scope):
         if (name, cell) not in self.known and (value := self._work_out(name, cell)) is not None:
             self.known[name, cell] = value
         if (name, cell) in self.known:
+            if self.shapes:  # a mean over all cells links each cell that uses it to every other
+                self.spend(len(self.known[name, cell].free_symbols))
             return self.known[name, cell]
         if name == "degree" and len(cell) == 1 and cell[0] in self.cells.inputs:
             return sympy.Add(*(weight for _, weight in self.cells.inputs[cell[0]]))
@@ -207,8 +209,12 @@ class Definitions(Scope):
         )
 
     def spend(self, tokens: int) -> None:
-        self._tokens += tokens
-        if self._tokens > MOST_TOKENS:
+        self.spent += tokens
+        self.foresee(0)
+
+    def foresee(self, tokens: int) -> None:
+        """Refuse now what would be refused once these further tokens had been read."""
+        if self.spent + tokens > MOST_TOKENS:
             raise InputError(
                 f"The model expands to more than {MOST_TOKENS:,} names, numbers and operators. Use "
                 "fewer cells or links."

@@ -1,7 +1,8 @@
 """Equations as people write them: with constants, functions, higher derivatives and cells."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,7 @@ from equiseek.models.cells import Cells
 from equiseek.models.definitions import Definition, Definitions, cell_of, indices_of, is_general
 from equiseek.models.model import Model
 from equiseek.models.statements import HEAD, INDEX, MARKED, Statement, texts_of, with_primes
+from equiseek.progress import Pulse
 
 HIGHEST_ORDER, MOST_COUPLED = 8, 5
 _FUNCTION = re.compile(rf"\s*({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)\s*")
@@ -180,9 +182,7 @@ def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[E
     """x'' = f becomes x' and f, for the variables x and x'."""
     highest = {scope.symbol(*key, order): key for key, order in scope.orders.items()}
     rates, implicit = dict[Expr, Expr](), list[tuple[Expr, str]]()
-    for equation in equations:
-        sides = equation.statement.left, equation.statement.right
-        left, right = (scope.evaluate(side, equation.where, equation.bound) for side in sides)
+    for equation, left, right in _evaluated(equations, scope):
         if left in rates:
             raise InputError(
                 f"The variable '{highest[left][0]}' has two equations. Keep one of them."
@@ -199,6 +199,23 @@ def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[E
         symbols += chain[:-1]
         sides_of += [*chain[1:-1], rates[chain[-1]]]
     return symbols, sides_of
+
+
+def _evaluated(
+    equations: list[_Equation], scope: Definitions
+) -> Iterator[tuple[_Equation, Expr, Expr]]:
+    """Each with its two sides. Too large a lattice is refused after its first few cells."""
+    lines = [id(equation.statement) for equation in equations]
+    cell_counts, costs, pulse = Counter(lines), defaultdict(list), Pulse()
+    for done, (line, equation) in enumerate(zip(lines, equations, strict=True)):
+        pulse.tell("Expanding equation %d of %d.", done + 1, len(equations))
+        before, sides = scope.spent, (equation.statement.left, equation.statement.right)
+        left, right = (scope.evaluate(side, equation.where, equation.bound) for side in sides)
+        costs[line].append(scope.spent - before)
+        # The first cell also pays for what all share. The nodes of a graph are not alike.
+        if scope.cells.sizes and len(costs[line]) == 3:
+            scope.foresee(min(costs[line]) * (cell_counts[line] - 3))
+        yield equation, left, right
 
 
 def _solved(

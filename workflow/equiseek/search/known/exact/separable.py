@@ -15,6 +15,7 @@ from equiseek.search.known.text.canonical import Polynomial, degree_of
 
 Sparse = dict[int, dict[int, Fraction]]  # by column, then by row
 DEGREES, MOST_STEPS, MOST_ENTRIES = (2, 3), 6, 150_000
+MOST_LINKS = 60_000  # counting the symmetries of a denser graph takes minutes
 
 
 def separable_bound(sides: list[Polynomial], known_order: int) -> int | None:
@@ -24,6 +25,8 @@ def separable_bound(sides: list[Polynomial], known_order: int) -> int | None:
     if 2 in drives and not _squares_stand_alone(drives[2], set(drives.get(3, ()))):
         del drives[2]
     outputs = sorted({k for columns in drives.values() for k in columns})
+    if max(sum(map(len, terms.values())) for terms in (linear, *drives.values())) > MOST_LINKS:
+        return None
     if not outputs or not _reveal_the_rest(outputs, linear, len(sides)):
         return None
     # The constant terms drive the variables too, as the power 0 of any one of them.

@@ -15,7 +15,7 @@ import numpy as np
 from equiseek.groups.permutations import fewer_generators
 from equiseek.search.known.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.search.known.relabellings import Relabellings
-from equiseek.search.known.text.canonical import EVEN, Canonical, Monomial
+from equiseek.search.known.text.canonical import EVEN, Canonical, Monomial, Polynomial
 from equiseek.search.known.text.scales import Balance, Place
 
 MOST_SIGNS = 7  # in one product. In a longer one, no factor may change its sign.
@@ -29,11 +29,21 @@ def relabellings_of(form: Canonical, balance: Balance, centre: np.ndarray) -> Re
     sizes = dict(
         zip(balance.terms, classes_of(balance.log_coefficients, SAME_LOG).tolist(), strict=True)
     )
-    if np.ptp(balance.log_scales) > SAME_LOG:
+    if np.ptp(balance.log_scales) > SAME_LOG and _likens_terms(form, sizes):
         moves, order = _Drawing(form, sizes).whole().automorphisms()
         if order > found.order:
             found = Relabellings(moves, order, np.exp(balance.log_scales), centre, proved=False)
     return Relabellings(**vars(found) | {"moves": fewer_generators(found.moves)})
+
+
+def _likens_terms(form: Canonical, sizes: dict[tuple[Place, Monomial], int]) -> bool:
+    """Whether the sizes can give one colour to terms whose coefficients differ."""
+    sums: dict[Place, Polynomial] = {("side", k): side for k, side in enumerate(form.sides)}
+    for number, atom in enumerate(form.atoms):
+        sums |= {(number, index): dict(terms) for index, terms in enumerate(atom.arguments)}
+    pairs = {(size, abs(sums[place][monomial])) for (place, monomial), size in sizes.items()}
+    has_irrationals = any(atom.kind == "constant" for atom in form.atoms)
+    return has_irrationals or len(pairs) > len(set(sizes.values()))
 
 
 def reversing_move(form: Canonical) -> np.ndarray | None:
