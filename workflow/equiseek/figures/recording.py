@@ -20,6 +20,7 @@ MARKS = {
     Standing.SYMMETRY: ("o", "black"),
     Standing.NEAR: ("o", style.ORANGE),
     Standing.BROKEN: ("X", style.RED),
+    Standing.MISPLACES_JUMPS: ("P", style.RED),
     Standing.UNDECIDED: ("s", style.BLUE),
     Standing.UNCOVERED: ("d", style.GREY),
 }

@@ -169,6 +169,8 @@ def _rejected(result: "Result") -> list[tuple[str, str]]:
         failure = f"asymmetry test: broken by {as_interval(**candidate['interval'])}"
         if candidate["standing"] == "image not recorded":
             failure = f"coverage test: only {candidate['coverage']:.0%} of its image was recorded"
+        elif candidate["standing"] == "misplaces the jumps":
+            failure = "jump test: the motion carries on where it would have to jump"
         elif not candidate["interval"]["low"]:
             continue
         rows = np.array(candidate["rows"])

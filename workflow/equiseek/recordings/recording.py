@@ -28,11 +28,13 @@ class Recording:
     states: np.ndarray
     derivatives: np.ndarray | None
     pieces: np.ndarray  # the first row of each piece, and then the number of rows
+    jumps: np.ndarray  # the rows after which the state leaps, within a run
     runs: int
     clock: str
     step: float
     periods: dict[int, float]  # of the columns that hold an angle which goes round
     dropped: int
+    glitches: int  # of the dropped rows
     left_out: list[str]
 
     @property
@@ -176,11 +178,13 @@ def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list
     keep, measured = _independent(rows.values[:, :n], roles), rows.values.shape[1] > n
     within_run = (np.diff(rows.labels) == 0) & (np.diff(rows.times) > 0)
     states, periods = unwrap_angles(rows.values[:, keep], within_run)
-    pieces, runs, step = timing.cut(rows.times, states, rows.labels, measured)
+    pieces, jump, runs, step = timing.cut(rows.times, states, rows.labels, measured)
     # A glitch, or a code such as -9999, is cut off on both sides, and would distort every scale.
     lengths = np.diff(pieces)
     usable = np.repeat((lengths > 2) | (np.median(np.repeat(lengths, lengths)) < 10), lengths)
     pieces = np.unique(np.r_[0, usable.cumsum()][pieces])
+    after, before = np.r_[jump, False], np.r_[False, jump]
+    glitches, jumps = int((~usable & (after | before)).sum()), np.flatnonzero(after[usable][:-1])
     rows, states, dropped = rows[usable], states[usable], dropped + int((~usable).sum())
     ignored = [f"'{roles.names[k]}' ({why})" for k, why in roles.ignored.items()]
     return Recording(
@@ -189,6 +193,7 @@ def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list
         states=states,
         derivatives=rows.values[:, n:][:, keep] if measured else None,
         pieces=pieces,
+        jumps=jumps,
         runs=min(runs, len(pieces) - 1),
         clock=clock
         + (
@@ -197,6 +202,7 @@ def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list
         step=step,
         periods=periods,
         dropped=dropped,
+        glitches=glitches,
         left_out=ignored + unused,
     )
 

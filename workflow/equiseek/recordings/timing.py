@@ -97,8 +97,10 @@ def resampled(
 
 def cut(
     times: np.ndarray, states: np.ndarray, labels: np.ndarray, measured: bool
-) -> tuple[np.ndarray, int, float]:
-    """Where the pieces begin, how many trajectories there are, and the usual step."""
+) -> tuple[np.ndarray, np.ndarray, int, float]:
+    """Where the pieces begin, the steps that are cut only because the state jumps there, how many
+    trajectories there are, and the usual step.
+    """
     steps = np.diff(times)
     boundary = (np.diff(labels) != 0) | (steps <= 0)
     if boundary.mean() > 0.5 and len(steps) > 20 and not measured:
@@ -106,7 +108,7 @@ def cut(
             "Time does not rise from one row to the next in most rows. Name the clock with --time "
             "and the runs with --trajectory, or give the step with --dt."
         )
-    gap, usual = np.zeros_like(boundary), 0.0
+    gap, jump, usual = np.zeros_like(boundary), np.zeros_like(boundary), 0.0
     if not boundary.all():
         usual = float(np.median(steps[~boundary]))
         # Each trajectory may have its own sampling rate.
@@ -116,8 +118,8 @@ def cut(
             .transform("quantile", 0.7)
         )
         gap = steps > GAP * local.to_numpy()
-        gap |= _jumps(states)
-    return _edges(boundary | gap), int(boundary.sum()) + 1, usual
+        jump = _jumps(states) & ~gap & ~boundary
+    return _edges(boundary | gap | jump), jump, int(boundary.sum()) + 1, usual
 
 
 def _jumps(states: np.ndarray) -> np.ndarray:

@@ -15,9 +15,11 @@ from equiseek.groups.closure import invert
 from equiseek.oracles.selection import HALVES
 from equiseek.search.data.cloud import Cloud, shares_of_space
 from equiseek.search.data.halves import HalfSamples
+from equiseek.search.data.jumps import Jumps
 from equiseek.search.data.model import Model
 from equiseek.search.data.thresholds import (
     ERROR_RATE,
+    FEWEST_JUMPS,
     FINEST,
     MIN_COVERAGE,
     NARROW,
@@ -32,6 +34,7 @@ class Standing(Enum):
     SYMMETRY = "holds"
     NEAR = "slightly broken"
     BROKEN = "broken"
+    MISPLACES_JUMPS = "misplaces the jumps"
     UNDECIDED = "too uncertain"
     UNCOVERED = "image not recorded"
 
@@ -50,21 +53,36 @@ class Measurement:
     coverage: float  # the share of the visited space whose image was visited too
     loss: float
     loss_ratio: float
+    missed_jumps: int = 0
 
     @property
     def standing(self) -> Standing:
         if self.coverage < MIN_COVERAGE:
             return Standing.UNCOVERED
+        slight = self.asymmetry.estimate <= SLIGHT and self.asymmetry.high <= 2 * SLIGHT
+        if self.asymmetry.low > 0 and not slight:
+            return Standing.BROKEN
+        if not self.keeps_jumps:
+            return Standing.MISPLACES_JUMPS
         if self.asymmetry.low > 0:
-            slight = self.asymmetry.estimate <= SLIGHT and self.asymmetry.high <= 2 * SLIGHT
-            return Standing.NEAR if slight else Standing.BROKEN
-        return Standing.SYMMETRY if self.asymmetry.high < NARROW else Standing.UNDECIDED
+            return Standing.NEAR
+        is_clear = self.asymmetry.high < NARROW and not self.missed_jumps
+        return Standing.SYMMETRY if is_clear else Standing.UNDECIDED
+
+    @property
+    def keeps_jumps(self) -> bool:
+        """Or might, for all that the recording shows."""
+        return self.missed_jumps < FEWEST_JUMPS
+
+    @property
+    def fails_only_jumps(self) -> bool:
+        return self.asymmetry.low == 0 and not self.keeps_jumps
 
     @property
     def is_open(self) -> bool:
         """Whether it may be a symmetry, on better grounds than a wild extrapolation."""
         grounded = self.coverage >= MIN_COVERAGE / 2 or self.asymmetry.high < NARROW
-        return grounded and self.asymmetry.low == 0
+        return grounded and self.asymmetry.low == 0 and self.keeps_jumps
 
 
 def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
@@ -81,12 +99,12 @@ def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
 class Judge:
     """Measures maps. It draws no random numbers, so a map's standing does not depend on a seed."""
 
-    def __init__(self, model: Model, telling: np.ndarray) -> None:
+    def __init__(self, model: Model, telling: np.ndarray, jumps: Jumps | None) -> None:
         """Only the `telling` samples count towards coverage."""
         self.model, self.n, self.cloud = model, model.n, Cloud(model.x, model.lags)
         rows = np.random.default_rng(0).permutation(len(model.x))[:JUDGED_SAMPLES]
         self.x, self.y, self._held_out = model.x[rows], model.y[rows], model.oracle.residuals[rows]
-        self._telling = telling[rows]
+        self._telling, self._jumps = telling[rows], jumps
         self._space = shares_of_space(self.x[self._telling])
         self.predicted = model.oracle.field.value(self.x)
         moments = self.predicted.T @ self.predicted / len(rows)
@@ -123,7 +141,9 @@ class Judge:
         tested = covered if coverage >= MIN_COVERAGE / 2 else slice(None)
         loss = float(np.nan_to_num(np.square(errors[tested]).sum(axis=1).mean(), nan=1e100))
         plain = np.square(self._held_out[tested]).sum(axis=1).mean()
-        return Measurement(candidate, asymmetry, coverage, loss, loss / (plain + 1e-100))
+        missed_jumps = self._jumps.missed_by(candidate) if self._jumps else 0
+        ratio = loss / (plain + 1e-100)
+        return Measurement(candidate, asymmetry, coverage, loss, ratio, missed_jumps)
 
     def _untested(self, errors: np.ndarray, rows: np.ndarray) -> float:
         """How much asymmetry could hide in the samples whose images were not recorded.

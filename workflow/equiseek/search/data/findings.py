@@ -11,6 +11,7 @@ from equiseek.search.data.angles import Circles
 from equiseek.search.data.assemble import MeasuredGroup
 from equiseek.search.data.asymmetry import Measurement
 from equiseek.search.data.cycle import Cycle
+from equiseek.search.data.jumps import Jumps
 from equiseek.search.data.model import Model
 from equiseek.search.data.motions import Motion
 
@@ -45,6 +46,7 @@ class Findings:
     obstacle: Obstacle | None = None
     model: Model | None = None
     cycle: Cycle | None = None
+    jumps: Jumps | None = None
     search: Search | None = None
     saturated: dict[int, float] = field(default_factory=dict)
 

@@ -71,7 +71,7 @@ def _follow(generator: np.ndarray, fitter: Fitter) -> Motion:
         # The generator's own error grows along the way, and is no asymmetry of the data.
         polished = across.polish(move) if fitter.mismatch(move[None])[0] < NARROW else move
         moves.append(judge.measure(polished if gaps(polished, move) < 0.1 else move, len(ANGLES)))
-        if moves[-1].standing in (Standing.BROKEN, Standing.UNCOVERED):
+        if moves[-1].standing in (Standing.BROKEN, Standing.MISPLACES_JUMPS, Standing.UNCOVERED):
             return Motion(generator, moves[-1], is_rotation)
     worst = max(moves, key=lambda move: (move.asymmetry.low, move.asymmetry.high))
     return Motion(generator, worst, is_rotation)

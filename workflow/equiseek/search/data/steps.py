@@ -20,6 +20,7 @@ from equiseek.search.data.asymmetry import Judge, Standing
 from equiseek.search.data.candidates import Fitter, padded, propose
 from equiseek.search.data.cycle import find_cycle
 from equiseek.search.data.findings import Findings, Obstacle, Search
+from equiseek.search.data.jumps import find_jumps
 from equiseek.search.data.model import Model, OracleChoice, fit_model
 from equiseek.search.data.motions import find_motions
 from equiseek.search.data.series import Series, as_series, whitening
@@ -57,12 +58,12 @@ def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice = 
         return replace(found, obstacle=Obstacle.TOO_FEW)
     cycle = find_cycle(series, model)
     telling = cycle.away if cycle else np.ones(len(model.x), bool)
-    found = replace(found, model=model, cycle=cycle)
+    found = replace(found, model=model, cycle=cycle, jumps=find_jumps(lifted, frame))
     if obstacle := _obstacle_in_motion(series, model, telling):
         return replace(found, obstacle=obstacle)
 
     tell("[2/3] Fitting it again to halves of the data.")
-    judge = Judge(model, telling)
+    judge = Judge(model, telling, found.jumps)
     fitter = Fitter(judge, _field_to_search(model, frame, choice), frame, circles, affine)
     tell("[3/3] Searching for symmetries.")
     return replace(found, search=_search(fitter, np.random.default_rng(seed)))

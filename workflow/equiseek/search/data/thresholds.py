@@ -10,6 +10,7 @@ SLIGHT = 2 * NARROW  # the most by which a group is broken and still called near
 MIN_COVERAGE = 0.4  # an orbit and its image can overlap only in part, and still test a map there
 ALIKE = 3  # asymmetries within this factor may have one cause, so they make one near group
 DISTINCT = 0.2  # maps nearer than this, in their largest entry, are one
+FEWEST_JUMPS = 4  # fewer could be accidents of the recording
 
 # The error bars
 FINEST = 2e-3  # filters and sampling err by about this share, in ways that resampling cannot see

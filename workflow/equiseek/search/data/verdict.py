@@ -40,6 +40,8 @@ def verdict_of(found: Findings, affine: bool, seed: int, choice: OracleChoice) -
     if search.resolution > NARROW:
         return replace(result, reason=wording.TOO_WEAK, approximate=_unclaimed(found, search))
     doubts = _doubts(search)
+    if found.jumps and found.jumps.may_be_restarts and _rests_on_jumps(search):
+        doubts.append(wording.RESET_OR_RESTART)
     if wording.OPEN_MOTION in doubts and len(search.exact.elements) > 2:
         return replace(result, reason=wording.OPEN_MOTION)
     result = _with_group(result, found, search.exact)
@@ -62,6 +64,8 @@ def _doubts(search: Search) -> list[str]:
     """Why the group found might not be the whole group."""
     standings = {c.standing for c in search.candidates if c.is_open and c.map not in search.near}
     doubts = [wording.OPEN_MAPS[standing] for standing in Standing if standing in standings]
+    if any(c.is_open and c.missed_jumps for c in search.candidates):
+        doubts = [wording.FEW_JUMPS]
     # Steps along a motion that is broken by less than their error bars would pass in any case.
     blind = max(each.asymmetry.high for each in search.exact.elements)
     for motion in search.motions:
@@ -69,6 +73,11 @@ def _doubts(search: Search) -> list[str]:
         if motion.is_undecided or (faint and (doubts or len(search.exact.elements) > 2)):
             return [wording.OPEN_MOTION]
     return doubts
+
+
+def _rests_on_jumps(search: Search) -> bool:
+    measured = [*search.candidates, *(motion.worst for motion in search.motions)]
+    return any(each.fails_only_jumps for each in measured)
 
 
 def _with_group(result: Result, found: Findings, group: MeasuredGroup) -> Result:
@@ -153,7 +162,7 @@ def _details(found: Findings, choice: OracleChoice) -> dict[str, Any]:
 def _candidates(found: Findings, search: Search) -> list[dict[str, Any]]:
     slight = [e for e in search.near.elements if e.map not in search.exact]
     others = [c for c in search.candidates if c.map not in search.near]
-    others.sort(key=lambda each: each.standing is Standing.UNCOVERED)
+    others.sort(key=lambda each: (each.standing is Standing.UNCOVERED, not each.fails_only_jumps))
     return [
         {
             "rows": found.exported(each.map)[:-1].tolist(),

@@ -11,6 +11,14 @@ TOO_WEAK = (
     f"The data are too few or too noisy to have refuted a map broken by {NARROW:.0%}. {MORE_DATA}"
 )
 OPEN_MOTION = f"The data can neither confirm nor rule out a continuous symmetry. {MORE_DATA}"
+FEW_JUMPS = (
+    "A map fits the motion between the jumps. It misplaces a few of those, but too few to refute "
+    "it. Record more jumps, and the motion near their images."
+)
+RESET_OR_RESTART = (
+    "A map fits everything but the jumps, which all land at one state. If they are resets, it is "
+    "no symmetry. If they are the starts of runs, mark those with --trajectory."
+)
 OPEN_MAPS = {
     Standing.UNDECIDED: (
         f"A map fits, but the data could not have refuted it, were it broken by {NARROW:.0%}. "
@@ -77,6 +85,7 @@ def notes(found: Findings, choice: OracleChoice) -> list[str]:
         )
     for column, period in found.circles.periods.items():
         lines.append(f"'{names[column]}' is an angle: maps hold up to turns of {period:.6g}.")
+    lines += _cuts(found)
     if found.search:
         lines += _near_motion(found.search)
     if found.model:
@@ -85,6 +94,28 @@ def notes(found: Findings, choice: OracleChoice) -> list[str]:
         lines.append(
             "Nothing is proved from data. Maps act on the recorded columns only: a symmetry that "
             "leaves them all alone, as Lorenz's leaves z, cannot show."
+        )
+    return lines
+
+
+def _cuts(found: Findings) -> list[str]:
+    """What was cut out of the runs, and so is no part of any asymmetry."""
+    recording, lines = found.recording, []
+    if found.jumps:
+        lines.append(
+            f"The state jumps {len(recording.jumps):,} times, as at an impact or a reset. The "
+            "asymmetry is that of the motion in between. A map is also rejected if it takes the "
+            "jumps to places where the motion carries on."
+        )
+    elif recording.glitches:
+        lines.append(
+            f"{recording.glitches:,} isolated row(s) were dropped as glitches. If they are real "
+            "spikes, they were not tested: sample more often."
+        )
+    elif len(recording.jumps):
+        lines.append(
+            f"The recording was cut at {len(recording.jumps):,} sudden jump(s). If those belong to "
+            "the dynamics, they were not tested."
         )
     return lines
 
