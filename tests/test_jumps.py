@@ -85,3 +85,28 @@ def test_repeats_of_one_run_cannot_be_told_from_resets():
     result = discover(bouncing(starts=(np.full(10, 1.5), np.zeros(10)), rows=700).reshape(-1, 2))
     assert result.verdict == "inconclusive"
     assert "--trajectory" in result.reason
+
+
+def test_kicks_at_random_times_are_not_taken_for_impacts():
+    """A few fall, by chance, where no path passes."""
+    runs = bouncing(starts=np.random.default_rng(0).uniform(-1.5, 1.5, (2, 150)), rows=40)
+    x, v = runs[:, -1].T
+    result = discover(np.concatenate([runs, bouncing(starts=(x, v + 1.2), rows=40)], axis=1))
+    assert "they were not tested" in words(result)
+    assert "jump test" not in words(result)
+
+
+def test_many_glitches_are_no_jumps():
+    runs = bouncing()
+    result = discover(runs + 3 * (np.random.default_rng(1).random(runs.shape) < 0.01))
+    assert_same_set(matrices_of(result), INVERSION, 0.01)
+    assert "as at an impact" not in words(result)
+
+
+def test_a_telegraph_signal_that_favours_one_level_is_not_called_symmetric():
+    rng = np.random.default_rng(0)
+    stays = rng.exponential(np.tile([50, 200], 40)).astype(int) + 3
+    levels = np.repeat(np.tile([1.0, -1.0], 40), stays)
+    result = discover((levels + rng.normal(0, 0.04, len(levels)))[:, None])
+    assert (result.verdict, len(result.elements)) == ("inconclusive", 1)
+    assert "between levels" in result.reason

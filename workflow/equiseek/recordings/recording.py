@@ -183,8 +183,8 @@ def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list
     lengths = np.diff(pieces)
     usable = np.repeat((lengths > 2) | (np.median(np.repeat(lengths, lengths)) < 10), lengths)
     pieces = np.unique(np.r_[0, usable.cumsum()][pieces])
-    after, before = np.r_[jump, False], np.r_[False, jump]
-    glitches, jumps = int((~usable & (after | before)).sum()), np.flatnonzero(after[usable][:-1])
+    glitches = int((~usable & (np.r_[jump, False] | np.r_[False, jump])).sum())
+    jumps = timing.lasting_jumps(states, jump, usable)
     rows, states, dropped = rows[usable], states[usable], dropped + int((~usable).sum())
     ignored = [f"'{roles.names[k]}' ({why})" for k, why in roles.ignored.items()]
     return Recording(

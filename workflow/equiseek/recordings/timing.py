@@ -132,6 +132,18 @@ def _jumps(states: np.ndarray) -> np.ndarray:
     return np.asarray(speeds > JUMP * np.maximum(around, np.median(speeds[speeds > 0])))
 
 
+def lasting_jumps(states: np.ndarray, jump: np.ndarray, usable: np.ndarray) -> np.ndarray:
+    """The usable rows after which the state jumps, and does not come back as from a glitch."""
+    kept = np.flatnonzero(usable)
+    rows = np.flatnonzero(jump[kept[:-1]])
+    points = states / (states[usable].std(axis=0) + 1e-100)
+    leap, lasting = (
+        np.linalg.norm(points[later] - points[kept[rows]], axis=1)
+        for later in (kept[rows] + 1, kept[rows + 1])
+    )
+    return rows[lasting > leap / 2]
+
+
 def evenly_sampled(
     times: np.ndarray, states: np.ndarray, pieces: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -23,6 +23,7 @@ class Obstacle(Enum):
     PLANE = auto()
     FROZEN = auto()
     NOISE = auto()
+    STEPS = auto()
     ARC = auto()
     CYCLE = auto()
 

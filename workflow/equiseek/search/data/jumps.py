@@ -39,7 +39,7 @@ class Jumps:
 
 
 def find_jumps(recording: Recording, frame: Frame) -> Jumps | None:
-    """Those that the state brings about. Glitches and the starts of new runs are no such jumps."""
+    """Those that the state brings about. Kicks and the starts of new runs are no such jumps."""
     rows = recording.jumps[:: 1 + len(recording.jumps) // MOST_JUMPS]
     if len(rows) < FEWEST_JUMPS:
         return None
@@ -52,11 +52,21 @@ def find_jumps(recording: Recording, frame: Frame) -> Jumps | None:
     ahead = points[rows] + NEARBY * velocities / (speeds[:, None] + 1e-100)
     passages = _Passages(points, pieces)
     barred = ~passages.carry_on(ahead, speeds)
-    rows = rows[barred]
-    if len(rows) < FEWEST_JUMPS or not _follow_a_rule(points[rows], points[rows + 1]):
+    # Of many kicks at random times, a few fall where no path happens to pass.
+    rows, fewest = rows[barred], max(FEWEST_JUMPS, len(rows) / 2)
+    if len(rows) < fewest or not _follow_a_rule(points[rows], points[rows + 1]):
         return None
     scatter = np.linalg.norm(points[rows + 1].std(axis=0))
     return Jumps(points[rows], ahead[barred], speeds[barred], passages, bool(scatter < NEARBY))
+
+
+def only_jumps(recording: Recording, frame: Frame) -> bool:
+    """Whether the state stays put between its jumps, as a telegraph signal does."""
+    if len(recording.jumps) < FEWEST_JUMPS:
+        return False
+    points, lengths = frame.points(recording.states), np.diff(recording.pieces)
+    levels = np.add.reduceat(points, recording.pieces[:-1]) / lengths[:, None]
+    return bool(np.square(points - np.repeat(levels, lengths, axis=0)).mean() < CELL**2)
 
 
 class _Passages:

@@ -20,7 +20,7 @@ from equiseek.search.data.asymmetry import Judge, Standing
 from equiseek.search.data.candidates import Fitter, padded, propose
 from equiseek.search.data.cycle import find_cycle
 from equiseek.search.data.findings import Findings, Obstacle, Search
-from equiseek.search.data.jumps import find_jumps
+from equiseek.search.data.jumps import find_jumps, only_jumps
 from equiseek.search.data.model import Model, OracleChoice, fit_model
 from equiseek.search.data.motions import find_motions
 from equiseek.search.data.series import Series, as_series, whitening
@@ -59,6 +59,8 @@ def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice = 
     cycle = find_cycle(series, model)
     telling = cycle.away if cycle else np.ones(len(model.x), bool)
     found = replace(found, model=model, cycle=cycle, jumps=find_jumps(lifted, frame))
+    if model.lag and only_jumps(lifted, frame):
+        return replace(found, obstacle=Obstacle.STEPS)
     if obstacle := _obstacle_in_motion(series, model, telling):
         return replace(found, obstacle=obstacle)
 

@@ -40,6 +40,10 @@ OBSTACLES = {
         "A column, or a difference of columns, is mostly noise: its past does not predict its next "
         "sample. Leave it out with --columns. If it does carry a signal, sample it more often."
     ),
+    Obstacle.STEPS: (
+        "The state changes only by sudden jumps between levels, so there is no motion to test. "
+        "Compare the times spent at each level, or sample fast enough to resolve the jumps."
+    ),
     Obstacle.ARC: (
         "The states lie on a short stretch of curve, which says little about the system. Record "
         "for longer, or from more starting points."
@@ -107,15 +111,15 @@ def _cuts(found: Findings) -> list[str]:
             "asymmetry is that of the motion in between. A map is also rejected if it takes the "
             "jumps to places where the motion carries on."
         )
-    elif recording.glitches:
-        lines.append(
-            f"{recording.glitches:,} isolated row(s) were dropped as glitches. If they are real "
-            "spikes, they were not tested: sample more often."
-        )
     elif len(recording.jumps):
         lines.append(
             f"The recording was cut at {len(recording.jumps):,} sudden jump(s). If those belong to "
             "the dynamics, they were not tested."
+        )
+    if recording.glitches:
+        lines.append(
+            f"{recording.glitches:,} isolated row(s) were dropped as glitches. If they are real "
+            "spikes, they were not tested: sample more often."
         )
     return lines
 
