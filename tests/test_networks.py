@@ -25,7 +25,7 @@ from equiseek.search.known.exact import separable
 from equiseek.search.known.exact.completeness import upper_bound
 from equiseek.search.known.relabellings import Relabellings
 from equiseek.search.known.text.canonical import Canonical
-from equiseek.studies.commands import measure, time_against_cells
+from equiseek.studies.commands import NETWORKS, measure, time_against_cells
 
 NAGUMO = "u[i]' = u[i]*(1 - u[i])*(u[i] - 0.3) + 0.2*sum(u[j] - u[i])"
 LORENZ_CELLS = (
@@ -307,7 +307,7 @@ def test_a_graph_is_drawn_in_balanced_units_only_if_they_liken_terms(monkeypatch
     monkeypatch.setattr(
         ColouredGraph, "automorphisms", lambda graph: searches.append(1) or automorphisms(graph)
     )
-    assert discover(NAGUMO, graph=nx.star_graph(45)).name == "S45"
+    assert discover(NETWORKS["FitzHugh-Nagumo ring"], indices={"i": 21}).name == "D21"
     assert len(searches) == 1
     # The first cell is held in units half as large.
     lopsided = "u[i]' = u[i+1] - u[i]^2; u[0]' = 2*u[1] - u[0]^2/2; u[44]' = u[0]/2 - u[44]^2"
