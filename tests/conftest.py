@@ -11,7 +11,7 @@ from hypothesis import Phase, settings
 
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
-from equiseek.job import configure_tensorflow
+from equiseek.runtime.tensorflow import configure_tensorflow
 
 configure_tensorflow(1)
 # Shrinking a failure can take minutes here, since each example is a whole search.

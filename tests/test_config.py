@@ -10,9 +10,9 @@ from packaging.requirements import Requirement
 
 from conftest import ROOT
 from equiseek import InputError
-from equiseek.config import validate
 from equiseek.dynamics.simulate import simulate
-from equiseek.plan import Plan
+from equiseek.pipeline.config import validate
+from equiseek.pipeline.plan import Plan
 
 
 def changed(config, key, value):

@@ -12,7 +12,7 @@ from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
 from equiseek import InputError, Result, discover
 from equiseek.dynamics.system import build_system
 from equiseek.groups.closure import close
-from equiseek.search.known.exact.proof import prove
+from equiseek.search.known.verdict.proof import prove
 from equiseek.studies.discovery import advected_ring, cubic_crystal
 
 

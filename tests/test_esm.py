@@ -4,7 +4,6 @@ import tensorflow as tf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from equiseek.checkpoint import Checkpoint
 from equiseek.dynamics.fields import BatchFunction
 from equiseek.dynamics.system import build_system
 from equiseek.esm.blocks import FUNCTIONS
@@ -14,6 +13,7 @@ from equiseek.esm.prune import apply_removals, judge, merge_distance, remove_loc
 from equiseek.esm.schedules import scheduled
 from equiseek.esm.training import Trainer, initial_state
 from equiseek.oracles.network import Network
+from equiseek.runtime.checkpoint import Checkpoint
 from plain_esm import PlainEsm
 
 PROTOCOL = {

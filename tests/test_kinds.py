@@ -11,7 +11,7 @@ from equiseek import discover
 from equiseek.dynamics.system import build_system
 from equiseek.figures.discovery import draw
 from equiseek.search.api import investigate
-from equiseek.search.known.exact.proof import prove
+from equiseek.search.known.verdict.proof import prove
 
 PATCH = {"x": "-x*(1 + heaviside(1 - (x - 30)^2 - y^2))", "y": "-2*y"}
 SCALING, ROTATION = [["1", "0", "0"], ["0", "0", "0"]], [["0", "-1", "0"], ["1", "0", "0"]]

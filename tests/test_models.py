@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from conftest import DOUBLE_WELL, run, trajectories
 from equiseek import InputError, discover
-from equiseek.config import validate
 from equiseek.dynamics.simulate import simulate
 from equiseek.models.reading import read_model
-from equiseek.plan import Plan
+from equiseek.pipeline.config import validate
+from equiseek.pipeline.plan import Plan
 from equiseek.search.api import investigate
 
 STATE = np.array([[0.7, -0.4]])

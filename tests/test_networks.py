@@ -14,17 +14,17 @@ from hypothesis import strategies as st
 
 from conftest import ROOT, command
 from equiseek import InputError, Result, discover
+from equiseek.answers import result as result_module
 from equiseek.dynamics.system import build_system
-from equiseek.groups import result as result_module
 from equiseek.groups import structure as structure_names
 from equiseek.groups.permutations import PermutationGroup
 from equiseek.models.definitions import Definitions
-from equiseek.search.known import structure
-from equiseek.search.known.coloured_graph import ColouredGraph
-from equiseek.search.known.exact import separable
-from equiseek.search.known.exact.completeness import upper_bound
-from equiseek.search.known.relabellings import Relabellings
+from equiseek.search.known.text import structure
 from equiseek.search.known.text.canonical import Canonical
+from equiseek.search.known.text.coloured_graph import ColouredGraph
+from equiseek.search.known.text.exact import separable
+from equiseek.search.known.text.exact.completeness import upper_bound
+from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.studies.commands import NETWORKS, measure, time_against_cells
 
 NAGUMO = "u[i]' = u[i]*(1 - u[i])*(u[i] - 0.3) + 0.2*sum(u[j] - u[i])"

@@ -8,15 +8,15 @@ import pytest
 
 from conftest import ROOT, run
 from equiseek import InputError
-from equiseek.config import validate
-from equiseek.draws import Draw, counted
 from equiseek.dynamics.simulate import simulate
 from equiseek.oracles.published import publish_oracle, require_settings, unpacked
-from equiseek.plan import Plan
-from equiseek.provenance import publish
+from equiseek.pipeline.config import validate
+from equiseek.pipeline.draws import Draw, counted
+from equiseek.pipeline.plan import Plan
+from equiseek.pipeline.provenance import publish
+from equiseek.pipeline.tally import by_figure
 from equiseek.storage import Record, load_json, load_record, save_json, save_record
 from equiseek.studies.outcomes import split_of
-from equiseek.tables.tally import by_figure
 
 ORACLES = ROOT / "results/published/oracles"
 DRAWS = ROOT / "workflow/resources/draws.json"

@@ -9,12 +9,12 @@ from functools import partial
 
 import pytest
 
-from equiseek.checkpoint import Checkpoint
-from equiseek.config import validate
 from equiseek.dynamics.simulate import samples, simulate
 from equiseek.esm.experiment import run_esm
 from equiseek.oracles.training import train_oracle
-from equiseek.plan import Plan
+from equiseek.pipeline.config import validate
+from equiseek.pipeline.plan import Plan
+from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.storage import load_record
 
 CHILD = "import pickle, sys; pickle.load(sys.stdin.buffer)()"

@@ -9,8 +9,8 @@ import pytest
 
 from conftest import ROOT
 from equiseek import InputError, Result
-from equiseek.checkpoint import Checkpoint, fingerprint
-from equiseek.provenance import publish
+from equiseek.pipeline.provenance import publish
+from equiseek.runtime.checkpoint import Checkpoint, fingerprint
 from equiseek.storage import Record, load_json, load_record, save_record, write_atomically
 from equiseek.studies.robustness import judged_runs
 from equiseek.tables.write import write_table

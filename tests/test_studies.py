@@ -1,8 +1,8 @@
 import numpy as np
 
-from equiseek.config import validate
 from equiseek.dynamics.simulate import simulate
-from equiseek.plan import Plan
+from equiseek.pipeline.config import validate
+from equiseek.pipeline.plan import Plan
 from equiseek.storage import save_json
 from equiseek.studies.discovery import discover_over_seeds, recovery, time_against_size
 from equiseek.studies.robustness import judged_runs, linearisation_pairs, success_rates

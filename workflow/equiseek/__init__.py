@@ -7,13 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from equiseek.errors import InputError
+from equiseek.moved import keep_old_names
 
 if TYPE_CHECKING:
-    from equiseek.groups.result import Element, Result
+    from equiseek.answers.result import Element, Result
     from equiseek.search.api import discover
 
 __all__ = ["Element", "InputError", "Result", "discover"]
-_HOMES = {"Element": "groups.result", "Result": "groups.result", "discover": "search.api"}
+_HOMES = {"Element": "answers.result", "Result": "answers.result", "discover": "search.api"}
+
+keep_old_names()
 
 
 def __getattr__(name: str) -> Any:

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from equiseek.errors import InputError
-from equiseek.garbage import collected_rarely
+from equiseek.runtime.garbage import collected_rarely
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 EQUATIONS, RECORDINGS = "Equations", "Recordings"
@@ -186,7 +186,7 @@ def inspect(
 @app.command()
 def init(directory: Annotated[Path, typer.Argument(help="Where to write it.")]) -> None:
     """Write the Snakemake workflow and its configuration into a directory."""
-    from equiseek.scaffold import write_workflow
+    from equiseek.pipeline.scaffold import write_workflow
 
     write_workflow(directory)
     print(f"Wrote the workflow to {directory}. Run `snakemake` there.")

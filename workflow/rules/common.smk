@@ -7,14 +7,14 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 import equiseek
-from equiseek.config import validate
-from equiseek.draws import counted, key_of
+from equiseek.pipeline.config import validate
+from equiseek.pipeline.draws import counted, key_of
 from equiseek.dynamics.system_file import read_yaml
-from equiseek.imports import files_behind
-from equiseek.job import use_plain_interpreter_path
+from equiseek.pipeline.imports import files_behind
+from equiseek.pipeline.job import use_plain_interpreter_path
 from equiseek.oracles.published import require_settings
-from equiseek.plan import Plan
-from equiseek.summary import summarise
+from equiseek.pipeline.plan import Plan
+from equiseek.pipeline.summary import summarise
 
 
 @contextmanager

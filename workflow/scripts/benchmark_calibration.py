@@ -4,7 +4,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the job's threads are spent on worke
 
 from equiseek.figures.studies import draw_calibration
 from equiseek.figures.style import save
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.storage import write_atomically
 from equiseek.studies.calibration import calibrate, summarise
 from equiseek.tables.write import write_table

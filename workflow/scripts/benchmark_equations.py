@@ -1,6 +1,6 @@
 from equiseek.figures.studies import draw_scaling
 from equiseek.figures.style import save
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.studies.discovery import time_against_size
 from equiseek.tables.write import write_table
 

@@ -1,4 +1,4 @@
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.studies.commands import time_against_rows
 from equiseek.tables.write import write_table
 

@@ -1,4 +1,4 @@
-from equiseek.job import configure_tensorflow, running
+from equiseek.pipeline.job import configure_tensorflow, running
 from equiseek.studies.speed import compare
 from equiseek.tables.write import write_table
 

@@ -1,4 +1,4 @@
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.storage import load_record, save_json
 from equiseek.studies.outcomes import outcomes_over_seeds
 

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.storage import load_json, save_json
 
 with running(snakemake):

@@ -1,6 +1,6 @@
 from equiseek.figures.landscape import draw
 from equiseek.figures.style import save, with_remarks
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.storage import load_record
 
 with running(snakemake):

@@ -1,6 +1,6 @@
 from equiseek.figures.oracles import draw
 from equiseek.figures.style import save
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.storage import load_record
 
 with running(snakemake):

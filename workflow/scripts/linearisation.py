@@ -1,4 +1,4 @@
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.studies.robustness import judged_runs, linearisation_pairs
 from equiseek.tables.write import write_table
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from equiseek.job import running
-from equiseek.overview import caption, write_overview
+from equiseek.pipeline.job import running
+from equiseek.pipeline.overview import caption, write_overview
 
 with running(snakemake):
     given = snakemake.input

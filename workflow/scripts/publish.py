@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from equiseek.job import running
 from equiseek.oracles.published import publish_oracle
-from equiseek.provenance import publish
+from equiseek.pipeline.job import running
+from equiseek.pipeline.provenance import publish
 
 with running(snakemake):
     given, target = snakemake.input, Path("results/published")

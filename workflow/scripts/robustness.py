@@ -1,6 +1,6 @@
 from equiseek.figures.studies import draw_robustness
 from equiseek.figures.style import save
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.studies.robustness import judged_runs, success_rates
 from equiseek.tables.write import write_table
 

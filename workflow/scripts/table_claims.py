@@ -4,12 +4,12 @@ import pandas as pd
 import yaml
 
 from equiseek import Result
-from equiseek.draws import Draw
-from equiseek.job import running
+from equiseek.pipeline.draws import Draw
+from equiseek.pipeline.job import running
+from equiseek.pipeline.tally import by_figure
 from equiseek.storage import load_record
 from equiseek.tables.claims import tabulate
 from equiseek.tables.readings import counts_as_written
-from equiseek.tables.tally import by_figure
 from equiseek.tables.write import write_table
 
 with running(snakemake):

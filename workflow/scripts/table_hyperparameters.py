@@ -1,4 +1,4 @@
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.tables.hyperparameters import tabulate
 from equiseek.tables.write import write_table
 

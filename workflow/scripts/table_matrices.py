@@ -1,5 +1,5 @@
 from equiseek import Result
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.tables.matrices import tabulate
 from equiseek.tables.write import write_table
 

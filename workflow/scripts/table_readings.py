@@ -2,7 +2,7 @@ from pathlib import Path
 
 import yaml
 
-from equiseek.job import running
+from equiseek.pipeline.job import running
 from equiseek.storage import load_record
 from equiseek.tables.readings import Experiment, tabulate
 from equiseek.tables.write import write_table

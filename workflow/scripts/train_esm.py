@@ -1,5 +1,5 @@
 from equiseek.esm.experiment import run_esm
-from equiseek.job import checkpoint_of, running, share_compilations
+from equiseek.pipeline.job import checkpoint_of, running, share_compilations
 from equiseek.storage import load_record, save_record
 
 with running(snakemake):

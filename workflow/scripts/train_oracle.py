@@ -1,5 +1,6 @@
 from equiseek.dynamics.simulate import samples
-from equiseek.job import checkpoint_of, importing_without, running
+from equiseek.pipeline.job import checkpoint_of, running
+from equiseek.runtime.tensorflow import importing_without
 from equiseek.storage import load_record, save_record
 
 with running(snakemake):

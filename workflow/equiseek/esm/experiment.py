@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equiseek.checkpoint import Checkpoint, State
 from equiseek.dynamics.simulate import samples
 from equiseek.dynamics.system import System, build_system
 from equiseek.groups.metric import group_metric
-from equiseek.job import import_tensorflow_alone
 from equiseek.oracles.network import Network
+from equiseek.runtime.checkpoint import Checkpoint, State
+from equiseek.runtime.tensorflow import import_tensorflow_alone
 from equiseek.storage import Record
 
 if TYPE_CHECKING:

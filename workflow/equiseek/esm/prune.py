@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equiseek.checkpoint import Checkpoint, State
+from equiseek.answers.element import Element
+from equiseek.answers.result import Result
 from equiseek.dynamics.fields import Field
 from equiseek.dynamics.simulate import samples
 from equiseek.dynamics.system import System
 from equiseek.esm.evaluate import branch_losses, refine, squared_errors
 from equiseek.esm.experiment import add_group_metric, problem_of, trainer_for
-from equiseek.groups.element import Element
 from equiseek.groups.metric import aed, group_metric, nearest_product_table
 from equiseek.groups.naming import generators_of, name_of
-from equiseek.groups.result import Result
+from equiseek.runtime.checkpoint import Checkpoint, State
 from equiseek.storage import Record
 
 if TYPE_CHECKING:

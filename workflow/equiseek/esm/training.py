@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import tensorflow as tf
 
-from equiseek.checkpoint import Checkpoint, State
 from equiseek.dynamics.system import System
 from equiseek.esm.blocks import Block, EquationBlock, LinearisedBlock, OracleBlock
 from equiseek.esm.losses import equivariance_loss, repetition_loss
 from equiseek.esm.schedules import hyperparameters
 from equiseek.oracles.network import Network
-from equiseek.progress import Progress
+from equiseek.runtime.checkpoint import Checkpoint, State
+from equiseek.runtime.progress import Progress
 
 log = logging.getLogger("equiseek")
 

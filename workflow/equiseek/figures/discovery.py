@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from equiseek.answers.describe import headline
+from equiseek.answers.element import Element, homogeneous
+from equiseek.answers.result import Result
 from equiseek.figures import style
 from equiseek.figures.planes import best_plane
 from equiseek.groups.closure import expm
-from equiseek.groups.describe import headline
-from equiseek.groups.element import Element, homogeneous
-from equiseek.groups.result import Result
 
 MOST_IMAGES, MOST_MATRICES = 48, 12
 LARGEST_DRAWN = 200  # variables, for the matrices and the motions

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from equiseek.figures import style
 from equiseek.figures.curves import legend_below
-from equiseek.plan import describe_oracle
+from equiseek.pipeline.plan import describe_oracle
 from equiseek.storage import Record
 
 

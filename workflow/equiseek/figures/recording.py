@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from equiseek.answers.element import Element
+from equiseek.answers.result import Result
 from equiseek.figures import style
 from equiseek.figures.planes import best_plane
-from equiseek.groups.element import Element
-from equiseek.groups.result import Result
 from equiseek.recordings.recording import Recording
 from equiseek.search.data.asymmetry import Standing
 from equiseek.search.data.thresholds import NARROW

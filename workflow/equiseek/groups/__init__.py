@@ -1,1 +1,1 @@
-"""Finite matrix groups in NumPy: distances, closure, names and exact entries."""
+"""Group theory in NumPy: closure, permutation groups, lattices, names and exact entries."""

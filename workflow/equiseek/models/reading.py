@@ -13,9 +13,9 @@ from equiseek.dynamics.system import System
 from equiseek.dynamics.system_file import MAX_FILE_BYTES, read_yaml
 from equiseek.dynamics.text import read_text
 from equiseek.errors import InputError, did_you_mean
-from equiseek.models import objects
 from equiseek.models.cells import read_cells
-from equiseek.models.functions import read_function
+from equiseek.models.formats import objects
+from equiseek.models.formats.functions import read_function
 from equiseek.models.model import Model
 from equiseek.models.statements import Statement, split_statements
 from equiseek.models.typed import read_typed
@@ -64,10 +64,10 @@ def _read_file(path: Path, request: Request) -> Model:
             f"Indices and graphs do not apply to {path}. Type one cell's equations instead."
         )
     if suffix == ".ode":
-        from equiseek.models.xpp import read_xpp
+        from equiseek.models.formats.xpp import read_xpp
 
         return read_xpp(path, request.parameters, request.domain)
-    from equiseek.models.sbml import read_sbml
+    from equiseek.models.formats.sbml import read_sbml
 
     return read_sbml(path, request.parameters, request.domain)
 

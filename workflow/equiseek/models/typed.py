@@ -19,7 +19,7 @@ from equiseek.models.cells import Cells
 from equiseek.models.definitions import Definition, Definitions, cell_of, indices_of, is_general
 from equiseek.models.model import Model
 from equiseek.models.statements import HEAD, INDEX, MARKED, Statement, texts_of, with_primes
-from equiseek.progress import Pulse
+from equiseek.runtime.progress import Pulse
 
 HIGHEST_ORDER, MOST_COUPLED = 8, 5
 _FUNCTION = re.compile(rf"\s*({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)\s*")

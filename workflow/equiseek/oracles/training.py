@@ -6,10 +6,10 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from equiseek.checkpoint import Checkpoint
 from equiseek.errors import InputError
 from equiseek.oracles.network import Network
-from equiseek.progress import Progress
+from equiseek.runtime.checkpoint import Checkpoint
+from equiseek.runtime.progress import Progress
 from equiseek.storage import Record
 
 Samples = tuple[np.ndarray, np.ndarray]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from equiseek.groups.notation import percent
+from equiseek.answers.notation import percent
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.sensors import saturated_shares
 

@@ -20,7 +20,7 @@ from equiseek.recordings.blocks import (
     same_columns,
     stack,
 )
-from equiseek.recordings.containers import opened
+from equiseek.recordings.formats.opening import opened
 from equiseek.recordings.layout import Ambiguous, Layout, is_vector, side_by_side
 from equiseek.recordings.tree import (
     Address,

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.answers.result import Result
 from equiseek.dynamics.system_file import MAX_FILE_BYTES
 from equiseek.dynamics.text import read_text
 from equiseek.errors import InputError
-from equiseek.groups.result import Result
 
 MODEL_SUFFIXES = (".yaml", ".yml", ".json", ".xml", ".sbml", ".ant", ".antimony", ".ode")
 FOR_RECORDINGS = ("dataset", "time", "trajectory", "columns", "dt", "derivatives", "oracle")
@@ -119,7 +119,7 @@ def _investigate_model(
     source: Any, affine: bool | None, seed: int, reversing: bool = False, **options: Any
 ) -> tuple[Result, Orbit]:
     from equiseek.models.reading import read_model
-    from equiseek.search.known.checks import Reversal
+    from equiseek.search.known.descent.examiner import Reversal
     from equiseek.search.known.orbits import long_orbit
     from equiseek.search.known.steps import find_group
 

@@ -13,8 +13,8 @@ from equiseek.dynamics.fields import apply, as_maps
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import System, build_system
 from equiseek.errors import InputError
-from equiseek.progress import Progress
 from equiseek.recordings.recording import read_recording
+from equiseek.runtime.progress import Progress
 from equiseek.search.api import discover
 from equiseek.search.data.asymmetry import Standing
 from equiseek.search.data.model import Model

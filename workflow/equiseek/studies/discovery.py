@@ -10,7 +10,7 @@ import pandas as pd
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
 from equiseek.errors import InputError
-from equiseek.progress import Progress
+from equiseek.runtime.progress import Progress
 from equiseek.search.api import discover
 from equiseek.storage import Record
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.checkpoint import Checkpoint, State
-from equiseek.draws import signs_before_sigma_falls
 from equiseek.esm.experiment import problem_of, train_until_removal, trainer_for
 from equiseek.esm.prune import apply_removals
 from equiseek.groups.metric import aed
-from equiseek.progress import Progress
+from equiseek.pipeline.draws import signs_before_sigma_falls
+from equiseek.runtime.checkpoint import Checkpoint, State
+from equiseek.runtime.progress import Progress
 from equiseek.storage import Record
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.checkpoint import Checkpoint, State
 from equiseek.esm.evaluate import branch_losses
 from equiseek.esm.experiment import problem_of, train_until_removal, trainer_for
 from equiseek.esm.prune import apply_removals
 from equiseek.groups.projection import close_roughly
-from equiseek.progress import Progress
+from equiseek.runtime.checkpoint import Checkpoint, State
+from equiseek.runtime.progress import Progress
 from equiseek.storage import Record
 
 SAME_ELEMENT, LARGEST_CLOSURE = 0.3, 100

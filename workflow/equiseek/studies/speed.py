@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from equiseek.checkpoint import Checkpoint
 from equiseek.esm.experiment import problem_of
+from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.storage import load_record
 
 

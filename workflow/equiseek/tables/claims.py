@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from equiseek.draws import Draw, signs_before_sigma_falls
+from equiseek.answers.result import Result
 from equiseek.groups.closure import close
 from equiseek.groups.metric import aed, group_metric
-from equiseek.groups.result import Result
+from equiseek.pipeline.draws import Draw, signs_before_sigma_falls
 from equiseek.storage import Record
 
 FIELDS = {"analytic": "equations", "oracle": "oracle"}

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from equiseek.answers.result import Result
 from equiseek.groups.metric import group_metric
-from equiseek.groups.result import Result
 
 DECIMALS = 5
 

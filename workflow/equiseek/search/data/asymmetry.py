@@ -12,11 +12,11 @@ from scipy.special import stdtrit
 
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.groups.closure import invert
-from equiseek.oracles.selection import HALVES
 from equiseek.search.data.cloud import Cloud, shares_of_space
 from equiseek.search.data.halves import HalfSamples
 from equiseek.search.data.jumps import Jumps
 from equiseek.search.data.model import Model
+from equiseek.search.data.selection import HALVES
 from equiseek.search.data.thresholds import (
     ERROR_RATE,
     FEWEST_JUMPS,

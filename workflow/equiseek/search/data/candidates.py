@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from equiseek.dynamics.fields import Field, Frame, apply, as_maps
 from equiseek.groups.closure import invert
-from equiseek.oracles import selection
+from equiseek.search.data import selection
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.asymmetry import Judge, on_windows
 from equiseek.search.data.thresholds import DISTINCT

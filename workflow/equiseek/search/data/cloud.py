@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from equiseek.oracles.selection import HELD_OUT_GROUPS, folds_of
+from equiseek.search.data.selection import HELD_OUT_GROUPS, folds_of
 from equiseek.search.data.thresholds import CELL, NEIGHBOURS
 
 

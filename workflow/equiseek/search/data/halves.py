@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from equiseek.oracles.selection import HALVES, folds_of
 from equiseek.search.data.cloud import Cloud
 from equiseek.search.data.model import Model
+from equiseek.search.data.selection import HALVES, folds_of
 
 
 class HalfSamples:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from equiseek.dynamics.fields import Frame
-from equiseek.oracles import selection
-from equiseek.oracles.selection import Oracle, unexplained
-from equiseek.recordings.derivatives import differentiate
 from equiseek.recordings.recording import Recording
+from equiseek.search.data import selection
+from equiseek.search.data.derivatives import differentiate
+from equiseek.search.data.selection import Oracle, unexplained
 from equiseek.search.data.series import Series
 from equiseek.search.data.thresholds import (
     GOOD_ENOUGH,

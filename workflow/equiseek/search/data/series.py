@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from equiseek.dynamics.fields import Frame
-from equiseek.recordings.derivatives import some_rows
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.timing import evenly_sampled
+from equiseek.search.data.derivatives import some_rows
 from equiseek.search.data.thresholds import LAG_SHARE
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.linalg import expm
 
+from equiseek.answers.result import Result
 from equiseek.dynamics.fields import BatchFunction, Field, Frame, Framed
 from equiseek.errors import InputError
-from equiseek.groups.result import Result
-from equiseek.oracles import selection
 from equiseek.recordings.recording import Recording, read_recording
 from equiseek.recordings.sensors import saturated_shares
+from equiseek.search.data import selection
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.assemble import exact_group, examine, near_group
 from equiseek.search.data.asymmetry import Judge, Standing

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.groups.element import Asymmetry, Element
+from equiseek.answers.element import Asymmetry, Element
+from equiseek.answers.result import Result
+from equiseek.answers.uses import clusters_of
 from equiseek.groups.naming import generators_of, name_of
-from equiseek.groups.result import Result
-from equiseek.groups.uses import clusters_of
 from equiseek.search.data import wording
 from equiseek.search.data.assemble import MeasuredGroup
 from equiseek.search.data.asymmetry import Measurement, Standing

@@ -1,6 +1,6 @@
 """The sentences of a recording's verdict."""
 
-from equiseek.groups.notation import as_interval, percent
+from equiseek.answers.notation import as_interval, percent
 from equiseek.search.data.asymmetry import Standing
 from equiseek.search.data.findings import Findings, Obstacle, Search
 from equiseek.search.data.model import Model, OracleChoice

@@ -1,1 +1,1 @@
-"""The verdict for a field that is known exactly."""
+"""The group of a field that is known exactly. steps.py takes the three steps in order."""

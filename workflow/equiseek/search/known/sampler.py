@@ -7,6 +7,7 @@ import numpy as np
 
 from equiseek.dynamics.fields import Field, Frame
 from equiseek.dynamics.system import System
+from equiseek.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -47,3 +48,17 @@ def local_jacobian(field: Field, point: np.ndarray) -> tuple[np.ndarray, np.ndar
     cloud = 1e-5 * np.random.default_rng(0).normal(size=(8, len(point)))
     jacobians = field.jacobian(point + np.r_[cloud, -cloud])
     return jacobians.mean(axis=0), jacobians.std(axis=0)
+
+
+def first_frame(sampler: Sampler, centre: np.ndarray | None, scales: np.ndarray) -> Frame:
+    """The multiple of `scales` at which the field is finite. Without a centre, the bounds' own."""
+    low, high = sampler.bounds
+    bounded = np.isfinite(low)
+    centre = np.where(bounded, (low + high) / 2, 0) if centre is None else centre
+    widths = np.abs(sampler.bounds - centre).max(axis=0) / 2
+    for base in (scales, np.ones(len(scales))):
+        for size in (1, 0.1, 10, 1e-2, 1e2, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12):
+            frame = Frame(centre, np.diag(np.where(bounded, widths, size * base)))
+            if len(sampler.draw(frame, 32)) == 32:
+                return frame
+    raise InputError("The field is not finite at the states tried. Give a `domain` where it is.")

@@ -5,26 +5,32 @@ from functools import partial
 
 import numpy as np
 
+from equiseek.answers.element import LARGEST_LISTED
+from equiseek.answers.notation import as_map
+from equiseek.answers.result import Result
+from equiseek.answers.uses import clusters_of, fixed_subspace
 from equiseek.dynamics.fields import Field, Frame
 from equiseek.dynamics.system import Domain, System
 from equiseek.groups.connected import Components
-from equiseek.groups.element import LARGEST_LISTED
 from equiseek.groups.lattice import Crystal
 from equiseek.groups.matrix_group import MatrixGroup
-from equiseek.groups.notation import as_map
-from equiseek.groups.result import Result
-from equiseek.groups.uses import clusters_of, fixed_subspace
-from equiseek.progress import Pulse
-from equiseek.search.known import continuous, finite, large, periodic
-from equiseek.search.known.checks import GROSS, LARGEST_UNCONSTRAINED, TOLERANCE, Examiner, Reversal
-from equiseek.search.known.elements import as_elements, simplified
-from equiseek.search.known.frames import balanced_frames, orthogonalised
-from equiseek.search.known.relabellings import Relabellings
-from equiseek.search.known.reversal import with_reversal
-from equiseek.search.known.rounds import FEWEST_HITS, MAX_ROUNDS, Findings, absorb, search
+from equiseek.runtime.progress import Pulse
+from equiseek.search.known.descent.examiner import (
+    GROSS,
+    LARGEST_UNCONSTRAINED,
+    TOLERANCE,
+    Examiner,
+    Reversal,
+)
+from equiseek.search.known.descent.frames import balanced_frames, orthogonalised
+from equiseek.search.known.descent.rounds import FEWEST_HITS, MAX_ROUNDS, Findings, absorb, search
+from equiseek.search.known.descent.starts import Starts, likely_directions
 from equiseek.search.known.sampler import Sampler
-from equiseek.search.known.starts import Starts, likely_directions
-from equiseek.search.known.structure import Structure, read_structure
+from equiseek.search.known.text.relabellings import Relabellings
+from equiseek.search.known.text.structure import Structure, read_structure
+from equiseek.search.known.verdict import continuous, finite, large, periodic
+from equiseek.search.known.verdict.elements import as_elements, simplified
+from equiseek.search.known.verdict.reversal import with_reversal
 
 MOST_ROUNDING = 1e-9
 

@@ -1,1 +1,1 @@
-"""What the text of the equations shows: their relabellings and their natural scales."""
+"""Step 1, what the text of the equations gives: relabellings, scales and a bound on the order."""

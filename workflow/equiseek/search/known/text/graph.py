@@ -13,9 +13,9 @@ from math import prod
 import numpy as np
 
 from equiseek.groups.permutations import fewer_generators
-from equiseek.search.known.coloured_graph import ColouredGraph, axis, classes_of
-from equiseek.search.known.relabellings import Relabellings
 from equiseek.search.known.text.canonical import EVEN, Canonical, Monomial, Polynomial
+from equiseek.search.known.text.coloured_graph import ColouredGraph, axis, classes_of
+from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.search.known.text.scales import Balance, Place
 
 MOST_SIGNS = 7  # in one product. In a longer one, no factor may change its sign.

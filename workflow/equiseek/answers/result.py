@@ -1,0 +1,116 @@
+"""The answer to "what is the group?", as one object that prints, saves, loads and gets used."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from equiseek.answers import describe, polynomials, uses
+from equiseek.answers.element import Element, from_plain, to_plain
+from equiseek.errors import InputError
+from equiseek.storage import FORMAT, PathLike, load_json, save_json
+
+ELEMENT_LISTS = ("elements", "lie_basis", "approximate", "reversing")
+MOST_WRITTEN = 30_000_000  # matrix entries
+
+
+class Nearly(TypedDict):
+    name: str
+    order: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A verdict and its evidence. See docs/formats.md for fields, and docs/uses.md for methods."""
+
+    verdict: Literal["finite", "continuous", "infinite", "inconclusive"]
+    order: int | None = None
+    name: str | None = None
+    reason: str | None = None
+    complete: bool = False
+    lie_dimension: int = 0
+    components: int | None = None
+    variables: list[str]
+    clusters: list[list[str]] | None = None
+    elements: list[Element]
+    generators: list[int] = field(default_factory=list)
+    table: list[list[int]] | None = None
+    lie_basis: list[Element] = field(default_factory=list)
+    translations: list[list[float]] = field(default_factory=list)
+    reversing: list[Element] | None = None
+    centre: list[float] | None = None
+    approximate: list[Element] = field(default_factory=list)
+    nearly: Nearly | None = None
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        compact = len(self.elements) * len(self.variables) ** 2 > MOST_WRITTEN
+        content: dict[str, Any] = {"format": FORMAT}
+        for name in (f.name for f in fields(self)):
+            value = getattr(self, name)
+            if name in ELEMENT_LISTS and value is not None:
+                content[name] = [to_plain(element, compact) for element in value]
+            else:
+                content[name] = value.item() if isinstance(value, np.generic) else deepcopy(value)
+        return content
+
+    def save(self, path: PathLike) -> None:
+        save_json(path, self.to_dict())
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Result":
+        content = load_json(path)
+        try:
+            for key in ELEMENT_LISTS:
+                if content.get(key) is not None:
+                    content[key] = [from_plain(entry) for entry in content[key]]
+            return cls(**{f.name: content[f.name] for f in fields(cls) if f.name in content})
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"{path} is not a group file: {error}") from None
+
+    def __repr__(self) -> str:
+        return describe.describe(self)
+
+    def _repr_markdown_(self) -> str:
+        return describe.typeset(self)
+
+    def __contains__(self, element: Element | np.ndarray) -> bool:
+        """Whether a finite group has this element or matrix, even if it is too large to list."""
+        return uses.has_element(self, element)
+
+    def fixed_subspace(self, *elements: Element) -> tuple[np.ndarray, np.ndarray]:
+        """A point and directions, as columns, of the states that the elements leave alone.
+
+        The flow never leaves them. Without elements, those that the whole group leaves alone.
+        """
+        return uses.fixed_subspace(self, elements)
+
+    def block_basis(self) -> tuple[np.ndarray, list[int]]:
+        """A basis B, as columns, and the sizes of the blocks of inv(B) @ J @ B.
+
+        J is the Jacobian at any state that the group fixes. B is orthonormal in the metric that
+        the group keeps, which is the usual one if its matrices are orthogonal.
+        """
+        return uses.block_basis(self)
+
+    def images(self, states: np.ndarray, *, rates: bool = False) -> np.ndarray:
+        """All images of states (..., n), as (order, ..., n). Rates of change take no offset."""
+        return uses.images(self, states, rates)
+
+    def symmetrise(self, model: Callable[[np.ndarray], Any]) -> Callable[[np.ndarray], np.ndarray]:
+        """The average over the group of a model from states (N, n) to their rates."""
+        return uses.symmetrise(self, model)
+
+    def equivariant_polynomials(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
+        """A basis of the polynomial fields that have the symmetry, and their monomials' powers.
+
+        The shapes are (fields, n, monomials) and (monomials, n).
+        """
+        return polynomials.equivariant_basis(self, degree)
+
+    def sindy_constraints(self, degree: int) -> dict[str, Any]:
+        """Keywords for PySINDy's ConstrainedSR3, with PolynomialLibrary(degree)."""
+        return polynomials.sindy_constraints(self, degree)

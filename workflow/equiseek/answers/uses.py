@@ -1,0 +1,230 @@
+"""What a researcher does with a group: fixed subspaces, blocks, images and averages."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from equiseek.answers.element import Element, Relabelling, as_relabelling, homogeneous
+from equiseek.errors import InputError
+from equiseek.groups.closure import MAX_ORDER, TooLarge, expm
+from equiseek.groups.matrix_group import MatrixGroup
+from equiseek.groups.permutations import PermutationGroup, components
+
+if TYPE_CHECKING:
+    from equiseek.answers.result import Result
+
+MOST_VALUES = 200_000_000
+LARGEST_DENSE = 600  # variables, for work on whole matrices
+AVERAGINGS = 130  # each halves the squared distance from the group's average
+EXACT = 1e-8
+
+
+def clusters_of(
+    maps: Sequence[Element], variables: Sequence[str], spreads: np.ndarray | None = None
+) -> list[list[str]]:
+    """With `spreads`, an entry under a tenth of its natural size is taken for noise."""
+    links = []
+    for element in maps:
+        if isinstance(element, Relabelling):
+            moved = np.flatnonzero(element.sources != np.arange(len(variables)))
+            links.append((moved, element.sources[moved]))
+        else:
+            floor = 0 if spreads is None else 0.1 * spreads[:, None] / spreads
+            rows, columns = np.nonzero(np.abs(element.matrix) > floor)
+            links.append((rows, columns))
+    return [[variables[k] for k in cluster] for cluster in components(len(variables), links)]
+
+
+def scales_of(result: "Result") -> np.ndarray:
+    """Sizes of the variables in which the group's entries are near 1, and then 1 for the offset."""
+    sizes = result.details.get("scales") or result.details.get("spreads")
+    return np.r_[sizes or np.ones(len(result.variables)), 1.0]
+
+
+def scaled_generators(result: "Result") -> tuple[np.ndarray, np.ndarray]:
+    """Maps and infinitesimal motions that generate the group, in scaled coordinates."""
+    n, scales = len(result.variables), scales_of(result)
+    if result.verdict == "inconclusive":
+        raise InputError("The verdict is inconclusive, so there is no group to use.")
+    if (len(result.generators) + 1) * n * n > MOST_VALUES / 4:
+        raise InputError(
+            "The group's generators are too many and too large to work with as matrices."
+        )
+    maps = [homogeneous(result.elements[index]) for index in result.generators]
+    maps += [homogeneous(Element(np.eye(n), np.array(shift), 0)) for shift in result.translations]
+    motions = [homogeneous(motion, 0) for motion in result.lie_basis]
+    finite, infinitesimal = (
+        np.reshape(m, (-1, n + 1, n + 1)) * scales / scales[:, None] for m in (maps, motions)
+    )
+    return finite, infinitesimal / np.linalg.norm(infinitesimal, axis=(1, 2), keepdims=True)
+
+
+def tolerance_of(result: "Result") -> float:
+    """Fitted maps form an exact group, but a fitted motion or a trained matrix is approximate."""
+    method = result.details.get("method")
+    return EXACT if method == "equations" or (method == "data" and not result.lie_basis) else 0.03
+
+
+def null_space(rows: np.ndarray, tolerance: float) -> np.ndarray:
+    """An orthonormal basis, as columns."""
+    _, values, vectors = np.linalg.svd(
+        np.linalg.qr(rows, mode="r") if len(rows) else np.zeros((1, rows.shape[1]))
+    )
+    return np.asarray(vectors[np.count_nonzero(values > tolerance) :].T)
+
+
+def has_element(result: "Result", element: Element | np.ndarray) -> bool:
+    n = len(result.variables)
+    if not isinstance(element, Element):
+        element = Element(np.asarray(element, dtype=float), np.zeros(n), 0)
+    if not isinstance(element, Relabelling) and element.matrix.shape != (n, n):
+        raise InputError(f"Give an Element, or a matrix of shape ({n}, {n}).")
+    _require_finite(result, "Membership")
+    generators = [result.elements[index] for index in result.generators]
+    try:
+        if generators and all(_is_plain(generator) for generator in generators):
+            moves = np.array([_on_signed_axes(generator) for generator in generators])
+            group = PermutationGroup(moves, order=result.order)
+            return _is_plain(element) and _on_signed_axes(element) in group
+        scales = scales_of(result)
+        return homogeneous(element) * scales / scales[:, None] in _matrix_group(result)
+    except TooLarge:
+        raise InputError("The group is too large for a test of membership.") from None
+
+
+def _is_plain(element: Element) -> bool:
+    form = as_relabelling(element)
+    return bool(form and (np.abs(form.factors) == 1).all() and not form.offset.any())
+
+
+def _on_signed_axes(element: Element) -> np.ndarray:
+    form = as_relabelling(element)
+    assert form is not None
+    images = 2 * form.sources + (form.factors < 0)
+    return np.c_[images, images ^ 1].ravel()
+
+
+def _matrix_group(result: "Result") -> MatrixGroup:
+    return MatrixGroup(scaled_generators(result)[0], order=result.order)
+
+
+def _require_finite(result: "Result", what: str) -> None:
+    if result.verdict != "finite":
+        raise InputError(f"{what} needs a finite group, and the verdict is {result.verdict}.")
+
+
+def fixed_subspace(result: "Result", elements: Sequence[Element]) -> tuple[np.ndarray, np.ndarray]:
+    n, scales = len(result.variables), scales_of(result)
+    if elements:
+        maps = np.array([homogeneous(each) * scales / scales[:, None] for each in elements])
+        motions = maps[:0]
+    else:
+        maps, motions = scaled_generators(result)
+    rows = np.concatenate([np.empty((0, n + 1)), *(maps - np.eye(n + 1)), *motions])
+    rows = rows[rows.any(axis=1)]
+    tolerance = tolerance_of(result)
+    point = np.linalg.lstsq(rows[:, :n], -rows[:, n], rcond=tolerance)[0]
+    if np.abs(rows @ np.r_[point, 1]).max(initial=0) > tolerance * (1 + np.abs(point).max()):
+        raise InputError("No state is left alone: the maps include a translation.")
+    directions = scales[:n, None] * null_space(rows[:, :n], tolerance)
+    return scales[:n] * point + 0.0, np.linalg.qr(directions)[0]
+
+
+def images(result: "Result", states: np.ndarray, rates: bool) -> np.ndarray:
+    states, n = np.asarray(states, dtype=float), len(result.variables)
+    if states.shape[-1:] != (n,):
+        raise InputError(f"Give states of shape (..., {n}), in the order {result.variables[:12]}.")
+    maps = _all_maps(result, states.size)
+    return np.array([each(states) - each.offset * rates for each in maps])
+
+
+def symmetrise(
+    result: "Result", model: Callable[[np.ndarray], Any]
+) -> Callable[[np.ndarray], np.ndarray]:
+    maps = _all_maps(result, len(result.variables) ** 2)
+    inverses = [np.linalg.inv(each.matrix) for each in maps]
+    is_map = bool(result.details.get("map"))  # its model gives the next state, which has an offset
+
+    def averaged(states: np.ndarray) -> np.ndarray:
+        terms = (
+            (np.asarray(model(each(states))) - each.offset * is_map) @ inverse.T
+            for each, inverse in zip(maps, inverses, strict=True)
+        )
+        return np.asarray(sum(terms)) / len(maps)
+
+    return averaged
+
+
+def _all_maps(result: "Result", values_each: int) -> list[Element]:
+    _require_finite(result, "A sum over all elements")
+    order, n = result.order or 1, len(result.variables)
+    if order > MAX_ORDER or order * values_each > MOST_VALUES:
+        raise InputError(
+            f"The group is too large for this: the limits are {MAX_ORDER:,} elements and "
+            f"{MOST_VALUES:,} numbers. Use fewer states, or apply some of `elements` yourself."
+        )
+    if len(result.elements) == order:
+        return result.elements
+    generators = [result.elements[index] for index in result.generators]
+    if all(map(_is_plain, generators)):
+        moves = PermutationGroup(np.array([_on_signed_axes(g) for g in generators])).elements()[
+            :, ::2
+        ]
+        return [Relabelling(m // 2, 1.0 - 2 * (m % 2), np.zeros(n), True) for m in moves]
+    if order * n * n > MOST_VALUES:
+        raise InputError("The group's matrices are too many and too large to list.")
+    scales = scales_of(result)
+    maps = _matrix_group(result).matrices() * scales[:, None] / scales
+    return [Element(each[:n, :n], each[:n, n], 0) for each in maps]
+
+
+def block_basis(result: "Result") -> tuple[np.ndarray, list[int]]:
+    """The blocks are the isotypic components, found from matrices that commute with the group."""
+    n, rng = len(result.variables), np.random.default_rng(0)
+    if n > LARGEST_DENSE:
+        raise InputError(f"A block basis is computed for up to {LARGEST_DENSE} variables.")
+    scales, elements = scales_of(result)[:n], _random_elements(result, rng)
+    axes = np.diag(1 / scales)  # orthonormal in the usual metric
+    for element in elements:
+        turn = np.linalg.solve(axes, element @ axes)
+        axes = axes @ np.linalg.inv(np.linalg.cholesky((np.eye(n) + turn.T @ turn) / 2)).T
+    commuting = rng.normal(size=(2, n, n))
+    for turn in np.linalg.inv(axes) @ elements @ axes:
+        commuting = (commuting + turn @ commuting @ turn.T) / 2
+    commuting /= np.linalg.norm(commuting, axis=(1, 2), keepdims=True)
+    # Each eigenspace of the first is irreducible, and the second links the equivalent ones.
+    values, vectors = np.linalg.eigh(commuting[0] + commuting[0].T)
+    tolerance = 10 * tolerance_of(result)
+    linked = np.abs(vectors.T @ commuting[1] @ vectors) > tolerance / n
+    linked |= np.abs(values - values[:, None]) < tolerance / n
+    rows, columns = np.nonzero(linked)
+    blocks = sorted(components(n, [(rows, columns)]), key=len)
+    return scales[:, None] * axes @ vectors[:, np.concatenate(blocks)], [
+        len(block) for block in blocks
+    ]
+
+
+def _random_elements(result: "Result", rng: np.random.Generator) -> np.ndarray:
+    """Linear parts, in scaled coordinates. Averaging over them in turn averages over the group."""
+    maps, motions = (each[:, :-1, :-1] for each in scaled_generators(result))
+    motions = motions[np.abs(motions).max(axis=(1, 2), initial=0) > tolerance_of(result)]
+    if not len(motions):
+        try:
+            return MatrixGroup(maps).sample(rng, AVERAGINGS)
+        except TooLarge:
+            raise InputError(
+                "The group is too large, or not exact enough, for a block basis."
+            ) from None
+    rates = np.linalg.eigvals(np.tensordot(rng.normal(size=(8, len(motions))), motions, 1))
+    slowest = np.abs(rates.imag).max(axis=1).min()
+    if np.abs(rates.real).max() > 10 * tolerance_of(result) or slowest < 1e-3:
+        raise InputError(
+            "The group stretches or shears, so it keeps no metric and has no such basis."
+        )
+    steps = np.tensordot(rng.normal(size=(2 * AVERAGINGS, len(motions))), motions, 1)
+    elements = expm(steps * 10 / slowest)
+    for element in elements:
+        for generator in maps[rng.random(len(maps)) < 0.5]:
+            element[:] = generator @ element
+    return np.asarray(elements)

@@ -1,0 +1,1 @@
+"""What Snakemake's rules and jobs need: the configuration, each job's settings, and its records."""

@@ -1,0 +1,1 @@
+"""One file for each format. Each gives a tree of arrays, and interprets nothing."""

@@ -1,0 +1,1 @@
+"""How long work is run: progress, checkpoints, TensorFlow's settings and the garbage collector."""

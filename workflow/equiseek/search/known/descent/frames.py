@@ -1,0 +1,72 @@
+"""Choose the coordinates to search in. Balancing can go astray, so its results are checked."""
+
+import numpy as np
+
+from equiseek.dynamics.fields import Frame, Framed
+from equiseek.search.known.descent.balance import balance_axes, balance_units, recentre
+from equiseek.search.known.sampler import Sampler
+from equiseek.search.known.text.relabellings import Relabellings
+from equiseek.search.solver import Problem, all_directions
+
+STRONG_SHEAR = 300
+CLEARLY = np.log(3)
+POOR_CONDITIONING = -2.0
+LARGEST_SHEARED = 12  # dimensions
+
+
+def balanced_frames(
+    sampler: Sampler, first: Frame, group: Relabellings, affine: bool, from_text: bool
+) -> tuple[list[Frame], Frame]:
+    """The frames to search in, and the best one that only rescales the user's variables.
+
+    `from_text` says that the first frame's scales were read from the equations.
+    """
+
+    def evened(frame: Frame) -> Frame:
+        even = Frame(frame.centre, np.diag(group.evened(frame.axes.diagonal())))
+        return even if len(sampler.draw(even, 32)) == 32 else frame
+
+    plain = evened(recentre(sampler, first) if affine else first)
+    small = len(first.centre) <= LARGEST_SHEARED
+    if not from_text or (small and _conditioning(sampler, plain) < POOR_CONDITIONING):
+        measured = evened(balance_units(sampler, plain, affine))
+        plain = (
+            _better(sampler, measured, plain) if from_text else _better(sampler, plain, measured)
+        )
+    if not small and group.order > 1:  # its relabellings show that the user's axes are natural
+        return [plain], plain
+    sheared = balance_axes(sampler, plain, affine)
+    # A strong shear may be the user's choice of axes or a runaway, so both frames may get a search.
+    if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
+        scores = [_conditioning(sampler, frame) for frame in (plain, sheared)]
+        frames = [plain, sheared][:: 1 if scores[0] + CLEARLY >= scores[1] else -1]
+        return frames[: 1 if max(scores) > POOR_CONDITIONING / 2 else 2], plain
+    return [_better(sampler, plain, sheared)], plain
+
+
+def orthogonalised(frame: Frame, matrices: np.ndarray) -> Frame:
+    """A frame of about the same size, in which a finite group is orthogonal."""
+    local = frame.inverse @ matrices @ frame.axes
+    shear = np.linalg.inv(np.linalg.qr(local.reshape(-1, len(frame.centre)), mode="r"))
+    return Frame(frame.centre, frame.axes @ shear / np.linalg.norm(shear, 2))
+
+
+def _better(sampler: Sampler, old: Frame, new: Frame) -> Frame:
+    """`new`, unless `old` is clearly better."""
+    return old if _conditioning(sampler, old) > _conditioning(sampler, new) + CLEARLY else new
+
+
+def _conditioning(sampler: Sampler, frame: Frame) -> float:
+    """How evenly the equivariance residual responds to each change of a map, on a log scale."""
+    field, n = Framed(sampler.field, frame), len(frame.centre)
+    points, directions = sampler.draw(frame, 64), all_directions(n, affine=False)
+    if len(points) < 64:
+        return -np.inf
+    directions = directions[np.random.default_rng(0).permutation(n * n)[:100]]
+    problem = Problem(field, points, field.value(points), np.eye(n), directions)
+    rows = problem.slopes(field.jacobian(points), problem.targets)
+    rows = np.nan_to_num(rows / np.linalg.norm(rows, axis=(1, 2), keepdims=True))
+    if not rows.any():
+        return -np.inf
+    values = np.linalg.svd(rows.reshape(-1, len(directions)), compute_uv=False)
+    return float(np.log(values / values[0] + 1e-9).mean())

@@ -1,0 +1,131 @@
+"""Maps from which to descend."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import sympy
+
+from equiseek.dynamics.fields import Frame, as_maps
+from equiseek.dynamics.system import PERIODIC, System, slopes
+from equiseek.search.known.descent.examiner import Examiner
+from equiseek.search.known.sampler import Sampler
+from equiseek.search.known.text.relabellings import Relabellings
+from equiseek.search.solver import nearest_orthogonal, signed_permutations
+
+MOST_DIRECTIONS = 40
+
+
+class Starts:
+    """`plain` is a frame that only rescales the user's variables."""
+
+    def __init__(self, examiner: Examiner, plain: Frame) -> None:
+        self._examiner, self._plain, self._rng = examiner, plain, examiner.sampler.rng
+        self._leftovers = np.empty((0, examiner.n + 1, examiner.n + 1))
+        self._half_turns = half_turns(examiner.sampler.typical.field if examiner.affine else None)
+
+    def remember(self, maps: np.ndarray, losses: np.ndarray) -> None:
+        ranked = np.argsort(losses)[: len(losses) // 4]
+        self._leftovers = maps[ranked[np.isfinite(losses[ranked])]]
+
+    def blind(self, directions: np.ndarray, count: int) -> np.ndarray:
+        """Starts that favour no element of the group over another."""
+        n, rng = self._examiner.n, self._rng
+        maps = _project(as_maps(rng.normal(size=(count, n, n))), directions)
+        for _ in range(3):
+            maps = _project(as_maps(nearest_orthogonal(maps[:, :n, :n])), directions)
+        # Some are sheared, in case the frame does not make the group orthogonal.
+        shears = _project(
+            as_maps(np.eye(n) + rng.normal(size=(count // 4, n, n)) / n**0.5), directions
+        )
+        maps[: len(shears)] = maps[: len(shears)] @ shears
+        if len(self._leftovers):
+            # A low local minimum is often right on some coordinates, and a product of two on more.
+            first, second = self._leftovers[
+                rng.integers(len(self._leftovers), size=(2, count // 2))
+            ]
+            jolts = np.tensordot(rng.normal(size=(count // 2, len(directions))), directions, 1)
+            products = first @ second + 0.4 * jolts * (n / len(directions)) ** 0.5
+            maps = np.r_[
+                maps, _project(as_maps(nearest_orthogonal(products[:, :n, :n])), directions)
+            ]
+        if self._examiner.affine:
+            maps[:, :n, n] = rng.normal(size=(len(maps), n)) * rng.choice(
+                [0.1, 1, 3], (len(maps), 1)
+            )
+        return maps
+
+    def guesses(
+        self,
+        directions: np.ndarray,
+        known: Callable[[np.random.Generator, int], np.ndarray],
+        count: int,
+    ) -> np.ndarray:
+        """Relabellings, alone and times known elements, and translations."""
+        n, rng, frame, count = self._examiner.n, self._rng, self._examiner.frame, count // 2
+        matrices, scales = signed_permutations(n, count, rng), self._plain.axes.diagonal()
+        matrices[::2] *= scales[:, None] / scales
+        maps = frame.adopt(as_maps(matrices, frame.centre - matrices @ frame.centre))
+        maps[::3] = maps[::3] @ known(rng, len(maps[::3]))
+        if self._examiner.affine:
+            shifts = rng.normal(size=(count, n)) * rng.choice([3, 10, 30], (count, 1))
+            shifts *= scales * (rng.random(shifts.shape) < 0.6)
+            turns = np.tile(np.eye(n), (count, 1, 1))
+            if len(self._half_turns):
+                steps = rng.integers(3, size=(2 * count, len(self._half_turns)))
+                steps[::2] *= rng.random(steps[::2].shape) < 1.5 / len(self._half_turns)
+                steps[:2] = [[2], [1]]
+                shifts, turns = (
+                    np.r_[shifts[::2], steps @ self._half_turns],
+                    np.r_[turns[::2], turns, matrices],
+                )
+            maps = np.r_[maps, frame.adopt(as_maps(turns, shifts))]
+        return _project(maps, directions)
+
+
+def likely_directions(known: Relabellings, sampler: Sampler, frame: Frame) -> list[np.ndarray]:
+    """Small spaces of maps that hold most symmetries which are no relabelling.
+
+    One does the same within every cell. The other commutes with all relabellings, as a reflection
+    about the mean does.
+    """
+    n, signs = len(frame.centre), known.moves[:, ::2].repeat(2, axis=1) % 2
+    unsigned = replace(known, moves=known.moves ^ signs)
+    if len(unsigned.permutations.orbits) ** 2 > 4 * MOST_DIRECTIONS:
+        return []
+    directions = unsigned.commuting(frame)
+    used = np.abs(directions[:, :n, :n]) > 1e-9
+    linked = sampler.typical.field.jacobian(frame.states(sampler.draw(frame, 1)))[0] != 0
+    linked = linked | linked.T | np.eye(n, dtype=bool)
+    within = (used.sum(axis=2).max(axis=1) == 1) & ~(used & ~(linked @ linked)).any(axis=(1, 2))
+    spaces = [directions[within], known.commuting(frame)]
+    return [space for space in spaces if 1 < len(space) <= MOST_DIRECTIONS]
+
+
+def half_turns(field: object) -> np.ndarray:
+    """Shifts that each advance one argument of a sine or the like by π, as far as they can."""
+    if not isinstance(field, System):
+        return np.empty((0, 0))
+    arguments = {f.args[0] for side in field.sides for f in side.atoms(*PERIODIC)}
+    gradients = [
+        slopes(argument, field.symbols)
+        for argument in sorted(arguments, key=sympy.default_sort_key)
+    ]
+    rows = [
+        [float(gradient.get(x, 0)) for x in field.symbols]
+        for gradient in gradients
+        if gradient and not any(slope.free_symbols for slope in gradient.values())
+    ]
+    chosen: list[list[float]] = []
+    for row in sorted(rows, key=np.linalg.norm):  # the slowest, whose period is the longest
+        if np.linalg.matrix_rank(
+            np.array([*chosen, row]) / np.linalg.norm([*chosen, row], axis=1)[:, None]
+        ) > len(chosen):
+            chosen.append(row)
+    return np.pi * np.linalg.pinv(chosen).T if chosen else np.empty((0, 0))
+
+
+def _project(maps: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    identity = np.eye(maps.shape[-1])
+    weights = np.tensordot(maps - identity, directions, ((1, 2), (1, 2)))
+    return np.asarray(identity + np.tensordot(weights, directions, 1))

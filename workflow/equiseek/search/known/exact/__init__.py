@@ -1,1 +1,0 @@
-"""Exact algebra: proofs that maps are symmetries, and that there are no others."""

@@ -1,0 +1,1 @@
+"""Exact algebra that bounds the order of the group."""

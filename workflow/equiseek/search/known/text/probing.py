@@ -1,0 +1,110 @@
+"""Relabellings and sign changes of a Python function, from its response to each variable."""
+
+from itertools import product
+
+import numpy as np
+
+from equiseek.dynamics.fields import Field
+from equiseek.groups.permutations import PermutationGroup, fewer_generators
+from equiseek.search.known.text.coloured_graph import ColouredGraph, axis, classes_of
+from equiseek.search.known.text.relabellings import Relabellings
+
+LEVELS = (0.37, 0.83)  # states with all variables equal, which every relabelling leaves alone
+TRIAL_RADII = (1e-3, 0.1, 0.5, 1, 3, 30)
+MOST_SIGNS = 10  # variables in one equation, for which every change of signs is tried
+
+
+def probed_relabellings(field: Field, n: int, size: float) -> Relabellings:
+    """`size` is a size of state at which the field is finite."""
+    rng = np.random.default_rng(0)
+    states = size * np.concatenate([r * rng.normal(size=(2, n)) for r in TRIAL_RADII])
+    states = np.r_[states, np.abs(states)]
+    states = states[np.isfinite(field.value(states)).all(axis=1)]
+    swaps, order = _responses(field, n, size).automorphisms()
+    if not (valid := _hold(field, swaps, states)).all():
+        order = PermutationGroup(swaps[valid]).order
+    flips = _sign_changes(field, states)
+    moves = np.r_[swaps[valid], flips]
+    if not _hold(field, flips, states).all():
+        moves, flips = swaps[valid], flips[:0]
+    # Relabellings permute the sign changes among themselves, so the orders multiply.
+    return Relabellings(
+        fewer_generators(moves), order * 2 ** len(flips), np.ones(n), np.zeros(n), False
+    )
+
+
+def _responses(field: Field, n: int, size: float) -> ColouredGraph:
+    """Each equation's change when one variable is raised, as a coloured link."""
+    links: list[tuple[int, int, object]] = []
+    for level in size * np.array(LEVELS):
+        base = np.nan_to_num(field.value(np.full((1, n), level))[0])
+        raised = np.nan_to_num(field.value(level + 0.29 * size * np.eye(n)))
+        noise = 1e-10 * (np.abs(raised).max(axis=0) + np.abs(base))
+        causes, effects = np.nonzero((np.abs(raised - base) > noise) | np.eye(n, dtype=bool))
+        values = (raised - base)[causes, effects] + 0.618 * base[effects] * (causes == effects)
+        links += zip(
+            causes.tolist(),
+            effects.tolist(),
+            [(level, c) for c in classes_of(values, noise[effects])],
+            strict=True,
+        )
+    graph = ColouredGraph(n)
+    for cause, effect, colour in links:
+        graph.link(
+            axis(effect, 1),
+            graph.vertex(
+                colour, [graph.vertex(("for", cause == effect), [axis(cause, 1), axis(effect, 1)])]
+            ),
+        )
+    return graph
+
+
+def _hold(field: Field, moves: np.ndarray, states: np.ndarray) -> np.ndarray:
+    values, valid = field.value(states), []
+    for move in moves:
+        sources, signs = move[::2] // 2, 1 - 2 * (move[::2] % 2)
+        gaps = field.value(signs * states[:, sources]) - signs * values[:, sources]
+        valid.append(bool(_vanish(gaps, values[:, sources]).all()))
+    return np.array(valid, bool)
+
+
+def _vanish(gaps: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return np.asarray(
+        np.abs(gaps) <= 1e-11 * (np.abs(values) + 1e-3 * np.abs(values).max(axis=-1, keepdims=True))
+    )
+
+
+def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
+    """A basis of them. Each equation allows some patterns of signs, which is linear modulo 2."""
+    n = states.shape[1]
+    state = states[len(states) // 4]
+    value = field.value(state[None])[0]
+    depends = (field.value(state * (1 + 0.3 * np.eye(n))) != value).T | np.eye(n, dtype=bool)
+    conditions: list[int] = []
+    for row, inputs in enumerate(map(np.flatnonzero, depends)):
+        count = len(inputs)
+        patterns = np.array(
+            [*product((0, 1), repeat=count)]
+            if count <= MOST_SIGNS
+            else [*np.eye(count, dtype=int), [1] * count]
+        )
+        flipped = np.tile(state, (len(patterns), 1))
+        flipped[:, inputs] *= 1 - 2 * patterns
+        expected = value[row] * (1 - 2 * patterns[:, inputs == row][:, 0])
+        allowed = np.abs(field.value(flipped)[:, row] - expected) <= 1e-11 * abs(value[row])
+        masks = [sum(1 << k for k in np.flatnonzero(p).tolist()) for p in patterns[allowed]]
+        for mask in _orthogonal(masks, count):
+            conditions.append(sum(1 << int(inputs[k]) for k in range(count) if mask >> k & 1))
+    flips = np.array(
+        [[mask >> k & 1 for k in range(n)] for mask in _orthogonal(conditions, n)], np.int32
+    )
+    return np.asarray(np.arange(2 * n, dtype=np.int32) ^ flips.reshape(-1, n).repeat(2, axis=1))
+
+
+def _orthogonal(masks: list[int], size: int) -> list[int]:
+    """A basis of the bit patterns that share an even number of bits with every mask."""
+    basis = [1 << k for k in range(size)]
+    for mask in masks:
+        if odd := [each for each in basis if (each & mask).bit_count() % 2]:
+            basis = [e ^ odd[0] if (e & mask).bit_count() % 2 else e for e in basis if e != odd[0]]
+    return basis

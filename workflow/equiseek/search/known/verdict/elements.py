@@ -1,0 +1,88 @@
+"""Maps in a search's coordinates, written as elements in the user's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling
+from equiseek.groups.closure import expm
+from equiseek.groups.exact import Rows, recognise
+from equiseek.search.known.descent.examiner import TOLERANCE, Examiner
+from equiseek.search.known.verdict.proof import prove
+
+WORKING_RADII = np.array([0.3, 1.0])
+MOST_MEASURED = 300  # elements; the others of a closed group are their products
+
+
+def as_elements(maps: np.ndarray, examiner: Examiner, proved: bool = False) -> list[Element]:
+    if not len(maps):
+        return []
+    residuals = examiner.errors(maps[:MOST_MEASURED], WORKING_RADII, 2)
+    residuals = np.r_[residuals, np.full(len(maps) - len(residuals), residuals.max())]
+    rows, texts = recognise(examiner.frame.export(maps)[:, :-1], examiner.entry_sizes)
+    return [
+        Element(row[:, :-1], row[:, -1], float(residual), proved, text)
+        for row, text, residual in zip(rows, texts, residuals, strict=True)
+    ]
+
+
+def with_proofs(elements: list[Element], examiner: Examiner) -> list[Element]:
+    texts = [element.exact for element in elements]
+    proved = prove(examiner.sampler.field, texts, reversal=examiner.reversal)
+    return [replace(element, proved=proved) for element in elements]
+
+
+def with_text(element: Relabelling) -> Element:
+    """A small one becomes a plain element, with its exact entries."""
+    if (n := len(element.offset)) > LARGEST_LISTED:
+        return element
+    texts: Rows | None = [["0"] * (n + 1) for _ in range(n)]
+    for row, source, factor in zip(
+        texts or [], element.sources.tolist(), element.factors.tolist(), strict=True
+    ):
+        row[source] = "1" if factor > 0 else "-1"
+    if element.offset.any() or (np.abs(element.factors) != 1).any():
+        rows = np.c_[element.matrix, element.offset]
+        texts = recognise(rows[None], np.where(rows, np.abs(rows), 1))[1][0]
+    return Element(element.matrix, element.offset, 0.0, element.proved, texts)
+
+
+def evidence(proved: bool, noun: str, residual: float = 0) -> str:
+    if proved:
+        return f"Each {noun} was proved symbolically."
+    error = max(TOLERANCE, residual)
+    return f"Not proved symbolically: each {noun} holds to {error:.0e} on fresh points."
+
+
+def simplified(candidate: np.ndarray, algebra: np.ndarray, examiner: Examiner) -> np.ndarray:
+    """A map of the same component, with as many entries at 0 or ±1 as the motions can arrange."""
+    n, sizes, frame = examiner.n, examiner.entry_sizes, examiner.frame
+
+    def entries(maps: np.ndarray) -> np.ndarray:
+        return (frame.export(maps)[..., :-1, :] / sizes).reshape(*maps.shape[:-2], -1)
+
+    def settled(start: np.ndarray, places: list[int], targets: np.ndarray) -> np.ndarray | None:
+        for _ in range(30):
+            if np.abs(gaps := entries(start)[places] - targets).max() < 1e-14:
+                return start
+            step = np.linalg.lstsq(entries(algebra @ start)[:, places].T, -gaps, rcond=1e-9)[0]
+            start = expm(np.tensordot(step / max(1, np.linalg.norm(step)), algebra, 1)) @ start
+            if np.linalg.cond(start) > 1e3 * np.linalg.cond(candidate):
+                break
+        return None
+
+    magnitudes = np.abs(frame.export(candidate)[:-1])[
+        np.abs(entries(candidate)).reshape(n, -1) > 1e-12
+    ]
+    if np.allclose(magnitudes, 1, rtol=1e-12):
+        return candidate
+    is_diagonal, places, targets = np.eye(n, n + 1, dtype=bool).ravel(), list[int](), np.empty(0)
+    current, goals = candidate, np.where(is_diagonal, 1 / sizes.ravel(), 0)
+    order = np.lexsort([np.abs(entries(candidate)), is_diagonal]).tolist()
+    for place in order:
+        slopes = entries(algebra @ current)[:, [*places, place]]
+        if len(places) < len(algebra) and np.linalg.matrix_rank(slopes, 1e-6) > len(places):
+            wanted = np.r_[targets, np.copysign(goals[place], entries(current)[place])]
+            if (found := settled(current, [*places, place], wanted)) is not None:
+                current, places, targets = found, [*places, place], wanted
+    return current
