@@ -63,9 +63,9 @@ def _lines(equations: list[str]) -> str:
     return "\n".join(equations)
 
 
-def _assignments(texts: list[str] | None) -> dict[str, str] | None:
+def _assignments(texts: list[str] | None) -> dict[str, str]:
     if not texts:
-        return None
+        return {}
     from equiseek.models.statements import split_statements
 
     pairs = [(each.left, each.right) for each in split_statements(texts)]
@@ -121,27 +121,29 @@ def discover(
         raise InputError(
             'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
         )
-    from equiseek.search.api import investigate
+    from equiseek.models.options import ModelOptions
+    from equiseek.recordings.options import RecordingOptions
+    from equiseek.search.api import answer
+    from equiseek.search.question import Question
     from equiseek.storage import long_integers
 
-    result, orbit = investigate(
-        files or _lines(equation or []),
-        affine=affine,
-        seed=seed,
-        map=is_map,
-        reversing=reversing,
+    model = ModelOptions(
         parameters=_assignments(parameter),
         indices=_assignments(index),
         graph=graph,
         directed=directed,
+        map=is_map,
+    )
+    recording = RecordingOptions(
         dataset=dataset,
         time=time,
         trajectory=trajectory,
         columns=columns,
         derivatives=derivatives,
         dt=dt,
-        oracle=oracle,
     )
+    source = files or _lines(equation or [])
+    result, orbit = answer(Question(source, model, recording, affine, seed, reversing, oracle))
     with long_integers():
         print(json.dumps(result.to_dict()) if as_json else result, flush=True)
     if plot:
@@ -164,10 +166,10 @@ def inspect(
 ) -> None:
     """Show how recordings are read, without searching."""
     from equiseek.recordings.inspection import describe_recording
+    from equiseek.recordings.options import RecordingOptions
     from equiseek.recordings.recording import read_recording
 
-    recording = read_recording(
-        files,
+    options = RecordingOptions(
         dataset=dataset,
         time=time,
         trajectory=trajectory,
@@ -175,6 +177,7 @@ def inspect(
         derivatives=derivatives,
         dt=dt,
     )
+    recording = read_recording(files, options)
     print(describe_recording(recording), flush=True)
     if plot:
         from equiseek.figures.recording import draw_series

@@ -4,38 +4,50 @@ import re
 import shutil
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import asdict, dataclass
 
-import numpy as np
-
+from equiseek.answers.answer import Answer, details_of
+from equiseek.answers.details import Method, Standing
 from equiseek.answers.element import Element
-from equiseek.answers.notation import MOST_SPELLED_OUT, as_count, as_interval, as_map, as_motion
-
-if TYPE_CHECKING:
-    from equiseek.answers.result import Result
+from equiseek.answers.notation import (
+    MOST_SPELLED_OUT,
+    as_count,
+    as_interval,
+    as_map,
+    as_motion,
+    plural,
+)
 
 LARGEST_PRINTED_TABLE = 12
 MOST_LISTED, MOST_REJECTED = 12, 2
-WIDEST, LONGEST_NAME = 96, 40
+LONGEST_CLUSTER = 6  # variables that are written out
+NARROWEST, WIDEST, LONGEST_NAME = 40, 96, 40
+GENERATOR_TITLES = {
+    "finite": "Generators",
+    "continuous": "Maps that lead to the other components",
+    "infinite": "Maps that lead to the other cosets",
+    "inconclusive": "Generators of what was found",
+}
 
 
-def headline(result: "Result") -> str:
-    name = "" if str(result.name).startswith("order") else result.name or ""
-    scope = f", {result.details['scope']}" if result.details.get("scope") else ""
-    if result.verdict == "continuous":
-        algebra = f"with a Lie algebra of dimension {result.lie_dimension}"
-        if part := result.details.get("finite_part"):
-            finite = "No symmetry of the motion itself" if part["order"] == 1 else _finite(**part)
-            return f"{finite}. Conserved totals add a continuous symmetry, {algebra}"
-        parts = f" and {result.components} components" if (result.components or 0) > 1 else ""
-        return f"Continuous symmetry{f' {name}' if name else ''}, {algebra}{parts}{scope}"
-    if result.verdict == "infinite":
-        count = len(result.translations)
-        cosets = f", which have {result.components} cosets" if (result.components or 0) > 1 else ""
-        return f"Infinite group: translations in {count} direction{'s' * (count > 1)}{cosets}"
+@dataclass(frozen=True)
+class _Item:
+    """One entry of a list of maps."""
+
+    text: str
+    evidence: str = ""
+
+
+def headline(result: Answer) -> str:
     if result.verdict == "inconclusive":
         return "Inconclusive"
-    exact = _finite(name, result.order or 1)
+    if result.verdict == "continuous":
+        return _continuous_headline(result)
+    if result.verdict == "infinite":
+        directions = plural(len(result.translations), "direction")
+        cosets = f", which have {result.components} cosets" if (result.components or 0) > 1 else ""
+        return f"Infinite group: translations in {directions}{cosets}"
+    exact = _finite(result.name, result.order or 1)
     if result.nearly:
         sizes = [element.asymmetry for element in result.approximate if element.asymmetry]
         worst = as_interval(**max(sizes, key=lambda size: size["estimate"]))
@@ -43,34 +55,62 @@ def headline(result: "Result") -> str:
         first = "No exact symmetry" if result.order == 1 else exact
         return f"{first}. Nearly {near}: broken by {worst}"
     if result.order == 1:
-        recorded = result.details.get("method") == "data"
-        where = "where the data reach" if recorded else "but the identity"
-        return f"Symmetry: none found {where} (C1, order 1){scope}"
-    return exact + scope
+        is_recorded = details_of(result).method is Method.DATA
+        where = "where the data reach" if is_recorded else "but the identity"
+        return f"Symmetry: none found {where} (C1, order 1){_scope(result)}"
+    return exact + _scope(result)
 
 
-def _finite(name: str, order: int) -> str:
-    named = f" {name}" if 0 < len(name) <= LONGEST_NAME and not name.startswith("order") else ""
+def _continuous_headline(result: Answer) -> str:
+    algebra = f"with a Lie algebra of dimension {result.lie_dimension}"
+    if part := details_of(result).finite_part:
+        first = _finite(part.name, part.order)
+        if part.order == 1:
+            first = "No symmetry of the motion itself"
+        return f"{first}. Conserved totals add a continuous symmetry, {algebra}"
+    name = f" {result.name}" if _is_named(result.name) else ""
+    parts = f" and {result.components} components" if (result.components or 0) > 1 else ""
+    return f"Continuous symmetry{name}, {algebra}{parts}{_scope(result)}"
+
+
+def _scope(result: Answer) -> str:
+    scope = details_of(result).scope
+    return f", {scope}" if scope else ""
+
+
+def _is_named(name: str | None) -> bool:
+    """A group without an established name is called by its order."""
+    return bool(name) and not str(name).startswith("order")
+
+
+def _finite(name: str | None, order: int) -> str:
+    named = f" {name}" if _is_named(name) and len(str(name)) <= LONGEST_NAME else ""
     return f"Finite group{named} of order {as_count(order)}"
 
 
-def describe(result: "Result") -> str:
-    width = max(40, min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST))
+def describe(result: Answer) -> str:
+    width = max(NARROWEST, min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST))
 
     def wrapped(text: str, indent: str = "") -> list[str]:
-        wrapper = textwrap.TextWrapper(width, initial_indent=indent, break_long_words=False)
-        wrapper.subsequent_indent, wrapper.break_on_hyphens = indent + "    " * bool(indent), False
-        return wrapper.wrap(text)
+        return textwrap.wrap(
+            text,
+            width,
+            initial_indent=indent,
+            subsequent_indent=f"{indent}    " if indent else "",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
 
-    lines = [*filter(None, [result.details.get("read")]), headline(result)]
-    if width < WIDEST:  # elsewhere it stays one line, for scripts to pick out
-        lines[-1:] = wrapped(lines[-1])
+    lines = [read] if (read := details_of(result).read) else []
+    # Where there is room the headline stays one line, for scripts to pick out.
+    lines += [headline(result)] if width == WIDEST else wrapped(headline(result))
     lines += wrapped(result.reason or "")
-    for title, items in _sections(result):
-        lines += wrapped(f"{title}:") * bool(items)
-        for text, evidence in items:
-            lines += wrapped(text, "  ") + wrapped(evidence, "      ")
-    if result.table and 2 < len(result.table) <= LARGEST_PRINTED_TABLE:
+    for title, items in _sections(result).items():
+        lines += wrapped(f"{title}:")
+        for item in items:
+            lines += wrapped(item.text, "  ") + wrapped(item.evidence, "      ")
+    has_table = result.verdict != "inconclusive" or details_of(result).method is Method.DATA
+    if has_table and result.table and 2 < len(result.table) <= LARGEST_PRINTED_TABLE:
         lines += wrapped("Multiplication table (row times column; elements as in --json):")
         lines += ["".join(f"{index:4d}" for index in row) for row in result.table]
     for note in _remarks(result):
@@ -78,20 +118,21 @@ def describe(result: "Result") -> str:
     return "\n".join(lines)
 
 
-def typeset(result: "Result") -> str:
+def typeset(result: Answer) -> str:
     """Markdown with formulas. Whatever a user wrote is escaped, so that it stays text."""
     small = len(result.variables) <= MOST_SPELLED_OUT
     plain_names = all(re.fullmatch(r"[^\W\d_][^\W_]*", name) for name in result.variables)
-    blocks = [_escaped(result.details.get("read", "")), f"**{_escaped(headline(result))}**"]
+
+    def bullet(item: _Item) -> str:
+        write = _formula if small and plain_names and "->" in item.text else _escaped
+        return f"- {write(item.text)} {_escaped(item.evidence)}"
+
+    blocks = [_escaped(details_of(result).read or ""), f"**{_escaped(headline(result))}**"]
     blocks.append(_escaped(result.reason or ""))
-    for title, items in _sections(result):
-        formula = _formula if small and plain_names else _escaped
-        rows = [
-            f"- {formula(text) if '->' in text else _escaped(text)} {_escaped(evidence)}"
-            for text, evidence in items
-        ]
-        blocks += [f"{title}:", "\n".join(rows)] * bool(items)
-    return "\n\n".join(filter(None, [*blocks, *map(_escaped, _remarks(result))]))
+    for title, items in _sections(result).items():
+        blocks += [f"{title}:", "\n".join(map(bullet, items))]
+    blocks += map(_escaped, _remarks(result))
+    return "\n\n".join(block for block in blocks if block)
 
 
 def _escaped(text: str) -> str:
@@ -111,45 +152,48 @@ def _formula(text: str) -> str:
     return f"${text}$"
 
 
-def _sections(result: "Result") -> list[tuple[str, list[tuple[str, str]]]]:
-    """Lists of maps under their titles, each map with any evidence."""
-    spreads = result.details.get("spreads", ())
+def _sections(result: Answer) -> dict[str, list[_Item]]:
+    """The lists of maps that are not empty, under their titles."""
+    details = details_of(result)
 
-    def listed(
-        elements: Sequence[Element], write: Callable[..., str] = as_map
-    ) -> list[tuple[str, str]]:
-        items = [(write(e, result.variables, spreads), _support(e)) for e in elements[:MOST_LISTED]]
-        more = len(elements) - MOST_LISTED
-        return items + [(f"and {more} more, which --json lists", "")] * (more > 0)
+    def listed(elements: Sequence[Element], write: Callable[..., str] = as_map) -> list[_Item]:
+        items = [
+            _Item(write(each, result.variables, details.spreads or ()), _support(each))
+            for each in elements[:MOST_LISTED]
+        ]
+        if len(elements) > MOST_LISTED:
+            items.append(_Item(f"and {len(elements) - MOST_LISTED} more, which --json lists"))
+        return items
 
-    generators = {
-        "finite": "Generators",
-        "continuous": "Maps that lead to the other components",
-        "infinite": "Maps that lead to the other cosets",
-    }.get(result.verdict, "Generators of what was found")
     near = "Nearly symmetries" if result.nearly else "Approximate or unconfirmed, and not claimed"
-    return [
-        ("Translations", [(text, "") for text in result.details.get("translations", [])]),
-        (generators, listed([result.elements[index] for index in result.generators])),
-        ("Basis, as infinitesimal motions", listed(result.lie_basis, as_motion)),
-        ("Reverses time", listed(result.reversing or [])),
-        (near, listed(result.approximate)),
-        ("Best rejected maps", _rejected(result)),
-    ]
+    sections = {
+        "Translations": [_Item(text) for text in details.translations or []],
+        GENERATOR_TITLES[result.verdict]: listed([result.elements[k] for k in result.generators]),
+        "Basis, as infinitesimal motions": listed(result.lie_basis, as_motion),
+        "Reverses time": listed(result.reversing or []),
+        near: listed(result.approximate),
+        "Best rejected maps": _rejected(result),
+    }
+    return {title: items for title, items in sections.items() if items}
 
 
-def _remarks(result: "Result") -> list[str]:
-    remarks = [f"The group is {result.name}."] * (
-        len(result.name or "") > LONGEST_NAME and "order" not in str(result.name)
-    )
-    if result.centre is not None and len(result.centre) <= 12:
+def _remarks(result: Answer) -> list[str]:
+    remarks = []
+    if _is_named(result.name) and len(str(result.name)) > LONGEST_NAME:
+        remarks.append(f"The group is {result.name}.")
+    if result.centre is not None and len(result.centre) <= MOST_LISTED:
         remarks.append(f"Centre: ({', '.join(f'{value:.6g}' for value in result.centre)})")
     joined = [cluster for cluster in result.clusters or [] if len(cluster) > 1]
     if len(result.variables) > MOST_SPELLED_OUT and joined:
-        sets = ["{" + ", ".join(c if len(c) < 7 else [*c[:3], "...", c[-1]]) + "}" for c in joined]
-        more = f" and {len(sets) - MOST_LISTED} more" * (len(sets) > MOST_LISTED)
-        remarks.append(f"Clusters: {' '.join(sets[:MOST_LISTED])}{more}")
+        sets = " ".join(map(_as_set, joined[:MOST_LISTED]))
+        more = f" and {len(joined) - MOST_LISTED} more" if len(joined) > MOST_LISTED else ""
+        remarks.append(f"Clusters: {sets}{more}")
     return remarks + result.notes
+
+
+def _as_set(cluster: list[str]) -> str:
+    shown = cluster if len(cluster) <= LONGEST_CLUSTER else [*cluster[:3], "...", cluster[-1]]
+    return "{" + ", ".join(shown) + "}"
 
 
 def _support(element: Element) -> str:
@@ -160,22 +204,21 @@ def _support(element: Element) -> str:
     return f"loss {element.loss_ratio:.3g} × the identity's, image {element.coverage:.0%} covered"
 
 
-def _rejected(result: "Result") -> list[tuple[str, str]]:
+def _rejected(result: Answer) -> list[_Item]:
     """The best maps that a recording turned down, each with the test that it failed."""
-    listed, items = [e.asymmetry for e in result.elements[1:] + result.approximate], []
-    for candidate in result.details.get("candidates", []):
-        if "interval" not in candidate or candidate["interval"] in listed:
+    details, items = details_of(result), []
+    listed = [element.asymmetry for element in result.elements[1:] + result.approximate]
+    for candidate in details.candidates or []:
+        if asdict(candidate.interval) in listed:
             continue
-        failure = f"asymmetry test: broken by {as_interval(**candidate['interval'])}"
-        if candidate["standing"] == "image not recorded":
-            failure = f"coverage test: only {candidate['coverage']:.0%} of its image was recorded"
-        elif candidate["standing"] == "misplaces the jumps":
+        if candidate.standing is Standing.UNCOVERED:
+            failure = f"coverage test: only {candidate.coverage:.0%} of its image was recorded"
+        elif candidate.standing is Standing.MISPLACES_JUMPS:
             failure = "jump test: the motion carries on where it would have to jump"
-        elif not candidate["interval"]["low"]:
+        elif candidate.interval.low:
+            failure = f"asymmetry test: broken by {as_interval(**asdict(candidate.interval))}"
+        else:
             continue
-        rows = np.array(candidate["rows"])
-        text = as_map(
-            Element(rows[:, :-1], rows[:, -1], 0), result.variables, result.details["spreads"]
-        )
-        items.append((text, f"failed the {failure}"))
+        text = as_map(candidate.element, result.variables, details.spreads or ())
+        items.append(_Item(text, f"failed the {failure}"))
     return items[:MOST_REJECTED]

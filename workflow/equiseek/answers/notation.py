@@ -13,13 +13,23 @@ from equiseek.groups.permutations import cycles_of
 MOST_SPELLED_OUT = 8  # variables; with more, only what changes is written
 
 
+def plural(count: int, noun: str) -> str:
+    """Such as "1 run" or "3 runs"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def percent(share: float) -> str:
-    return f"{100 * share:.{1 if 0.0005 < share < 0.0095 else 0}f}%"
+    is_under_one = 0.0005 < share < 0.0095  # and would still show with one decimal
+    return f"{share:.1%}" if is_under_one else f"{share:.0%}"
 
 
 def as_interval(estimate: float, low: float, high: float) -> str:
     """Such as "4% (3% to 5%)". The ends are rounded outwards."""
-    digits = 2 if 0 < low < 0.001 else 1 if high < 0.03 or 0 < low < 0.01 else 0
+    digits = 0  # enough that a lower end above zero does not read as zero
+    if 0 < low < 0.001:
+        digits = 2
+    elif 0 < low < 0.01 or high < 0.03:
+        digits = 1
     scale = 10 ** (2 + digits)
     values = round(estimate * scale), math.floor(low * scale), math.ceil(high * scale)
     return "{:g}% ({:g}% to {:g}%)".format(*(value / 10**digits for value in values))
@@ -85,7 +95,7 @@ def _as_cycles(element: Relabelling, variables: Sequence[str]) -> str:
     flipped = [variables[k] for k in np.sort(element.sources[element.factors < 0])]
     if flipped:
         which = "every variable" if len(flipped) == len(variables) else _shortened(flipped, ", ")
-        text += f"{', then ' * bool(text)}change the sign of {which}"
+        text = f"{text}, then change the sign of {which}" if text else f"change the sign of {which}"
     return text or "identity"
 
 

@@ -2,21 +2,19 @@
 
 from itertools import combinations_with_replacement
 from math import comb
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from equiseek.answers.answer import Answer
 from equiseek.answers.uses import null_space, scaled_generators, scales_of, tolerance_of
 from equiseek.errors import InputError
 from equiseek.groups.exact import echelon
 
-if TYPE_CHECKING:
-    from equiseek.answers.result import Result
-
 MOST_COEFFICIENTS = 2500
 
 
-def equivariant_basis(result: "Result", degree: int) -> tuple[np.ndarray, np.ndarray]:
+def equivariant_basis(result: Answer, degree: int) -> tuple[np.ndarray, np.ndarray]:
     free, units, powers = _free_coefficients(result, degree)
     if not free.shape[1]:
         return np.empty((0, *units.shape)), powers
@@ -24,7 +22,7 @@ def equivariant_basis(result: "Result", degree: int) -> tuple[np.ndarray, np.nda
     return np.where(np.abs(basis) > 1e-10 * sizes, basis, 0), powers
 
 
-def sindy_constraints(result: "Result", degree: int) -> dict[str, Any]:
+def sindy_constraints(result: Answer, degree: int) -> dict[str, Any]:
     free, units, _ = _free_coefficients(result, degree)
     rows = np.linalg.qr((null_space(free.T, 0.5).T / units.ravel()).T)[0].T
     by_feature = rows.reshape(-1, *units.shape).mT.reshape(rows.shape)
@@ -36,7 +34,7 @@ def sindy_constraints(result: "Result", degree: int) -> dict[str, Any]:
     }
 
 
-def _free_coefficients(result: "Result", degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _free_coefficients(result: Answer, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A basis of the allowed coefficients in scaled coordinates, their units, and the monomials."""
     n = len(result.variables)
     if not isinstance(degree, int | np.integer) or degree < 0:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal, TypedDict
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from equiseek.answers import describe, polynomials, uses
+from equiseek.answers.answer import Answer
 from equiseek.answers.element import Element, from_plain, to_plain
 from equiseek.errors import InputError
 from equiseek.storage import FORMAT, PathLike, load_json, save_json
@@ -16,35 +17,9 @@ ELEMENT_LISTS = ("elements", "lie_basis", "approximate", "reversing")
 MOST_WRITTEN = 30_000_000  # matrix entries
 
 
-class Nearly(TypedDict):
-    name: str
-    order: int
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Answer):
     """A verdict and its evidence. See docs/formats.md for fields, and docs/uses.md for methods."""
-
-    verdict: Literal["finite", "continuous", "infinite", "inconclusive"]
-    order: int | None = None
-    name: str | None = None
-    reason: str | None = None
-    complete: bool = False
-    lie_dimension: int = 0
-    components: int | None = None
-    variables: list[str]
-    clusters: list[list[str]] | None = None
-    elements: list[Element]
-    generators: list[int] = field(default_factory=list)
-    table: list[list[int]] | None = None
-    lie_basis: list[Element] = field(default_factory=list)
-    translations: list[list[float]] = field(default_factory=list)
-    reversing: list[Element] | None = None
-    centre: list[float] | None = None
-    approximate: list[Element] = field(default_factory=list)
-    nearly: Nearly | None = None
-    notes: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         compact = len(self.elements) * len(self.variables) ** 2 > MOST_WRITTEN

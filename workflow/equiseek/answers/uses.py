@@ -1,23 +1,22 @@
 """What a researcher does with a group: fixed subspaces, blocks, images and averages."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from equiseek.answers.answer import Answer, details_of
+from equiseek.answers.details import Method
 from equiseek.answers.element import Element, Relabelling, as_relabelling, homogeneous
 from equiseek.errors import InputError
 from equiseek.groups.closure import MAX_ORDER, TooLarge, expm
 from equiseek.groups.matrix_group import MatrixGroup
 from equiseek.groups.permutations import PermutationGroup, components
 
-if TYPE_CHECKING:
-    from equiseek.answers.result import Result
-
 MOST_VALUES = 200_000_000
 LARGEST_DENSE = 600  # variables, for work on whole matrices
 AVERAGINGS = 130  # each halves the squared distance from the group's average
-EXACT = 1e-8
+EXACT, ROUGH = 1e-8, 0.03  # the errors expected in the entries of a map
 
 
 def clusters_of(
@@ -36,13 +35,13 @@ def clusters_of(
     return [[variables[k] for k in cluster] for cluster in components(len(variables), links)]
 
 
-def scales_of(result: "Result") -> np.ndarray:
+def scales_of(result: Answer) -> np.ndarray:
     """Sizes of the variables in which the group's entries are near 1, and then 1 for the offset."""
-    sizes = result.details.get("scales") or result.details.get("spreads")
+    sizes = details_of(result).scales or details_of(result).spreads
     return np.r_[sizes or np.ones(len(result.variables)), 1.0]
 
 
-def scaled_generators(result: "Result") -> tuple[np.ndarray, np.ndarray]:
+def scaled_generators(result: Answer) -> tuple[np.ndarray, np.ndarray]:
     """Maps and infinitesimal motions that generate the group, in scaled coordinates."""
     n, scales = len(result.variables), scales_of(result)
     if result.verdict == "inconclusive":
@@ -60,10 +59,11 @@ def scaled_generators(result: "Result") -> tuple[np.ndarray, np.ndarray]:
     return finite, infinitesimal / np.linalg.norm(infinitesimal, axis=(1, 2), keepdims=True)
 
 
-def tolerance_of(result: "Result") -> float:
+def tolerance_of(result: Answer) -> float:
     """Fitted maps form an exact group, but a fitted motion or a trained matrix is approximate."""
-    method = result.details.get("method")
-    return EXACT if method == "equations" or (method == "data" and not result.lie_basis) else 0.03
+    method = details_of(result).method
+    is_exact = method is Method.EQUATIONS or (method is Method.DATA and not result.lie_basis)
+    return EXACT if is_exact else ROUGH
 
 
 def null_space(rows: np.ndarray, tolerance: float) -> np.ndarray:
@@ -74,7 +74,7 @@ def null_space(rows: np.ndarray, tolerance: float) -> np.ndarray:
     return np.asarray(vectors[np.count_nonzero(values > tolerance) :].T)
 
 
-def has_element(result: "Result", element: Element | np.ndarray) -> bool:
+def has_element(result: Answer, element: Element | np.ndarray) -> bool:
     n = len(result.variables)
     if not isinstance(element, Element):
         element = Element(np.asarray(element, dtype=float), np.zeros(n), 0)
@@ -94,57 +94,65 @@ def has_element(result: "Result", element: Element | np.ndarray) -> bool:
 
 
 def _is_plain(element: Element) -> bool:
+    """Whether it only relabels variables and changes their signs."""
     form = as_relabelling(element)
     return bool(form and (np.abs(form.factors) == 1).all() and not form.offset.any())
 
 
 def _on_signed_axes(element: Element) -> np.ndarray:
+    """A plain element as a permutation of +x0, -x0, +x1, ..."""
     form = as_relabelling(element)
     assert form is not None
     images = 2 * form.sources + (form.factors < 0)
     return np.c_[images, images ^ 1].ravel()
 
 
-def _matrix_group(result: "Result") -> MatrixGroup:
+def _matrix_group(result: Answer) -> MatrixGroup:
     return MatrixGroup(scaled_generators(result)[0], order=result.order)
 
 
-def _require_finite(result: "Result", what: str) -> None:
+def _require_finite(result: Answer, what: str) -> None:
     if result.verdict != "finite":
         raise InputError(f"{what} needs a finite group, and the verdict is {result.verdict}.")
 
 
-def fixed_subspace(result: "Result", elements: Sequence[Element]) -> tuple[np.ndarray, np.ndarray]:
+def fixed_subspace(result: Answer, elements: Sequence[Element]) -> tuple[np.ndarray, np.ndarray]:
     n, scales = len(result.variables), scales_of(result)
     if elements:
         maps = np.array([homogeneous(each) * scales / scales[:, None] for each in elements])
         motions = maps[:0]
     else:
         maps, motions = scaled_generators(result)
-    rows = np.concatenate([np.empty((0, n + 1)), *(maps - np.eye(n + 1)), *motions])
-    rows = rows[rows.any(axis=1)]
     tolerance = tolerance_of(result)
-    point = np.linalg.lstsq(rows[:, :n], -rows[:, n], rcond=tolerance)[0]
-    if np.abs(rows @ np.r_[point, 1]).max(initial=0) > tolerance * (1 + np.abs(point).max()):
-        raise InputError("No state is left alone: the maps include a translation.")
+    rows, point = fixed_point(np.r_[maps - np.eye(n + 1), motions], tolerance)
     directions = scales[:n, None] * null_space(rows[:, :n], tolerance)
     return scales[:n] * point + 0.0, np.linalg.qr(directions)[0]
 
 
-def images(result: "Result", states: np.ndarray, rates: bool) -> np.ndarray:
+def fixed_point(changes: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """The equations of the states that no change moves, and their solution nearest the origin."""
+    rows = changes.reshape(-1, changes.shape[-1])
+    rows = rows[rows.any(axis=1)]
+    point = np.linalg.lstsq(rows[:, :-1], -rows[:, -1], rcond=tolerance)[0]
+    if np.abs(rows @ np.r_[point, 1]).max(initial=0) > tolerance * (1 + np.abs(point).max()):
+        raise InputError("No state is left alone: the maps include a translation.")
+    return rows, point
+
+
+def images(result: Answer, states: np.ndarray, rates: bool) -> np.ndarray:
     states, n = np.asarray(states, dtype=float), len(result.variables)
     if states.shape[-1:] != (n,):
         raise InputError(f"Give states of shape (..., {n}), in the order {result.variables[:12]}.")
     maps = _all_maps(result, states.size)
-    return np.array([each(states) - each.offset * rates for each in maps])
+    return np.array([each(states) - each.offset if rates else each(states) for each in maps])
 
 
 def symmetrise(
-    result: "Result", model: Callable[[np.ndarray], Any]
+    result: Answer, model: Callable[[np.ndarray], Any]
 ) -> Callable[[np.ndarray], np.ndarray]:
     maps = _all_maps(result, len(result.variables) ** 2)
     inverses = [np.linalg.inv(each.matrix) for each in maps]
-    is_map = bool(result.details.get("map"))  # its model gives the next state, which has an offset
+    is_map = bool(details_of(result).map)  # its model gives the next state, which has an offset
 
     def averaged(states: np.ndarray) -> np.ndarray:
         terms = (
@@ -156,7 +164,7 @@ def symmetrise(
     return averaged
 
 
-def _all_maps(result: "Result", values_each: int) -> list[Element]:
+def _all_maps(result: Answer, values_each: int) -> list[Element]:
     _require_finite(result, "A sum over all elements")
     order, n = result.order or 1, len(result.variables)
     if order > MAX_ORDER or order * values_each > MOST_VALUES:
@@ -168,9 +176,8 @@ def _all_maps(result: "Result", values_each: int) -> list[Element]:
         return result.elements
     generators = [result.elements[index] for index in result.generators]
     if all(map(_is_plain, generators)):
-        moves = PermutationGroup(np.array([_on_signed_axes(g) for g in generators])).elements()[
-            :, ::2
-        ]
+        group = PermutationGroup(np.array([_on_signed_axes(g) for g in generators]))
+        moves = group.elements()[:, ::2]
         return [Relabelling(m // 2, 1.0 - 2 * (m % 2), np.zeros(n), True) for m in moves]
     if order * n * n > MOST_VALUES:
         raise InputError("The group's matrices are too many and too large to list.")
@@ -179,7 +186,7 @@ def _all_maps(result: "Result", values_each: int) -> list[Element]:
     return [Element(each[:n, :n], each[:n, n], 0) for each in maps]
 
 
-def block_basis(result: "Result") -> tuple[np.ndarray, list[int]]:
+def block_basis(result: Answer) -> tuple[np.ndarray, list[int]]:
     """The blocks are the isotypic components, found from matrices that commute with the group."""
     n, rng = len(result.variables), np.random.default_rng(0)
     if n > LARGEST_DENSE:
@@ -200,12 +207,11 @@ def block_basis(result: "Result") -> tuple[np.ndarray, list[int]]:
     linked |= np.abs(values - values[:, None]) < tolerance / n
     rows, columns = np.nonzero(linked)
     blocks = sorted(components(n, [(rows, columns)]), key=len)
-    return scales[:, None] * axes @ vectors[:, np.concatenate(blocks)], [
-        len(block) for block in blocks
-    ]
+    basis = scales[:, None] * axes @ vectors[:, np.concatenate(blocks)]
+    return basis, [len(block) for block in blocks]
 
 
-def _random_elements(result: "Result", rng: np.random.Generator) -> np.ndarray:
+def _random_elements(result: Answer, rng: np.random.Generator) -> np.ndarray:
     """Linear parts, in scaled coordinates. Averaging over them in turn averages over the group."""
     maps, motions = (each[:, :-1, :-1] for each in scaled_generators(result))
     motions = motions[np.abs(motions).max(axis=(1, 2), initial=0) > tolerance_of(result)]

@@ -2,12 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from equiseek.errors import InputError
+
+
+class Reversal(Enum):
+    FLOW = auto()  # y(Wx + b) = -W y(x)
+    MAP = auto()  # the same for a step y, with the next state x + y(x) in place of the first x
 
 
 class Field(Protocol):

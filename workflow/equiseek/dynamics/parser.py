@@ -1,5 +1,6 @@
 """Turn the text of an expression into SymPy through an allow-list. Nothing is executed."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import reduce
@@ -72,7 +73,7 @@ class _Parser(Cursor):
         while True:
             if self.accept("and", "&&", "&"):
                 alternatives[-1] *= self.comparison()
-            elif self.accept("or", "||", *["|"] * (not self.in_bars)):
+            elif self.accept("or", "||") or (not self.in_bars and self.accept("|")):
                 alternatives.append(self.comparison())
             else:
                 return reduce(functions.either, alternatives)
@@ -145,10 +146,7 @@ class _Parser(Cursor):
         token = self.next
         if token.kind == "superscript":
             digits = self.take().text.translate(_RAISED)
-            if (
-                not digits.removeprefix(digits[0] * (digits[0] in "+-")).isdecimal()
-                or len(digits) > 9
-            ):
+            if not re.fullmatch(r"[-+]?[0-9]{1,9}", digits):
                 self.fail(token, "this superscript is not a whole number. Write it with ^.")
             exponent = sympy.Integer(int(digits))
         elif self.accept("^", "**"):
@@ -327,9 +325,8 @@ class _Parser(Cursor):
         while level and (each := self.take()).kind != "end":
             level += (each.text == "(") - (each.text == ")")
             inside += (each.text == "[") - (each.text == "]")
-            free += [each.text] * (
-                bool(inside) and each.kind == "name" and not self.is_known(each.text)
-            )
+            if inside and each.kind == "name" and not self.is_known(each.text):
+                free.append(each.text)
         if level or not free:
             self.fail(token, f"write it as {token.text}(x[j] - x[i]), with a new index such as j.")
         end, outer, terms, cells = self.index, self.bound, [], self.scope.summed(self.bound)

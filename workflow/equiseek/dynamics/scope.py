@@ -78,6 +78,6 @@ def _split(word: str, names: Collection[str]) -> list[str]:
     """Known names that run together to give the word."""
     splits: dict[int, list[str]] = {0: []}
     for end in range(1, min(len(word), 40) + 1):
-        for start in [start for start in splits if word[start:end] in names][:1]:
-            splits[end] = [*splits[start], word[start:end]]
+        if starts := [start for start in splits if word[start:end] in names]:
+            splits[end] = [*splits[starts[0]], word[starts[0] : end]]
     return splits.get(len(word), []) if word not in names else []

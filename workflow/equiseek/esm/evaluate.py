@@ -5,15 +5,25 @@ import numpy as np
 from equiseek.dynamics.fields import Field
 
 
+@np.errstate(all="ignore")
+def pulled_back(field: Field, matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """W⁻¹ Y(W x_i) for each sample. It is NaN for a singular matrix."""
+    matrix = np.asarray(matrix, dtype=float)
+    try:
+        return np.asarray(field.value(x @ matrix.T) @ np.linalg.inv(matrix).T)
+    except np.linalg.LinAlgError:
+        return np.full(x.shape, np.nan)
+
+
+@np.errstate(all="ignore")
+def squared_gaps(predicted: np.ndarray, y: np.ndarray) -> np.ndarray:
+    errors = np.square(y - predicted).sum(axis=1)
+    return np.where(np.isfinite(errors), errors, np.inf)
+
+
 def squared_errors(field: Field, matrix: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """‖y_i − W⁻¹ Y(W x_i)‖² for each sample."""
-    matrix = np.asarray(matrix, dtype=float)
-    with np.errstate(all="ignore"):
-        try:
-            errors = np.square(y - field.value(x @ matrix.T) @ np.linalg.inv(matrix).T).sum(axis=1)
-        except np.linalg.LinAlgError:
-            errors = np.full(len(x), np.inf)
-    return np.where(np.isfinite(errors), errors, np.inf)
+    return squared_gaps(pulled_back(field, matrix, x), y)
 
 
 def branch_losses(field: Field, matrices: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -1,12 +1,16 @@
 """The paper's two removals, and the group that is left."""
 
 import logging
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from equiseek.answers.details import Details, Method
 from equiseek.answers.element import Element
+from equiseek.answers.findings import Findings, Finite
 from equiseek.answers.result import Result
+from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.fields import Field
 from equiseek.dynamics.simulate import samples
 from equiseek.dynamics.system import System
@@ -138,30 +142,26 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
     matrices = matrices[np.argsort(aed(matrices, identity)[:, 0], kind="stable")]
     losses, metric = branch_losses(field, matrices, x, y), group_metric(matrices)
     tolerance = float(state["tolerance"])
-    common: dict[str, Any] = {
-        "variables": variables,
-        "elements": [
-            Element(matrix, np.zeros(len(matrix)), float(loss))
-            for matrix, loss in zip(matrices, losses, strict=True)
-        ],
-        "details": {
-            "method": "esm",
-            **{key: settings[key] for key in ("system", "branches", "mode", "oracle", "seed")},
-            "identity_loss": float(state["sample_errors"].mean()),
-            "tolerance": tolerance,
-            "local_minima": int((~state["converged"] & ~state["singular"]).sum()),
-            "singular_branches": (np.flatnonzero(state["singular"]) + 1).tolist(),
-            "refined": settings["refine"],
-            "held_out": settings.get("held_out", False),
-            "converged": int(state["converged"].sum()),
-            "literal_tolerance": float(state["literal_tolerance"]),
-            "converged_literally": int(
-                (state["literal_losses"] <= state["literal_tolerance"]).sum()
-            ),
-            "merge_distance": float(state["merge_distance"]),
-            "group_metric": metric if np.isfinite(metric) else None,
-        },
+    elements = [
+        Element(matrix, np.zeros(len(matrix)), float(loss))
+        for matrix, loss in zip(matrices, losses, strict=True)
+    ]
+    diagnostics = {
+        **{key: settings[key] for key in ("system", "branches", "mode", "oracle", "seed")},
+        "identity_loss": float(state["sample_errors"].mean()),
+        "tolerance": tolerance,
+        "local_minima": int((~state["converged"] & ~state["singular"]).sum()),
+        "singular_branches": (np.flatnonzero(state["singular"]) + 1).tolist(),
+        "refined": settings["refine"],
+        "held_out": settings.get("held_out", False),
+        "converged": int(state["converged"].sum()),
+        "literal_tolerance": float(state["literal_tolerance"]),
+        "converged_literally": int((state["literal_losses"] <= state["literal_tolerance"]).sum()),
+        "merge_distance": float(state["merge_distance"]),
+        "group_metric": metric if np.isfinite(metric) else None,
     }
+    details = Details(method=Method.ESM, diagnostics=diagnostics)
+    found = Findings(variables=variables, elements=elements, details=details)
     if not len(matrices):
         reason = (
             f"No branch reached the tolerance {tolerance:.1e}, so the first removal left none. "
@@ -175,13 +175,8 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
             f"(group metric {metric:.2g}). Use more branches or another seed."
         )
     else:
-        return Result(
-            verdict="finite",
-            order=len(matrices),
-            name=name_of(table),
-            generators=generators_of(table),
-            table=table.tolist(),
-            notes=[COMPLETENESS],
-            **common,
+        group = Finite(len(matrices), name_of(table), table.tolist())
+        return verdict_of(
+            replace(found, group=group, generators=generators_of(table), remarks=(COMPLETENESS,))
         )
-    return Result(verdict="inconclusive", reason=reason, **common)
+    return verdict_of(replace(found, doubts=(reason,)))

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from equiseek.answers.answer import details_of
 from equiseek.answers.describe import headline
+from equiseek.answers.details import Method
 from equiseek.answers.element import Element, homogeneous
 from equiseek.answers.result import Result
 from equiseek.figures import style
@@ -21,7 +23,7 @@ def draw(result: Result, states: np.ndarray) -> Figure:
     figure.suptitle(headline(result), fontweight="bold", wrap=True)
     grid = figure.add_gridspec(1, 2)
     left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    if result.details["method"] == "data":
+    if details_of(result).method is Method.DATA:
         from equiseek.figures import recording
 
         recording.plot_images(left.subplots(), result, states, _motions(result))
@@ -51,9 +53,7 @@ def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
     if len(names) == 1:
         names, images = ["Sample", *names], [np.c_[np.arange(len(i)), i] for i in images]
     first, second = best_plane(images)
-    look = (
-        {"ls": "", "marker": ".", "ms": 1.5, "mew": 0} if result.details.get("map") else {"lw": 0.6}
-    )
+    look = {"ls": "", "marker": ".", "ms": 1.5, "mew": 0} if details_of(result).map else {"lw": 0.6}
     for index, image in reversed(list(enumerate(images))):
         colour = f"C{(index - 1) % 10}" if index else "black"
         panel.plot(image[:, first], image[:, second], color=colour, alpha=0.7, **look)

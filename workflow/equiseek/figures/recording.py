@@ -1,5 +1,6 @@
 """Figures of a recording: its series, and the evidence for its verdict."""
 
+from dataclasses import astuple
 from itertools import pairwise
 from typing import Any
 
@@ -7,12 +8,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from equiseek.answers.answer import details_of
+from equiseek.answers.details import Standing
 from equiseek.answers.element import Element
+from equiseek.answers.notation import plural
 from equiseek.answers.result import Result
 from equiseek.figures import style
 from equiseek.figures.planes import best_plane
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.asymmetry import Standing
 from equiseek.search.data.thresholds import NARROW
 
 MOST_POINTS, MOST_CANDIDATES, MOST_RUNS = 20_000, 12, 100
@@ -49,16 +52,16 @@ def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[El
     names = [style.literal(name) for name in result.variables]
     layers = [_wrapped(image, result) for image in (states, *(each(states) for each in maps))]
     if len(names) == 1:
-        lag = result.details.get("lag") or result.details.get("window", 1)
+        lag = details_of(result).lag or details_of(result).window or 1
         layers = [_delayed(layer, lag) for layer in layers]
-        names.append(f"{names[0]}, {lag} sample{'s' * (lag > 1)} earlier")
+        names.append(f"{names[0]}, {plural(lag, 'sample')} earlier")
     first, second = best_plane(layers)
     steps = np.abs(np.diff(layers[0], axis=0)) / np.nanstd(layers[0], axis=0)
     stride = 1 + len(layers[0]) // MOST_POINTS
     smooth = stride == 1 and len(steps) and np.nanmedian(steps, axis=0).max() < 0.15
     look = (
         {"lw": 0.35}
-        if smooth and not result.details.get("periods")
+        if smooth and not details_of(result).periods
         else {"ls": "", "marker": ".", "ms": 1, "mew": 0}
     )
     for index, layer in enumerate(layers):
@@ -79,18 +82,15 @@ def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[El
 
 
 def plot_candidates(panel: Any, result: Result) -> None:
-    candidates = [c for c in result.details.get("candidates", []) if "interval" in c]
-    if not (candidates := candidates[:MOST_CANDIDATES]):
+    if not (candidates := (details_of(result).candidates or [])[:MOST_CANDIDATES]):
         panel.text(0.5, 0.5, "No finite candidates to show", ha="center")
         panel.set_axis_off()
         return
     for standing, (marker, colour) in MARKS.items():
-        places = [k for k, c in enumerate(candidates, 1) if c["standing"] == standing.value]
+        places = [k for k, c in enumerate(candidates, 1) if c.standing is standing]
         if places:
-            keys = "estimate", "low", "high"
-            estimate, low, high = (
-                [min(candidates[k - 1]["interval"][key], 5) for k in places] for key in keys
-            )
+            intervals = [astuple(candidates[k - 1].interval) for k in places]
+            estimate, low, high = np.minimum(intervals, 5).T
             panel.vlines(places, low, high, color=colour, lw=1.2)
             panel.plot(
                 places, estimate, marker, color=colour, ms=4, label=standing.value, clip_on=False
@@ -112,13 +112,12 @@ def _maps_to_show(result: Result, motions: list[Element]) -> tuple[list[Element]
         return result.approximate[
             :count
         ], "the near symmetry" if result.nearly else "a map not claimed"
-    rows = [np.array(c["rows"]) for c in result.details.get("candidates", [])[:1] if "rows" in c]
-    return [Element(r[:, :-1], r[:, -1], 0) for r in rows], "the best rejected map"
+    return [c.element for c in (details_of(result).candidates or [])[:1]], "the best rejected map"
 
 
 def _wrapped(states: np.ndarray, result: Result) -> np.ndarray:
     states = states.copy()
-    for name, period in result.details.get("periods", {}).items():
+    for name, period in (details_of(result).periods or {}).items():
         states[:, result.variables.index(name)] %= period
     return states
 

@@ -8,6 +8,7 @@ import numpy as np
 from equiseek.groups.closure import TooLarge, expm, invert
 
 MOST_COMPONENTS, MOST_ALIKE = 256, 24
+MOST_STRETCH = 1e6
 STARTS, STEPS = 24, 40
 REACHED = 1e-7  # squared distance from the identity
 
@@ -34,25 +35,28 @@ class Components:
         return next((int(index) for index, quotient in rivals if self.is_connected(quotient)), None)
 
     def extended(self, candidate: np.ndarray) -> "Components":
+        """The group with one more generator. Raises TooLarge if its components do not close."""
         group = copy(self)
         group.generators = np.r_[self.generators, candidate[None]]
         done = 0
         while done < group.order:
-            for number in range(len(self.generators) * (done < self.order), len(group.generators)):
+            # The old components have met the old generators already.
+            first = len(self.generators) if done < self.order else 0
+            for number in range(first, len(group.generators)):
                 product = self.tamed(group.cosets[done] @ group.generators[number])
                 if product not in group:
-                    if not np.linalg.cond(product) < 1e6:
-                        raise TooLarge
-                    if (
-                        group.order == MOST_COMPONENTS
-                        or len(group._rivals(product)[0]) > MOST_ALIKE
-                    ):
+                    if group.order == MOST_COMPONENTS or group._is_unbounded(product):
                         raise TooLarge
                     group.cosets = np.r_[group.cosets, product[None]]
                     group._parents = [*group._parents, (done, number)]
                     group._marks = np.r_[group._marks, self._mark(product)[None]]
             done += 1
         return group
+
+    def _is_unbounded(self, product: np.ndarray) -> bool:
+        """Signs of a power that never comes back: it stretches, or many components look alike."""
+        stretches = not np.linalg.cond(product) < MOST_STRETCH
+        return stretches or len(self._rivals(product)[0]) > MOST_ALIKE
 
     def products(self, generators: np.ndarray) -> np.ndarray:
         """One map from each component, made from other choices for the generators."""

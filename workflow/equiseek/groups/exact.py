@@ -8,6 +8,7 @@ import numpy as np
 
 PRECISION = 2e-12  # of an entry, relative to its natural size
 CHANCE = 1e-4  # that an arbitrary number passes for one form
+MOST_DISTINCT = 5000  # entries that are looked at
 Rows = list[list[str]]
 
 
@@ -16,7 +17,9 @@ def recognise(rows: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, list[Row
     tolerances = np.broadcast_to(PRECISION * sizes, rows.shape)
     rows = np.where(np.abs(rows) > 10 * tolerances, rows, 0.0)
     _, first, inverse = np.unique(np.float32(rows), return_index=True, return_inverse=True)
-    found = [closed_form(float(rows.flat[i]), float(tolerances.flat[i])) for i in first[:5000]]
+    found = [
+        closed_form(float(rows.flat[i]), float(tolerances.flat[i])) for i in first[:MOST_DISTINCT]
+    ]
     found += [None] * (len(first) - len(found))
     values = np.array([form[1] if form else np.nan for form in found])[inverse].reshape(rows.shape)
     words = np.array([form[0] if form else "" for form in found])[inverse].reshape(rows.shape)
@@ -57,6 +60,7 @@ def _rational(value: float, tolerance: float, chance: float) -> Fraction | None:
 
 
 def _multiple(ratio: Fraction, name: str) -> str:
+    """Such as "-3*pi/4"."""
     factor = {1: "", -1: "-"}.get(ratio.numerator, f"{ratio.numerator}*")
     return f"{factor}{name}" + (f"/{ratio.denominator}" if ratio.denominator > 1 else "")
 

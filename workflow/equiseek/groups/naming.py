@@ -21,7 +21,8 @@ def name_from_orders(orders: np.ndarray) -> str | None:
     half = size // 2
     if counts[size]:
         return f"C{size}"
-    if size == 2 * half >= 6 and counts[half] and counts[2] == half + 1 - half % 2:
+    mirrors_and_half_turn = half if half % 2 else half + 1
+    if size == 2 * half >= 6 and counts[half] and counts[2] == mirrors_and_half_turn:
         return f"D{half}"
     for degree in range(4, 10):
         if size == factorial(degree) and counts == _permutation_orders(degree, even=False):
@@ -73,6 +74,7 @@ def _identity(table: np.ndarray) -> int:
 
 
 def _factors(table: np.ndarray) -> list[str] | None:
+    """The names of groups whose direct product this is, or None."""
     orders = element_orders(table)
     if name := name_from_orders(orders):
         return [name]
@@ -119,6 +121,7 @@ def _normal_subgroups(table: np.ndarray) -> set[frozenset[int]]:
 
 
 def _permutation_orders(degree: int, *, even: bool) -> Counter[int]:
+    """How many permutations, or even permutations, have each order."""
     counts: Counter[int] = Counter()
     for cycles in _partitions(degree, degree):
         if not even or (degree - len(cycles)) % 2 == 0:

@@ -98,6 +98,7 @@ class PermutationGroup:
 
     @cached_property
     def _listing(self) -> tuple[np.ndarray, list[tuple[int, int]], np.ndarray]:
+        """Every element, its parent and generator, and its products with the generators."""
         images, parents, products = [self.base.astype(np.int32)], [(0, 0)], []
         places = {images[0].tobytes(): 0}
         for parent, current in enumerate(images):
@@ -118,7 +119,7 @@ class PermutationGroup:
         for generator in self.generators:
             self._sift(generator, chain)
         identity = walk = np.arange(self.degree, dtype=np.int32)
-        passed = 0 if chain else CONFIRMATIONS
+        passed = 0 if chain else CONFIRMATIONS  # random elements in a row that the chain held
         while passed < CONFIRMATIONS or self._known_order:
             if prod(len(level.returns) for level in chain) == self._known_order:
                 break
@@ -194,9 +195,8 @@ def direct_factors(generators: np.ndarray) -> list[np.ndarray]:
     linked = components(
         len(generators) + generators.shape[1], [(numbers, len(generators) + points)]
     )
-    return [
-        part[part < len(generators)] for part in linked if part[0] < len(generators) < part[-1] + 1
-    ]
+    count = len(generators)  # a part lists its generators first, and then its points
+    return [part[part < count] for part in linked if part[0] < count <= part[-1]]
 
 
 def on_support(generators: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

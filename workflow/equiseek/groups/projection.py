@@ -31,11 +31,8 @@ def close_roughly(
             parents.append((parent, number))
     table = Group(generators, np.array(maps), parents, np.array(rows)).table()
     latin = (np.sort(table) == np.arange(len(table))).all()
-    return (
-        (np.array(maps), table)
-        if latin and all((table[r] == r[table]).all() for r in table)
-        else None
-    )
+    associative = latin and all((table[row] == row[table]).all() for row in table)
+    return (np.array(maps), table) if associative else None
 
 
 def project(maps: np.ndarray, table: np.ndarray) -> np.ndarray | None:

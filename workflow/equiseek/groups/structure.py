@@ -17,7 +17,7 @@ from equiseek.groups.permutations import (
 )
 from equiseek.storage import long_integers
 
-LARGEST_TABLE = 1500
+LARGEST_TABLE, MOST_BLOCK_SYSTEMS = 1500, 8
 LARGEST_STUDIED = 300  # points, for the orders of a group's parts
 
 
@@ -138,18 +138,20 @@ def _from_blocks(group: PermutationGroup) -> str | None:
 def _block_systems(action: PermutationGroup) -> list[np.ndarray]:
     """For each point, the finest partition that the group keeps and that joins it to point 0."""
     systems: dict[bytes, np.ndarray] = {}
+    points = np.arange(action.degree)
     for other in range(1, action.degree):
-        labels, count = np.arange(action.degree), action.degree + 1
+        labels = points.copy()  # each point's label is the first point of its block
         labels[other] = 0
-        while count > (count := len(np.unique(labels))) > 1:
-            links = [(g, g[labels]) for g in action.generators] + [
-                (np.arange(action.degree), labels)
-            ]
-            for block in components(action.degree, links):
+        before, count = action.degree, action.degree - 1
+        while 1 < count < before:
+            links = [(points, labels), *((g, g[labels]) for g in action.generators)]
+            blocks = components(action.degree, links)
+            for block in blocks:
                 labels[block] = block[0]
+            before, count = count, len(blocks)
         if count > 1:
             systems[labels.tobytes()] = np.unique(labels, return_inverse=True)[1]
-    return list(systems.values())[:8]
+    return list(systems.values())[:MOST_BLOCK_SYSTEMS]
 
 
 def _within_block(action: PermutationGroup, labels: np.ndarray) -> PermutationGroup:

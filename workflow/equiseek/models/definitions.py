@@ -76,7 +76,7 @@ class Definitions(Scope):
 
     @cached_property
     def names(self) -> Collection[str]:
-        degree = ["degree"] * bool(self.cells.labels)
+        degree = ["degree"] if self.cells.labels else []
         return {*self._states, *(name for name, _ in self._definitions), *self._functions, *degree}
 
     @cached_property
@@ -119,23 +119,19 @@ class Definitions(Scope):
         return None if cell else CONSTANTS.get(name)
 
     def _work_out(self, name: str, cell: Cell) -> Expr | None:
+        """The value of a definition, or None if there is none. A drive f(t) may be written f."""
         letters, bound = self.shapes.get(name, ()), {}
-        if not (definition := self._definitions.get((name, cell))):
-            if not (definition := self._definitions.get((name, None))) or len(cell) != len(letters):
-                if (
-                    name in self._functions
-                    and not cell
-                    and self._functions[name].arguments == ("t",)
-                ):
-                    return self._call(name, [self.evaluate("t", name)])
-                return None
+        definition = self._definitions.get((name, cell))
+        if definition is None and len(cell) == len(letters):
+            definition = self._definitions.get((name, None))  # the one for every cell
             bound = dict(zip(letters, map(sympy.Integer, cell), strict=True))
+        if definition is None:
+            function = None if cell else self._functions.get(name)
+            is_drive = function is not None and function.arguments == ("t",)
+            return self._call(name, [self.evaluate("t", name)]) if is_drive else None
         label = self.cells.name(name, cell)
-        if (
-            isinstance(definition.source, str)
-            and definition.source.strip() == "any"
-            and "any" not in self.names
-        ):
+        is_any = isinstance(definition.source, str) and definition.source.strip() == "any"
+        if is_any and "any" not in self.names:
             return self.free.setdefault(label, sympy.Symbol(label, real=True))
         if not self._pending:
             for needed in self._needs(name):
@@ -173,7 +169,8 @@ class Definitions(Scope):
             raise InputError(
                 f"{name} takes {len(definition.arguments)} argument(s), not {len(arguments)}."
             )
-        self._calls += bool(self._pending)
+        if self._pending:
+            self._calls += 1
         if self._calls > MOST_CALLS:
             raise InputError(
                 f"{definition.where}: functions call one another more than {MOST_CALLS} times. "

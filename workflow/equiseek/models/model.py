@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from equiseek.answers.notation import plural
 from equiseek.dynamics.fields import Field
 from equiseek.dynamics.system import Domain
 
@@ -35,7 +36,7 @@ class Model:
 
 def _counted(noun: str, items: Sequence[str]) -> str:
     shown = items if len(items) <= MOST_NAMED else [*items[: MOST_NAMED // 2], "...", items[-1]]
-    return f"{len(items)} {noun}{'s' * (len(items) > 1)}: {', '.join(shown)}"
+    return f"{plural(len(items), noun)}: {', '.join(shown)}"
 
 
 def _short(value: Any) -> str:

@@ -1,7 +1,6 @@
 """Any model as plain first-order equations, which is what simulations store."""
 
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -9,21 +8,19 @@ import sympy
 
 from equiseek.dynamics.system import System, build_system
 from equiseek.errors import InputError
+from equiseek.models.options import ModelOptions
 from equiseek.models.reading import read_model
 
 
-def as_plain(source: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+def as_plain(source: Any, options: ModelOptions) -> dict[str, Any]:
     """The arguments of `build_system`. Equations that are already plain stay as they were typed."""
-    model = read_model(source, **options)
+    model = read_model(source, options)
     if not isinstance(system := model.field, System) or system.free or model.is_map:
         raise InputError(
             "`esm` simulates a flow, so it needs no `map`, and a value for each parameter."
         )
-    typed = {
-        "equations": source,
-        "parameters": options.get("parameters", {}),
-        "domain": options.get("domain", {}),
-    }
+    bounds = {name: list(each) for name, each in options.domain.items()}
+    typed = {"equations": source, "parameters": dict(options.parameters), "domain": bounds}
     with suppress(InputError):
         if isinstance(source, dict) and build_system(**typed).sides == system.sides:
             return typed

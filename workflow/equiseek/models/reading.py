@@ -1,8 +1,8 @@
 """Hand each kind of model to its reader."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from equiseek.models.cells import read_cells
 from equiseek.models.formats import objects
 from equiseek.models.formats.functions import read_function
 from equiseek.models.model import Model
+from equiseek.models.options import ModelOptions
 from equiseek.models.statements import Statement, split_statements
 from equiseek.models.typed import read_typed
 
@@ -26,53 +27,41 @@ MAPPINGS = ("parameters", "domain", "indices")
 KEYS = ("equations", *MAPPINGS, "graph", "directed", "map")
 
 
-@dataclass(frozen=True)
-class Request:
-    """The keywords of `discover` that say what the model is."""
-
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    domain: Mapping[str, Any] = field(default_factory=dict)
-    indices: Mapping[str, Any] = field(default_factory=dict)
-    graph: Any = None
-    directed: bool = False
-    map: bool = False
-    variables: Sequence[Any] | None = None
-    dimension: int | None = None
-
-
-def read_model(source: Any, **options: Any) -> Model:
+def read_model(source: Any, options: ModelOptions) -> Model:
     """For a map, the field of the result is the change in one step."""
-    for key in options.keys() & MAPPINGS:
-        options[key] = {str(name): value for name, value in options[key].items()}
-    request = Request(**options)
+    # SymPy's symbols may stand for names.
+    named: dict[str, Any] = {
+        key: {str(name): value for name, value in getattr(options, key).items()} for key in MAPPINGS
+    }
+    options = replace(options, **named)
     model = (
-        _read_file(Path(source), request)
+        _read_file(Path(source), options)
         if isinstance(source, os.PathLike)
-        else _read(source, request)
+        else _read(source, options)
     )
-    return _as_changes(model) if model.is_map or request.map else model
+    return _as_changes(model) if model.is_map or options.map else model
 
 
-def _read_file(path: Path, request: Request) -> Model:
+def _read_file(path: Path, options: ModelOptions) -> Model:
     suffix = path.suffix.lower()
     if suffix in SYSTEM_SUFFIXES:
-        return _read_system_file(path, request)
+        return _read_system_file(path, options)
     if suffix not in (*SBML_SUFFIXES, ".ode"):
-        return _read(read_text(path, MAX_FILE_BYTES), request)
-    if request.indices or request.graph is not None:
+        return _read(read_text(path, MAX_FILE_BYTES), options)
+    if options.indices or options.graph is not None:
         raise InputError(
             f"Indices and graphs do not apply to {path}. Type one cell's equations instead."
         )
     if suffix == ".ode":
         from equiseek.models.formats.xpp import read_xpp
 
-        return read_xpp(path, request.parameters, request.domain)
+        return read_xpp(path, options.parameters, options.domain)
     from equiseek.models.formats.sbml import read_sbml
 
-    return read_sbml(path, request.parameters, request.domain)
+    return read_sbml(path, options.parameters, options.domain)
 
 
-def _read_system_file(path: Path, request: Request) -> Model:
+def _read_system_file(path: Path, options: ModelOptions) -> Model:
     content = read_yaml(path)
     for key in content.keys() - set(KEYS):
         hint = did_you_mean(key, KEYS) or f" The keys are {', '.join(KEYS)}."
@@ -81,43 +70,43 @@ def _read_system_file(path: Path, request: Request) -> Model:
     for key in MAPPINGS:
         if not isinstance(section := content.get(key) or {}, Mapping):
             raise InputError(f"{key}: expected lines of the form 'name: value'.")
-        merged[key] = {**section, **getattr(request, key)}
+        merged[key] = {**section, **getattr(options, key)}
     for key in ("directed", "map"):
         if (word := str(content.get(key, "false")).lower()) not in ("true", "false", "yes", "no"):
             raise InputError(f"{key}: write true or false.")
-        merged[key] = getattr(request, key) or word in ("true", "yes")
-    if request.graph is None and (graph := content.get("graph")):
+        merged[key] = getattr(options, key) or word in ("true", "yes")
+    if options.graph is None and (graph := content.get("graph")):
         if isinstance(graph, str):
             folder = path.parent.resolve()
             if not (graph := (folder / graph).resolve()).is_relative_to(folder):
                 raise InputError(f"graph: keep the file in the folder of {path}, or use --graph.")
         merged["graph"] = graph
-    return _read(content.get("equations") or [], replace(request, **merged))
+    return _read(content.get("equations") or [], replace(options, **merged))
 
 
-def _read(source: Any, request: Request) -> Model:
+def _read(source: Any, options: ModelOptions) -> Model:
     if callable(source) and not hasattr(source, "free_symbols") and not objects.is_sindy(source):
         return read_function(
             source,
-            request.dimension,
-            request.variables,
-            request.parameters,
-            request.domain,
-            request.map,
+            options.dimension,
+            options.variables,
+            options.parameters,
+            options.domain,
+            options.map,
         )
     statements, is_map = (
         objects.from_sindy(source)
         if objects.is_sindy(source)
-        else (_statements(source, request), False)
+        else (_statements(source, options), False)
     )
-    cells = read_cells(request.indices, request.graph, request.directed)
-    model = read_typed(statements, request.parameters, request.domain, cells, request.map or is_map)
+    cells = read_cells(options.indices, options.graph, options.directed)
+    model = read_typed(statements, options.parameters, options.domain, cells, options.map or is_map)
     if (cells.sizes or cells.labels) and not any("[" in name for name in model.variables):
         raise InputError("No variable has an index, so the cells are unused. Write x[i]' = ...")
     return model
 
 
-def _statements(source: Any, request: Request) -> list[Statement]:
+def _statements(source: Any, options: ModelOptions) -> list[Statement]:
     if isinstance(source, Mapping):
         if any(isinstance(key, sympy.Derivative) for key in source):
             return objects.from_sympy(
@@ -135,11 +124,11 @@ def _statements(source: Any, request: Request) -> list[Statement]:
         for item in items
     ):
         return objects.from_sympy(items)
-    if len(items) != len(request.variables or ()):
+    if len(items) != len(options.variables or ()):
         raise InputError(
             "Give one of `variables` for each expression, or a mapping {x: expression}."
         )
-    names = [str(getattr(variable, "name", variable)) for variable in request.variables or ()]
+    names = [str(getattr(variable, "name", variable)) for variable in options.variables or ()]
     return [Statement(name, item) for name, item in zip(names, items, strict=True)]
 
 

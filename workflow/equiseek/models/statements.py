@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -71,10 +71,7 @@ def with_primes(
     statements: list[Statement], given: Collection[str]
 ) -> tuple[list[Statement], bool]:
     """The statements, and whether they are written as a map. `given` are the parameters' names."""
-    statements = [
-        Statement(*(plain(s) if isinstance(s, str) else s for s in (each.left, each.right)))
-        for each in statements
-    ]
+    statements = _rewritten(statements, lambda text, _: plain(text))
     steps = [_NEXT.fullmatch(each.left) for each in statements if isinstance(each.left, str)]
     if counter := next((match[2] for match in steps if match), None):
         statements = [replace(each, left=_NEXT.sub(r"\1'", each.left)) for each in statements]
@@ -102,16 +99,13 @@ def with_primes(
     return statements, bool(counter)
 
 
-def _rewritten(statements: list[Statement], change: Any) -> list[Statement]:
-    return [
-        Statement(
-            *(
-                change(s, k == 0) if isinstance(s, str) else s
-                for k, s in enumerate((each.left, each.right))
-            )
-        )
-        for each in statements
-    ]
+def _rewritten(statements: list[Statement], change: Callable[[str, bool], str]) -> list[Statement]:
+    """With each side that is text changed. `change` is also told whether it is a left side."""
+
+    def changed(side: Any, is_left: bool) -> Any:
+        return change(side, is_left) if isinstance(side, str) else side
+
+    return [Statement(changed(each.left, True), changed(each.right, False)) for each in statements]
 
 
 def texts_of(statements: list[Statement]) -> list[str]:
@@ -135,8 +129,10 @@ def _derivative_words(
     explicit = {(match[1], len(match[3])) for match in heads if match[3]}
     words: dict[str, tuple[str, int]] = {}
     for name in names - marked - set(given):
-        if (found := _as_derivative(name)) and found[0] not in defined:
-            words |= {} if found in explicit and name in defined else {name: found}
+        found = _as_derivative(name)
+        is_auxiliary = found in explicit and name in defined  # as in x' = xdot; xdot = ...
+        if found and found[0] not in defined and not is_auxiliary:
+            words[name] = found
     # Without any other sign of x, xdot is just a name.
     in_rights = {name for text in texts[1::2] for name in names_in(text)}
     is_used = bool(marked) or any(base in names for base, _ in words.values())
@@ -144,6 +140,7 @@ def _derivative_words(
 
 
 def _as_derivative(name: str) -> tuple[str, int] | None:
+    """The variable and the order of a name such as xddot."""
     dotted = re.fullmatch(
         r"(\w)([\u0307\u0308])([\d₀-₉]*|_\w+)", unicodedata.normalize("NFD", name)
     )

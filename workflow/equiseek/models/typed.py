@@ -113,14 +113,12 @@ def _for_each_cell(lines: list[Statement], scope: Definitions) -> list[_Equation
         if not marks:
             raise InputError(
                 f"{str(statement.left)[:60]!r} is neither a name to define nor part of a "
-                "differential "
-                "equation. Algebraic constraints are not supported: solve it for one name."
+                "differential equation. Algebraic constraints are not supported: solve it for one "
+                "name."
             )
         on_left = list(MARKED.finditer(texts_of([statement])[0])) or marks
-        name, indices = (
-            (mark := max(on_left, key=lambda each: len(each[3])))[1],
-            indices_of(mark[2]),
-        )
+        highest = max(on_left, key=lambda mark: len(mark[3]))
+        name, indices = highest[1], indices_of(highest[2])
         where = f"equations.{name}"
         if is_general(indices):
             scope.shapes[name] = indices
@@ -240,10 +238,10 @@ def _solved(
     links = np.reshape(
         [(k, len(equations) + places[s]) for k, row in enumerate(factors) for s in row], (-1, 2)
     )
+    if not unknown:
+        return {}
     solved = {}
-    for group in (
-        components(len(equations) + len(unknown), [(links[:, 0], links[:, 1])]) if unknown else []
-    ):
+    for group in components(len(equations) + len(unknown), [(links[:, 0], links[:, 1])]):
         rows = [k for k in group.tolist() if k < len(equations)]
         wanted = [unknown[k - len(equations)] for k in group.tolist() if k >= len(equations)]
         names = ", ".join(map(str, wanted[:6]))

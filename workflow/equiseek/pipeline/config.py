@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -20,6 +21,7 @@ from pydantic import (
 
 from equiseek.dynamics.system import build_system
 from equiseek.errors import InputError, did_you_mean
+from equiseek.models.options import ModelOptions
 from equiseek.models.plain import as_plain
 from equiseek.models.reading import read_model
 
@@ -180,7 +182,7 @@ class SystemEntry(Section):
         if self.esm:
             self.definition()
         elif not self.data:
-            read_model(self.source, **self.model_options)
+            read_model(self.source, self.model_options)
         return self
 
     @property
@@ -192,9 +194,14 @@ class SystemEntry(Section):
         return Path(self.model) if self.model else self.equations
 
     @property
-    def model_options(self) -> dict[str, Any]:
-        keys = {"parameters", "domain", "indices", "graph", "directed", "map"}
+    def model_keywords(self) -> dict[str, Any]:
+        """As plain values, which are all that Snakemake tracks."""
+        keys = {each.name for each in fields(ModelOptions)}
         return self.model_dump(mode="json", include=keys, exclude_defaults=True)
+
+    @property
+    def model_options(self) -> ModelOptions:
+        return ModelOptions(**self.model_keywords)
 
     def definition(self) -> dict[str, Any]:
         """The arguments of `build_system`, which the paper's protocol works from."""

@@ -96,7 +96,7 @@ class Plan:
             keys |= {"oracle", "affine", "seed"}
             return {"source": entry.data, **entry.model_dump(include=keys)}
         search = entry.model_dump(include={"affine", "seed", "reversing"})
-        return {"source": entry.model or entry.equations, **entry.model_options, **search}
+        return {"source": entry.model or entry.equations, **entry.model_keywords, **search}
 
     def hyperparameters(self) -> Settings:
         """The protocol and the ESM's sample count behind each of Figures 2 to 6."""
@@ -137,7 +137,8 @@ class Plan:
         ]:
             settings = self.esm(benchmarks.preset, system, branches, mode)
             inputs = [f"results/shared/simulations/{system}.h5"]
-            inputs += [self.oracle_file(benchmarks.preset, system)] * (mode == "oracle")
+            if mode == "oracle":
+                inputs.append(self.oracle_file(benchmarks.preset, system))
             cases.append(
                 settings
                 | {"name": f"{system}, {settings['oracle'] or mode}", "inputs": inputs, "copies": 1}

@@ -14,6 +14,7 @@ from equiseek.recordings.evidence import are_alike, coupling, roughness
 from equiseek.recordings.tree import Address, check_count
 
 MAX_COLUMNS = 12
+SMOOTH = 0.5  # in roughness, where noise has 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +52,15 @@ class Block:
         return self.table.shape[1] == 1 and (self.has_clock or rises(self.table.iloc[:, 0]))
 
     def named(self, name: str) -> "Block":
+        """With this name, numbered if need be, for the columns that have none."""
         single = self.table.shape[1] == 1
-        names = [
-            column if isinstance(column, str) else name if single else f"{name}{column + 1}"
-            for column in self.table.columns
-        ]
+
+        def title(column: str | int) -> str:
+            if isinstance(column, str):
+                return column
+            return name if single else f"{name}{column + 1}"
+
+        names = [title(column) for column in self.table.columns]
         return replace(self, table=self.table.set_axis(names, axis=1))
 
     def fitted_to(self, lengths: tuple[int, ...]) -> "Block | None":
@@ -156,8 +161,9 @@ def _time_axis(array: np.ndarray, axes: list[int], clocks: Collection[int]) -> i
         return longest
     scores = {axis: roughness(array, axis) for axis in axes if array.shape[axis] > 4}
     # The middle axis is the usual place, and a map is rough along every axis.
-    best = min(scores, key=lambda axis: scores[axis] / (1 + 9 * (axis == 1)), default=1)
-    if scores.get(best, np.inf) < 0.5 and (best == 1 or array.shape[best] > MAX_COLUMNS):
+    favoured = {axis: score / 10 if axis == 1 else score for axis, score in scores.items()}
+    best = min(favoured, key=favoured.__getitem__, default=1)
+    if scores.get(best, np.inf) < SMOOTH and (best == 1 or array.shape[best] > MAX_COLUMNS):
         return best
     return 1 if array.shape[2] <= MAX_COLUMNS and array.shape[1] > 1 else longest
 

@@ -14,6 +14,8 @@ TIME_NAMES = {
     *("t", "time", "times", "timestamp", "datetime", "date", "year"),
     *("tspan", "tout", "seconds", "sec", "elapsed", "zeit"),
 }
+MOSTLY = 0.9  # of the steps, so that a few faulty rows decide nothing
+FEWEST_TICKS, MOST_RESTARTS = 8, 0.34  # a run has three rows at least
 STEADY = 0.97  # the correlation of a clock with the row number, within a run
 
 
@@ -36,11 +38,11 @@ def steps_of(column: pd.Series) -> np.ndarray:
 
 
 def rises(column: pd.Series) -> bool:
-    return bool((steps_of(column) > 0).mean() > 0.9)
+    return bool((steps_of(column) > 0).mean() > MOSTLY)
 
 
 def counts_rows(column: pd.Series) -> bool:
-    return bool((steps_of(column) == 1).mean() > 0.9)
+    return bool((steps_of(column) == 1).mean() > MOSTLY)
 
 
 def keeps_time(column: pd.Series, runs: np.ndarray) -> bool:
@@ -57,11 +59,13 @@ def keeps_time(column: pd.Series, runs: np.ndarray) -> bool:
 
 
 def _is_steady(values: np.ndarray, runs: np.ndarray) -> bool:
+    """Whether the values rise at one pace within each run, apart from jitter and pauses."""
     steps = np.diff(values)
     # A clock falls only by starting again, or by a few rows that are out of order.
     cuts = (np.diff(runs) != 0) | (steps < -_restart_size(steps))
     within = steps[~cuts]
-    if cuts.mean() > 0.34 or (within < 0).mean() > 0.1 or (within > 0).sum() < min(len(within), 8):
+    rises_seldom = (within > 0).sum() < min(len(within), FEWEST_TICKS)
+    if cuts.mean() > MOST_RESTARTS or (within >= 0).mean() < MOSTLY or rises_seldom:
         return False
     if (within > 0).mean() < 0.6:  # coarse stamps tick regularly, and sooner than a run label
         ticks = np.diff(np.flatnonzero(within > 0))
@@ -87,6 +91,7 @@ def _is_smooth(steps: np.ndarray) -> bool:
 
 
 def _restart_size(steps: np.ndarray) -> float:
+    """The least fall that is a new start, and not two rows out of order."""
     return float(2.5 * np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
 
 
@@ -97,7 +102,7 @@ def _is_even_grid(values: np.ndarray, runs: np.ndarray) -> bool:
         return False
     gaps, steps = np.diff(levels), np.diff(values)
     triangle = 0.2 < (steps > 0).mean() < 0.8 and np.median(np.abs(steps)) < 1.5 * np.median(gaps)
-    return not triangle and bool((np.abs(gaps / np.median(gaps) - 1) < 0.02).mean() > 0.9)
+    return not triangle and bool((np.abs(gaps / np.median(gaps) - 1) < 0.02).mean() > MOSTLY)
 
 
 def read_times(column: pd.Series, name: str) -> np.ndarray:

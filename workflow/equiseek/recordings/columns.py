@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from equiseek.recordings.blocks import Block
 from equiseek.recordings.cells import is_dated, is_textual
 from equiseek.recordings.clocks import TIME_NAMES, counts_rows, keeps_time, rises, values_of
 from equiseek.recordings.headers import distinct
+from equiseek.recordings.options import Column, Selection
 from equiseek.recordings.sensors import TURNS
 from equiseek.recordings.tree import printable
 
@@ -22,12 +23,12 @@ TRAJECTORY_NAMES = {
 }
 CHANNEL_NAMES = {"channel", "sensor", "variable", "signal", "tag", "quantity", "name"}
 INDEX_NAMES = {"", "index", "idx", "row", "sample", "frame", "step", "unnamed: 0", "#", "no", "nr"}
+MOST_CHANNELS = 12  # in a table that has one value on each row
+SHORTEST_RUN = 4  # rows
 WIDEST_SEARCH = 200  # columns whose values are examined
-Column = str | int
-Selection = Sequence[Column] | str | None
 
 
-@dataclass
+@dataclass(frozen=True)
 class Roles:
     """Positions of columns in the table."""
 
@@ -39,12 +40,13 @@ class Roles:
     states: list[int] = field(default_factory=list)
     derivatives: list[int] = field(default_factory=list)
     own_clocks: dict[int, int] = field(default_factory=dict)  # of states timed by another column
-    ignored: dict[int, str] = field(default_factory=dict)
+    ignored: dict[int, str] = field(default_factory=dict)  # and why
 
     @property
     def free(self) -> list[int]:
-        taken = {*self.states, *self.derivatives, *self.ignored, *self.own_clocks.values()}
-        taken |= {self.time, self.date, self.trajectory, self.channel}  # type: ignore[arg-type]
+        """The columns that have no role yet."""
+        single = self.time, self.date, self.trajectory, self.channel
+        taken = {*single, *self.states, *self.derivatives, *self.ignored, *self.own_clocks.values()}
         return [k for k in range(len(self.names)) if k not in taken]
 
 
@@ -56,31 +58,36 @@ def assign_roles(
     derivatives: Selection,
     timed: bool,
 ) -> Roles:
-    """`timed` says that the times are known without a column."""
+    """What the user said comes first. `timed` says that the times are known without a column."""
     table = block.table
-    names = [_bare(name) if isinstance(name, str) else f"x{k + 1}" for k, name in enumerate(table)]
-    roles = Roles(distinct(names))
-    roles.states = [_locate(c, table, roles, "--columns") for c in split(columns)]
-    roles.derivatives = [_locate(c, table, roles, "--derivatives") for c in split(derivatives)]
-    roles.time = None if time is None else _locate(time, table, roles, "--time")
-    if trajectory is not None:
-        roles.trajectory = _locate(trajectory, table, roles, "--trajectory")
+    names = distinct(
+        [_bare(name) if isinstance(name, str) else f"x{k + 1}" for k, name in enumerate(table)]
+    )
+    roles = Roles(
+        names,
+        states=[_locate(c, table, names, "--columns") for c in split(columns)],
+        derivatives=[_locate(c, table, names, "--derivatives") for c in split(derivatives)],
+        time=None if time is None else _locate(time, table, names, "--time"),
+    )
+    if trajectory is None:
+        roles = replace(roles, trajectory=_named_label(table, roles))
     else:
-        roles.trajectory = _named_label(table, roles)
-    runs = run_labels(block, roles)
-    found = _clocks(table, roles, runs)
+        roles = replace(roles, trajectory=_locate(trajectory, table, names, "--trajectory"))
+    found = _clocks(table, roles, run_labels(block, roles))
     if roles.time is None:
-        _choose_clock(table, roles, found, timed)
+        roles = _with_clock(table, roles, found, timed)
     if roles.trajectory is None:
-        _label_by_values(block, roles, found)
-    _pair_clocks(table, roles, found)
+        roles = _with_label_by_values(table, roles, found)
+    roles = replace(roles, own_clocks=_own_clocks(table, roles, found))
     if not roles.states:
-        for k in roles.free:
-            if reason := _why_not_a_state(table.iloc[:, k], roles.names[k], k in found):
-                roles.ignored[k] = reason
-        roles.states = roles.free
+        reasons = {k: _why_not_a_state(table.iloc[:, k], names[k], k in found) for k in roles.free}
+        roles = replace(roles, ignored={k: reason for k, reason in reasons.items() if reason})
+        roles = replace(roles, states=roles.free)
         if roles.time is None and not timed:
             _refuse_doubtful_clock(table, roles)
+    if timed and roles.time is not None:
+        overruled = roles.ignored | {roles.time: "a clock, overruled"}
+        roles = replace(roles, time=None, own_clocks={}, ignored=overruled)
     return roles
 
 
@@ -125,7 +132,8 @@ def _is_phase(values: np.ndarray) -> bool:
     return any(abs(turn / known - 1) < 2e-3 for known in TURNS)
 
 
-def _choose_clock(table: pd.DataFrame, roles: Roles, found: list[int], timed: bool) -> None:
+def _with_clock(table: pd.DataFrame, roles: Roles, found: list[int], timed: bool) -> Roles:
+    """`found` are the columns that keep time."""
     named = [k for k in roles.free if _stem(roles.names[k]) in TIME_NAMES]
     # T may be a temperature.
     named = [k for k in named if roles.names[k] != "T" or k in found or rises(table.iloc[:, k])]
@@ -135,50 +143,52 @@ def _choose_clock(table: pd.DataFrame, roles: Roles, found: list[int], timed: bo
         k for k in dated if ":" not in str(table.iloc[0, k]) and table.dtypes.iloc[k].kind != "m"
     ]
     if len(of_day) == len(days) == 1:
-        roles.time, roles.date = of_day[0], days[0]
-        return
+        return replace(roles, time=of_day[0], date=days[0])
     if not set(named) <= set(found):
-        roles.time = _only(named, roles, "be the time", "--time")
-        return
+        return replace(roles, time=_only(named, roles, "be the time", "--time"))
     # The finest clock is the best. A counter hides dropped rows, so it comes last.
     counters = [k for k in found if counts_rows(table.iloc[:, k]) and k not in named]
     usable = [k for k in found if not (k in counters and (timed or not roles.names[k]))]
     repeats = {
         k: round(float((table.iloc[:, k] == table.iloc[:, k].shift()).mean()), 1) for k in usable
     }
-    roles.time = min(
-        usable, key=lambda k: (repeats[k], k not in named, k in counters), default=None
-    )
+    best = min(usable, key=lambda k: (repeats[k], k not in named, k in counters), default=None)
+    return replace(roles, time=best)
 
 
-def _label_by_values(block: Block, roles: Roles, found: list[int]) -> None:
+def _with_label_by_values(table: pd.DataFrame, roles: Roles, found: list[int]) -> Roles:
     """A column of a few words or whole numbers names the runs, or the channel of each row."""
-    table, others = block.table, [k for k in roles.free if k not in found]
-    for k in others if 1 < len(others) + len(roles.states) <= WIDEST_SEARCH else ():
+    others = [k for k in roles.free if k not in found]
+    if not 1 < len(others) + len(roles.states) <= WIDEST_SEARCH:
+        return roles
+    for k in others:
         column = table.iloc[:, k]
         if column.isna().mean() > 0.5 or not (
             is_textual(column) or (values_of(column) % 1 == 0).all()
         ):
             continue
         codes, labels = pd.factorize(column.ffill())
-        if not 1 < len(labels) <= len(table) / 4:
+        if not 1 < len(labels) <= len(table) / SHORTEST_RUN:
             continue
         changes = np.count_nonzero(np.diff(codes))
-        in_turn = (np.diff(codes) % len(labels) == 1).mean() > 0.9 and changes > len(table) / 2
+        go_round = (np.diff(codes) % len(labels) == 1).mean() > 0.9
+        in_turn = go_round and changes > len(table) / 2
         one_value = len(others) + len(roles.states) == 2
-        if one_value and len(labels) <= 12 and (in_turn or _stem(roles.names[k]) in CHANNEL_NAMES):
-            roles.channel = k
-            return
-        in_stretches = changes == len(labels) - 1 and np.bincount(codes[codes >= 0]).min() >= 4
+        names_channels = in_turn or _stem(roles.names[k]) in CHANNEL_NAMES
+        if one_value and len(labels) <= MOST_CHANNELS and names_channels:
+            return replace(roles, channel=k)
+        shortest = np.bincount(codes[codes >= 0]).min()
+        in_stretches = changes == len(labels) - 1 and shortest >= SHORTEST_RUN
         if in_turn or in_stretches:
-            roles.trajectory = k
-            return
+            return replace(roles, trajectory=k)
+    return roles
 
 
-def _pair_clocks(table: pd.DataFrame, roles: Roles, found: list[int]) -> None:
-    """In t1, x, t2, y, each signal follows its own clock."""
+def _own_clocks(table: pd.DataFrame, roles: Roles, found: list[int]) -> dict[int, int]:
+    """The clock of each signal that has its own, as y does in t1, x, t2, y."""
+    own: dict[int, int] = {}
     if roles.time is None or is_dated(table.iloc[:, roles.time]):
-        return
+        return own
     main = values_of(table.iloc[:, roles.time])
     for k in found:
         values = values_of(table.iloc[:, k])
@@ -191,12 +201,13 @@ def _pair_clocks(table: pd.DataFrame, roles: Roles, found: list[int]) -> None:
         for later in range(k + 1, table.shape[1]):
             if later in found:
                 break
-            roles.own_clocks[later] = k
+            own[later] = k
+    return own
 
 
 def _refuse_doubtful_clock(table: pd.DataFrame, roles: Roles) -> None:
-    for k in roles.states if len(roles.states) > 1 else ():
-        if (clocks.steps_of(table.iloc[:, k]) > 0).mean() > 0.98:
+    for k in roles.states:
+        if len(roles.states) > 1 and (clocks.steps_of(table.iloc[:, k]) > 0).mean() > 0.98:
             raise InputError(
                 f"Column '{roles.names[k]}' rises in uneven steps. If it is the time, add "
                 f"--time {k + 1}. If it is a state, give the step with --dt."
@@ -224,20 +235,21 @@ def _stem(name: str) -> str:
     return re.sub(suffix, "", name.lower())
 
 
-def _locate(column: Column, table: pd.DataFrame, roles: Roles, flag: str) -> int:
+def _locate(column: Column, table: pd.DataFrame, names: list[str], flag: str) -> int:
+    """The position of a column, by its title, its name in any case, or its number from 1."""
     text = str(column).strip()
-    for names, wanted in (
-        ([name if isinstance(name, str) else None for name in table.columns], text),
-        (roles.names, text),
-        ([name.lower() for name in roles.names], text.lower()),
+    for spellings, wanted in (
+        ([title if isinstance(title, str) else None for title in table.columns], text),
+        (names, text),
+        ([name.lower() for name in names], text.lower()),
     ):
-        if isinstance(column, str) and names.count(wanted) == 1:
-            return names.index(wanted)
-    if text.isdecimal() and 1 <= int(text) <= len(roles.names):
+        if isinstance(column, str) and spellings.count(wanted) == 1:
+            return spellings.index(wanted)
+    if text.isdecimal() and 1 <= int(text) <= len(names):
         return int(text) - 1
     raise InputError(
-        f"{flag}: no single column is '{text}'. Give a number from 1 to {len(roles.names)}, "
-        f"or one of: {', '.join(roles.names[:30])}.{did_you_mean(text, roles.names)}"
+        f"{flag}: no single column is '{text}'. Give a number from 1 to {len(names)}, "
+        f"or one of: {', '.join(names[:30])}.{did_you_mean(text, names)}"
     )
 
 

@@ -45,29 +45,20 @@ def are_independent(arrays: np.ndarray) -> bool:
     arrays = (arrays - arrays.mean(axis=(1, 2), keepdims=True)) / (
         arrays.std(axis=(1, 2), keepdims=True) + 1e-300
     )
-    states, changes = (
-        arrays[:, 2:-2].T,
-        (arrays[:, 4:] - arrays[:, :-4]).T,
-    )  # by column, row and array
+    # By column, row and array.
+    states, changes = arrays[:, 2:-2].T, (arrays[:, 4:] - arrays[:, :-4]).T
     own = np.concatenate([states**power for power in range(4)], axis=2)
     # One law must serve all columns, or each could fit its own few swings by the others'.
-    designs = [
-        own,
-        np.concatenate(
-            [
-                own,
-                np.roll(states, 1, 0),
-                np.roll(states, -1, 0),
-                np.broadcast_to(states.mean(axis=0), states.shape),
-            ],
-            axis=2,
-        ),
-    ]
+    neighbours = np.roll(states, 1, 0), np.roll(states, -1, 0)
+    mean = np.broadcast_to(states.mean(axis=0), states.shape)
+    designs = own, np.concatenate([own, *neighbours, mean], axis=2)
     targets = changes.reshape(-1, len(arrays))
     flat = [design.reshape(len(targets), -1) for design in designs]
     alone, together = ((targets - d @ np.linalg.lstsq(d, targets)[0]).var(axis=0) for d in flat)
     sizes = targets.var(axis=0)
-    return bool(((alone - together < 0.1 * alone + 1e-4 * sizes) & (alone < 0.2 * sizes)).all())
+    others_add_little = alone - together < 0.1 * alone + 1e-4 * sizes
+    well_explained = alone < 0.2 * sizes
+    return bool((others_add_little & well_explained).all())
 
 
 def holds_rates_of(rates: np.ndarray, states: np.ndarray) -> bool:

@@ -42,11 +42,14 @@ def _likeness(row: list[str]) -> float:
     numbers = [cell for cell in cells if is_value(cell)]
     if numbers and not is_numbering(numbers):  # a title or a setting, unless most of it is names
         return (len(cells) - 2.5 * len(numbers)) / len(row) - 0.2
-    if 2 * len(cells) <= len(row) - (not row[0]) or (len(cells) == 1 and cells[0].count(" ") > 3):
+    places = len(row) if row[0] else len(row) - 1  # an index may have no title
+    is_sentence = len(cells) == 1 and cells[0].count(" ") > 3
+    if 2 * len(cells) <= places or is_sentence:
         return 0
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
     labelled = cells[0].endswith(":") or cells[0].lower() in ("unit", "units", "comments")
-    return (len(set(cells)) + len(cells) - 1.2 * units) / (2 * len(row)) - 0.3 * labelled
+    score = (len(set(cells)) + len(cells) - 1.2 * units) / (2 * len(row))
+    return score - 0.3 if labelled else score
 
 
 def is_numbering(cells: list[str]) -> bool:

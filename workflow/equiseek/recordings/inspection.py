@@ -8,7 +8,7 @@ from equiseek.recordings.sensors import saturated_shares
 
 
 def describe_recording(recording: Recording) -> str:
-    lengths, gaps = np.diff(recording.pieces), len(recording.pieces) - 1 - recording.runs
+    lengths, gaps = np.diff(recording.pieces), recording.gaps
     sizes = f"{lengths.min():,}" + (f" to {lengths.max():,}" if np.ptp(lengths) else "")
     lines = [
         f"Runs:     {recording.runs}, with {gaps} gaps; {sizes} rows between cuts",

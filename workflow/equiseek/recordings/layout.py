@@ -193,14 +193,14 @@ def _families(parts: Parts) -> list[Parts]:
     """Blocks that might be runs of one experiment: the same columns, and names of one kind."""
     patterns = [pattern_of(name) for name in parts]
     repeated = {pattern for pattern in set(patterns) if patterns.count(pattern) > 1}
-    families: dict[object, Parts] = {}
+    families: dict[tuple[str | bool, tuple[str, ...]], Parts] = {}
     for (name, block), pattern in zip(parts.items(), patterns, strict=True):
         kind = pattern if pattern in repeated else bool(_RUN_WORD.search(name))
         key = kind, tuple(sorted(map(repr, block.table.columns)))
         families.setdefault(key, {})[name] = block
     return [
         dict(sorted(family.items(), key=lambda item: natural_order(item[0])))
-        if isinstance(key[0], str)  # type: ignore[index]
+        if isinstance(key[0], str)
         else family
         for key, family in families.items()
     ]
@@ -255,6 +255,7 @@ def _dominant(readings: list[Parts], address: Address) -> Parts:
 
 
 def side_by_side(parts: Parts) -> Block:
+    """The blocks as channels of one, with each column named after its block where needed."""
     if len(parts) == 1:
         return next(iter(parts.values()))
     blocks, seen = [], [column for block in parts.values() for column in block.table.columns]
@@ -262,7 +263,8 @@ def side_by_side(parts: Parts) -> Block:
         stem = name.replace("*", "").strip("_- ")
         stem = "t" if not stem.strip("0123456789") and block.is_clock else stem
         stem = f"x{stem}" if not stem[:1].isalpha() else stem
-        stem += "_" * (stem[-1].isdigit() and block.table.shape[1] > 1)
+        if stem[-1].isdigit() and block.table.shape[1] > 1:  # or its columns' numbers would run on
+            stem += "_"
         clashes = {
             column: f"{stem} {column}"
             for column in block.table.columns
@@ -277,6 +279,7 @@ def side_by_side(parts: Parts) -> Block:
 
 
 def _common_pattern(names: Collection[str]) -> str:
+    """A name with a star that matches them all."""
     if len(patterns := set(map(pattern_of, names))) == 1:
         return re.sub(r"\*+", "*", patterns.pop())
     first, last = min(names), max(names)

@@ -12,13 +12,16 @@ from equiseek.recordings import timing
 from equiseek.recordings.blocks import MAX_COLUMNS, Block
 from equiseek.recordings.cells import as_numbers
 from equiseek.recordings.clocks import read_times
-from equiseek.recordings.columns import Column, Roles, Selection, assign_roles, run_labels, split
+from equiseek.recordings.columns import Roles, assign_roles, run_labels, split
+from equiseek.recordings.cuts import cut
 from equiseek.recordings.headers import distinct
+from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.sensors import unwrap_angles
 from equiseek.recordings.sources import read_sources
 from equiseek.recordings.tree import printable
 
 MAX_ROWS = 5_000_000
+FEWEST_TO_COMPARE = 10  # rows; fewer can be proportional by chance
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,22 @@ class Recording:
     left_out: list[str]
 
     @property
+    def gaps(self) -> int:
+        return len(self.pieces) - 1 - self.runs
+
+    @property
     def summary(self) -> str:
         runs = f"{self.runs} {'trajectory' if self.runs == 1 else 'trajectories'}"
         return (
             f"Read {', '.join(self.variables)}: {len(self.times):,} rows, {runs}, "
-            f"{len(self.pieces) - 1 - self.runs} gaps, {self.clock}, step {self.step:.4g}, "
+            f"{self.gaps} gaps, {self.clock}, step {self.step:.4g}, "
             f"{self.dropped} rows dropped."
         ) + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
+
+    def ends_of_pieces(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each row, the first row of its piece and that of the next piece."""
+        following = np.searchsorted(self.pieces, rows, side="right")
+        return self.pieces[following - 1], self.pieces[following]
 
     def with_breaks(self) -> np.ndarray:
         """The states with a row of NaN between pieces, for drawing."""
@@ -64,22 +76,14 @@ class _Rows:
 
 
 @np.errstate(all="ignore")
-def read_recording(
-    source: Any,
-    *,
-    dataset: str | None = None,
-    variables: Sequence[Any] | None = None,
-    time: Column | np.ndarray | None = None,
-    trajectory: Column | None = None,
-    columns: Selection = None,
-    dt: float | None = None,
-    derivatives: Any = None,
-) -> Recording:
+def read_recording(source: Any, options: RecordingOptions) -> Recording:
+    time, dt, derivatives = options.time, options.dt, options.derivatives
     if dt is not None and not 0 < dt < np.inf:
         raise InputError("--dt must be a positive number.")
     if dt is not None and time is not None:
         raise InputError("Give either --time or --dt.")
-    block, unused = read_sources(source, dataset, [str(column) for column in split(columns)])
+    wanted = [str(column) for column in split(options.columns)]
+    block, unused = read_sources(source, options.dataset, wanted)
     if not 0 < (count := len(block.table)) <= MAX_ROWS:
         raise InputError(f"The recording has {count:,} rows. Give from 1 to {MAX_ROWS:,}.")
     given_times = _as_array(time, count, "time")
@@ -87,14 +91,14 @@ def read_recording(
     roles = assign_roles(
         block,
         time if isinstance(time, str | int) else None,
-        trajectory,
-        columns,
-        derivatives if given_rates is None else None,
+        options.trajectory,
+        options.columns,
+        None if given_rates is not None or isinstance(derivatives, np.ndarray) else derivatives,
         timed=dt is not None or given_times is not None,
     )
     labels = run_labels(block, roles)
     times, clock = _times(block, roles, labels, given_times, dt)
-    states = _states(block, roles, variables)
+    states, roles = _states(block, roles, options.variables)
     rates = _numbers(block.table, roles, roles.derivatives) if roles.derivatives else given_rates
     if rates is not None and rates.shape != states.shape:
         raise InputError(
@@ -110,10 +114,7 @@ def _times(
     block: Block, roles: Roles, labels: np.ndarray, given: np.ndarray | None, dt: float | None
 ) -> tuple[np.ndarray, str]:
     """The time of each row, and where it came from."""
-    if given is not None or dt is not None:
-        if roles.time is not None:
-            roles.ignored[roles.time], roles.own_clocks = "a clock, overruled", {}
-    elif roles.time is not None:
+    if roles.time is not None:
         column, name = block.table.iloc[:, roles.time], roles.names[roles.time]
         if roles.date is not None:
             column = block.table.iloc[:, roles.date].astype(str) + " " + column.astype(str)
@@ -125,21 +126,24 @@ def _times(
     return places * (dt or 1.0), "rows taken as evenly spaced"
 
 
-def _states(block: Block, roles: Roles, variables: Sequence[Any] | None) -> np.ndarray:
-    states = _numbers(block.table, roles, roles.states)
+def _states(
+    block: Block, roles: Roles, variables: Sequence[Any] | None
+) -> tuple[np.ndarray, Roles]:
+    """The values of the states, and the roles with their final names."""
+    states, names = _numbers(block.table, roles, roles.states), list(roles.names)
     if roles.channel is not None:
         codes, channels = pd.factorize(block.table.iloc[:, roles.channel])
         states = np.where(codes[:, None] == np.arange(len(channels)), states, np.nan)
-        roles.states = list(range(len(roles.names), len(roles.names) + len(channels)))
-        roles.names += [printable(channel) for channel in channels]
+        roles = replace(roles, states=list(range(len(names), len(names) + len(channels))))
+        names += [printable(channel) for channel in channels]
     if variables is not None:
         if len(variables) != len(roles.states):
             raise InputError(
                 f"variables: give one name for each of the {len(roles.states)} states."
             )
         for position, name in zip(roles.states, variables, strict=True):
-            roles.names[position] = str(name)
-    return states
+            names[position] = str(name)
+    return states, replace(roles, names=names)
 
 
 def _on_common_times(rows: _Rows, table: pd.DataFrame, roles: Roles) -> tuple[_Rows, int, str]:
@@ -175,34 +179,32 @@ def _usable_in_order(rows: _Rows) -> _Rows:
 
 def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list[str]) -> Recording:
     n = len(roles.states)
-    keep, measured = _independent(rows.values[:, :n], roles), rows.values.shape[1] > n
+    names = [roles.names[position] for position in roles.states]
+    spare = _spare_columns(rows.values[:, :n], names)
+    keep, measured = [k for k in range(n) if k not in spare], rows.values.shape[1] > n
+    if not 1 <= len(keep) <= MAX_COLUMNS:
+        raise InputError(_count_message(len(keep)))
     within_run = (np.diff(rows.labels) == 0) & (np.diff(rows.times) > 0)
     states, periods = unwrap_angles(rows.values[:, keep], within_run)
-    pieces, jump, runs, step = timing.cut(rows.times, states, rows.labels, measured)
-    # A glitch, or a code such as -9999, is cut off on both sides, and would distort every scale.
-    lengths = np.diff(pieces)
-    usable = np.repeat((lengths > 2) | (np.median(np.repeat(lengths, lengths)) < 10), lengths)
-    pieces = np.unique(np.r_[0, usable.cumsum()][pieces])
-    glitches = int((~usable & (np.r_[jump, False] | np.r_[False, jump])).sum())
-    jumps = timing.lasting_jumps(states, jump, usable)
-    rows, states, dropped = rows[usable], states[usable], dropped + int((~usable).sum())
+    cuts = cut(rows.times, states, rows.labels, measured)
     ignored = [f"'{roles.names[k]}' ({why})" for k, why in roles.ignored.items()]
+    ignored += [f"'{names[k]}' ({why})" for k, why in spare.items()]
+    if roles.trajectory is not None:
+        clock += f", runs from '{roles.names[roles.trajectory]}'"
+    rows = rows[cuts.usable]
     return Recording(
-        variables=distinct([roles.names[roles.states[k]] or "unnamed" for k in keep]),
+        variables=distinct([names[k] or "unnamed" for k in keep]),
         times=rows.times,
-        states=states,
+        states=states[cuts.usable],
         derivatives=rows.values[:, n:][:, keep] if measured else None,
-        pieces=pieces,
-        jumps=jumps,
-        runs=min(runs, len(pieces) - 1),
-        clock=clock
-        + (
-            f", runs from '{roles.names[roles.trajectory]}'" if roles.trajectory is not None else ""
-        ),
-        step=step,
+        pieces=cuts.pieces,
+        jumps=cuts.jumps,
+        runs=cuts.runs,
+        clock=clock,
+        step=cuts.step,
         periods=periods,
-        dropped=dropped,
-        glitches=glitches,
+        dropped=dropped + int((~cuts.usable).sum()),
+        glitches=cuts.glitches,
         left_out=ignored + unused,
     )
 
@@ -211,13 +213,9 @@ def _as_array(values: Any, rows: int, name: str) -> np.ndarray | None:
     """Values given row by row, as opposed to the names or numbers of columns."""
     if values is None or isinstance(values, str | int):
         return None
-    if (
-        isinstance(values, list | tuple)
-        and all(isinstance(v, str | int) for v in values)
-        and len(values) != rows
-    ):
-        return None
     parts = values if isinstance(values, list | tuple) else [values]
+    if len(parts) != rows and all(isinstance(part, str | int) for part in parts):
+        return None
     array = np.concatenate([np.asarray(part, dtype=float).ravel() for part in parts])
     if array.size % rows or not array.size:
         raise InputError(f"{name}: give one row for each of the {rows} rows of states.")
@@ -233,26 +231,19 @@ def _numbers(table: pd.DataFrame, roles: Roles, positions: list[int]) -> np.ndar
 def _count_message(count: int) -> str:
     runs = " If each is a run of one channel, add --dataset '[*]', after any array's name."
     message = f"Found {count} varying state columns. Choose from 1 to {MAX_COLUMNS} with --columns."
-    return message + runs * (count > MAX_COLUMNS)
+    return message + runs if count > MAX_COLUMNS else message
 
 
-def _independent(states: np.ndarray, roles: Roles) -> list[int]:
-    """The columns that vary and repeat no other. The rest are recorded in `roles.ignored`."""
-    keep: list[int] = []
+def _spare_columns(states: np.ndarray, names: list[str]) -> dict[int, str]:
+    """The columns that are constant or repeat an earlier one, each with the reason."""
     scaled = states / (np.abs(states).max(axis=0) + 1e-300)
     scaled = (scaled - scaled.mean(axis=0)) / (scaled.std(axis=0) + 1e-300)
-    for k, position in enumerate(roles.states):
-        twins = [
-            j
-            for j in keep
-            if len(states) > 10 and abs(scaled[:, j] @ scaled[:, k]) > len(states) * (1 - 1e-10)
-        ]
+    are_twins = np.abs(scaled.T @ scaled) > len(states) * (1 - 1e-10)
+    spare: dict[int, str] = {}
+    for k in range(len(names)):
+        earlier = [j for j in np.flatnonzero(are_twins[k, :k]).tolist() if j not in spare]
         if np.ptp(states[:, k]) == 0:
-            roles.ignored[position] = "constant"
-        elif twins:
-            roles.ignored[position] = f"duplicates '{roles.names[roles.states[twins[0]]]}'"
-        else:
-            keep.append(k)
-    if not 1 <= len(keep) <= MAX_COLUMNS:
-        raise InputError(_count_message(len(keep)))
-    return keep
+            spare[k] = "constant"
+        elif earlier and len(states) > FEWEST_TO_COMPARE:
+            spare[k] = f"duplicates '{names[earlier[0]]}'"
+    return spare

@@ -3,6 +3,7 @@
 import numpy as np
 
 TURNS = (2 * np.pi, 360.0)
+FEWEST_LEVELS = 8  # a signal with fewer is a switch, whose ends are its usual values
 WINDING = 3  # turns, before an angle that was never wrapped is recognised
 
 
@@ -11,7 +12,9 @@ def saturated_shares(states: np.ndarray) -> dict[int, float]:
     shares: dict[int, float] = {}
     for column, values in enumerate(states.T):
         levels, counts = np.unique(values, return_counts=True)
-        for end, beside in ((0, counts[1:4]), (-1, counts[-4:-1])) if len(levels) >= 8 else ():
+        if len(levels) < FEWEST_LEVELS:
+            continue
+        for end, beside in ((0, counts[1:4]), (-1, counts[-4:-1])):
             # A sine wave read in coarse steps also lingers at its ends, but only a few times
             # longer. A system at rest stays at one value too, but does not keep coming back.
             piled = counts[end] >= max(10, 6 * beside.mean(), len(values) / 1000)

@@ -3,14 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
-from scipy.ndimage import median_filter
-
-from equiseek.errors import InputError
 
 GAP = 2.5  # times the usual step
 JITTER = 0.25  # of the usual step: clocks that err by less are taken as even
-JUMP = 10  # times the speeds around it
 
 
 def in_time_order(times: np.ndarray, states: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -19,18 +14,18 @@ def in_time_order(times: np.ndarray, states: np.ndarray, labels: np.ndarray) -> 
     steps = np.diff(times[order])[np.diff(labels[order]) == 0]
     if (steps < 0).sum() > 9 * (steps > 0).sum():  # saved with the newest row first
         order = order[::-1].copy()
-    for first, end in pairwise(_edges(np.diff(labels[order]) != 0)):
+    for first, end in pairwise(edges_of(np.diff(labels[order]) != 0)):
         rows = order[first:end]
-        if (steps := np.diff(times[rows])).min(initial=0) >= 0 or _sort_if_better(
-            rows, times, states
-        ):
+        steps = np.diff(times[rows])
+        if steps.min(initial=0) >= 0 or _sort_if_better(rows, times, states):
             continue
-        for start, stop in pairwise(_edges(steps < -np.ptp(times[rows]) / 4)):
+        for start, stop in pairwise(edges_of(steps < -np.ptp(times[rows]) / 4)):
             _sort_if_better(rows[start:stop], times, states)
     return order
 
 
-def _edges(cuts: np.ndarray) -> np.ndarray:
+def edges_of(cuts: np.ndarray) -> np.ndarray:
+    """The first row of each piece, and then the number of rows, given the steps that are cut."""
     return np.r_[0, np.flatnonzero(cuts) + 1, len(cuts) + 1]
 
 
@@ -53,7 +48,7 @@ def _sort_if_better(rows: np.ndarray, times: np.ndarray, states: np.ndarray) -> 
 def without_rounding(times: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Even times, for each run whose stamps were only printed with too few digits."""
     times = times.copy()
-    for first, end in pairwise(_edges((np.diff(labels) != 0) | (np.diff(times) < 0))):
+    for first, end in pairwise(edges_of((np.diff(labels) != 0) | (np.diff(times) < 0))):
         run = times[first:end]
         if len(run) < 20 or (steps := np.diff(run)).max() <= 1.02 * steps.min():
             continue
@@ -93,55 +88,6 @@ def resampled(
                     ]
                     found[inside] = CubicSpline(clock[piece], values[piece])(times[inside])
     return found
-
-
-def cut(
-    times: np.ndarray, states: np.ndarray, labels: np.ndarray, measured: bool
-) -> tuple[np.ndarray, np.ndarray, int, float]:
-    """Where the pieces begin, the steps that are cut only because the state jumps there, how many
-    trajectories there are, and the usual step.
-    """
-    steps = np.diff(times)
-    boundary = (np.diff(labels) != 0) | (steps <= 0)
-    if boundary.mean() > 0.5 and len(steps) > 20 and not measured:
-        raise InputError(
-            "Time does not rise from one row to the next in most rows. Name the clock with --time "
-            "and the runs with --trajectory, or give the step with --dt."
-        )
-    gap, jump, usual = np.zeros_like(boundary), np.zeros_like(boundary), 0.0
-    if not boundary.all():
-        usual = float(np.median(steps[~boundary]))
-        # Each trajectory may have its own sampling rate.
-        local = (
-            pd.Series(np.where(boundary, np.nan, steps))
-            .groupby(boundary.cumsum())
-            .transform("quantile", 0.7)
-        )
-        gap = steps > GAP * local.to_numpy()
-        jump = _jumps(states) & ~gap & ~boundary
-    return _edges(boundary | gap | jump), jump, int(boundary.sum()) + 1, usual
-
-
-def _jumps(states: np.ndarray) -> np.ndarray:
-    """Steps far longer than those around them: a wrapped angle, a glitch, or a code like -9999."""
-    spreads = np.subtract(*np.quantile(states, [0.95, 0.05], axis=0))
-    spreads = np.where(spreads > 0, spreads, states.std(axis=0))
-    speeds = np.linalg.norm(np.diff(states, axis=0) / spreads, axis=1)
-    beside = np.maximum(np.r_[0, speeds[:-1]], np.r_[speeds[1:], 0])
-    around = np.minimum(beside, median_filter(speeds, 9, mode="mirror"))
-    return np.asarray(speeds > JUMP * np.maximum(around, np.median(speeds[speeds > 0])))
-
-
-def lasting_jumps(states: np.ndarray, jump: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    """The usable rows after which the state jumps, and does not come back as from a glitch."""
-    kept = np.flatnonzero(usable)
-    rows = np.flatnonzero(jump[kept[:-1]])
-    points = states / (states[usable].std(axis=0) + 1e-100)
-    leap, lasting = (
-        np.linalg.norm(points[later] - points[kept[rows]], axis=1)
-        for later in (kept[rows] + 1, kept[rows + 1])
-    )
-    return rows[lasting > leap / 2]
 
 
 def evenly_sampled(

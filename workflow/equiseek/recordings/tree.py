@@ -29,8 +29,9 @@ def check_unpacked(size: float, name: object) -> None:
 
 def nodes(tree: Tree, address: Address = ()) -> Iterator[tuple[Address, Tree]]:
     yield address, tree
-    for name, branch in tree.items() if isinstance(tree, dict) else ():
-        yield from nodes(branch, (*address, name))
+    if isinstance(tree, dict):
+        for name, branch in tree.items():
+            yield from nodes(branch, (*address, name))
 
 
 def leaves(tree: Tree, address: Address = ()) -> dict[Address, Tree]:

@@ -1,32 +1,22 @@
 """`discover`: the one way in, for equations, functions and recordings."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from equiseek.answers.result import Result
-from equiseek.dynamics.system_file import MAX_FILE_BYTES
-from equiseek.dynamics.text import read_text
+from equiseek.answers.verdict import verdict_of
 from equiseek.errors import InputError
+from equiseek.models.options import ModelOptions
+from equiseek.recordings.options import Column, RecordingOptions
+from equiseek.search.question import Question
 
-MODEL_SUFFIXES = (".yaml", ".yml", ".json", ".xml", ".sbml", ".ant", ".antimony", ".ode")
-FOR_RECORDINGS = ("dataset", "time", "trajectory", "columns", "dt", "derivatives", "oracle")
-FOR_EQUATIONS = (
-    "parameters",
-    "domain",
-    "dimension",
-    "indices",
-    "graph",
-    "directed",
-    "map",
-    "reversing",
-)
-Column = str | int
-Orbit = Callable[[], np.ndarray]
+
+class Investigation(NamedTuple):
+    result: Result
+    orbit: Callable[[], np.ndarray]  # gives states to draw
 
 
 def discover(
@@ -83,75 +73,62 @@ def discover(
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
     """
-    return investigate(**locals())[0]
-
-
-def investigate(
-    source: Any, *, affine: bool | None = None, seed: int = 0, **options: Any
-) -> tuple[Result, Orbit]:
-    """The result, and a function that gives states to draw."""
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError("seed: give a whole number from 0.")
-    options = {
-        key: value for key, value in options.items() if value is not None and value is not False
-    }
-    many = isinstance(source, list | tuple) and len(source) > 0
-    first = source[0] if many else source
-    is_path = isinstance(first, os.PathLike) or (
-        isinstance(first, str) and ("=" not in first or os.path.isfile(first))  # noqa: PTH113
+    model = ModelOptions(
+        parameters=parameters or {},
+        domain=domain or {},
+        indices=indices or {},
+        graph=graph,
+        directed=directed,
+        map=map,
+        variables=variables,
+        dimension=dimension,
     )
-    # Overflows and invalid values are expected while sampling, and are handled as such.
-    with np.errstate(all="ignore"):
-        if is_path and _is_model_file(Path(first)):
-            if many and len(source) > 1:
-                raise InputError("Give one system file at a time.")
-            source = Path(first)
-        elif (is_path and (not _is_comment(first) or Path(first).is_file())) or _is_numeric(first):
-            from equiseek.search.data.steps import find_group_in_data
-
-            _refuse(options, FOR_EQUATIONS, "a recording")
-            return find_group_in_data(source, affine=affine is not False, seed=int(seed), **options)
-        _refuse(options, FOR_RECORDINGS, "equations")
-        return _investigate_model(source, affine, int(seed), **options)
+    recording = RecordingOptions(
+        dataset=dataset,
+        variables=variables,
+        time=time,
+        trajectory=trajectory,
+        columns=columns,
+        dt=dt,
+        derivatives=derivatives,
+    )
+    return answer(Question(source, model, recording, affine, seed, reversing, oracle)).result
 
 
-def _investigate_model(
-    source: Any, affine: bool | None, seed: int, reversing: bool = False, **options: Any
-) -> tuple[Result, Orbit]:
+def investigate(source: Any, **keywords: Any) -> Investigation:
+    """For the workflow, whose rules can only hand over the keywords of `discover`."""
+    return answer(Question.from_keywords(source, **keywords))
+
+
+@np.errstate(all="ignore")  # overflows and invalid values are expected while sampling
+def answer(question: Question) -> Investigation:
+    """Each search is imported only when it is needed, since that takes much of a small run."""
+    if (source := question.model_source()) is None:
+        return _from_recording(question)
+    return _from_model(source, question)
+
+
+def _from_model(source: Any, question: Question) -> Investigation:
     from equiseek.models.reading import read_model
-    from equiseek.search.known.descent.examiner import Reversal
     from equiseek.search.known.orbits import long_orbit
     from equiseek.search.known.steps import find_group
 
-    model = read_model(source, **options)
-    result, sampler, frame = find_group(
-        model.field,
-        model.variables,
-        model.domain,
-        affine=model.clock is not None if affine is None else affine,
-        seed=seed,
-        reversal=(Reversal.MAP if model.is_map else Reversal.FLOW) if reversing else None,
-    )
-    result = replace(result, details=result.details | {"read": model.summary, "map": model.is_map})
-    return result, lambda: long_orbit(sampler.typical, frame, model.is_map)
+    model, seed = read_model(source, question.model), int(question.seed)
+    affine = model.clock is not None if question.affine is None else question.affine
+    outcome = find_group(model, affine=affine, seed=seed, reversing=question.reversing)
+    orbit = partial(long_orbit, model, outcome.frame, seed)
+    return Investigation(verdict_of(outcome.findings), orbit)
 
 
-def _is_model_file(path: Path) -> bool:
-    """A small .txt file is one if each line is an equation or a comment."""
-    if path.suffix.lower() != ".txt" or not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
-        return path.suffix.lower() in MODEL_SUFFIXES
-    lines = [line for line in read_text(path, MAX_FILE_BYTES).split("\n") if not _is_comment(line)]
-    return bool(lines) and all("=" in line for line in lines)
+def _from_recording(question: Question) -> Investigation:
+    from equiseek.recordings.recording import read_recording
+    from equiseek.search.data.findings import findings_of
+    from equiseek.search.data.selection import KINDS
+    from equiseek.search.data.steps import study
 
-
-def _is_comment(line: object) -> bool:
-    return isinstance(line, str) and line.strip()[:1] in "#%"
-
-
-def _is_numeric(source: Any) -> bool:
-    return hasattr(source, "iloc") or isinstance(source, np.ndarray | list | tuple | float)
-
-
-def _refuse(options: Mapping[str, Any], keys: Sequence[str], kind: str) -> None:
-    for key in options.keys() & keys:
-        raise InputError(f"`{key}` does not apply to {kind}. Leave it out.")
+    oracle, affine, seed = question.oracle, question.affine is not False, int(question.seed)
+    if not (oracle is None or callable(oracle) or oracle in KINDS):
+        raise InputError(f"--oracle: choose one of {', '.join(KINDS)}.")
+    recording = read_recording(question.source, question.recording)
+    findings = findings_of(study(recording, affine, seed, oracle), affine, seed, oracle)
+    return Investigation(verdict_of(findings), recording.with_breaks)

@@ -10,6 +10,7 @@ from equiseek.groups.closure import invert
 
 CHUNK_ENTRIES, CACHE_ENTRIES = 4_000_000, 100_000
 SOLVED = 1e-29
+MOST_STALLS, LARGEST_ENTRY = 5, 1e4
 UNDEFINED = 20.0  # the squared residual charged for an image where the field has no value
 
 
@@ -61,6 +62,7 @@ class Problem:
         return np.concatenate(maps), np.concatenate(losses)
 
     def _evaluate(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each map, the field pulled back, the weighted residuals and the loss."""
         predicted = self.field.value(apply(maps, self.points)) @ invert(maps[:, :-1, :-1]).mT
         weigh = np.multiply if self.weights.shape[1:] == (1, 1) else np.matmul
         residuals = weigh(self.weights, (predicted - self.targets)[..., None])[..., 0]
@@ -73,6 +75,7 @@ class Problem:
     def _normal_equations(
         self, maps: np.ndarray, predicted: np.ndarray, errors: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
+        """For each map, the Gauss-Newton matrix and the gradient."""
         count, linear = len(self.directions), maps[:, None, :-1, :-1]
         jacobians, inverse = self.field.jacobian(apply(maps, self.points)), invert(linear)
         trust = np.ones((*errors.shape[:2], 1))
@@ -85,9 +88,8 @@ class Problem:
         size = max(1, CACHE_ENTRIES // (self.points.size * count))
         for part in (slice(first, first + size) for first in range(0, len(maps), size)):
             turned = trust[part, :, :, None] * (inverse[part] @ jacobians[part] @ linear[part])
-            slopes = self.slopes(turned, trust[part] * predicted[part]).reshape(
-                len(turned), -1, count
-            )
+            slopes = self.slopes(turned, trust[part] * predicted[part])
+            slopes = slopes.reshape(len(turned), -1, count)
             normal[part] = slopes.mT @ slopes
             gradient[part] = slopes.mT @ (trust[part] * errors[part]).reshape(len(turned), -1, 1)
         return normal, gradient
@@ -99,7 +101,7 @@ class Problem:
         damping, stalls = np.full(len(maps), 1e-2), np.zeros(len(maps))
         identity, count = np.eye(maps.shape[-1]), len(self.directions)
         for _ in range(iterations):
-            going = np.flatnonzero((stalls < 5) & (losses > SOLVED) & np.isfinite(losses))
+            going = np.flatnonzero((stalls < MOST_STALLS) & (losses > SOLVED) & np.isfinite(losses))
             if not len(going):
                 break
             current = maps[going]
@@ -112,17 +114,16 @@ class Problem:
             half = np.tensordot(steps, self.directions, 1) / 2
             # Cayley's form of W(I + E) stays on a rotation group, so it follows curved valleys.
             trial = current @ invert(identity - half) @ (identity + half)
-            outcome = self._evaluate(trial)
-            better = (outcome[2] < losses[going]) & (np.abs(trial).max(axis=(1, 2)) < 1e4)
-            gained = better & (outcome[2] < (1 - gain) * losses[going])
+            new_predicted, new_residuals, new_losses = self._evaluate(trial)
+            better = (new_losses < losses[going]) & (np.abs(trial).max(axis=(1, 2)) < LARGEST_ENTRY)
+            gained = better & (new_losses < (1 - gain) * losses[going])
             # While damping falls, a small gain may only mean a flat valley near a solution.
             patience = np.where(better & (losses[going] < 1e-6), 0.25, 1)
             stalls[going] = np.where(gained, 0, stalls[going] + patience)
             damping[going] = np.maximum(damping[going] * np.where(better, 0.15, 8), 1e-14)
-            for old, new in zip(
-                (maps, predicted, residuals, losses), (trial, *outcome), strict=True
-            ):
-                old[going[better]] = new[better]
+            moved = going[better]
+            maps[moved], losses[moved] = trial[better], new_losses[better]
+            predicted[moved], residuals[moved] = new_predicted[better], new_residuals[better]
         return maps, losses
 
 

@@ -2,25 +2,27 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from equiseek.answers.details import Standing
+from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import System, build_system
 from equiseek.errors import InputError
+from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.recording import read_recording
 from equiseek.runtime.progress import Progress
 from equiseek.search.api import discover
-from equiseek.search.data.asymmetry import Standing
+from equiseek.search.data.findings import findings_of
 from equiseek.search.data.model import Model
 from equiseek.search.data.steps import study
 from equiseek.search.data.thresholds import NARROW
-from equiseek.search.data.verdict import verdict_of
 
 BREAKING = "e"  # the parameter that breaks each system's symmetry
 CLAIMS = ("symmetric", "continuous")
@@ -115,19 +117,18 @@ def _run(case: Case, seed: int) -> dict[str, Any]:
     seen = clean[..., case.observed]
     spreads = seen.std(axis=(0, 1))
     with np.errstate(all="ignore"):
-        recording = read_recording(
-            seen + case.noise * spreads * rng.normal(size=seen.shape), dt=1.0
-        )
-        found = study(recording, affine=True, seed=0)
-        result = verdict_of(found, True, 0, None)
+        noisy = seen + case.noise * spreads * rng.normal(size=seen.shape)
+        recording = read_recording(noisy, RecordingOptions(dt=1.0))
+        found = study(recording, affine=True, seed=0, choice=None)
+        findings = findings_of(found, True, 0, None)
+        result = verdict_of(findings)
         candidate = as_maps(case.symmetry[np.ix_(case.observed, case.observed)])
         interval = {"Estimate": np.nan, "Low": np.nan, "High": np.nan}
-        for each in result.details.get("candidates", []):
-            found_rows = np.array(each["rows"])
-            distance = np.abs(found_rows - candidate[:-1]) * np.r_[spreads, 1] / np.c_[spreads]
-            if distance.max() < SAME_MAP and each["standing"] != Standing.UNCOVERED.value:
-                candidate = as_maps(found_rows[:, :-1], found_rows[:, -1])
-                interval = {key.title(): value for key, value in each["interval"].items()}
+        for each in findings.details.candidates or []:
+            distance = np.abs(each.rows - candidate[:-1]) * np.r_[spreads, 1] / np.c_[spreads]
+            if distance.max() < SAME_MAP and each.standing is not Standing.UNCOVERED:
+                candidate = as_maps(each.rows[:, :-1], each.rows[:, -1])
+                interval = {key.title(): value for key, value in asdict(each.interval).items()}
                 break
         states = clean.reshape(-1, len(low))
         truth = true_asymmetry(case, states, found.model, candidate) if found.model else np.nan

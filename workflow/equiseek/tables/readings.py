@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from equiseek.dynamics.simulate import samples
-from equiseek.esm.evaluate import branch_losses, squared_errors
+from equiseek.esm.evaluate import pulled_back, squared_gaps
 from equiseek.esm.prune import distinct, merge_distance
 from equiseek.groups.metric import aed
 from equiseek.oracles.network import Network
@@ -46,15 +46,19 @@ def _readings(experiment: Experiment) -> Iterator[tuple[str, float, float, float
     branches, final = run["literal_weights"][~run["singular"]], run["weights"][run["alive"]]
     sources = {"shuffled samples": experiment.shuffled, "held-out samples": experiment.held_out}
     for source, simulation in sources.items():
+        x = samples(simulation, "esm", "oracle")[0]
+        plain = pulled_back(oracle, np.eye(x.shape[1]), x)
+        of_branches = [pulled_back(oracle, matrix, x) for matrix in branches]
+        of_final = [pulled_back(oracle, matrix, x) for matrix in final]
         for mode, derivatives in DERIVATIVES.items():
-            x, y = samples(simulation, "esm", mode)
-            errors = squared_errors(oracle, np.eye(x.shape[1]), x, y)
-            losses = branch_losses(oracle, branches, x, y)
+            y = samples(simulation, "esm", mode)[1]
+            errors = squared_gaps(plain, y)
+            losses = np.array([squared_gaps(each, y).mean() for each in of_branches])
             under = losses <= errors.max()
             count = _distinct_count(branches[under], losses[under])
-            final_loss = branch_losses(oracle, final, x, y).mean() if len(final) else np.nan
-            ratio = final_loss / errors.mean()
-            yield f"{source}, {derivatives}", errors.mean(), errors.max(), ratio, count
+            final_losses = [squared_gaps(each, y).mean() for each in of_final]
+            ratio = np.mean(final_losses) / errors.mean() if final_losses else np.nan
+            yield f"{source}, {derivatives}", errors.mean(), errors.max(), float(ratio), count
 
 
 def _distinct_count(matrices: np.ndarray, losses: np.ndarray) -> int:

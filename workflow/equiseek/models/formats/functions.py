@@ -34,20 +34,14 @@ def read_function(
     bounds, clock = parse_domain(domain, names, {}), None
     low, high = np.transpose([bounds.get(name, (0.1, 1)) for name in names])
     probes = np.random.default_rng(0).uniform(low, high, (min(n, 9) + 3, n))
-    probes[:3] *= [[1], [1], [1]] if bounds else [[1], [-1], [3]]
+    if not bounds:
+        probes[1], probes[2] = -probes[1], 3 * probes[2]
     field = _batched(partial(of_time, 0.0), probes)
-    values = field.value(probes)
-    if any(
-        not np.array_equal(
-            BatchFunction(_one_by_one(partial(of_time, t), n)).value(probes), values, equal_nan=True
-        )
-        for t in TRIAL_TIMES
-        if of_time.takes_time
-    ):
+    if of_time.takes_time and _uses_the_time(of_time, probes, field.value(probes)):
         clock = "t" if "t" not in names else "clock"
         names, probes = [*names, clock], np.c_[probes, np.linspace(0.1, 9, len(probes))]
         field = _batched(
-            lambda s: [*_as_rates(of_time(s[-1], s[:-1]), n), 1 + is_map * s[-1]], probes
+            lambda s: [*_as_rates(of_time(s[-1], s[:-1]), n), s[-1] + 1 if is_map else 1], probes
         )
     _refuse_low_precision(field, probes)
     return Model(field, names, bounds, clock=clock)
@@ -80,8 +74,18 @@ class _TimeFirst:
         self._time_last = self.takes_time and needed[1].lower().strip("_") in ("t", "time")
 
     def __call__(self, time: Any, state: np.ndarray) -> Any:
-        arguments = [time, state][:: -1 if self._time_last else 1] if self.takes_time else [state]
+        if not self.takes_time:
+            return self._function(state, **self._keywords)
+        arguments = (state, time) if self._time_last else (time, state)
         return self._function(*arguments, **self._keywords)
+
+
+def _uses_the_time(function: _TimeFirst, probes: np.ndarray, at_zero: np.ndarray) -> bool:
+    for time in TRIAL_TIMES:
+        later = BatchFunction(_one_by_one(partial(function, time), probes.shape[1])).value(probes)
+        if not np.array_equal(later, at_zero, equal_nan=True):
+            return True
+    return False
 
 
 def _as_rates(values: Any, n: int) -> Any:

@@ -137,7 +137,8 @@ def _first_data_row(rows: Rows, numeric: list[int]) -> int | None:
         first -= 1
     whole_numbers = all(cell.isdecimal() for row in rows[first : first + 3] for cell in row if cell)
     names = [cell for cell in rows[first] if cell]
-    return first + (len(names) > 1 and is_numbering(names) and not whole_numbers)
+    is_header = len(names) > 1 and is_numbering(names) and not whole_numbers
+    return first + 1 if is_header else first
 
 
 def _is_footer(row: list[str], numeric: list[int]) -> bool:
@@ -149,10 +150,9 @@ def _is_footer(row: list[str], numeric: list[int]) -> bool:
 def _numeric_columns(rows: Rows, width: int) -> list[int]:
     """The columns that hold more numbers than words."""
     rows = [row for row in rows if len(row) == width and any(map(is_value, row))]
-    balance = [
-        sum(1 if is_value(row[k]) else is_blank_or_value(row[k]) - 1 for row in rows)
-        for k in range(width)
-    ]
+    values = [sum(is_value(row[k]) for row in rows) for k in range(width)]
+    words = [sum(not is_blank_or_value(row[k]) for row in rows) for k in range(width)]
+    balance = [count - against for count, against in zip(values, words, strict=True)]
     columns = [k for k in range(width) if balance[k] > len(rows) / 20]
     return columns or [balance.index(max(balance))]
 
@@ -191,4 +191,4 @@ def _fit(lines: list[str], delimiter: str) -> float:
     width = _usual_width(rows)
     alike = [row for row in rows if len(row) == width or len(row) > WIDEST_TABLE]
     digits = sum(sum(map(str.isdigit, cell)) for row in alike for cell in row if is_value(cell))
-    return digits + 0.5 * (width > 1)
+    return digits + 0.5 if width > 1 else digits  # a tie goes to a mark that does split the lines

@@ -6,8 +6,9 @@ from itertools import count
 
 import numpy as np
 
+from equiseek.answers.details import Interval, Standing
 from equiseek.groups.projection import close_roughly, of_finite_order, project
-from equiseek.search.data.asymmetry import Interval, Measurement, Standing
+from equiseek.search.data.asymmetry import Measurement
 from equiseek.search.data.candidates import Fitter, could_have_finite_order, gaps
 from equiseek.search.data.thresholds import ALIKE, DISTINCT, NARROW, SLIGHT
 

@@ -5,11 +5,11 @@ the size of f(x). Both are root mean squares over the data, in coordinates that 
 """
 
 from dataclasses import dataclass, replace
-from enum import Enum
 
 import numpy as np
 from scipy.special import stdtrit
 
+from equiseek.answers.details import Interval, Standing
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.groups.closure import invert
 from equiseek.search.data.cloud import Cloud, shares_of_space
@@ -28,22 +28,6 @@ from equiseek.search.data.thresholds import (
 )
 
 JUDGED_SAMPLES = 2500
-
-
-class Standing(Enum):
-    SYMMETRY = "holds"
-    NEAR = "slightly broken"
-    BROKEN = "broken"
-    MISPLACES_JUMPS = "misplaces the jumps"
-    UNDECIDED = "too uncertain"
-    UNCOVERED = "image not recorded"
-
-
-@dataclass(frozen=True)
-class Interval:
-    estimate: float
-    low: float
-    high: float
 
 
 @dataclass(frozen=True, eq=False)

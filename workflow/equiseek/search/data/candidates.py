@@ -22,14 +22,17 @@ from equiseek.search.solver import (
 
 RANDOM_STARTS = 64
 MOST_CANDIDATES = 30
+VOLUMES, LARGEST_ENTRY = (0.6, 1.6), 30  # of a map that polishing might give a finite order
 
 
 def gaps(maps: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """The largest difference between the entries of each map and those of the other."""
     return np.abs(maps - other).max(axis=(-2, -1))
 
 
 def could_have_finite_order(candidate: np.ndarray) -> bool:
-    return bool(0.6 < abs(np.linalg.det(candidate)) < 1.6 and np.abs(candidate).max() < 30)
+    is_moderate = np.abs(candidate).max() < LARGEST_ENTRY
+    return bool(VOLUMES[0] < abs(np.linalg.det(candidate)) < VOLUMES[1] and is_moderate)
 
 
 def padded(values: np.ndarray, size: int, axis: int = -1) -> np.ndarray:
@@ -150,7 +153,7 @@ def _align(maps: np.ndarray, judge: Judge, affine: bool) -> np.ndarray:
     x, y = judge.x, judge.predicted
     tree = KDTree(np.c_[x, y @ scale.T])
     vectors = np.c_[x, y / rate].reshape(len(x), lags + 1, n)
-    shifts = np.tile([affine] * lags + [False], count)
+    shifts = np.tile(np.r_[np.full(lags, affine), False], count)  # a change takes no offset
     solver, maps = np.linalg.pinv(np.c_[vectors[:count].reshape(-1, n), shifts]), maps.copy()
     for _ in range(12):
         moved = [apply(on_windows(maps, lags), x[:count]), y[:count] @ (scale @ maps[:, :n, :n]).mT]

@@ -93,10 +93,8 @@ def _fit(
     recording: Recording, centres: np.ndarray, window: int, degree: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The value and slope at each centre, and the weights that give them."""
-    piece = np.searchsorted(recording.pieces, centres, side="right")
-    firsts = np.clip(
-        centres - window // 2, recording.pieces[piece - 1], recording.pieces[piece] - window
-    )
+    starts, stops = recording.ends_of_pieces(centres)
+    firsts = np.clip(centres - window // 2, starts, stops - window)
     rows = firsts[:, None] + np.arange(window)
     offsets = recording.times[rows] - recording.times[centres, None]
     span = np.abs(offsets).max(axis=1, keepdims=True)

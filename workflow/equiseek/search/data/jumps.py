@@ -1,11 +1,14 @@
-"""Impacts and resets. The model leaves them out, but a symmetry must keep them."""
+"""Impacts and resets. The model leaves them out, but a symmetry must keep them.
+
+Throughout, `points` are the recording's states, whitened.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from equiseek.dynamics.fields import Frame, apply
+from equiseek.dynamics.fields import apply
 from equiseek.groups.closure import invert
 from equiseek.recordings.recording import Recording
 from equiseek.search.data.derivatives import some_rows
@@ -38,19 +41,18 @@ class Jumps:
         return max(counts)
 
 
-def find_jumps(recording: Recording, frame: Frame) -> Jumps | None:
+def find_jumps(recording: Recording, points: np.ndarray) -> Jumps | None:
     """Those that the state brings about. Kicks and the starts of new runs are no such jumps."""
     rows = recording.jumps[:: 1 + len(recording.jumps) // MOST_JUMPS]
     if len(rows) < FEWEST_JUMPS:
         return None
-    points, pieces = frame.points(recording.states), recording.pieces
-    starts = pieces[np.searchsorted(pieces, rows, "right") - 1]
+    starts = recording.ends_of_pieces(rows)[0]
     steps = np.clip(rows - starts, 1, STEPS_OF_APPROACH)
     velocities = (points[rows] - points[np.maximum(rows - steps, starts)]) / steps[:, None]
     speeds = np.linalg.norm(velocities, axis=1)
     # Noise can turn a path back just short of a threshold, so the test is made a little past it.
     ahead = points[rows] + NEARBY * velocities / (speeds[:, None] + 1e-100)
-    passages = _Passages(points, pieces)
+    passages = _Passages(recording, points)
     barred = ~passages.carry_on(ahead, speeds)
     # Of many kicks at random times, a few fall where no path happens to pass.
     rows, fewest = rows[barred], max(FEWEST_JUMPS, len(rows) / 2)
@@ -60,11 +62,11 @@ def find_jumps(recording: Recording, frame: Frame) -> Jumps | None:
     return Jumps(points[rows], ahead[barred], speeds[barred], passages, bool(scatter < NEARBY))
 
 
-def only_jumps(recording: Recording, frame: Frame) -> bool:
+def only_jumps(recording: Recording, points: np.ndarray) -> bool:
     """Whether the state stays put between its jumps, as a telegraph signal does."""
     if len(recording.jumps) < FEWEST_JUMPS:
         return False
-    points, lengths = frame.points(recording.states), np.diff(recording.pieces)
+    lengths = np.diff(recording.pieces)
     levels = np.add.reduceat(points, recording.pieces[:-1]) / lengths[:, None]
     return bool(np.square(points - np.repeat(levels, lengths, axis=0)).mean() < CELL**2)
 
@@ -72,10 +74,10 @@ def only_jumps(recording: Recording, frame: Frame) -> bool:
 class _Passages:
     """Recorded points, each with the number of samples that follow it before the next cut."""
 
-    def __init__(self, points: np.ndarray, pieces: np.ndarray) -> None:
+    def __init__(self, recording: Recording, points: np.ndarray) -> None:
         rows = some_rows(np.arange(len(points)))
         self._tree = KDTree(points[rows])
-        self._samples_left = pieces[np.searchsorted(pieces, rows, "right")] - 1 - rows
+        self._samples_left = recording.ends_of_pieces(rows)[1] - 1 - rows
 
     def reach(self, places: np.ndarray) -> np.ndarray:
         return np.asarray(self._tree.query(places)[0] < NEARBY)

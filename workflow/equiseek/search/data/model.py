@@ -21,6 +21,7 @@ from equiseek.search.data.thresholds import (
 )
 
 MOST_LAGS, MOST_INPUTS = 6, 12
+MOSTLY_NOISE = 0.8  # of a whitened direction's variance
 OracleChoice = str | Callable[[np.ndarray], Any] | None
 
 
@@ -50,7 +51,7 @@ class Model:
         """Whether some direction of the next state is hardly predicted at all."""
         residuals = self.oracle.residuals.clip(-5, 5)
         spread = np.linalg.eigvalsh(residuals.T @ residuals / len(residuals))[-1]
-        return bool(self.lag and not spread < 0.8)
+        return bool(self.lag and not spread < MOSTLY_NOISE)
 
 
 def fit_model(

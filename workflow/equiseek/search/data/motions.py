@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import expm
 
-from equiseek.search.data.asymmetry import Measurement, Standing
+from equiseek.answers.details import Standing
+from equiseek.search.data.asymmetry import Measurement
 from equiseek.search.data.candidates import Fitter, gaps
 from equiseek.search.data.thresholds import NARROW
 

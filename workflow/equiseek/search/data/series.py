@@ -47,7 +47,7 @@ class Series:
 
 def whitening(states: np.ndarray, affine: bool) -> Frame:
     """Coordinates in which a symmetry of the cloud of states is orthogonal."""
-    centre = states.mean(axis=0) * affine
+    centre = states.mean(axis=0) if affine else np.zeros(states.shape[1])
     spreads = np.sqrt(np.square(states - centre).mean(axis=0))
     scaled = (states - centre) / spreads
     values, vectors = np.linalg.eigh(scaled.T @ scaled / len(states))

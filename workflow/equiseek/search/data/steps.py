@@ -1,54 +1,40 @@
-"""From a recording to its verdict, step by step. docs/data.md explains the method."""
+"""From a recording to its measurements, step by step, as docs/data.md explains."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.linalg import expm
 
-from equiseek.answers.result import Result
+from equiseek.answers.details import Standing
 from equiseek.dynamics.fields import BatchFunction, Field, Frame, Framed
-from equiseek.errors import InputError
-from equiseek.recordings.recording import Recording, read_recording
+from equiseek.recordings.recording import Recording
 from equiseek.recordings.sensors import saturated_shares
 from equiseek.search.data import selection
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.assemble import exact_group, examine, near_group
-from equiseek.search.data.asymmetry import Judge, Standing
+from equiseek.search.data.asymmetry import Judge
 from equiseek.search.data.candidates import Fitter, padded, propose
 from equiseek.search.data.cycle import find_cycle
-from equiseek.search.data.findings import Findings, Obstacle, Search
 from equiseek.search.data.jumps import find_jumps, only_jumps
+from equiseek.search.data.measurements import Measurements, Obstacle, Search
 from equiseek.search.data.model import Model, OracleChoice, fit_model
 from equiseek.search.data.motions import find_motions
 from equiseek.search.data.series import Series, as_series, whitening
 from equiseek.search.data.thresholds import SAMPLES_PER_VARIABLE, SHORTEST_PATH
-from equiseek.search.data.verdict import verdict_of
 
 log = logging.getLogger("equiseek")
 
-MANY_ROWS = 100_000
+MANY_ROWS = 100_000  # from which progress is shown
+OFF_THE_CYCLE = 0.02  # the least share of the samples that can tell of more than one orbit
 
 
-def find_group_in_data(
-    source: Any, *, affine: bool, seed: int, oracle: OracleChoice = None, **reading: Any
-) -> tuple[Result, Callable[[], np.ndarray]]:
-    """The result, and a function that gives states to draw."""
-    if not (oracle is None or callable(oracle) or oracle in selection.KINDS):
-        raise InputError(f"--oracle: choose one of {', '.join(selection.KINDS)}.")
-    recording = read_recording(source, **reading)
-    findings = study(recording, affine, seed, oracle)
-    return verdict_of(findings, affine, seed, oracle), recording.with_breaks
-
-
-def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice = None) -> Findings:
+def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice) -> Measurements:
     tell = log.info if len(recording.states) >= MANY_ROWS else log.debug
     circles = Circles(len(recording.variables), {} if callable(choice) else recording.periods)
     lifted = circles.lift(recording)
     frame = whitening(lifted.states, affine)
-    found = Findings(recording, circles, frame, saturated=saturated_shares(recording.states))
+    found = Measurements(recording, circles, frame, saturated=saturated_shares(recording.states))
     if obstacle := _obstacle_in_samples(lifted):
         return replace(found, obstacle=obstacle)
 
@@ -58,9 +44,11 @@ def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice = 
         return replace(found, obstacle=Obstacle.TOO_FEW)
     cycle = find_cycle(series, model)
     telling = cycle.away if cycle else np.ones(len(model.x), bool)
-    found = replace(found, model=model, cycle=cycle, jumps=find_jumps(lifted, frame))
-    if model.lag and only_jumps(lifted, frame):
+    found = replace(found, model=model, cycle=cycle)
+    points = frame.points(lifted.states)
+    if model.lag and only_jumps(lifted, points):
         return replace(found, obstacle=Obstacle.STEPS)
+    found = replace(found, jumps=find_jumps(lifted, points))
     if obstacle := _obstacle_in_motion(series, model, telling):
         return replace(found, obstacle=obstacle)
 
@@ -100,7 +88,7 @@ def _obstacle_in_samples(recording: Recording) -> Obstacle | None:
 def _obstacle_in_motion(series: Series, model: Model, telling: np.ndarray) -> Obstacle | None:
     if model.is_noise:
         return Obstacle.NOISE
-    if telling.mean() < 0.02:
+    if telling.mean() < OFF_THE_CYCLE:
         return Obstacle.CYCLE
     is_curve = model.n * model.lags > 1 and series.room.max() > 0
     return Obstacle.ARC if is_curve and series.path_length < SHORTEST_PATH * model.n else None

@@ -1,8 +1,8 @@
 """The sentences of a recording's verdict."""
 
+from equiseek.answers.details import Standing
 from equiseek.answers.notation import as_interval, percent
-from equiseek.search.data.asymmetry import Standing
-from equiseek.search.data.findings import Findings, Obstacle, Search
+from equiseek.search.data.measurements import Measurements, Obstacle, Search
 from equiseek.search.data.model import Model, OracleChoice
 from equiseek.search.data.thresholds import NARROW, SAMPLES_PER_VARIABLE
 
@@ -51,7 +51,7 @@ OBSTACLES = {
 }
 
 
-def obstacle(found: Findings) -> str:
+def obstacle(found: Measurements) -> str:
     if found.obstacle is Obstacle.TOO_FEW:
         rows, n = found.recording.states.shape
         return (
@@ -80,7 +80,7 @@ def oracle_name(model: Model, choice: OracleChoice) -> str:
     return "neural network" if choice == "network" else model.oracle.name
 
 
-def notes(found: Findings, choice: OracleChoice) -> list[str]:
+def notes(found: Measurements, choice: OracleChoice) -> list[str]:
     names, lines = found.recording.variables, []
     for column, share in found.saturated.items():
         lines.append(
@@ -102,7 +102,7 @@ def notes(found: Findings, choice: OracleChoice) -> list[str]:
     return lines
 
 
-def _cuts(found: Findings) -> list[str]:
+def _cuts(found: Measurements) -> list[str]:
     """What was cut out of the runs, and so is no part of any asymmetry."""
     recording, lines = found.recording, []
     if found.jumps:

@@ -4,17 +4,19 @@ import numpy as np
 
 from equiseek.dynamics.fields import Frame, Framed
 from equiseek.dynamics.simulate import runge_kutta
+from equiseek.models.model import Model
 from equiseek.search.known.sampler import Sampler
 
 
 @np.errstate(all="ignore")
-def long_orbit(sampler: Sampler, frame: Frame, is_map: bool) -> np.ndarray:
+def long_orbit(model: Model, frame: Frame, seed: int) -> np.ndarray:
     """The one that stays longest near the frame's centre."""
+    sampler = Sampler.of(model, seed).typical
     field, n = Framed(sampler.field, frame), len(frame.centre)
     # Large starts come first, and small ones serve where those escape.
     points = np.concatenate([sampler.draw(frame, 8, radius) for radius in (1, 0.3, 0.1)])
     steps = int(np.clip(80_000 / n, 100, 4000))
-    if is_map:
+    if model.is_map:
         states = [points]
         for _ in range(steps):
             states.append(states[-1] + field.value(states[-1]))

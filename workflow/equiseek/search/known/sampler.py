@@ -8,6 +8,9 @@ import numpy as np
 from equiseek.dynamics.fields import Field, Frame
 from equiseek.dynamics.system import System
 from equiseek.errors import InputError
+from equiseek.models.model import Model
+
+ENOUGH_POINTS = 32
 
 
 @dataclass(frozen=True)
@@ -18,15 +21,25 @@ class Sampler:
     bounds: np.ndarray  # (2, n), infinite where the user gave none
     rng: np.random.Generator
 
+    @classmethod
+    def of(cls, model: Model, seed: int) -> "Sampler":
+        bounds = [model.domain.get(name, (-np.inf, np.inf)) for name in model.variables]
+        return cls(model.field, np.transpose(bounds), np.random.default_rng(seed))
+
     @cached_property
     def typical(self) -> "Sampler":
         """With one value for each parameter that may have any."""
-        is_system = isinstance(self.field, System)
-        return replace(self, field=self.field.specialised()) if is_system else self  # type: ignore[attr-defined]
+        if isinstance(self.field, System):
+            return replace(self, field=self.field.specialised())
+        return self
 
     def excludes(self, state: np.ndarray) -> np.ndarray:
         """For each variable, whether the state is outside its bounds."""
         return (state < self.bounds[0]) | (state > self.bounds[1])
+
+    def is_finite_in(self, frame: Frame) -> bool:
+        """Whether the field has values in enough of the frame's unit cloud to search there."""
+        return len(self.draw(frame, ENOUGH_POINTS)) == ENOUGH_POINTS
 
     def draw(self, frame: Frame, count: int, radius: float | np.ndarray = 1.0) -> np.ndarray:
         """Up to `count` points in the frame's coordinates."""
@@ -59,6 +72,6 @@ def first_frame(sampler: Sampler, centre: np.ndarray | None, scales: np.ndarray)
     for base in (scales, np.ones(len(scales))):
         for size in (1, 0.1, 10, 1e-2, 1e2, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12):
             frame = Frame(centre, np.diag(np.where(bounded, widths, size * base)))
-            if len(sampler.draw(frame, 32)) == 32:
+            if sampler.is_finite_in(frame):
                 return frame
     raise InputError("The field is not finite at the states tried. Give a `domain` where it is.")

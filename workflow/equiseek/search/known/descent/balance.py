@@ -9,6 +9,7 @@ from equiseek.dynamics.fields import Field, Frame, Framed
 from equiseek.search.known.sampler import Sampler, local_jacobian
 
 CURVATURE_STEP = 1e-3
+SHEAR_PASSES, MOST_DISTORTION = 8, 1e6
 DRIFT, FAR, FAR_PASSES = np.log(1e12), np.log(1e4), 8
 
 
@@ -22,6 +23,7 @@ def balance_units(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
 
 
 def _rescale(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
+    """One pass, in steps that shrink. Each fits the scales to the terms at the present ones."""
     unit, first = np.eye(len(frame.centre)), frame.axes.diagonal()
     frame = _reveal_curvature(sampler, frame)
     for limit in 6 * 0.8 ** np.arange(16):
@@ -39,7 +41,7 @@ def _rescale(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
         largest = np.abs(change).max()
         change *= min(0.6, limit / max(largest, 1e-9))
         trial = Frame(frame.centre, frame.axes * np.exp(change))
-        if largest < 0.2 or len(sampler.draw(trial, 32)) < 32:
+        if largest < 0.2 or not sampler.is_finite_in(trial):
             break
         frame = recentre(sampler, trial) if affine else trial
     return frame
@@ -54,7 +56,7 @@ def _reveal_curvature(sampler: Sampler, frame: Frame) -> Frame:
         wide = Frame(frame.centre, frame.axes * np.where(flat, factor, 1))
         curved = flat & _tensors(sampler, wide)[1].any(axis=(0, 1, 2))
         trial = Frame(frame.centre, frame.axes * np.where(curved, factor, 1))
-        frame = trial if len(sampler.draw(trial, 32)) == 32 else frame
+        frame = trial if sampler.is_finite_in(trial) else frame
     return frame
 
 
@@ -64,8 +66,9 @@ def balance_axes(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
     Where their norm is least, every symmetry is orthogonal (the Kempf–Ness theorem).
     """
     n, first = len(frame.centre), frame
-    # Bounds that exclude the centre already say where to look, and at what scale.
-    for _ in range(0 if sampler.excludes(frame.centre).any() else 8):
+    if sampler.excludes(frame.centre).any():  # the bounds say where to look, and at what scale
+        return frame
+    for _ in range(SHEAR_PASSES):
         linear, curvature = _tensors(sampler, frame)
         norms = np.sqrt(np.square(curvature).sum(axis=(1, 2, 3)))
         typical = np.quantile(norms, 0.75)
@@ -85,7 +88,7 @@ def balance_axes(sampler: Sampler, frame: Frame, affine: bool) -> Frame:
         trial = Frame(frame.centre, frame.axes @ shear * radius)
         # The norm need not have a minimum, and the shear then grows without end.
         distortion = max(trial.skew, np.linalg.cond(first.inverse @ trial.axes))
-        if distortion > 1e6 or len(sampler.draw(trial, 32)) < 32:
+        if distortion > MOST_DISTORTION or not sampler.is_finite_in(trial):
             break
         frame = recentre(sampler, trial) if affine else trial
     return frame
@@ -100,6 +103,7 @@ def _tensors(sampler: Sampler, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _curvature(field: Field, points: np.ndarray) -> np.ndarray:
+    """Second derivatives, as (points, n, n, n). Those lost in rounding are zero."""
     n = points.shape[1]
     jacobians = field.jacobian(points[:, None] + CURVATURE_STEP * np.eye(n + 1, n))
     change = jacobians[:, :n] - jacobians[:, n:]
@@ -118,6 +122,8 @@ def _robust_fit(rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
 
 
 def _shear_step(linear: np.ndarray, curvature: np.ndarray) -> np.ndarray:
+    """A change of axes, of unit volume, that evens out what flows into and out of each."""
+
     def gram(axis: int) -> np.ndarray:
         flat = np.moveaxis(curvature, axis, 0).reshape(len(linear), -1)
         return flat @ flat.T

@@ -2,18 +2,17 @@
 
 from copy import copy
 from dataclasses import replace
-from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
 
-from equiseek.dynamics.fields import Frame, Framed, apply
+from equiseek.answers.evidence import TOLERANCE
+from equiseek.dynamics.fields import Frame, Framed, Reversal, apply
 from equiseek.groups.closure import expm
 from equiseek.search.known.descent.surfaces import Landmarks, find_landmarks
 from equiseek.search.known.sampler import Sampler, local_jacobian
 from equiseek.search.solver import Problem, all_directions
 
-TOLERANCE = 1e-11
 GROSS = 1e-5
 NEGLIGIBLE = 1e-10  # an entry this small, for its natural size, is a zero with rounding on it
 # A small term of another degree dominates at some distance, however small it is.
@@ -22,11 +21,6 @@ SCAN_RADII = 10.0 ** np.arange(-2, 3, 0.05)  # dense, for a term that acts in on
 SCAN_POINTS = 60
 LARGEST_UNCONSTRAINED = 8  # dimensions, up to which the constraints are checked by doing without
 CONSTRAINT_TOLERANCE = 1e-5  # generous: keeping a direction too many is harmless
-
-
-class Reversal(Enum):
-    FLOW = auto()  # y(Wx + b) = -W y(x)
-    MAP = auto()  # the same for a step y, with the next state x + y(x) in place of the first x
 
 
 class Examiner:
@@ -65,9 +59,13 @@ class Examiner:
     def pairs(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The points to map, and the values that the field must have there once mapped back."""
         values = self.field.value(points)
-        return points + values * (
-            self.reversal is Reversal.MAP
-        ), -values if self.reversal else values
+        return self._reversed(points, values)
+
+    def _reversed(self, states: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A reversal turns the rates round, and for a map it starts from the next state."""
+        if self.reversal is None:
+            return states, values
+        return states + values if self.reversal is Reversal.MAP else states, -values
 
     @property
     def entry_sizes(self) -> np.ndarray:
@@ -99,8 +97,7 @@ class Examiner:
     def _errors_at(self, maps: np.ndarray, states: np.ndarray) -> np.ndarray:
         field = self.sampler.field
         values, rounding = field.value(states), self._rounding(states)
-        states = states + values * (self.reversal is Reversal.MAP)
-        values = -values if self.reversal else values
+        states, values = self._reversed(states, values)
         exported, worst = self.frame.export(maps), []
         exported[:, :-1] *= np.abs(exported[:, :-1]) > NEGLIGIBLE * self.entry_sizes
         for chunk in np.array_split(

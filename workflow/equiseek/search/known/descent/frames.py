@@ -5,7 +5,7 @@ import numpy as np
 from equiseek.dynamics.fields import Frame, Framed
 from equiseek.search.known.descent.balance import balance_axes, balance_units, recentre
 from equiseek.search.known.sampler import Sampler
-from equiseek.search.known.text.relabellings import Relabellings
+from equiseek.search.known.text.structure import Structure
 from equiseek.search.solver import Problem, all_directions
 
 STRONG_SHEAR = 300
@@ -14,17 +14,14 @@ POOR_CONDITIONING = -2.0
 LARGEST_SHEARED = 12  # dimensions
 
 
-def balanced_frames(
-    sampler: Sampler, first: Frame, group: Relabellings, affine: bool, from_text: bool
-) -> tuple[list[Frame], Frame]:
-    """The frames to search in, and the best one that only rescales the user's variables.
-
-    `from_text` says that the first frame's scales were read from the equations.
-    """
+def balanced_frames(sampler: Sampler, structure: Structure) -> tuple[list[Frame], Frame]:
+    """The frames to search in, and the best one that only rescales the user's variables."""
+    first, group, affine = structure.frame, structure.relabellings, structure.affine
+    from_text = structure.form is not None  # and so are the first frame's scales
 
     def evened(frame: Frame) -> Frame:
         even = Frame(frame.centre, np.diag(group.evened(frame.axes.diagonal())))
-        return even if len(sampler.draw(even, 32)) == 32 else frame
+        return even if sampler.is_finite_in(even) else frame
 
     plain = evened(recentre(sampler, first) if affine else first)
     small = len(first.centre) <= LARGEST_SHEARED
@@ -39,8 +36,9 @@ def balanced_frames(
     # A strong shear may be the user's choice of axes or a runaway, so both frames may get a search.
     if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
         scores = [_conditioning(sampler, frame) for frame in (plain, sheared)]
-        frames = [plain, sheared][:: 1 if scores[0] + CLEARLY >= scores[1] else -1]
-        return frames[: 1 if max(scores) > POOR_CONDITIONING / 2 else 2], plain
+        frames = [plain, sheared] if scores[0] + CLEARLY >= scores[1] else [sheared, plain]
+        one_is_good = max(scores) > POOR_CONDITIONING / 2
+        return frames[:1] if one_is_good else frames, plain
     return [_better(sampler, plain, sheared)], plain
 
 

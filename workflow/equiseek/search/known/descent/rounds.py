@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from equiseek.answers.evidence import FEWEST_CONFIRMATIONS
 from equiseek.dynamics.fields import as_maps
 from equiseek.groups.closure import TooLarge, matrix_orders
 from equiseek.groups.connected import Components
@@ -17,7 +18,7 @@ from equiseek.search.solver import Problem, all_directions
 
 RADII = (1, 0.3, 3, 0.1, 1, 10)
 HIT, GAIN = 1e-8, 0.03
-ENOUGH_HITS, FEWEST_HITS = 40, 12
+ENOUGH_HITS = 40
 QUIET_ROUNDS, MAX_ROUNDS = 3, 48
 # Work is counted in multiply-adds of one iteration, so that the answer does not depend on a clock.
 ROUND_WORK, TOTAL_WORK, POLISHING_WORK = 5e8, 2.5e9, 3e8
@@ -31,7 +32,7 @@ Group = MatrixGroup | Crystal | Components
 
 
 @dataclass
-class Findings:
+class Descent:
     """Maps are in the examiner's frame. `hits` counts blind starts that found nothing new."""
 
     group: Group
@@ -52,78 +53,76 @@ class Findings:
 
 
 def search(
-    findings: Findings,
+    descent: Descent,
     examiner: Examiner,
     starts: Starts,
     likely: Callable[[], list[np.ndarray]],
     patience: int,
 ) -> None:
-    """Add to the findings. `likely` gives small spaces of maps that are worth a round each.
+    """Add to the descent. `likely` gives small spaces of maps that are worth a round each.
 
     The search ends after `patience` rounds, unless they found something.
     """
-    everything, small = (
-        all_directions(examiner.n, examiner.affine),
-        examiner.n <= LARGEST_UNCONSTRAINED,
-    )
-    if not findings.complete:
+    everything = all_directions(examiner.n, examiner.affine)
+    small = examiner.n <= LARGEST_UNCONSTRAINED
+    if not descent.complete:
         for directions in [] if small else likely():
-            run_rounds(findings, examiner, starts, directions, 1)
-            findings.hits = 0
+            run_rounds(descent, examiner, starts, directions, 1)
+            descent.hits = 0
         if len(examiner.directions):
-            before = findings.group
-            run_rounds(findings, examiner, starts, examiner.directions, patience)
-            if patience < MAX_ROUNDS and findings.group is not before:
-                run_rounds(findings, examiner, starts, examiner.directions, MAX_ROUNDS)
-    if small and (findings.complete or len(examiner.directions) < len(everything)):
+            before = descent.group
+            run_rounds(descent, examiner, starts, examiner.directions, patience)
+            if patience < MAX_ROUNDS and descent.group is not before:
+                run_rounds(descent, examiner, starts, examiner.directions, MAX_ROUNDS)
+    if small and (descent.complete or len(examiner.directions) < len(everything)):
         # The constraints are computed numerically, so one round without them checks them. It also
         # shows the maps that a rounded constant spoils.
-        before, hits = findings.group, findings.hits
-        run_rounds(findings, examiner, starts, everything, 1)
-        if findings.group is before:
-            findings.hits = hits
+        before, hits = descent.group, descent.hits
+        run_rounds(descent, examiner, starts, everything, 1)
+        if descent.group is before:
+            descent.hits = hits
         else:
-            run_rounds(findings, examiner, starts, everything, MAX_ROUNDS)
+            run_rounds(descent, examiner, starts, everything, MAX_ROUNDS)
 
 
 def run_rounds(
-    findings: Findings, examiner: Examiner, starts: Starts, directions: np.ndarray, most: int
+    descent: Descent, examiner: Examiner, starts: Starts, directions: np.ndarray, most: int
 ) -> None:
     count, work = size_of_round(examiner.n, len(directions))
     number = int(min(MOST_STARTS, ROUND_WORK / work))
     if number < FEWEST_STARTS:
         return
-    total = TOTAL_WORK / (2 if isinstance(findings.group, Components) else 1)
+    total = TOTAL_WORK / (2 if isinstance(descent.group, Components) else 1)
     quiet = 0
     for turn in range(min(most, max(QUIET_ROUNDS + 1, int(total / number / work)))):
-        if findings.endless is not None or (findings.complete and most > 1):
+        if descent.endless is not None or (descent.complete and most > 1):
             break
-        findings.pulse.tell(
-            "Searching: round %d, with %d maps so far.", findings.rounds + 1, findings.group.order
+        descent.pulse.tell(
+            "Searching: round %d, with %d maps so far.", descent.rounds + 1, descent.group.order
         )
         points = examiner.sampler.draw(examiner.frame, count, RADII[turn % len(RADII)])
-        findings.rounds += 1
+        descent.rounds += 1
         if len(points) < count:
             continue
         blind = starts.blind(directions, number)
-        guesses = starts.guesses(directions, findings.group.sample, number)
+        guesses = starts.guesses(directions, descent.group.sample, number)
         maps, losses = problem_at(examiner, points, directions).solve(
             np.r_[blind, guesses], gain=GAIN
         )
-        before, reached = findings.group, np.flatnonzero(losses < HIT)
+        before, reached = descent.group, np.flatnonzero(losses < HIT)
         if isinstance(before, Components):
             reached = reached[np.linalg.cond(maps[reached]) < 1e5]
             reached = examiner.sampler.rng.permutation(reached)[:MOST_PLACED]
-        known = absorb(maps[reached], findings, examiner)
-        findings.hits += int(known[reached < len(blind)].sum())
+        known = absorb(maps[reached], descent, examiner)
+        descent.hits += int(known[reached < len(blind)].sum())
         quiet += 1
-        if findings.group is not before:
-            findings.hits = quiet = 0
+        if descent.group is not before:
+            descent.hits = quiet = 0
         # A bound that is not yet met may be loose, but is a reason to look for longer.
-        wanted = ENOUGH_HITS if turn * number * work < TOTAL_WORK / 4 else FEWEST_HITS
-        if quiet >= QUIET_ROUNDS * (2 if findings.bound else 1) and findings.hits >= wanted:
+        wanted = ENOUGH_HITS if turn * number * work < TOTAL_WORK / 4 else FEWEST_CONFIRMATIONS
+        if quiet >= QUIET_ROUNDS * (2 if descent.bound else 1) and descent.hits >= wanted:
             break
-        if examiner.n > LARGEST_THOROUGH and findings.hits < quiet - 4:  # it would not get enough
+        if examiner.n > LARGEST_THOROUGH and descent.hits < quiet - 4:  # it would not get enough
             break
         starts.remember(maps[: len(blind)], losses[: len(blind)])
 
@@ -149,16 +148,13 @@ def problem_at(examiner: Examiner, points: np.ndarray, directions: np.ndarray) -
 
 
 def absorb(
-    hits: np.ndarray, findings: Findings, examiner: Examiner, tolerance: float = TOLERANCE
+    hits: np.ndarray, descent: Descent, examiner: Examiner, tolerance: float = TOLERANCE
 ) -> np.ndarray:
     """Add each true new symmetry to the group. Returns which hits are elements of it."""
-    if isinstance(findings.group, Components) and len(hits):
-        hits = np.array([findings.group.tamed(hit) for hit in hits])
-    known, rejections, group = (
-        np.array([hit in findings.group for hit in hits], bool),
-        0,
-        findings.group,
-    )
+    if isinstance(descent.group, Components) and len(hits):
+        hits = np.array([descent.group.tamed(hit) for hit in hits])
+    group, rejections = descent.group, 0
+    known = np.array([hit in group for hit in hits], bool)
     if known.all():
         return known
     exact, work = known.copy(), 0
@@ -166,27 +162,28 @@ def absorb(
     # Hits that are already exact go first, so that near misses cannot use up their turn.
     for index in np.argsort(~exact, kind="stable"):
         hit = hits[index]
-        known[index] |= not known[index] and findings.group is not group and hit in findings.group
-        seen = any(np.abs(hit - miss).max() < 1e-3 for miss in findings.rejected)
+        if not known[index] and descent.group is not group:
+            known[index] = hit in descent.group
+        seen = any(np.abs(hit - miss).max() < 1e-3 for miss in descent.rejected)
         if known[index] or rejections >= MAX_REJECTIONS or (seen and rejections):
             continue
-        if (
-            not exact[index]
-            and (work := work + 50 * examiner.n * len(examiner.directions) ** 2) > POLISHING_WORK
-        ):
-            continue
+        if not exact[index]:
+            work += 50 * examiner.n * len(examiner.directions) ** 2
+            if work > POLISHING_WORK:
+                continue
         candidate = hit if exact[index] and examiner.n > 20 else examiner.polish(hit[None])[0]
-        known[index] = np.abs(candidate - hit).max() > 1e-7 and candidate in findings.group
+        known[index] = np.abs(candidate - hit).max() > 1e-7 and candidate in descent.group
         if known[index]:
             continue
         if not examiner.holds(candidate[None], tolerance)[0]:
             rejections += 1
-            findings.rejected += [candidate] * (not seen)
+            if not seen:
+                descent.rejected.append(candidate)
             continue
         try:
-            findings.group = _extended(findings.group, candidate, examiner)
+            descent.group = _extended(descent.group, candidate, examiner)
         except TooLarge:
-            findings.endless = candidate
+            descent.endless = candidate
             break
     return known
 

@@ -110,8 +110,10 @@ class Canonical:
         return product
 
     def _affordable(self, terms: int) -> bool:
-        self._work += int(terms) * bool(terms <= LONGEST_PRODUCT)
-        return bool(terms <= LONGEST_PRODUCT and self._work <= MOST_PRODUCTS)
+        if terms > LONGEST_PRODUCT:
+            return False
+        self._work += int(terms)
+        return self._work <= MOST_PRODUCTS
 
     def _bracket(self, base: Polynomial, exponent: int) -> Polynomial:
         content = _leading_sign(base) * max(map(abs, base.values()), default=ONE)
@@ -177,7 +179,6 @@ def gradient(polynomial: Polynomial) -> dict[int, Polynomial]:
     derivatives: dict[int, Polynomial] = defaultdict(dict)
     for monomial, value in polynomial.items():
         for variable, power in monomial:
-            derivatives[variable][_times(monomial, ((variable, -1),) if monomial else ())] = (
-                power * value
-            )
+            lowered = _times(monomial, ((variable, -1),))
+            derivatives[variable][lowered] = power * value
     return dict(derivatives)

@@ -36,9 +36,9 @@ def axis(variable: int, sign: int) -> int:
 class ColouredGraph:
     """Every further vertex is fixed by its colour and its links, so the axes decide a symmetry."""
 
-    def __init__(self, n: int, colours: Iterable[Hashable] | None = None) -> None:
+    def __init__(self, n: int) -> None:
         self.n, self._palette = n, dict[Hashable, int]()
-        self._colours = [self._colour(("axis", c)) for c in colours or [None] * n for _ in "+-"]
+        self._colours = [self._colour("axis")] * (2 * n)
         self._links = [(vertex, vertex ^ 1) for vertex in range(2 * n)]
         self._vertices: dict[tuple[int, tuple[int, ...]], int] = {}
 

@@ -5,6 +5,7 @@ equations into themselves term by term, which is a proof.
 """
 
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -33,7 +34,7 @@ def relabellings_of(form: Canonical, balance: Balance, centre: np.ndarray) -> Re
         moves, order = _Drawing(form, sizes).whole().automorphisms()
         if order > found.order:
             found = Relabellings(moves, order, np.exp(balance.log_scales), centre, proved=False)
-    return Relabellings(**vars(found) | {"moves": fewer_generators(found.moves)})
+    return replace(found, moves=fewer_generators(found.moves))
 
 
 def _likens_terms(form: Canonical, sizes: dict[tuple[Place, Monomial], int]) -> bool:
@@ -82,9 +83,8 @@ class _Drawing:
             if self._sizes is not None:
                 size, factors = self._sizes[place, monomial], []
                 for number, power in monomial:
-                    if (
-                        atom := self._form.atoms[number]
-                    ).kind == "constant" and atom.label.is_number:
+                    atom = self._form.atoms[number]
+                    if atom.kind == "constant" and atom.label.is_number:
                         own *= (1 if atom.label > 0 else -1) ** abs(power)
                     else:
                         factors.append((number, power))

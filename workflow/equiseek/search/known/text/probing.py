@@ -41,25 +41,20 @@ def _responses(field: Field, n: int, size: float) -> ColouredGraph:
         raised = np.nan_to_num(field.value(level + 0.29 * size * np.eye(n)))
         noise = 1e-10 * (np.abs(raised).max(axis=0) + np.abs(base))
         causes, effects = np.nonzero((np.abs(raised - base) > noise) | np.eye(n, dtype=bool))
-        values = (raised - base)[causes, effects] + 0.618 * base[effects] * (causes == effects)
-        links += zip(
-            causes.tolist(),
-            effects.tolist(),
-            [(level, c) for c in classes_of(values, noise[effects])],
-            strict=True,
-        )
+        values = (raised - base)[causes, effects]
+        # A variable's link to itself also holds its rate, at a weight that nothing else matches.
+        values += np.where(causes == effects, 0.618 * base[effects], 0)
+        colours = [(level, size) for size in classes_of(values, noise[effects])]
+        links += zip(causes.tolist(), effects.tolist(), colours, strict=True)
     graph = ColouredGraph(n)
     for cause, effect, colour in links:
-        graph.link(
-            axis(effect, 1),
-            graph.vertex(
-                colour, [graph.vertex(("for", cause == effect), [axis(cause, 1), axis(effect, 1)])]
-            ),
-        )
+        pair = graph.vertex(("for", cause == effect), [axis(cause, 1), axis(effect, 1)])
+        graph.link(axis(effect, 1), graph.vertex(colour, [pair]))
     return graph
 
 
 def _hold(field: Field, moves: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """For each move, whether it is a symmetry at all these states."""
     values, valid = field.value(states), []
     for move in moves:
         sources, signs = move[::2] // 2, 1 - 2 * (move[::2] % 2)
@@ -80,7 +75,7 @@ def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
     state = states[len(states) // 4]
     value = field.value(state[None])[0]
     depends = (field.value(state * (1 + 0.3 * np.eye(n))) != value).T | np.eye(n, dtype=bool)
-    conditions: list[int] = []
+    conditions: list[int] = []  # bit patterns over the variables: an even number of each must flip
     for row, inputs in enumerate(map(np.flatnonzero, depends)):
         count = len(inputs)
         patterns = np.array(

@@ -6,8 +6,8 @@ import numpy as np
 
 from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling
 from equiseek.groups.closure import expm
-from equiseek.groups.exact import Rows, recognise
-from equiseek.search.known.descent.examiner import TOLERANCE, Examiner
+from equiseek.groups.exact import recognise
+from equiseek.search.known.descent.examiner import Examiner
 from equiseek.search.known.verdict.proof import prove
 
 WORKING_RADII = np.array([0.3, 1.0])
@@ -36,22 +36,14 @@ def with_text(element: Relabelling) -> Element:
     """A small one becomes a plain element, with its exact entries."""
     if (n := len(element.offset)) > LARGEST_LISTED:
         return element
-    texts: Rows | None = [["0"] * (n + 1) for _ in range(n)]
-    for row, source, factor in zip(
-        texts or [], element.sources.tolist(), element.factors.tolist(), strict=True
-    ):
-        row[source] = "1" if factor > 0 else "-1"
     if element.offset.any() or (np.abs(element.factors) != 1).any():
         rows = np.c_[element.matrix, element.offset]
-        texts = recognise(rows[None], np.where(rows, np.abs(rows), 1))[1][0]
+        recognised = recognise(rows[None], np.where(rows, np.abs(rows), 1))[1][0]
+        return Element(element.matrix, element.offset, 0.0, element.proved, recognised)
+    texts = [["0"] * (n + 1) for _ in range(n)]
+    for row, source, factor in zip(texts, element.sources, element.factors, strict=True):
+        row[source] = "1" if factor > 0 else "-1"
     return Element(element.matrix, element.offset, 0.0, element.proved, texts)
-
-
-def evidence(proved: bool, noun: str, residual: float = 0) -> str:
-    if proved:
-        return f"Each {noun} was proved symbolically."
-    error = max(TOLERANCE, residual)
-    return f"Not proved symbolically: each {noun} holds to {error:.0e} on fresh points."
 
 
 def simplified(candidate: np.ndarray, algebra: np.ndarray, examiner: Examiner) -> np.ndarray:

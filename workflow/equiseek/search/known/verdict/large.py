@@ -1,55 +1,45 @@
-"""The verdict for a system too large for a search of all maps. It says which kinds were sought."""
+"""The findings for a system too large for a search of all maps. They say which were sought."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from equiseek.answers.result import Result
-from equiseek.groups.matrix_group import MatrixGroup
-from equiseek.search.known.descent.examiner import Examiner
-from equiseek.search.known.descent.rounds import Findings, run_rounds
-from equiseek.search.known.descent.starts import Starts, half_turns, likely_directions
+from equiseek.answers.findings import Continuous, Coverage, Family, Findings
+from equiseek.search.known.descent.large import descend_alike
+from equiseek.search.known.descent.starts import half_turns
 from equiseek.search.known.sampler import Sampler
 from equiseek.search.known.text.structure import Structure
 from equiseek.search.known.verdict import continuous, finite
 
-MOTIONS = "continuous motions that mix only neighbours or add conserved totals"
-LARGEST_SEARCHED = 100
 
-
-def verdict_of(blank: Result, structure: Structure, sampler: Sampler) -> Result:
+def findings_of(blank: Findings, structure: Structure, sampler: Sampler) -> Findings:
+    # SciPy's sparse solvers take longer to import than a small search takes.
     from equiseek.search.known.descent.local_motions import MOST_MOTIONS, local_motions
 
     frame, scales = structure.frame, structure.frame.axes.diagonal()
-    result = finite.of_relabellings(blank, structure.relabellings)
+    covered = Coverage(families=(Family.RELABELLINGS, Family.LOCAL_MOTIONS))
+    found = finite.of_relabellings(replace(blank, coverage=covered), structure.relabellings)
     motions = local_motions(sampler, frame, structure.affine)
     if len(motions) == MOST_MOTIONS:
-        return finite.inconclusive(
-            result,
+        doubt = (
             f"The group is continuous, of dimension {MOST_MOTIONS} or more, and too large to work "
-            "out. Its relabellings are listed. Study fewer cells.",
+            "out. Its relabellings are listed. Study fewer cells."
         )
+        return replace(found, doubts=(doubt,))
     if len(motions):
         sizes, states = np.outer(scales, 1 / np.r_[scales, 1]), frame.states(sampler.draw(frame, 4))
-        listed = replace(result, order=None, name=None)
-        return finite.with_scope(
-            continuous.of_motions(listed, motions, sizes, sampler, states), MOTIONS
-        )
+        basis = continuous.basis_of(motions, sizes, sampler, states)
+        return replace(found, group=Continuous(basis=basis))
     if structure.affine and len(half_turns(sampler.typical.field)):
-        return finite.inconclusive(
-            result,
+        doubt = (
             "The field has periodic terms, and is too large for a search of its translations. Its "
-            "relabellings are listed. Study fewer cells, or use --linear.",
+            "relabellings are listed. Study fewer cells, or use --linear."
         )
-    # A function's Jacobian takes 2n calls, which is too slow here.
-    known, searchable = structure.relabellings, len(scales) <= LARGEST_SEARCHED and structure.form
-    if not (spaces := likely_directions(known, sampler, frame) if searchable else []):
-        return finite.with_scope(result, MOTIONS)
-    generators = frame.adopt(known.maps())
-    findings = Findings(MatrixGroup(generators, frame.axes_of(frame, known.centre), known.order))
-    for directions in spaces:
-        examiner = Examiner(sampler, frame, False).restricted(directions)
-        run_rounds(findings, examiner, Starts(examiner, frame), directions, 1)
-    if isinstance(findings.group, MatrixGroup) and findings.group.order > known.order:
-        result = finite.of_matrices(blank, findings.group, examiner)
-    return finite.with_scope(result, f"maps that treat all cells alike, and {MOTIONS}")
+        return replace(found, doubts=(doubt,))
+    if (descent := descend_alike(structure, sampler)) is None:
+        return found
+    group, examiner = descent
+    if group.order > structure.relabellings.order:
+        found = finite.of_matrices(blank, group, examiner)
+    families = Family.RELABELLINGS, Family.ALIKE, Family.LOCAL_MOTIONS
+    return replace(found, coverage=Coverage(families=families))

@@ -1,20 +1,19 @@
-"""The verdict for an infinite discrete group."""
+"""The findings for an infinite discrete group."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from equiseek.answers.notation import as_map
-from equiseek.answers.result import Result
+from equiseek.answers.findings import Findings, Periodic
 from equiseek.dynamics.fields import as_maps
 from equiseek.groups.lattice import Crystal, shortened
 from equiseek.groups.naming import generators_of
 from equiseek.groups.structure import LARGEST_TABLE
 from equiseek.search.known.descent.examiner import Examiner
-from equiseek.search.known.verdict.elements import as_elements, evidence, with_proofs
+from equiseek.search.known.verdict.elements import as_elements, with_proofs
 
 
-def of_crystal(result: Result, group: Crystal, examiner: Examiner) -> Result:
+def of_crystal(found: Findings, group: Crystal, examiner: Examiner) -> Findings:
     lattice, n = plain_lattice(group, examiner), examiner.n
     shifts = examiner.frame.adopt(as_maps(np.tile(np.eye(n), (len(lattice), 1, 1)), lattice))
     cosets = np.array([nearest_the_origin(each, lattice, examiner) for each in group.cosets])
@@ -27,15 +26,10 @@ def of_crystal(result: Result, group: Crystal, examiner: Examiner) -> Result:
     )
     translations, proved = translations[: len(lattice)], translations[0].proved
     return replace(
-        result,
-        verdict="infinite",
-        components=group.order,
-        translations=[each.offset.tolist() for each in translations],
+        found,
+        group=Periodic(translations, group.order),
         elements=[replace(element, proved=proved) for element in elements],
         generators=generators,
-        notes=[evidence(proved, "translation and generator")],
-        details=result.details
-        | {"translations": [as_map(each, result.variables) for each in translations]},
     )
 
 

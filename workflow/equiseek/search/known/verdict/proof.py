@@ -11,10 +11,10 @@ from typing import Any
 
 import sympy
 
+from equiseek.dynamics.fields import Reversal
 from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.system import System, slopes
 from equiseek.groups.exact import Rows
-from equiseek.search.known.descent.examiner import Reversal
 from equiseek.search.known.descent.surfaces import jump_surfaces
 
 SECONDS = 5.0

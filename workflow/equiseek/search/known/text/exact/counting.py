@@ -15,7 +15,9 @@ from equiseek.search.known.text.exact.groebner import Deadline, Exponents, GaveU
 from equiseek.search.known.text.exact.linear import rational, reduced, solutions
 from equiseek.search.known.text.exact.taylor import traces
 
-MOST_UNKNOWNS = 20  # after the linear equations are solved
+MOST_UNKNOWNS = 36  # after the linear equations are solved
+MOST_PRODUCTS, LONGEST_IDENTITY, LONGEST_MINOR = 3e7, 50_000, 1500  # terms
+LARGEST_ELIMINATION = 100_000  # entries
 Equation = dict[Exponents, Any]
 
 
@@ -63,18 +65,7 @@ class Counter:
                 invariant = self._scaled(trace, degree)
                 self._add(self._mapped(invariant) - invariant)
                 if degree == 2:
-                    hessian = [
-                        [
-                            _constant(
-                                invariant.derivative(self._unknowns + i).derivative(
-                                    self._unknowns + j
-                                )
-                            )
-                            for i in range(self._n)
-                        ]
-                        for j in range(self._n)
-                    ]
-                    self._is_isometry |= fmpq_mat(hessian).det() != 0
+                    self._is_isometry |= self._is_a_metric(invariant)
             self._eliminate()
 
     def count(self, known_order: int) -> Count | None:
@@ -107,6 +98,13 @@ class Counter:
             return Count(total)
         return Count(sum(numbers), self._maps(free, np.concatenate(values)))
 
+    def _is_a_metric(self, quadratic: Any) -> bool:
+        """Whether its Hessian is regular, so that a map which keeps it is regular too."""
+        variables = range(self._unknowns, self._unknowns + self._n)
+        slopes = [quadratic.derivative(i) for i in variables]
+        hessian = [[_constant(slope.derivative(j)) for j in variables] for slope in slopes]
+        return bool(fmpq_mat(hessian).det() != 0)
+
     def _scaled(self, polynomial: Polynomial, degree: int | None) -> Any:
         terms = {}
         for monomial, value in polynomial.items():
@@ -126,7 +124,7 @@ class Counter:
         degree = max(int(polynomial.total_degree()), 0)
         longest = max(map(len, images))
         if degree > 1 and (
-            len(self._free()) > MOST_UNKNOWNS + 16 or len(polynomial) * longest**degree > 3e7
+            len(self._free()) > MOST_UNKNOWNS or len(polynomial) * longest**degree > MOST_PRODUCTS
         ):
             raise GaveUp
         return polynomial.compose(*self._ring.gens()[: self._unknowns], *images)
@@ -134,15 +132,15 @@ class Counter:
     def _add(self, identity: Any) -> None:
         """It must hold at every x, so each power of x gives an equation."""
         grouped: dict[Exponents, Equation] = defaultdict(dict)
-        if len(identity) > 50_000:
+        if len(identity) > LONGEST_IDENTITY:
             raise GaveUp
         for exponents, value in identity.to_dict().items():
-            grouped[exponents[self._unknowns :]][(*exponents[: self._unknowns], *[0] * self._n)] = (
-                value
-            )
+            of_unknowns, of_x = exponents[: self._unknowns], exponents[self._unknowns :]
+            grouped[of_x][of_unknowns + (0,) * self._n] = value
         self._equations += [self._ring.from_dict(terms) for terms in grouped.values()]
 
     def _free(self) -> list[int]:
+        """The unknowns that the map still depends on."""
         degrees = np.array([entry.degrees() for row in self._rows for entry in row], int)
         return np.flatnonzero(degrees.max(axis=0) > 0).tolist()
 
@@ -165,9 +163,10 @@ class Counter:
             self._equations = [equation for equation in rest if not equation.is_zero()]
 
     def _combined(self) -> list[Any]:
+        """The equations in echelon form, with the highest degrees eliminated first."""
         equations = [equation.to_dict() for equation in self._equations]
         monomials = sorted({k for e in equations for k in e}, key=lambda k: (-sum(k), k[::-1]))
-        if len(equations) * len(monomials) > 100_000:
+        if len(equations) * len(monomials) > LARGEST_ELIMINATION:
             return self._equations
         places = {monomial: index for index, monomial in enumerate(monomials)}
         rows = reduced([{places[k]: v for k, v in e.items()} for e in equations], len(monomials))
@@ -180,7 +179,7 @@ class Counter:
         rows, previous = [row[: self._n] for row in self._rows], 1
         while len(rows) > 1:
             (pivot, *top), *rest = rows
-            if max(len(entry) for row in rows for entry in row) > 1500:
+            if max(len(entry) for row in rows for entry in row) > LONGEST_MINOR:
                 raise GaveUp
             rows = [
                 [(pivot * e - row[0] * t) / previous for e, t in zip(row[1:], top, strict=True)]

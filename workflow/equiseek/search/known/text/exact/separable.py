@@ -116,7 +116,8 @@ def _count(responses: list[tuple[int, int, int, int, Fraction]], outputs: list[i
         for first, second in product((1, -1), repeat=2):
             if cause != effect or first == second:
                 colour = tuple(
-                    (*kind[:3], kind[3] == (first ** kind[1] == second)) for kind in kinds
+                    (step, degree, size, is_positive == (first**degree == second))
+                    for step, degree, size, is_positive in kinds
                 )
                 target = graph.vertex("to", [axis(places[effect], second)])
                 graph.vertex(colour, [axis(places[cause], first), target])

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from equiseek.answers.element import Element
-from equiseek.answers.result import Result
+from equiseek.answers.findings import Reversing
+from equiseek.dynamics.fields import Reversal
 from equiseek.groups.connected import Components
 from equiseek.groups.lattice import Crystal
-from equiseek.search.known.descent.examiner import Examiner, Reversal
+from equiseek.search.known.descent.examiner import Examiner
 from equiseek.search.known.descent.rounds import (
     FEWEST_STARTS,
     HIT,
@@ -26,7 +26,6 @@ from equiseek.search.known.text.graph import reversing_move
 from equiseek.search.known.text.structure import Structure
 from equiseek.search.known.verdict.elements import (
     as_elements,
-    evidence,
     simplified,
     with_proofs,
     with_text,
@@ -37,45 +36,31 @@ from equiseek.search.solver import all_directions
 ROUNDS = 6
 
 
-def with_reversal(
-    result: Result,
+def find_reversal(
     structure: Structure,
     examiner: Examiner | None,
     group: Group | None,
     kind: Reversal,
-) -> Result:
+    affine: bool,
+) -> Reversing:
     """Without an examiner, only relabellings and sign changes are sought."""
-    found, note = (
-        None,
-        "No relabelling or change of signs reverses time. Other maps were not sought.",
-    )
-    if (
-        structure.form
-        and kind is Reversal.FLOW
-        and (move := reversing_move(structure.form)) is not None
-    ):
-        exact = replace(structure.relabellings, units=np.ones(len(result.variables)), proved=True)
-        found = with_text(exact.element(move))
-    elif examiner and group:
-        # A reversal need not fix the point that the symmetries were shown to fix.
-        reverser = Examiner(examiner.sampler, examiner.frame, result.details["affine"], kind)
-        found, tried = _search(reverser, Starts(reverser, structure.frame), group)
-        if tried:
-            note = (
-                f"No map that reverses time was found from {tried} starts. That is evidence, not a "
-                "proof."
-            )
-    if found:
-        note = evidence(found.proved, "reversing map")
-    return replace(result, reversing=[found] if found else [], notes=[*result.notes, note])
+    move = reversing_move(structure.form) if structure.form and kind is Reversal.FLOW else None
+    if move is not None:
+        known = structure.relabellings
+        exact = replace(known, units=np.ones_like(known.units), proved=True)
+        return Reversing(with_text(exact.element(move)))
+    if examiner is None or group is None:
+        return Reversing(None)
+    # A reversal need not fix the point that the symmetries were shown to fix.
+    reverser = Examiner(examiner.sampler, examiner.frame, affine, kind)
+    return _search(reverser, Starts(reverser, structure.frame), group)
 
 
-def _search(examiner: Examiner, starts: Starts, group: Group) -> tuple[Element | None, int]:
-    """The map if one was found, and the number of starts tried."""
+def _search(examiner: Examiner, starts: Starts, group: Group) -> Reversing:
     directions, tried = all_directions(examiner.n, examiner.affine), 0
     count, work = size_of_round(examiner.n, len(directions))
     if (number := int(min(MOST_STARTS, ROUND_WORK / work))) < FEWEST_STARTS:
-        return None, 0
+        return Reversing(None)
     for turn in range(min(ROUNDS, int(TOTAL_WORK / number / work))):
         points = examiner.sampler.draw(examiner.frame, count, RADII[turn])
         if len(points) < count:
@@ -88,10 +73,9 @@ def _search(examiner: Examiner, starts: Starts, group: Group) -> tuple[Element |
         hits = sorted(maps[losses < HIT], key=lambda hit: _awkwardness(hit, examiner))
         for hit in hits[:MAX_REJECTIONS]:
             if examiner.holds(polished := examiner.polish(hit[None]))[0]:
-                return with_proofs(
-                    as_elements(_plainest(polished[0], group, examiner)[None], examiner), examiner
-                )[0], tried
-    return None, tried
+                elements = as_elements(_plainest(polished[0], group, examiner)[None], examiner)
+                return Reversing(with_proofs(elements, examiner)[0], tried)
+    return Reversing(None, tried)
 
 
 def _awkwardness(candidate: np.ndarray, examiner: Examiner) -> tuple[int, float]:

@@ -1,0 +1,48 @@
+"""The fields of a result. The modules that word it and use it need no more than these."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, TypedDict
+
+from equiseek.answers.details import Details
+from equiseek.answers.element import Element
+
+
+class Nearly(TypedDict):
+    name: str
+    order: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Answer:
+    """docs/formats.md explains each field."""
+
+    verdict: Literal["finite", "continuous", "infinite", "inconclusive"]
+    order: int | None = None
+    name: str | None = None
+    reason: str | None = None
+    complete: bool = False
+    lie_dimension: int = 0
+    components: int | None = None
+    variables: list[str]
+    clusters: list[list[str]] | None = None
+    elements: list[Element]
+    generators: list[int] = field(default_factory=list)
+    table: list[list[int]] | None = None
+    lie_basis: list[Element] = field(default_factory=list)
+    translations: list[list[float]] = field(default_factory=list)
+    reversing: list[Element] | None = None
+    centre: list[float] | None = None
+    approximate: list[Element] = field(default_factory=list)
+    nearly: Nearly | None = None
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def _details(self) -> Details:
+        return Details.from_plain(self.details)
+
+
+def details_of(answer: Answer) -> Details:
+    """Its `details`, typed."""
+    return answer._details

@@ -1,0 +1,19 @@
+"""What a user can say about a model, beside its source."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions:
+    """Each is a keyword of `discover`, which explains it."""
+
+    parameters: Mapping[Any, Any] = field(default_factory=dict)
+    domain: Mapping[Any, Any] = field(default_factory=dict)
+    indices: Mapping[Any, Any] = field(default_factory=dict)
+    graph: Any = None
+    directed: bool = False
+    map: bool = False
+    variables: Sequence[Any] | None = None
+    dimension: int | None = None
