@@ -1,7 +1,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: all test test-slurm
+.PHONY: all test test-quick test-slurm
 all: .venv/installed
 	.venv/bin/snakemake --quiet rules
 
@@ -11,7 +11,10 @@ paper_figure%: .venv/installed  # at full size, from the published oracles
 test: .venv/installed
 	.venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow/rules && .venv/bin/snakemake --lint
-	.venv/bin/pytest -n 2 --dist loadfile
+	.venv/bin/lint-imports --no-cache && .venv/bin/pytest -n 2 --dist loadfile
+
+test-quick: .venv/installed  # while editing
+	.venv/bin/ruff check . && .venv/bin/pytest -n 2 -m "not slow" --exitfirst
 
 test-slurm: .venv/installed  # as root, on a disposable Debian machine
 	tests/slurm/run.sh

@@ -11,6 +11,10 @@ from hypothesis import Phase, settings
 
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
+from equiseek.models.options import ModelOptions
+from equiseek.models.reading import read_model
+from equiseek.recordings.options import RecordingOptions
+from equiseek.recordings.recording import read_recording
 from equiseek.runtime.tensorflow import configure_tensorflow
 
 configure_tensorflow(1)
@@ -42,6 +46,14 @@ def trajectories(equations, count=30, steps=150, dt=0.04, noise=0.0, box=2.0):
     starts = rng.uniform(-box, box, (count, len(equations)))
     states = runge_kutta(build_system(equations).value, starts, dt, steps - 1)
     return states + noise * states.std(axis=(0, 1)) * rng.normal(size=states.shape)
+
+
+def model_of(source, **options):
+    return read_model(source, ModelOptions(**options))
+
+
+def recording_of(source, **options):
+    return read_recording(source, RecordingOptions(**options))
 
 
 def matrices_of(result):

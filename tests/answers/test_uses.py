@@ -5,9 +5,8 @@ import doctest
 import numpy as np
 import pytest
 
-from conftest import DOUBLE_WELL, ROOT, trajectories
+from conftest import DOUBLE_WELL, ROOT, model_of, trajectories
 from equiseek import InputError, discover
-from equiseek.models.reading import read_model
 
 PETERSEN = str(ROOT / "examples/petersen.txt")
 CELL = "u[i]' = u[i]^2 - u[i]^3 + sum(u[j] - u[i])"
@@ -38,7 +37,7 @@ def test_the_manual():
     ],
 )
 def test_the_block_basis(equations, options, sizes):
-    result, field = discover(equations, **options), read_model(equations, **options).field
+    result, field = discover(equations, **options), model_of(equations, **options).field
     basis, found = result.block_basis()
     assert found == sizes
     point, directions = result.fixed_subspace()

@@ -7,11 +7,11 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from conftest import model_of
 from equiseek import InputError
 from equiseek.dynamics.functions import FUNCTIONS, TWO_ARGUMENTS, applied
 from equiseek.dynamics.system import build_system, slopes
 from equiseek.dynamics.system_file import read_yaml
-from equiseek.models.reading import read_model
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_special_names_are_ordinary(tmp_path):
     path.write_text(
         text + "parameters: {lambda: 2*beta, beta: 1e-1, E: 1, I: 2, S: 3, N: 4, γ: 1/2}", "utf-16"
     )
-    system = read_model(path).field
+    system = model_of(path).field
     assert system.variables == ("on", "no")
     assert system.value(np.array([[1.0, 10.0]])).tolist() == [[3, 12]]
 

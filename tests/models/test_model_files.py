@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from conftest import model_of
 from equiseek import InputError, discover
-from equiseek.models.reading import read_model
 
 KINETICS = """
 function hill(s, k) s^2/(k^2 + s^2) end
@@ -36,18 +36,18 @@ def as_sbml(text):
 @pytest.mark.parametrize("suffix", ["ant", "xml"])
 def test_reactions_rules_and_compartments(tmp_path, suffix):
     path = written(tmp_path, f"m.{suffix}", KINETICS if suffix == "ant" else as_sbml(KINETICS))
-    model = read_model(path, parameters={"v": 0.1})
+    model = model_of(path, parameters={"v": 0.1})
     assert model.field.start == {"A": 3, "B": 6, "C": 1, "w": 0}
     flux = 2 * 0.1 * 1 / (0.25 + 1) * 5
     found = model.field.value(np.array([[1.0, 4, 7, 2]]))[0]
     np.testing.assert_allclose(found, [-flux / 2, (2 * flux - 1) / 0.5, 1, 3])
     with pytest.raises(InputError, match="Did you mean 'leak'"):
-        read_model(path, parameters={"leek": 1})
+        model_of(path, parameters={"leek": 1})
 
 
 def test_a_growing_compartment_dilutes(tmp_path):
     text = "compartment c = 2; species S in c = 3; S -> ; c*S^2; c' = time"
-    model = read_model(written(tmp_path, "m.ant", text))
+    model = model_of(written(tmp_path, "m.ant", text))
     assert model.field.start == {"S": 6, "c": 2, "time": 0}  # S is held as an amount
     np.testing.assert_allclose(model.field.value(np.array([[8.0, 4, 5]]))[0], [-16, 5, 1])
 
@@ -89,7 +89,7 @@ def test_submodels_are_joined(tmp_path):
 )
 def test_what_cannot_be_read_is_refused_by_name(tmp_path, name, text, message):
     with pytest.raises(InputError, match=message):
-        read_model(written(tmp_path, name, text))
+        model_of(written(tmp_path, name, text))
 
 
 def test_xpp(tmp_path):
@@ -112,12 +112,12 @@ def test_xpp(tmp_path):
     done
     this is never read
     """
-    model = read_model(written(tmp_path, "m.ode", text), parameters={"C": 5})
+    model = model_of(written(tmp_path, "m.ode", text), parameters={"C": 5})
     assert model.field.start == {"x0": 1, "x1": 2, "x2": 0, "y1": 0, "y2": 4}
     found = model.field.value(np.array([[1.0, 2, -3, 1, 2]]))[0]
     np.testing.assert_allclose(found, [1 - (1 + 4 - 9), 1.5, 1, 4, 3])
     for steps in ("x(t+1)=3*x", "x'=3*x\n@ meth=discrete"):
-        assert read_model(written(tmp_path, "m.ode", steps)).is_map
+        assert model_of(written(tmp_path, "m.ode", steps)).is_map
 
 
 PIECES = [
@@ -137,7 +137,7 @@ PIECES = [
 def test_any_xpp_text_gives_a_system_or_a_refusal(tmp_path_factory, start, pieces):
     path = written(tmp_path_factory.getbasetemp(), "fuzz.ode", start + "".join(pieces))
     try:
-        model = read_model(path)
+        model = model_of(path)
     except InputError:
         return
     assert model.field.value(np.ones((2, len(model.variables)))).shape[0] == 2

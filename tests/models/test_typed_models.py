@@ -7,10 +7,9 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from conftest import DOUBLE_WELL, run, trajectories
+from conftest import DOUBLE_WELL, model_of, run, trajectories
 from equiseek import InputError, discover
 from equiseek.dynamics.simulate import simulate
-from equiseek.models.reading import read_model
 from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
 from equiseek.search.api import investigate
@@ -20,7 +19,7 @@ WELL = [-0.4, 0.7 - 0.7**3 + 0.3 * 0.4]
 
 
 def rates(source, state=STATE, **options):
-    return read_model(source, **options).field.value(np.array(state, float))[0]
+    return model_of(source, **options).field.value(np.array(state, float))[0]
 
 
 @pytest.mark.parametrize(
@@ -51,8 +50,8 @@ def test_spellings_of_one_system(text):
 
 
 def test_names_that_only_look_like_derivatives():
-    assert read_model("x = xdot; xdot = -x^3").variables == ["x", "xdot"]
-    assert read_model("x' = xdot; xdot' = -x^3").variables == ["x", "xdot"]
+    assert model_of("x = xdot; xdot = -x^3").variables == ["x", "xdot"]
+    assert model_of("x' = xdot; xdot' = -x^3").variables == ["x", "xdot"]
     assert rates("x' = dx/dt; y' = 1", parameters={"dx": 1, "dt": 4}) == pytest.approx([0.25, 1])
 
 
@@ -98,7 +97,7 @@ def test_names_that_only_look_like_derivatives():
 )
 def test_refusals_fit_the_mistake(text, message):
     with pytest.raises(InputError, match=message):
-        read_model(text)
+        model_of(text)
 
 
 def test_the_first_line_says_what_was_read():
@@ -164,7 +163,7 @@ def test_links_are_read_by_their_titles(tmp_path, text):
 def test_a_link_with_a_gap_is_refused(tmp_path, line):
     (tmp_path / "links.csv").write_text(f"from,to,weight\na,b,2\nb,c,3\n{line}")
     with pytest.raises(InputError, match=r"\(empty\).* is not a link"):
-        read_model("u[i]' = sum(u[j])", graph=tmp_path / "links.csv")
+        model_of("u[i]' = sum(u[j])", graph=tmp_path / "links.csv")
 
 
 def test_graph_files_with_two_readings(tmp_path):
@@ -174,7 +173,7 @@ def test_graph_files_with_two_readings(tmp_path):
     ):
         (tmp_path / "graph.txt").write_text(text)
         with pytest.raises(InputError, match=message):
-            read_model("u[i]' = sum(u[j])", graph=tmp_path / "graph.txt")
+            model_of("u[i]' = sum(u[j])", graph=tmp_path / "graph.txt")
 
 
 def test_functions_as_scipy_has_them():
@@ -266,7 +265,7 @@ PIECES += [" if ", " else ", "dx/dt", "xdot", "any", "(0)", "[n+1]", "1e300", "l
 @given(st.sampled_from(["", "x' = ", "x[i]' = "]), st.lists(st.sampled_from(PIECES), max_size=9))
 def test_any_text_gives_a_system_or_a_refusal(start, pieces):
     try:
-        model = read_model(start + "".join(pieces), indices={"i": 3} if "[i]" in start else {})
+        model = model_of(start + "".join(pieces), indices={"i": 3} if "[i]" in start else {})
     except InputError:
         return
     states = np.ones((2, len(model.variables)))

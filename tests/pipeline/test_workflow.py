@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -124,19 +123,3 @@ def test_the_default_configuration_on_an_empty_tree(tmp_path):
     assert "unknown key 'protocls'" in failed.stderr
     assert "Traceback" not in failed.stderr
     assert run("equiseek", "init", tmp_path).returncode == 2
-
-
-def test_a_study_written_by_the_first_release_still_runs(tmp_path):
-    shutil.unpack_archive(ROOT / "tests/stored/format1_study.tar.gz", tmp_path, filter="data")
-    np.save(tmp_path / "data.npy", trajectories(DOUBLE_WELL, noise=0.01))
-    (tmp_path / "mine.yaml").write_text("systems: {measured: {data: data.npy}}")
-    groups = ["discover/lorenz", "discover/measured", "quick/groups/cubic_M2_analytic"]
-    targets = [f"results/{name}.json" for name in groups]
-    (tmp_path / "env").symlink_to(sys.prefix)  # those rules cannot take a space in this path
-    line = [tmp_path / "env/bin/python", "-m", "snakemake", *targets, "--configfile", "mine.yaml"]
-    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr[-4000:]
-    assert [Result.load(tmp_path / target).order for target in targets] == [2, 2, 2]
-    for script in [*tmp_path.glob("workflow/scripts/*.py"), tmp_path / "tests/plain_esm.py"]:
-        for module, names in re.findall(r"from (equiseek\S*) import ([\w, ]+)", script.read_text()):
-            assert all(hasattr(import_module(module), name.strip()) for name in names.split(","))

@@ -13,9 +13,8 @@ from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsWriter
 from scipy.io import savemat
 
-from conftest import DOUBLE_WELL, run, trajectories
+from conftest import DOUBLE_WELL, recording_of, run, trajectories
 from equiseek import InputError
-from equiseek.recordings.recording import read_recording
 from equiseek.studies.discovery import oscillator_ring
 
 LORENZ = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}
@@ -27,7 +26,7 @@ CLOCK_NAMES = ["t", "tiempo", "X_Value", "second", "Zeit [s]", "k"]
 
 
 def runs_of(path, **options):
-    recording = read_recording(path, **options)
+    recording = recording_of(path, **options)
     return np.split(recording.states, recording.pieces[1:-1]), recording
 
 
@@ -216,13 +215,13 @@ def test_runs_side_by_side_in_one_table():
     assert recording.variables == ["x", "v"]
     trials = pd.DataFrame({"t": CLOCK, "trial1": WELLS[0, :, 0], "trial2": WELLS[1, :, 0]})
     assert_runs(trials, list(WELLS[:2, :, :1]))
-    assert read_recording(trials, columns="trial1,trial2").variables == ["trial1", "trial2"]
+    assert recording_of(trials, columns="trial1,trial2").variables == ["trial1", "trial2"]
 
 
 def test_a_row_for_each_run_is_not_taken_for_channels(tmp_path):
     savemat(tmp_path / "a.mat", {"t": CLOCK, "x": WELLS[:5, :, 0], "v": WELLS[:5, :, 1]})
     with pytest.raises(InputError, match=r"'x\[\*\],v\[\*\]'  for runs"):
-        read_recording(tmp_path / "a.mat")
+        recording_of(tmp_path / "a.mat")
     recording = assert_runs(tmp_path / "a.mat", list(WELLS[:5]), dataset="x[*],v[*]")
     assert (recording.variables, recording.step) == (["x", "v"], pytest.approx(0.02))
     ring = trajectories(oscillator_ring(6), 1, ROWS, 0.05)[0]
@@ -234,7 +233,7 @@ def test_each_flag_of_a_refusal_picks_its_reading(tmp_path):
     first, second = CHAOS[0, :, 0], -CHAOS[0, ::-1, 0]
     np.savez(tmp_path / "a.npz", first, second)
     with pytest.raises(InputError, match=r"(?s)'arr_\*'  for runs.*arr_0,arr_1  for channels"):
-        read_recording(tmp_path / "a.npz")
+        recording_of(tmp_path / "a.npz")
     assert_runs(tmp_path / "a.npz", [first[:, None], second[:, None]], dataset="arr_*")
     assert_runs(tmp_path / "a.npz", [np.c_[first, second]], dataset="arr_0,arr_1")
     assert "'arr_1'" in assert_runs(tmp_path / "a.npz", [first[:, None]], dataset="arr_0").summary
@@ -248,11 +247,11 @@ def test_a_dataset_takes_its_clock_from_beside_it(tmp_path, kind):
     tree = {"fit": list(CHAOS[:4]), "check": [CHAOS[5, :200], CHAOS[6, :200]], "when": [uneven] * 4}
     path = save_tree(tmp_path / "data", kind, tree)
     with pytest.raises(InputError, match=r"--dataset fit  for 4 run"):
-        read_recording(path)
+        recording_of(path)
     recording = assert_runs(path, list(CHAOS[:4]), dataset="fit")
     np.testing.assert_allclose(recording.times[:ROWS], uneven)
     with pytest.raises(InputError, match="Did you mean 'check'"):
-        read_recording(path, dataset="chek")
+        recording_of(path, dataset="chek")
 
 
 def test_matlab_solutions_struct_arrays_and_grids_of_cells(tmp_path):
@@ -318,7 +317,7 @@ def test_damaged_files_are_named_as_such(tmp_path, suffix, share):
     writers.get(suffix, lambda p: save_tree(p, suffix, {"x": WELLS}))(path)
     path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
     with pytest.raises(InputError, match="damaged"):
-        read_recording(path)
+        recording_of(path)
 
 
 def test_sizes_are_checked_before_unpacking(tmp_path):
@@ -337,7 +336,7 @@ def test_sizes_are_checked_before_unpacking(tmp_path):
         book.writestr("content.xml", row + filled)
     for name in ("a.h5", "a.mat", "a.xlsx", "a.ods"):
         with pytest.raises(InputError, match="more than"):
-            read_recording(tmp_path / name)
+            recording_of(tmp_path / name)
 
 
 def test_the_inspect_command(tmp_path):

@@ -4,10 +4,9 @@ import pandas as pd
 import pytest
 from scipy.io import savemat
 
-from conftest import DOUBLE_WELL, trajectories
+from conftest import DOUBLE_WELL, recording_of, trajectories
 from equiseek import InputError
 from equiseek.dynamics.system import build_system
-from equiseek.recordings.recording import read_recording
 from equiseek.search.data.derivatives import differentiate
 
 STATES = trajectories(DOUBLE_WELL, 1, 40)[0].round(6)
@@ -66,7 +65,7 @@ def assert_clean(recording):
 @pytest.mark.parametrize("name", TEXTS)
 def test_text_as_people_save_it(tmp_path, name):
     (tmp_path / "data.txt").write_bytes(TEXTS[name])
-    assert_clean(read_recording(tmp_path / "data.txt"))
+    assert_clean(recording_of(tmp_path / "data.txt"))
 
 
 def test_binary_formats_and_frames(tmp_path):
@@ -76,12 +75,12 @@ def test_binary_formats_and_frames(tmp_path):
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file["run/time"], file["run/x"] = TIMES, STATES
     for source in [*tmp_path.iterdir(), TABLE, TABLE.set_index("t")]:
-        assert_clean(read_recording(source))
-    assert read_recording([tmp_path / "a.npy"] * 2).pieces.tolist() == [0, 40, 80]
+        assert_clean(recording_of(source))
+    assert recording_of([tmp_path / "a.npy"] * 2).pieces.tolist() == [0, 40, 80]
 
 
 def test_spare_columns_are_named():
-    summary = read_recording(TABLE.assign(gain=3, copy=TABLE.x)).summary
+    summary = recording_of(TABLE.assign(gain=3, copy=TABLE.x)).summary
     assert "'gain' (constant), 'copy' (duplicates 'x')" in summary
 
 
@@ -91,7 +90,7 @@ def test_no_derivative_crosses_a_gap_or_boundary():
         t=np.tile(np.arange(200) * 0.01, 3)
     )
     table.loc[300:320, "x"] = np.nan
-    recording = read_recording(table.drop(index=[50, 90]))
+    recording = recording_of(table.drop(index=[50, 90]))
     assert np.diff(recording.pieces).tolist() == [198, 100, 79, 200]
     samples = differentiate(recording)
     np.testing.assert_allclose(
@@ -103,7 +102,7 @@ def test_interleaved_trajectories_are_separated():
     table = pd.concat([TABLE.assign(Trial="a"), TABLE.assign(Trial="b", x=-TABLE.x)]).sort_values(
         "t"
     )
-    assert read_recording(table).pieces.tolist() == [0, 40, 80]
+    assert recording_of(table).pieces.tolist() == [0, 40, 80]
 
 
 @pytest.mark.parametrize(
@@ -123,13 +122,13 @@ def test_interleaved_trajectories_are_separated():
 def test_faults_name_their_remedy(tmp_path, text, options, message):
     (tmp_path / "data.csv").write_text(text)
     with pytest.raises(InputError, match=message):
-        read_recording(tmp_path / "data.csv", **options)
+        recording_of(tmp_path / "data.csv", **options)
 
 
 def test_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "a.npz", x=np.array([{}, {}]))
     with pytest.raises(InputError, match="Python objects"):
-        read_recording(tmp_path / "a.npz")
+        recording_of(tmp_path / "a.npz")
 
 
 FINE = trajectories(DOUBLE_WELL, 1, 600, 0.01)[0]
@@ -146,21 +145,21 @@ def assert_on_the_orbit(recording, rows):
 def test_channels_sampled_apart_are_brought_together():
     turns = pd.DataFrame({"s": FINE_TIMES, "x": FINE[:, 0], "v": FINE[:, 1]})
     turns.loc[::2, "x"] = turns.loc[1::2, "v"] = np.nan
-    assert_on_the_orbit(read_recording(turns), 299)
+    assert_on_the_orbit(recording_of(turns), 299)
     long = turns.melt("s", var_name="probe").dropna().sort_values("s")
-    recording = read_recording(long[1:])
+    recording = recording_of(long[1:])
     assert recording.variables == ["x", "v"]
     assert_on_the_orbit(recording, 298)
     apart = {"t1": FINE_TIMES[1::2], "x": FINE[1::2, 0], "t2": FINE_TIMES[::3], "v": FINE[::3, 1]}
     assert_on_the_orbit(
-        read_recording(pd.concat(map(pd.Series, apart.values()), axis=1, keys=apart)), 299
+        recording_of(pd.concat(map(pd.Series, apart.values()), axis=1, keys=apart)), 299
     )
 
 
 @pytest.mark.parametrize("digits", [1, 2])
 def test_stamps_with_too_few_digits_are_evened_out(digits):
     table = pd.DataFrame({"when": (np.arange(600) * 0.0334).round(digits), "x": FINE[:, 0]})
-    recording = read_recording(table)
+    recording = recording_of(table)
     assert (recording.variables, recording.pieces.tolist()) == (["x"], [0, 600])
     np.testing.assert_allclose(np.diff(recording.times), 0.0334, rtol=1e-3)
 
@@ -168,27 +167,27 @@ def test_stamps_with_too_few_digits_are_evened_out(digits):
 def test_a_stopwatch_may_pass_the_hour():
     seconds = (3590 + np.arange(600) * 0.05) % 3600
     stamps = [f"{s // 60:02.0f}:{s % 60:05.2f}" for s in seconds.round(2)]
-    recording = read_recording(pd.DataFrame({"lap": stamps, "x": FINE[:, 0]}))
+    recording = recording_of(pd.DataFrame({"lap": stamps, "x": FINE[:, 0]}))
     assert (recording.runs, recording.step) == (1, pytest.approx(0.05))
 
 
 def test_one_line_for_each_variable(tmp_path):
     lines = [",".join([name, *map(str, row)]) for name, row in zip("xv", FINE.T, strict=True)]
     (tmp_path / "a.csv").write_text("\n".join(["Bench 2", *lines]))
-    recording = read_recording(tmp_path / "a.csv")
+    recording = recording_of(tmp_path / "a.csv")
     assert recording.variables == ["x", "v"]
     np.testing.assert_allclose(recording.states, FINE)
 
 
 def test_a_rising_state_is_no_clock():
     growth = pd.DataFrame({"n": 1 / (1 + 50 * np.exp(-2 * FINE_TIMES)), "x": FINE[:, 0]})
-    assert read_recording(growth.assign(k=FINE_TIMES)).variables == ["n", "x"]
+    assert recording_of(growth.assign(k=FINE_TIMES)).variables == ["n", "x"]
     with pytest.raises(InputError, match="--time 1"):
-        read_recording(growth)
+        recording_of(growth)
 
 
 def test_repeated_names_are_told_apart(tmp_path):
     (tmp_path / "a.csv").write_text(",mass A,mass B\nt,x,x\n" + BODY)
-    assert read_recording(tmp_path / "a.csv").variables == ["mass A x", "mass B x"]
+    assert recording_of(tmp_path / "a.csv").variables == ["mass A x", "mass B x"]
     (tmp_path / "a.csv").write_text("Time (s),x (m),x (m/s)\n" + BODY)
-    assert read_recording(tmp_path / "a.csv").variables == ["x_1", "x_2"]
+    assert recording_of(tmp_path / "a.csv").variables == ["x_1", "x_2"]

@@ -157,10 +157,10 @@ def test_the_count_supplies_the_missing_elements(monkeypatch):
         return Relabellings(np.empty((0, 8), np.int32), 1, np.ones(4), centre, True)
 
     monkeypatch.setattr(structure, "relabellings_of", none)
-    monkeypatch.setattr("equiseek.search.known.steps.search", lambda *_: None)
+    monkeypatch.setattr("equiseek.search.known.descent.all_maps.search", lambda *_: None)
     result = discover(HENON_HEILES)
     assert (result.name, result.complete) == ("D3", True)
-    monkeypatch.setattr("equiseek.search.known.steps.absorb", lambda *_: None)
+    monkeypatch.setattr("equiseek.search.known.descent.all_maps.absorb", lambda *_: None)
     assert not discover(HENON_HEILES).complete
 
 

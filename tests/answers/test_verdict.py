@@ -1,0 +1,43 @@
+"""One function decides what is claimed, whichever search handed in the findings."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from equiseek import Element
+from equiseek.answers.details import Details, Method
+from equiseek.answers.findings import Coverage, Family, Findings, Finite
+from equiseek.answers.verdict import verdict_of
+
+MIRROR = Findings(
+    variables=["x"],
+    elements=[Element(sign * np.eye(1), np.zeros(1), 0.0, proved=True) for sign in (1, -1)],
+    generators=[1],
+    group=Finite(2, "C2"),
+    details=Details(method=Method.EQUATIONS),
+    clusters=[["x"]],
+)
+
+
+@pytest.mark.parametrize(
+    ("coverage", "verdict", "complete", "scoped"),
+    [
+        (Coverage(bound=2), "finite", True, False),
+        (Coverage(bound=4, confirming_starts=40), "finite", False, False),
+        (Coverage(confirming_starts=3), "inconclusive", False, False),
+        (Coverage(confirming_starts=3, families=(Family.RELABELLINGS,)), "finite", False, True),
+        (Coverage(), "inconclusive", False, False),
+    ],
+)
+def test_the_claim_follows_the_coverage(coverage, verdict, complete, scoped):
+    result = verdict_of(replace(MIRROR, coverage=coverage))
+    assert (result.verdict, result.complete) == (verdict, complete)
+    assert ("among the maps sought" in str(result)) == scoped
+
+
+def test_a_doubt_takes_back_every_claim():
+    result = verdict_of(replace(MIRROR, coverage=Coverage(bound=2), doubts=("It is unclear.",)))
+    assert (result.verdict, result.reason) == ("inconclusive", "It is unclear.")
+    assert result.order is result.name is result.clusters is None
+    assert not result.complete
