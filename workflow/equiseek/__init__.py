@@ -10,11 +10,19 @@ from equiseek.errors import InputError
 from equiseek.moved import keep_old_names
 
 if TYPE_CHECKING:
-    from equiseek.answers.result import Element, Result
-    from equiseek.search.api import discover
+    from equiseek.answers.check import Check
+    from equiseek.answers.element import Element
+    from equiseek.answers.result import Result
+    from equiseek.search.api import check, discover
 
-__all__ = ["Element", "InputError", "Result", "discover"]
-_HOMES = {"Element": "answers.result", "Result": "answers.result", "discover": "search.api"}
+__all__ = ["Check", "Element", "InputError", "Result", "check", "discover"]
+_HOMES = {
+    "Check": "answers.check",
+    "Element": "answers.element",
+    "Result": "answers.result",
+    "check": "search.api",
+    "discover": "search.api",
+}
 
 keep_old_names()
 

@@ -7,15 +7,21 @@ import os
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from equiseek.errors import InputError
 from equiseek.runtime.garbage import collected_rarely
 
+if TYPE_CHECKING:  # the command starts sooner, and limits NumPy's threads, without them
+    from equiseek.answers.check import Check
+    from equiseek.answers.result import Result
+    from equiseek.search.question import Question
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 EQUATIONS, RECORDINGS = "Equations", "Recordings"
+NOT_KEYWORDS = ("files", "equation", "symmetry", "plot", "as_json")
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 
@@ -46,6 +52,33 @@ Derivatives = Annotated[str | None, _text("--derivatives", "Columns of measured 
 Step = Annotated[float | None, _text("--dt", "The time step, if no column has times.")]
 
 
+Source = Annotated[
+    list[Path] | None, typer.Argument(help="A model (.yaml, .xml, .ant or .ode), or recordings.")
+]
+Equation = Annotated[
+    list[str] | None, _text("--equation -e", 'Such as "x\' = -x^3". Repeat it.', EQUATIONS)
+]
+Parameter = Annotated[
+    list[str] | None, _text("--parameter -p", "Such as rho=28, or c=any. Repeat it.", EQUATIONS)
+]
+Index = Annotated[
+    list[str] | None, _text("--index", "Cells in a ring, such as i=40. Repeat it.", EQUATIONS)
+]
+Graph = Annotated[
+    Path | None, _text("--graph", "Cells in a network: links or a matrix.", EQUATIONS)
+]
+Directed = Annotated[bool, _text("--directed", "Each link leads one way only.", EQUATIONS)]
+IsMap = Annotated[bool, _text("--map", "Each equation gives the next state.", EQUATIONS)]
+Complex = Annotated[
+    str | None, _text("--complex", "The complex variables, such as z,E. Then i is √-1.", EQUATIONS)
+]
+Affine = Annotated[
+    bool | None,
+    typer.Option("--affine/--linear", help="Allow any centre, as recordings do by default."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
 def _check_plot(plot: Path | None) -> Path | None:
     if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
         raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
@@ -74,18 +107,34 @@ def _assignments(texts: list[str] | None) -> dict[str, str]:
     return dict(pairs)
 
 
+def _question(context: typer.Context) -> "Question":
+    """From a command's flags, each of which is named after its keyword in `discover`."""
+    from equiseek.search.question import Question
+
+    flags = {key: value for key, value in context.params.items() if key not in NOT_KEYWORDS}
+    files, equations = context.params["files"], context.params.get("equation")
+    if bool(files) == bool(equations):
+        raise InputError(
+            'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
+        )
+    flags |= {key: _assignments(flags.get(key)) for key in ("parameters", "indices")}
+    source = [Path(file) for file in files] if files else _lines(equations or [])
+    return Question.from_keywords(source, **flags)
+
+
+def _show(answer: "Result | Check", as_json: bool) -> None:
+    from equiseek.storage import long_integers
+
+    with long_integers():
+        print(json.dumps(answer.to_dict()) if as_json else answer, flush=True)
+
+
 @app.command()
 def discover(
-    files: Annotated[
-        list[Path] | None,
-        typer.Argument(help="A model (.yaml, .xml, .ant or .ode), or recordings."),
-    ] = None,
-    equation: Annotated[
-        list[str] | None, _text("--equation -e", 'Such as "x\' = -x^3". Repeat it.', EQUATIONS)
-    ] = None,
-    parameter: Annotated[
-        list[str] | None, _text("--parameter -p", "Such as rho=28, or c=any. Repeat it.", EQUATIONS)
-    ] = None,
+    context: typer.Context,
+    files: Source = None,
+    equation: Equation = None,
+    parameters: Parameter = None,
     dataset: Dataset = None,
     time: Time = None,
     trajectory: Trajectory = None,
@@ -93,59 +142,25 @@ def discover(
     derivatives: Derivatives = None,
     dt: Step = None,
     oracle: Annotated[str | None, _text("--oracle", "polynomial, kernel or network.")] = None,
-    affine: Annotated[
-        bool | None,
-        typer.Option("--affine/--linear", help="Allow any centre, as recordings do by default."),
-    ] = None,
-    index: Annotated[
-        list[str] | None, _text("--index", "Cells in a ring, such as i=40. Repeat it.", EQUATIONS)
-    ] = None,
-    graph: Annotated[
-        Path | None, _text("--graph", "Cells in a network: links or a matrix.", EQUATIONS)
-    ] = None,
-    directed: Annotated[
-        bool, _text("--directed", "Each link leads one way only.", EQUATIONS)
-    ] = False,
-    is_map: Annotated[
-        bool, _text("--map", "Each equation gives the next state.", EQUATIONS)
-    ] = False,
+    affine: Affine = None,
+    indices: Index = None,
+    graph: Graph = None,
+    directed: Directed = False,
+    map: IsMap = False,
+    complex: Complex = None,
     reversing: Annotated[
         bool, _text("--reversing", "Also seek a map that reverses time.", EQUATIONS)
     ] = False,
     seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 0,
     plot: Plot = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Find the group of a system of equations, or of recordings."""
-    if bool(files) == bool(equation):
-        raise InputError(
-            'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
-        )
-    from equiseek.models.options import ModelOptions
-    from equiseek.recordings.options import RecordingOptions
+    question = _question(context)
     from equiseek.search.api import answer
-    from equiseek.search.question import Question
-    from equiseek.storage import long_integers
 
-    model = ModelOptions(
-        parameters=_assignments(parameter),
-        indices=_assignments(index),
-        graph=graph,
-        directed=directed,
-        map=is_map,
-    )
-    recording = RecordingOptions(
-        dataset=dataset,
-        time=time,
-        trajectory=trajectory,
-        columns=columns,
-        derivatives=derivatives,
-        dt=dt,
-    )
-    source = files or _lines(equation or [])
-    result, orbit = answer(Question(source, model, recording, affine, seed, reversing, oracle))
-    with long_integers():
-        print(json.dumps(result.to_dict()) if as_json else result, flush=True)
+    result, orbit = answer(question)
+    _show(result, as_json)
     if plot:
         from equiseek.figures.discovery import draw
         from equiseek.figures.style import save
@@ -154,7 +169,43 @@ def discover(
 
 
 @app.command()
+def check(
+    context: typer.Context,
+    symmetry: Annotated[
+        list[str], typer.Option(help='The map, such as "x -> -x, y -> -y" or "a <-> b".')
+    ],
+    files: Source = None,
+    equation: Equation = None,
+    parameters: Parameter = None,
+    dataset: Dataset = None,
+    time: Time = None,
+    trajectory: Trajectory = None,
+    columns: Columns = None,
+    derivatives: Derivatives = None,
+    dt: Step = None,
+    affine: Affine = None,
+    indices: Index = None,
+    graph: Graph = None,
+    directed: Directed = False,
+    map: IsMap = False,
+    complex: Complex = None,
+    reversing: Annotated[
+        bool, _text("--reversing", "The map should reverse time.", EQUATIONS)
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Test whether one map is a symmetry, with no search."""
+    if len(symmetry) > 1:
+        raise InputError("Check one map at a time. Separate its parts with commas.")
+    question = _question(context)
+    from equiseek.search.api import check_one
+
+    _show(check_one(question, symmetry[0]), as_json)
+
+
+@app.command()
 def inspect(
+    context: typer.Context,
     files: Annotated[list[Path], typer.Argument(help="Recordings.")],
     dataset: Dataset = None,
     time: Time = None,
@@ -166,18 +217,9 @@ def inspect(
 ) -> None:
     """Show how recordings are read, without searching."""
     from equiseek.recordings.inspection import describe_recording
-    from equiseek.recordings.options import RecordingOptions
     from equiseek.recordings.recording import read_recording
 
-    options = RecordingOptions(
-        dataset=dataset,
-        time=time,
-        trajectory=trajectory,
-        columns=columns,
-        derivatives=derivatives,
-        dt=dt,
-    )
-    recording = read_recording(files, options)
+    recording = read_recording(files, _question(context).recording)
     print(describe_recording(recording), flush=True)
     if plot:
         from equiseek.figures.recording import draw_series

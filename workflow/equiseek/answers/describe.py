@@ -88,22 +88,26 @@ def _finite(name: str | None, order: int) -> str:
     return f"Finite group{named} of order {as_count(order)}"
 
 
+def _width() -> int:
+    return max(NARROWEST, min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST))
+
+
+def wrapped(text: str, indent: str = "") -> list[str]:
+    """As lines that fit the terminal."""
+    return textwrap.wrap(
+        text,
+        _width(),
+        initial_indent=indent,
+        subsequent_indent=f"{indent}    " if indent else "",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
 def describe(result: Answer) -> str:
-    width = max(NARROWEST, min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST))
-
-    def wrapped(text: str, indent: str = "") -> list[str]:
-        return textwrap.wrap(
-            text,
-            width,
-            initial_indent=indent,
-            subsequent_indent=f"{indent}    " if indent else "",
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-
     lines = [read] if (read := details_of(result).read) else []
     # Where there is room the headline stays one line, for scripts to pick out.
-    lines += [headline(result)] if width == WIDEST else wrapped(headline(result))
+    lines += [headline(result)] if _width() == WIDEST else wrapped(headline(result))
     lines += wrapped(result.reason or "")
     for title, items in _sections(result).items():
         lines += wrapped(f"{title}:")

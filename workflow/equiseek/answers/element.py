@@ -1,5 +1,6 @@
 """One map of a group."""
 
+from copy import copy
 from dataclasses import dataclass, fields
 from typing import Any, TypedDict
 
@@ -66,9 +67,15 @@ def as_relabelling(element: Element) -> Relabelling | None:
     if isinstance(element, Relabelling):
         return element
     rows, sources = np.nonzero(element.matrix)
-    if len(rows) != len(element.offset):
+    if not np.array_equal(rows, np.arange(len(element.offset))):
         return None
     return Relabelling(sources, element.matrix[rows, sources], element.offset, element.proved)
+
+
+def with_proof(element: Element, proved: bool) -> Element:
+    marked = copy(element)  # a relabelling cannot go through `replace`
+    vars(marked)["proved"] = proved
+    return marked
 
 
 def homogeneous(element: Element, corner: float = 1.0) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -37,6 +37,10 @@ def as_interval(estimate: float, low: float, high: float) -> str:
 
 def as_count(order: int) -> str:
     return str(order) if order < 10**30 else f"about {Decimal(order):.3e}".replace("+", "")
+
+
+def as_state(values: Mapping[str, float]) -> str:
+    return _shortened([f"{name} = {value:.6g}" for name, value in values.items()], ", ")
 
 
 def as_map(element: Element, variables: Sequence[str], spreads: Sequence[float] = ()) -> str:

@@ -1,5 +1,6 @@
 """Exact arithmetic on users' numbers, kept within sizes that SymPy handles quickly."""
 
+import cmath
 import math
 from typing import Any
 
@@ -31,6 +32,16 @@ def power(base: Expr, exponent: Expr) -> Expr | None:
 def bits(value: Any) -> int:
     numbers = [value] if value.is_Rational else value.atoms(sympy.Rational) if value.args else []
     return max((max(abs(r.p), r.q).bit_length() for r in numbers), default=0)
+
+
+def is_finite_number(value: Expr) -> bool:
+    """Real or complex. Or could be one, for some values of its symbols."""
+    try:
+        if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+            return False
+        return bool(value.free_symbols) or cmath.isfinite(complex(value))
+    except (TypeError, OverflowError):
+        return False
 
 
 def is_real_number(value: Expr) -> bool:

@@ -90,6 +90,8 @@ def either(first: Expr, second: Expr) -> Expr:
 
 
 def choose(condition: Expr, yes: Expr, no: Expr) -> Expr:
+    if condition in (0, 1):  # the other branch may have no value
+        return yes if condition == 1 else no
     return condition * yes + (1 - condition) * no
 
 

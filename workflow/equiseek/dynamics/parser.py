@@ -8,11 +8,19 @@ from functools import reduce
 import sympy
 from sympy import Expr
 
-from equiseek.dynamics import functions
-from equiseek.dynamics.arithmetic import MAX_EXPONENT, MAX_NUMBER_BITS, bits, is_real_number, power
+from equiseek.dynamics import complex_parts, functions
+from equiseek.dynamics.arithmetic import (
+    MAX_EXPONENT,
+    MAX_NUMBER_BITS,
+    bits,
+    is_finite_number,
+    is_real_number,
+    power,
+)
 from equiseek.dynamics.cursor import Cursor
 from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
 from equiseek.dynamics.scope import Scope
+from equiseek.dynamics.sums import extent_of_sum
 from equiseek.dynamics.tokens import SUPERSCRIPTS, Token, plain
 from equiseek.errors import InputError, did_you_mean
 
@@ -43,7 +51,7 @@ class _Parser(Cursor):
     """One method for each level of precedence, from the loosest to the tightest."""
 
     depth = 0
-    in_bars = False
+    in_bars = in_index = in_sum = False
 
     def parse(self) -> Expr:
         expression = self.conditional()
@@ -102,7 +110,7 @@ class _Parser(Cursor):
             elif divided is not None:
                 self.refuse_open_denominator(divided)
             factor = self.signed()
-            if token.text == "/" and factor == 0:
+            if token.text == "/" and factor == 0 and not self.in_sum:
                 self.fail(token, "division by zero. Check the denominator's parameters.")
             factors.append(1 / factor if token.text == "/" else factor)
         if len(factors) == 1:
@@ -190,14 +198,17 @@ class _Parser(Cursor):
             inside = self.conditional()
             self.expect("|" if self.in_bars else ")")
             self.in_bars = outer
-            return sympy.Abs(inside) if token.text == "|" else inside
+            if token.text == "(":
+                return inside
+            return sympy.Abs(inside, evaluate=not self.scope.is_complex or inside.is_number)
         if token.kind != "name":
             found = repr(token.text) if token.text else "the end"
             self.fail(token, f"expected a number, a name or '(', and found {found}.")
         name, known = token.text, self.is_known(token.text)
         if self.next.text == "(" and name not in self.bound and (own := self.scope.function(name)):
             return own(self.arguments())
-        if self.next.text == "(" and (name in FUNCTIONS or not (known or name in ("t", "pi", "π"))):
+        is_constant = name in ("t", "pi", "π") or (name == "i" and self.scope.is_complex)
+        if self.next.text == "(" and (name in FUNCTIONS or not (known or is_constant)):
             return self.call(token)
         if name.lower() in FUNCTIONS and not known:
             return self.function_without_brackets(token)
@@ -206,13 +217,19 @@ class _Parser(Cursor):
     def quantity(self, token: Token) -> Expr:
         name, cell, order = token.text, list[int](), 0
         while self.accept("["):
-            for index in self.listed("]"):
+            outer, self.in_index = self.in_index, True
+            indices, self.in_index = self.listed("]"), outer
+            for index in indices:
                 if not index.is_Integer:
                     self.fail(token, f"an index of '{name}' is not a whole number.")
                 cell.append(int(index))
         while self.accept("'"):
             order += 1
+        is_bare_i = name == "i" and not (cell or order or self.in_index or self.is_compared())
+        if is_bare_i and self.scope.is_complex:
+            return sympy.I
         if name in self.bound and not cell and not order:
+            self.scope.read_i_as_a_number |= is_bare_i and self.bound[name].is_Integer
             return self.bound[name]
         self.skip_time_argument(token)
         if (value := self.scope.value(name, tuple(cell), order)) is not None:
@@ -235,6 +252,10 @@ class _Parser(Cursor):
             f"unknown symbol '{shown}'. Give it a value as a parameter, or an "
             f"equation.{self.scope.hint(name)}",
         )
+
+    def is_compared(self) -> bool:
+        """Whether the name just read stands beside a comparison, as i does in j != i."""
+        return bool({self.tokens[self.index - 2].text, self.next.text} & COMPARISONS.keys())
 
     def skip_time_argument(self, token: Token) -> None:
         """x(t) is x. Any other time in its place is a delay, or else a product that needs a *."""
@@ -285,6 +306,10 @@ class _Parser(Cursor):
         name = token.text.lower()
         if name in ("sum", "mean"):
             return self.over_cells(token)
+        if name in complex_parts.FUNCTIONS and self.scope.is_complex:
+            if len(arguments := self.arguments()) != 1:
+                self.fail(token, f"{name} takes 1 argument(s), not {len(arguments)}.")
+            return complex_parts.FUNCTIONS[name](arguments[0], evaluate=False)
         if name not in (*FUNCTIONS, *OF_CONSTANTS, *CONDITIONALS, "pow", "power"):
             hint = did_you_mean(name, FUNCTIONS) or f" Use: {', '.join(FUNCTIONS)}."
             self.fail(
@@ -321,25 +346,39 @@ class _Parser(Cursor):
     def over_cells(self, token: Token) -> Expr:
         """sum(...) and mean(...) run over the one index in them that has no value yet."""
         self.expect("(")
-        start, level, inside, free = self.index, 1, 0, []
-        while level and (each := self.take()).kind != "end":
-            level += (each.text == "(") - (each.text == ")")
-            inside += (each.text == "[") - (each.text == "]")
-            if inside and each.kind == "name" and not self.is_known(each.text):
-                free.append(each.text)
-        if level or not free:
+        extent = extent_of_sum(self)
+        if extent is None:
             self.fail(token, f"write it as {token.text}(x[j] - x[i]), with a new index such as j.")
-        end, outer, terms, cells = self.index, self.bound, [], self.scope.summed(self.bound)
-        self.scope.spend((end - start) * len(cells))
+        outer, was_in_sum = self.bound, self.in_sum
+        cells, terms, weights = self.scope.summed(outer), [], []
+        self.scope.spend((extent.end - extent.start) * len(cells))
+        # A term may have no value at a cell that a condition then leaves out.
+        tokens, self.tokens, self.in_sum = self.tokens, extent.tokens, True
         for cell, weight in cells:
-            self.index, self.bound = start, outer | {free[0]: sympy.Integer(cell)}
-            terms.append(weight * self.conditional())
-            self.expect(")")
-        self.index, self.bound = end, outer
-        total = sum(weight for _, weight in cells) if token.text.lower() == "mean" else 1
-        return sympy.Add(*terms) / (total or 1)
+            self.bound = outer | {extent.index: sympy.Integer(cell)}
+            holds = (
+                sympy.S.One if extent.condition is None else self.up_to_bracket(extent.condition)
+            )
+            if holds != 0:
+                terms.append(weight * holds * self.up_to_bracket(extent.start))
+                weights.append(weight * holds)
+        self.index, self.bound, self.tokens, self.in_sum = extent.end, outer, tokens, was_in_sum
+        total = sympy.Add(*terms)
+        if total.has(sympy.zoo, sympy.nan) and not self.in_sum:
+            example = f"{token.text}(..., {extent.index} != i)"
+            self.fail(token, f"a term has no value. To leave out the cell itself, write {example}.")
+        return total / (sympy.Add(*weights) or 1) if token.text.lower() == "mean" else total
+
+    def up_to_bracket(self, start: int) -> Expr:
+        self.index = start
+        value = self.conditional()
+        self.expect(")")
+        return value
 
     def checked(self, value: Expr, token: Token) -> Expr:
-        if not is_real_number(self.scope.check_size(value, self.where)):
+        is_allowed = is_finite_number if self.scope.is_complex else is_real_number
+        if not is_allowed(self.scope.check_size(value, self.where)):
+            if self.in_sum and not is_finite_number(value):
+                return sympy.nan
             self.fail(token, "this is not a finite real number. Check the values in it.")
         return value

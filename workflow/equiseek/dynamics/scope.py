@@ -16,8 +16,9 @@ Cell = tuple[int, ...]
 class Scope:
     """Fixed values for names. Models add definitions, derivatives and cells."""
 
-    def __init__(self, values: Mapping[str, Expr]) -> None:
-        self._values = values
+    def __init__(self, values: Mapping[str, Expr], is_complex: bool = False) -> None:
+        self._values, self.is_complex = values, is_complex
+        self.read_i_as_a_number = False  # a cell's, where its author may have meant √-1
         self._sizes: dict[Any, tuple[int, int]] = {}
 
     @property
@@ -59,7 +60,7 @@ class Scope:
         if name in ("e", "E"):
             return " For Euler's number, write exp(1)."
         if name in ("i", "j"):
-            return " If it is √-1, write the real and imaginary parts as two variables."
+            return " If it is √-1, write it i, and name the complex variables with --complex."
         alike = [known for known in self.names if known.lower() == name.lower()]
         return (
             did_you_mean(alike[0] if alike else name, self.names) if alike or len(name) > 2 else ""

@@ -208,6 +208,8 @@ def _adopt(expression: Any, scope: Scope, where: str) -> Any:
         symbol: parse_expression(symbol.name, scope, where) for symbol in expression.free_symbols
     }
     expression = expression.xreplace(values)
-    if expression.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo):
-        raise InputError(f"{where} is not finite and real. Split complex variables into parts.")
+    if expression.has(sympy.zoo, sympy.nan, sympy.oo) or (
+        expression.has(sympy.I) and not scope.is_complex
+    ):
+        raise InputError(f"{where} is not finite and real. Name complex variables with `complex`.")
     return scope.check_size(expression, where)

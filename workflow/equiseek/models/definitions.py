@@ -37,26 +37,38 @@ def is_general(indices: Indices) -> bool:
     return any(re.fullmatch(NAME, index) for index in indices)
 
 
+def count_numbers(indices: Indices) -> int:
+    return sum(not re.fullmatch(NAME, index) for index in indices)
+
+
+def bound_in(indices: Indices, cell: Cell) -> dict[str, Expr] | None:
+    """The values of the letters in, say, [0, j] at this cell. None if it is not in that row."""
+    if len(indices) != len(cell):
+        return None
+    pairs = list(zip(indices, cell, strict=True))
+    letters = {index: sympy.Integer(k) for index, k in pairs if re.fullmatch(NAME, index)}
+    return letters if all(index in letters or index == str(k) for index, k in pairs) else None
+
+
 def cell_of(indices: Indices, where: str) -> Cell:
     if not all(re.fullmatch(r"-?[0-9]{1,9}", index) for index in indices):
-        raise InputError(
-            f"{where}: on the left, write indices as letters only, or as numbers only."
-        )
+        raise InputError(f"{where}: on the left, write each index as a letter or a whole number.")
     return tuple(map(int, indices))
 
 
 class Definitions(Scope):
     """Each is worked out when first used, so they may stand in any order."""
 
-    def __init__(self, cells: Cells) -> None:
-        super().__init__({})
-        self.cells = cells
+    def __init__(self, cells: Cells, complex_names: Collection[str] = ()) -> None:
+        super().__init__({}, is_complex=bool(complex_names))
+        self.cells, self._complex_names = cells, complex_names
         self.orders: dict[tuple[str, Cell], int] = {}  # each variable's highest derivative
         self.shapes: dict[str, Indices] = {}  # the letters with which a name was indexed
         self.free: dict[str, Expr] = {}
         self.clock: Expr | None = None
         self.known: dict[tuple[str, Cell], Expr] = {}
         self._definitions: dict[tuple[str, Cell | None], Definition] = {}
+        self._rows: dict[str, list[tuple[Indices, Definition]]] = {}
         self._functions: dict[str, Definition] = {}
         self._pending: list[str] = []
         self.spent = self._calls = 0
@@ -64,6 +76,9 @@ class Definitions(Scope):
     def define(
         self, name: str, indices: Indices, definition: Definition, replace: bool = False
     ) -> None:
+        if is_general(indices) and count_numbers(indices):  # a row of cells
+            self._rows.setdefault(name, []).append((indices, definition))
+            return
         if is_general(indices):
             self.shapes.setdefault(name, indices)
         key = name, None if is_general(indices) else cell_of(indices, definition.where)
@@ -77,7 +92,13 @@ class Definitions(Scope):
     @cached_property
     def names(self) -> Collection[str]:
         degree = ["degree"] if self.cells.labels else []
-        return {*self._states, *(name for name, _ in self._definitions), *self._functions, *degree}
+        return {
+            *self._states,
+            *(name for name, _ in self._definitions),
+            *self._rows,
+            *self._functions,
+            *degree,
+        }
 
     @cached_property
     def _states(self) -> set[str]:
@@ -87,7 +108,10 @@ class Definitions(Scope):
         return name in self._states
 
     def symbol(self, name: str, cell: Cell, order: int) -> Expr:
-        return sympy.Symbol(self.cells.name(name, cell) + "'" * order, real=True)
+        label = self.cells.name(name, cell) + "'" * order
+        return (
+            sympy.Symbol(label) if name in self._complex_names else sympy.Symbol(label, real=True)
+        )
 
     def evaluate(self, source: Any, where: str, bound: Mapping[str, Expr] | None = None) -> Expr:
         if not self._pending:
@@ -122,6 +146,9 @@ class Definitions(Scope):
         """The value of a definition, or None if there is none. A drive f(t) may be written f."""
         letters, bound = self.shapes.get(name, ()), {}
         definition = self._definitions.get((name, cell))
+        for indices, for_row in self._rows.get(name, []):
+            if definition is None and (found := bound_in(indices, cell)) is not None:
+                definition, bound = for_row, found
         if definition is None and len(cell) == len(letters):
             definition = self._definitions.get((name, None))  # the one for every cell
             bound = dict(zip(letters, map(sympy.Integer, cell), strict=True))

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from equiseek.answers.notation import plural
 from equiseek.dynamics.fields import Field
 from equiseek.dynamics.system import Domain
@@ -21,6 +23,13 @@ class Model:
     constants: Mapping[str, Any] | None = None
     is_map: bool = False
     clock: str | None = None  # a variable added because the equations use the time
+    complex_names: tuple[str, ...] = ()  # each stands for two of the variables
+    read_i_as_a_number: bool = False
+
+    @property
+    def bounds(self) -> np.ndarray:
+        """The domain as (2, n), infinite where the user gave none."""
+        return np.transpose([self.domain.get(name, (-np.inf, np.inf)) for name in self.variables])
 
     @property
     def summary(self) -> str:
@@ -31,6 +40,8 @@ class Model:
         kind = "a map of " if self.is_map else ""
         clock = f" The clock {self.clock} was added, with {self.clock}' = 1." if self.clock else ""
         text = f"Read {kind}{', and '.join(parts)}.{clock}"
+        if self.read_i_as_a_number:
+            text += " i was read as the cell's number. For √-1, add --complex."
         return "".join(c if c.isprintable() else " " for c in text)
 
 
@@ -40,7 +51,7 @@ def _counted(noun: str, items: Sequence[str]) -> str:
 
 
 def _short(value: Any) -> str:
-    if value.free_symbols:
-        return "any" if value.is_Symbol else str(value)[:30]
+    if value.free_symbols or not value.is_real:
+        return "any" if value.is_Symbol else str(value).replace("*I", "i")[:30]
     is_decimal = not value.is_Rational or value.q > 99 or 10**9 % value.q == 0
     return f"{float(value):.6g}" if is_decimal else str(value)

@@ -17,3 +17,9 @@ class ModelOptions:
     map: bool = False
     variables: Sequence[Any] | None = None
     dimension: int | None = None
+    complex: Sequence[str] | str | None = None
+
+    @property
+    def complex_names(self) -> tuple[str, ...]:
+        names = self.complex.split(",") if isinstance(self.complex, str) else self.complex or ()
+        return tuple(str(name).strip() for name in names)

@@ -24,7 +24,7 @@ from equiseek.models.typed import read_typed
 SYSTEM_SUFFIXES = (".yaml", ".yml", ".json")
 SBML_SUFFIXES = (".xml", ".sbml", ".ant", ".antimony")
 MAPPINGS = ("parameters", "domain", "indices")
-KEYS = ("equations", *MAPPINGS, "graph", "directed", "map")
+KEYS = ("equations", *MAPPINGS, "graph", "directed", "map", "complex")
 
 
 def read_model(source: Any, options: ModelOptions) -> Model:
@@ -48,9 +48,9 @@ def _read_file(path: Path, options: ModelOptions) -> Model:
         return _read_system_file(path, options)
     if suffix not in (*SBML_SUFFIXES, ".ode"):
         return _read(read_text(path, MAX_FILE_BYTES), options)
-    if options.indices or options.graph is not None:
+    if options.indices or options.graph is not None or options.complex:
         raise InputError(
-            f"Indices and graphs do not apply to {path}. Type one cell's equations instead."
+            f"Indices, graphs and --complex do not apply to {path}. Type the equations instead."
         )
     if suffix == ".ode":
         from equiseek.models.formats.xpp import read_xpp
@@ -75,6 +75,7 @@ def _read_system_file(path: Path, options: ModelOptions) -> Model:
         if (word := str(content.get(key, "false")).lower()) not in ("true", "false", "yes", "no"):
             raise InputError(f"{key}: write true or false.")
         merged[key] = getattr(options, key) or word in ("true", "yes")
+    merged["complex"] = options.complex or content.get("complex")
     if options.graph is None and (graph := content.get("graph")):
         if isinstance(graph, str):
             folder = path.parent.resolve()
@@ -86,6 +87,8 @@ def _read_system_file(path: Path, options: ModelOptions) -> Model:
 
 def _read(source: Any, options: ModelOptions) -> Model:
     if callable(source) and not hasattr(source, "free_symbols") and not objects.is_sindy(source):
+        if options.complex:
+            raise InputError("`complex` is for equations. Give a function of the real parts.")
         return read_function(
             source,
             options.dimension,
@@ -100,7 +103,7 @@ def _read(source: Any, options: ModelOptions) -> Model:
         else (_statements(source, options), False)
     )
     cells = read_cells(options.indices, options.graph, options.directed)
-    model = read_typed(statements, options.parameters, options.domain, cells, options.map or is_map)
+    model = read_typed(statements, replace(options, map=options.map or is_map), cells)
     if (cells.sizes or cells.labels) and not any("[" in name for name in model.variables):
         raise InputError("No variable has an index, so the cells are unused. Write x[i]' = ...")
     return model

@@ -18,7 +18,7 @@ _LEIBNIZ = re.compile(
     r"(?:\(t\))?\s*/\s*dt(?(1)\^?\1|(?(2)\2))(?!\w)"
 )
 _OPERATOR = re.compile(rf"(?<!\w)d/dt\s*(?:\(\s*({NAME}{INDEX})\s*\)|({NAME}{INDEX}))")
-_NEXT = re.compile(rf"\s*\(?({NAME})\)?(?:\[|\(|_\{{|_\()\s*([nkt])\s*\+\s*1\s*[\])}}]\s*")
+_NEXT = re.compile(rf"\s*\(?({NAME}{INDEX})\)?(?:\[|\(|_\{{|_\()\s*([nkt])\s*\+\s*1\s*[\])}}]\s*")
 _WORDS = (r"(\w+?)_?ddot", 2), (r"(\w+?)_?dot", 1), (r"d2(\w+?)_?dt2", 2), (r"d_?(\w+?)_?dt", 1)
 
 
@@ -75,7 +75,9 @@ def with_primes(
     steps = [_NEXT.fullmatch(each.left) for each in statements if isinstance(each.left, str)]
     if counter := next((match[2] for match in steps if match), None):
         statements = [replace(each, left=_NEXT.sub(r"\1'", each.left)) for each in statements]
-        now = re.compile(rf"(?<=\w)(?:\[{counter}\]|\({counter}\)|_\{{{counter}\}}|_{counter}\b)")
+        now = re.compile(
+            rf"(?<=[\w\]])(?:\[{counter}\]|\({counter}\)|_\{{{counter}\}}|_{counter}\b)"
+        )
         statements = _rewritten(statements, lambda text, _: now.sub("", text))
     lefts = {each.left for each in statements if isinstance(each.left, str)} | set(given)
 

@@ -6,22 +6,32 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import sympy
 from sympy import Expr
 
 from equiseek.dynamics.scope import Cell
-from equiseek.dynamics.system import MAX_DIMENSION, System, parse_domain, slopes
+from equiseek.dynamics.system import MAX_DIMENSION, System, parse_domain
 from equiseek.dynamics.tokens import NAME
 from equiseek.errors import InputError
-from equiseek.groups.permutations import components
 from equiseek.models.cells import Cells
-from equiseek.models.definitions import Definition, Definitions, cell_of, indices_of, is_general
+from equiseek.models.complex_variables import as_real, require_variables
+from equiseek.models.definitions import (
+    Definition,
+    Definitions,
+    Indices,
+    bound_in,
+    cell_of,
+    count_numbers,
+    indices_of,
+    is_general,
+)
+from equiseek.models.implicit import solved_for
 from equiseek.models.model import Model
+from equiseek.models.options import ModelOptions
 from equiseek.models.statements import HEAD, INDEX, MARKED, Statement, texts_of, with_primes
 from equiseek.runtime.progress import Pulse
 
-HIGHEST_ORDER, MOST_COUPLED = 8, 5
+HIGHEST_ORDER = 8
 _FUNCTION = re.compile(rf"\s*({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)\s*")
 _START = re.compile(rf"\s*({NAME}{INDEX}'*)\s*\(\s*0\s*\)\s*")
 
@@ -36,18 +46,13 @@ class _Equation:
     where: str
 
 
-def read_typed(
-    statements: list[Statement],
-    parameters: Mapping[str, Any],
-    domain: Mapping[str, Any],
-    cells: Cells,
-    is_map: bool,
-) -> Model:
+def read_typed(statements: list[Statement], options: ModelOptions, cells: Cells) -> Model:
+    parameters, complex_names = options.parameters, options.complex_names
     statements, has_steps = with_primes(statements, parameters.keys())
-    is_map |= has_steps
+    is_map = options.map or has_steps
     if not any(MARKED.search(text) for text in texts_of(statements)):
         statements = [_as_rate(each) for each in statements]
-    scope, lines, starts = Definitions(cells), [], []
+    scope, lines, starts = Definitions(cells, complex_names), [], []
     for statement in statements:
         if start := _START.fullmatch(str(statement.left)):
             starts.append(Statement(start[1], statement.right))
@@ -66,11 +71,16 @@ def read_typed(
             "A map gives each variable's next value, so it has no x''. Add a variable for the "
             "previous one."
         )
+    if complex_names and "i" in scope.names:
+        raise InputError("With --complex, i is √-1. Give your own i another name.")
+    require_variables(complex_names, {name for name, _ in scope.orders})
     symbols, sides = _first_order(equations, scope)
+    if complex_names:
+        symbols, sides = as_real(symbols, sides)
     if (clock := scope.clock) is not None:
         symbols, sides = [*symbols, clock], [*sides, clock + 1 if is_map else sympy.S.One]
     constants, names = scope.constants, [symbol.name for symbol in symbols]
-    bounds = parse_domain(_for_all_cells(domain, names), names, scope)
+    bounds = parse_domain(_for_all_cells(options.domain, names), names, scope)
     system = System(
         tuple(symbols),
         tuple(sides),
@@ -78,7 +88,16 @@ def read_typed(
         tuple(scope.free.values()),
         _start(starts, names, scope),
     )
-    return Model(system, names, bounds, constants, is_map, None if clock is None else clock.name)
+    return Model(
+        system,
+        names,
+        bounds,
+        constants,
+        is_map,
+        clock=None if clock is None else clock.name,
+        complex_names=complex_names,
+        read_i_as_a_number=scope.read_i_as_a_number,
+    )
 
 
 def _as_rate(statement: Statement) -> Statement:
@@ -106,34 +125,44 @@ def _is_defined(statement: Statement, scope: Definitions) -> bool:
 
 
 def _for_each_cell(lines: list[Statement], scope: Definitions) -> list[_Equation]:
-    """An equation for one numbered cell replaces the general one there."""
-    equations, own = list[_Equation](), set[tuple[str, Cell]]()
-    for statement in lines:
-        marks = [mark for text in texts_of([statement]) for mark in MARKED.finditer(text)]
-        if not marks:
-            raise InputError(
-                f"{str(statement.left)[:60]!r} is neither a name to define nor part of a "
-                "differential equation. Algebraic constraints are not supported: solve it for one "
-                "name."
-            )
-        on_left = list(MARKED.finditer(texts_of([statement])[0])) or marks
-        highest = max(on_left, key=lambda mark: len(mark[3]))
-        name, indices = highest[1], indices_of(highest[2])
-        where = f"equations.{name}"
-        if is_general(indices):
+    """A line for one cell replaces that for its row, and one for a row replaces the general one."""
+    subjects = [_subject_of(statement) for statement in lines]
+    for name, indices in subjects:
+        if indices and not count_numbers(indices):
             scope.shapes[name] = indices
-            for cell in scope.cells.ranges(indices, where):
-                bound = dict(zip(indices, map(sympy.Integer, cell), strict=True))
-                equations.append(_Equation(statement, (name, cell), bound, where))
-        else:
-            own.add((name, cell := cell_of(indices, where)))
-            equations.append(_Equation(statement, (name, cell), {}, where))
-        if len(equations) > 2 * MAX_DIMENSION:
+    equations = list[_Equation]()
+    for statement, (name, indices) in zip(lines, subjects, strict=True):
+        where = f"equations.{name}"
+        if not is_general(indices):
+            equations.append(_Equation(statement, (name, cell_of(indices, where)), {}, where))
+            continue
+        shape = scope.shapes.get(name, indices) if count_numbers(indices) else indices
+        cells = [(cell, bound_in(indices, cell)) for cell in scope.cells.ranges(shape, where)]
+        own = [_Equation(statement, (name, cell), bound, where) for cell, bound in cells if bound]
+        if not own:
+            raise InputError(f"{where}: there is no cell [{','.join(indices)}]. They count from 0.")
+        equations += own
+        if len(equations) > 3 * MAX_DIMENSION:
             break
-    equations = [each for each in equations if not (each.bound and each.subject in own)]
-    if not 1 <= len(equations) <= MAX_DIMENSION:
+    fewest_letters: dict[tuple[str, Cell], int] = {}
+    for each in sorted(equations, key=lambda each: -len(each.bound)):
+        fewest_letters[each.subject] = len(each.bound)
+    equations = [each for each in equations if len(each.bound) == fewest_letters[each.subject]]
+    if not 1 <= len(fewest_letters) <= MAX_DIMENSION:
         raise InputError(f"equations: found {len(equations)}. Give from 1 to {MAX_DIMENSION}.")
     return sorted(equations, key=lambda each: each.subject[1]) if scope.shapes else equations
+
+
+def _subject_of(statement: Statement) -> tuple[str, Indices]:
+    """The variable whose derivative is the highest on the left, or else in the whole line."""
+    left, right = (list(MARKED.finditer(text)) for text in texts_of([statement]))
+    if not left and not right:
+        raise InputError(
+            f"{str(statement.left)[:60]!r} is neither a name to define nor part of a differential "
+            "equation. Algebraic constraints are not supported: solve it for one name."
+        )
+    highest = max(left or right, key=lambda mark: len(mark[3]))
+    return highest[1], indices_of(highest[2])
 
 
 def _find_variables(
@@ -181,16 +210,20 @@ def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[E
     highest = {scope.symbol(*key, order): key for key, order in scope.orders.items()}
     rates, implicit = dict[Expr, Expr](), list[tuple[Expr, str]]()
     for equation, left, right in _evaluated(equations, scope):
+        is_row = 0 < len(equation.bound) < len(equation.subject[1])
+        if is_row and rates.get(left) == right:  # two rows of cells meet at a corner
+            continue
         if left in rates:
             raise InputError(
-                f"The variable '{highest[left][0]}' has two equations. Keep one of them."
+                f"The variable '{scope.cells.name(*highest[left])}' has two equations. Keep one of "
+                "them."
             )
         if left in highest and highest.keys().isdisjoint(right.free_symbols):
             rates[left] = right
         else:
             implicit.append((left - right, equation.where))
     unknown = [symbol for symbol in highest if symbol not in rates]
-    rates |= _solved([(gap.xreplace(rates), where) for gap, where in implicit], unknown, scope)
+    rates |= solved_for([(gap.xreplace(rates), where) for gap, where in implicit], unknown, scope)
     symbols, sides_of = [], []
     for key, order in scope.orders.items():
         chain = [scope.symbol(*key, k) for k in range(order + 1)]
@@ -214,57 +247,6 @@ def _evaluated(
         if scope.cells.sizes and len(costs[line]) == 3:
             scope.foresee(min(costs[line]) * (cell_counts[line] - 3))
         yield equation, left, right
-
-
-def _solved(
-    equations: list[tuple[Expr, str]], unknown: list[Expr], scope: Definitions
-) -> dict[Expr, Expr]:
-    """Equations that are linear in the highest derivatives, solved for them."""
-    places = {symbol: k for k, symbol in enumerate(unknown)}
-    factors = [slopes(gap, places) for gap, _ in equations]
-    for (gap, where), row in zip(equations, factors, strict=True):
-        if not row:
-            raise InputError(
-                f"{where}: no derivative is left to solve this for. Give one equation for each "
-                "variable, with its highest derivative."
-            )
-        if any(
-            not places.keys().isdisjoint(part.free_symbols)
-            for part in [*row.values(), *gap.atoms(sympy.Function)]
-        ):
-            raise InputError(
-                f"{where}: it is not linear in {', '.join(map(str, row))}. Solve it for that."
-            )
-    links = np.reshape(
-        [(k, len(equations) + places[s]) for k, row in enumerate(factors) for s in row], (-1, 2)
-    )
-    if not unknown:
-        return {}
-    solved = {}
-    for group in components(len(equations) + len(unknown), [(links[:, 0], links[:, 1])]):
-        rows = [k for k in group.tolist() if k < len(equations)]
-        wanted = [unknown[k - len(equations)] for k in group.tolist() if k >= len(equations)]
-        names = ", ".join(map(str, wanted[:6]))
-        if len(rows) != len(wanted) or len(rows) > MOST_COUPLED:
-            raise InputError(
-                f"equations: there are {len(rows)} for {names}. Give one for each variable, and "
-                f"couple at most {MOST_COUPLED} highest derivatives."
-            )
-        matrix = sympy.Matrix([[factors[k].get(symbol, 0) for symbol in wanted] for k in rows])
-        rest = sympy.Matrix(
-            [-equations[k][0].xreplace(dict.fromkeys(wanted, sympy.S.Zero)) for k in rows]
-        )
-        if (determinant := matrix.det("laplace")) == 0 or (
-            len(rows) == 2 and sympy.expand(determinant) == 0
-        ):
-            raise InputError(f"equations: they do not determine {names}. Check their factors.")
-        for k, symbol in enumerate(wanted):  # Cramer's rule treats the variables alike
-            replaced = matrix.copy()
-            replaced[:, k] = rest
-            solved[symbol] = scope.check_size(
-                replaced.det("laplace") / determinant, f"equations.{symbol}"
-            )
-    return solved
 
 
 def _for_all_cells(domain: Mapping[str, Any], names: list[str]) -> dict[str, Any]:

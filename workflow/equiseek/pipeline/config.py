@@ -153,6 +153,7 @@ class SystemEntry(Section):
     graph: str | list[str] | list[list[str]] | None = None
     directed: bool = False
     map: bool = False
+    complex: list[str] | str | None = None
     reversing: bool = False
     data: list[str] = []
     dataset: str | None = None

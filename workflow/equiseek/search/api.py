@@ -1,4 +1,4 @@
-"""`discover`: the one way in, for equations, functions and recordings."""
+"""`discover` and `check`: the ways in, for equations, functions and recordings."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from equiseek.answers.check import Check
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.errors import InputError
@@ -40,6 +41,7 @@ def discover(
     indices: Mapping[Any, int] | None = None,
     graph: Any = None,
     directed: bool = False,
+    complex: Sequence[str] | str | None = None,
 ) -> Result:
     """Find the maps x -> Wx + b under which dx/dt = y(x) is equivariant.
 
@@ -69,6 +71,7 @@ def discover(
         indices: The number of cells for each index of equations such as x[i]' = x[i+1] - x[i].
         graph: The cells and their links: a file, a matrix, a list of links or a networkx graph.
         directed: Each listed link leads from its first node to its second only.
+        complex: The variables that are complex. Each becomes two real ones, and i is then √-1.
 
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
@@ -82,6 +85,7 @@ def discover(
         map=map,
         variables=variables,
         dimension=dimension,
+        complex=complex,
     )
     recording = RecordingOptions(
         dataset=dataset,
@@ -93,6 +97,31 @@ def discover(
         derivatives=derivatives,
     )
     return answer(Question(source, model, recording, affine, seed, reversing, oracle)).result
+
+
+def check(source: Any, symmetry: Any, **keywords: Any) -> Check:
+    """Test whether one map is a symmetry, with no search.
+
+    Args:
+        source: Equations or a recording, as for `discover`.
+        symmetry: Text such as "x -> -x, y -> -y", "a <-> b", "t -> t + pi", "u[i] -> u[i+1]" or
+            "*_l <-> *_r". A variable that is not named stays. Or a matrix, or an `Element`.
+        **keywords: Those of `discover`. With `reversing`, the map should reverse time.
+
+    Raises:
+        InputError: The input cannot be used. The message says why, and what to do.
+    """
+    return check_one(Question.from_keywords(source, **keywords), symmetry)
+
+
+@np.errstate(all="ignore")
+def check_one(question: Question, symmetry: Any) -> Check:
+    if (source := question.model_source()) is None:
+        raise InputError("`check` takes equations.")
+    from equiseek.checks.report import check_model
+    from equiseek.models.reading import read_model
+
+    return check_model(read_model(source, question.model), symmetry, question.reversing)
 
 
 def investigate(source: Any, **keywords: Any) -> Investigation:

@@ -10,7 +10,7 @@ import numpy as np
 
 from equiseek.dynamics.system_file import MAX_FILE_BYTES
 from equiseek.dynamics.text import read_text
-from equiseek.errors import InputError
+from equiseek.errors import InputError, did_you_mean
 from equiseek.models.options import ModelOptions
 from equiseek.recordings.options import RecordingOptions
 
@@ -38,6 +38,9 @@ class Question:
         """From the keywords of `discover`. One that is None was not given."""
         given = {key: value for key, value in keywords.items() if value is not None}
         of_model, of_recording = _names(ModelOptions), _names(RecordingOptions)
+        known = of_model | of_recording | _names(cls) - {"source", "model", "recording"}
+        for key in sorted(keywords.keys() - known):
+            raise InputError(f"Unknown keyword '{key}'.{did_you_mean(key, known)}")
         return cls(
             source,
             ModelOptions(**{key: given[key] for key in given.keys() & of_model}),

@@ -13,6 +13,7 @@ from equiseek.dynamics.tokens import names_in
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.cells import Cells
 from equiseek.models.model import Model
+from equiseek.models.options import ModelOptions
 from equiseek.models.statements import Statement
 from equiseek.models.typed import read_typed
 
@@ -57,7 +58,9 @@ def read_xpp(path: Path, parameters: Mapping[str, Any], domain: Mapping[str, Any
     if not variables and not any("+1)" in each.left for each in statements):
         raise InputError(f"{path} has no differential equation. Write one as x'=...")
     bounds = {name.lower(): each for name, each in domain.items()}
-    return read_typed(statements, given, bounds, Cells(), is_map)
+    return read_typed(
+        statements, ModelOptions(parameters=given, domain=bounds, map=is_map), Cells()
+    )
 
 
 def _lines(path: Path) -> Iterator[str]:

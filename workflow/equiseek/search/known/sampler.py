@@ -23,8 +23,7 @@ class Sampler:
 
     @classmethod
     def of(cls, model: Model, seed: int) -> "Sampler":
-        bounds = [model.domain.get(name, (-np.inf, np.inf)) for name in model.variables]
-        return cls(model.field, np.transpose(bounds), np.random.default_rng(seed))
+        return cls(model.field, model.bounds, np.random.default_rng(seed))
 
     @cached_property
     def typical(self) -> "Sampler":

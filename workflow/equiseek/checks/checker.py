@@ -1,0 +1,79 @@
+"""The check itself: prove a map, or find a state where it fails."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from equiseek.answers.check import Failure, Outcome
+from equiseek.checks.claim import Claim
+from equiseek.checks.probes import Region
+from equiseek.checks.proof import Prover
+from equiseek.checks.refutation import Refuter
+from equiseek.dynamics.system import System
+from equiseek.models.model import Model
+
+FEWEST_STATES = 8  # with values on both sides, for a map that is not proved
+
+
+@dataclass(frozen=True)
+class Ruling:
+    outcome: Outcome
+    proved: bool = False
+    failure: Failure | None = None
+    states: int = 0  # on which it held, if it was not proved
+
+
+class Checker:
+    """For any number of claims on one model. `centre` and `scales` only say where to look first."""
+
+    def __init__(
+        self, model: Model, centre: np.ndarray | None = None, scales: np.ndarray | None = None
+    ) -> None:
+        n, field = len(model.variables), model.field
+        start = np.zeros(n)
+        if isinstance(field, System):
+            start = np.abs([field.start.get(name, 0) for name in model.variables])
+        region = Region(
+            np.zeros(n) if centre is None else centre,
+            np.where(start, start, 1) if scales is None else scales,
+            model.bounds,
+        )
+        self._variables, self._refuter = model.variables, Refuter(field, model.variables, region)
+        self._prover = Prover(field) if isinstance(field, System) else None
+
+    def proves(self, claim: Claim) -> bool:
+        return self._prover is not None and self._prover.proves(claim)
+
+    def ruling(self, claim: Claim) -> Ruling:
+        if self.proves(claim):
+            return Ruling(Outcome.HOLDS, proved=True)
+        trial = self._refuter.attempt(claim)
+        if trial.failure:
+            return Ruling(Outcome.BROKEN, failure=trial.failure)
+        # Rounded numbers and Python functions allow no proof, so the states are all there is.
+        could_be_proved = claim.is_literal and self._prover is not None
+        holds = trial.states >= FEWEST_STATES and not could_be_proved
+        return Ruling(Outcome.HOLDS if holds else Outcome.UNDECIDED, states=trial.states)
+
+    def breaking_terms(self, claim: Claim, first_row: int, most: int) -> list[str]:
+        """Such as "0.25*y^2 in x'", starting with the equation that was seen to fail."""
+        others = [row for row in range(len(self._variables)) if row != first_row]
+        found: dict[str, None] = {}
+        if self._prover:
+            for row, term in self._prover.breaking_terms(claim, [first_row, *others]):
+                found[f"{_as_typed(term)} in {self._variables[row]}'"] = None
+                if len(found) == most:
+                    break
+        return list(found)
+
+
+def _as_typed(term: Any) -> str:
+    """With a factor that is a short decimal written as one."""
+    factor, rest = term.as_coeff_Mul()
+    text = str(term)
+    if factor.q > 1 and 10**12 % factor.q == 0:
+        text = f"{float(factor):.12g}" if rest == 1 else f"{float(factor):.12g}*{rest}"
+        text = f"{float(factor):.12g}*({rest})" if rest.is_Add else text
+    return re.sub(r"\bAbs\b", "abs", text.replace("**", "^"))

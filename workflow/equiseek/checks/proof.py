@@ -1,0 +1,124 @@
+"""Prove y(Wx + b) = W y(x) by exact algebra, one equation at a time."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from equiseek.checks.algebra import ONE, Algebra, Substitution
+from equiseek.checks.claim import Claim, Rows
+from equiseek.checks.sums import OverBudget, Sum, plus, scaled
+from equiseek.dynamics.fields import Reversal
+from equiseek.dynamics.jumps import jump_surfaces
+from equiseek.dynamics.system import System, slopes
+
+BUDGET = 1_500_000  # products of two terms, for each claim: a few seconds
+MOST_EXPANDED = 200  # nodes in a term whose brackets are opened to say which part is at fault
+
+
+class Prover:
+    """For any number of claims on one system, whose equations it works out only once."""
+
+    def __init__(self, system: System) -> None:
+        self._system, self._algebra = system, Algebra()
+        self._plain = Substitution(self._algebra, {})
+
+    def proves(self, claim: Claim) -> bool:
+        if claim.rows is None:
+            return False
+        self._algebra.budget = BUDGET
+        try:
+            gaps = self._motion_gaps(claim.rows) if claim.is_motion else self._gaps(claim)
+            return all(map(self._algebra.is_zero, gaps))
+        except OverBudget:
+            return False
+
+    def breaking_terms(self, claim: Claim, order: list[int]) -> Iterator[tuple[int, Any]]:
+        """The terms that nothing cancels, each with its row, for the equations in this order."""
+        if claim.rows is None:
+            return
+        self._algebra.budget, sides = BUDGET, self._system.sides
+        with suppress(OverBudget):
+            mapped = self._mapped(claim)
+            for row in order:
+                if self._algebra.is_zero(gap := self._gap(claim, mapped, row)):
+                    continue
+                yield from ((row, t) for t in _terms(sides[row]) if gap.keys() & mapped(t).keys())
+                for source in sorted(claim.rows[row].keys() - {len(sides)}):
+                    entry = self._plain(claim.rows[row][source])
+                    for each in _terms(sides[source]):
+                        if gap.keys() & self._algebra.times(entry, self._plain(each)).keys():
+                            yield source, each
+
+    @cached_property
+    def _inputs(self) -> list[set[Any]]:
+        return [side.free_symbols for side in self._system.sides]
+
+    def _gaps(self, claim: Claim) -> Iterator[Sum]:
+        """Those of the equations that the map could change."""
+        symbols, mapped = self._system.symbols, self._mapped(claim)
+        moved = {symbols[k] for k, row in enumerate(claim.rows or []) if row != {k: 1}}
+        for row, symbol in enumerate(symbols):
+            if claim.reversal or symbol in moved or moved & self._inputs[row]:
+                yield self._gap(claim, mapped, row)
+
+    def _mapped(self, claim: Claim) -> Substitution:
+        states = [self._plain(symbol) for symbol in self._system.symbols]
+        if claim.reversal is Reversal.MAP:  # the step from the next state's image must lead back
+            steps = map(self._plain, self._system.sides)
+            states = [plus(pair) for pair in zip(states, steps, strict=True)]
+        images = [self._combined(row, states) for row in claim.rows or []]
+        return Substitution(self._algebra, dict(zip(self._system.symbols, images, strict=True)))
+
+    def _gap(self, claim: Claim, mapped: Substitution, row: int) -> Sum:
+        turned = self._turned((claim.rows or [])[row])
+        sign = 1 if claim.reversal else -1
+        return plus([mapped(self._system.sides[row]), scaled(turned, sign)])
+
+    def _combined(self, row: dict[int, Any], states: list[Sum]) -> Sum:
+        """One row of Wx + b."""
+        return plus(
+            self._algebra.times(self._plain(entry), states[k] if k < len(states) else ONE)
+            for k, entry in row.items()
+        )
+
+    def _turned(self, row: dict[int, Any]) -> Sum:
+        """One row of W y(x)."""
+        sides = self._system.sides
+        return plus(
+            self._algebra.times(self._plain(entry), self._plain(sides[k]))
+            for k, entry in row.items()
+            if k < len(sides)
+        )
+
+    def _motion_gaps(self, rows: Rows) -> Iterator[Sum]:
+        """Derivatives cannot see a jump, so the motion must also run along every surface of one."""
+        system, times = self._system, self._algebra.times
+        states = [self._plain(symbol) for symbol in system.symbols]
+        pairs = zip(system.symbols, rows, strict=True)
+        velocity = {symbol: self._combined(row, states) for symbol, row in pairs if row}
+
+        def along(expression: Any) -> Sum:
+            gradient = slopes(expression, velocity)
+            return plus(times(self._plain(slope), velocity[x]) for x, slope in gradient.items())
+
+        for surface in jump_surfaces(system):
+            # It does so if the surface's equation only changes by a constant factor.
+            rate, own = along(surface), self._plain(surface)
+            first = min(own, default=())
+            yield plus([rate, scaled(own, -rate[first] / own[first]) if first in rate else {}])
+        for side, row in zip(system.sides, rows, strict=True):
+            yield plus([along(side), scaled(self._turned(row), -1)])
+
+
+def _terms(side: Any) -> list[Any]:
+    """The terms of a side, with short products multiplied out."""
+    terms: list[Any] = []
+    for each in sympy.Add.make_args(side):
+        is_short = sum(1 for _ in sympy.preorder_traversal(each)) <= MOST_EXPANDED
+        is_product = each.is_Mul and sum(factor.is_Add for factor in each.args) in (1, 2)
+        opened = sympy.expand_mul(each, deep=False) if is_short and is_product else each
+        terms += sympy.Add.make_args(opened)
+    return terms

@@ -1,0 +1,55 @@
+"""The check of one map on a model, as the user gets it."""
+
+from dataclasses import replace
+from typing import Any
+
+from equiseek.answers.check import Check, Outcome
+from equiseek.answers.element import with_proof
+from equiseek.checks.checker import Checker, Ruling
+from equiseek.checks.given import claim_of
+from equiseek.checks.refutation import SLACK
+from equiseek.dynamics.fields import Reversal
+from equiseek.models.model import Model
+
+MOST_TERMS = 12
+
+
+def check_model(model: Model, symmetry: Any, reversing: bool) -> Check:
+    claim = claim_of(symmetry, model.variables, model.constants, model.complex_names)
+    if reversing:
+        claim = replace(claim, reversal=Reversal.MAP if model.is_map else Reversal.FLOW)
+    checker = Checker(model)
+    ruling, terms = checker.ruling(claim), []
+    if ruling.failure:
+        first = model.variables.index(ruling.failure.variable)
+        terms = checker.breaking_terms(claim, first, MOST_TERMS)
+    return Check(
+        outcome=ruling.outcome,
+        variables=model.variables,
+        element=with_proof(claim.element, ruling.proved),
+        headline=_headline(ruling, "reverses time" if reversing else "is a symmetry"),
+        read=model.summary,
+        terms=terms,
+        failure=ruling.failure,
+        notes=_notes(ruling),
+    )
+
+
+def _headline(ruling: Ruling, claim: str) -> str:
+    if ruling.outcome is Outcome.HOLDS:
+        return f"Holds: the map {claim}, {'proved' if ruling.proved else 'though not proved'}"
+    return "Broken" if ruling.outcome is Outcome.BROKEN else "Undecided"
+
+
+def _notes(ruling: Ruling) -> list[str]:
+    if ruling.proved or ruling.failure:
+        return []
+    if ruling.outcome is Outcome.HOLDS:
+        return [
+            f"It held on {ruling.states} states, for entries within {SLACK:.0e} of those given. A "
+            "proof needs equations, and a map with exact entries."
+        ]
+    return [
+        f"No proof was found, and it failed on none of the {ruling.states} states at which both "
+        "sides had a value. If those are few, give a `domain`."
+    ]
