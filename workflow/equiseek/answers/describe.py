@@ -46,7 +46,7 @@ def headline(result: Answer) -> str:
     if result.verdict == "infinite":
         directions = plural(len(result.translations), "direction")
         cosets = f", which have {result.components} cosets" if (result.components or 0) > 1 else ""
-        return f"Infinite group: translations in {directions}{cosets}"
+        return f"Infinite group: translations in {directions}{cosets}{_scope(result)}"
     exact = _finite(result.name, result.order or 1)
     if result.nearly:
         sizes = [element.asymmetry for element in result.approximate if element.asymmetry]
@@ -67,7 +67,7 @@ def _continuous_headline(result: Answer) -> str:
         first = _finite(part.name, part.order)
         if part.order == 1:
             first = "No symmetry of the motion itself"
-        return f"{first}. Conserved totals add a continuous symmetry, {algebra}"
+        return f"{first}. Conserved totals add a continuous symmetry, {algebra}{_scope(result)}"
     name = f" {result.name}" if _is_named(result.name) else ""
     parts = f" and {result.components} components" if (result.components or 0) > 1 else ""
     return f"Continuous symmetry{name}, {algebra}{parts}{_scope(result)}"

@@ -3,11 +3,19 @@
 from collections.abc import Iterator
 from enum import Enum, auto
 
-from equiseek.answers.findings import Continuous, Coverage, Findings, Finite, Periodic, Reversing
+from equiseek.answers.element import Element
+from equiseek.answers.findings import (
+    Continuous,
+    Coverage,
+    Findings,
+    Periodic,
+    Reversing,
+    Starts,
+)
 from equiseek.answers.notation import as_map
 
 TOLERANCE = 1e-11  # relative, for a map that is not proved
-FEWEST_CONFIRMATIONS = 12
+LONGEST_MAP = 200  # characters, within a sentence
 SCOPE = "among the maps sought"
 
 
@@ -15,92 +23,80 @@ class Grounds(Enum):
     """Why no other symmetry is thought to exist, the strongest first."""
 
     PROOF = auto()
+    BOUND = auto()
     CONSTRAINTS = auto()
     STARTS = auto()
+    NOTHING_FOUND = auto()
     SOME_FAMILIES = auto()
-    TOO_FEW_STARTS = auto()
 
 
 def notes(found: Findings, grounds: Grounds | None) -> Iterator[str]:
     if found.coverage is None:
         return
-    yield from _on_the_maps(found, grounds)
-    if isinstance(found.group, Continuous) and grounds is not Grounds.SOME_FAMILIES:
-        yield _on_components(found.group, found.variables, found.coverage, grounds)
-    elif grounds and grounds is not Grounds.TOO_FEW_STARTS:
-        yield _on_completeness(found.coverage, grounds)
+    yield from _on_the_maps(found)
+    if isinstance(found.group, Continuous) and found.group.endless:
+        witness = as_map(found.group.endless, found.variables)
+        which = f"the symmetry {witness}" if len(witness) <= LONGEST_MAP else "a further symmetry"
+        yield f"With {which}, the components are endless, or too many to count."
+    if grounds:
+        noun = "component" if isinstance(found.group, Continuous) else "symmetry"
+        yield _on_completeness(found.coverage, grounds, noun)
     if found.reversing:
         yield _on_reversal(found.reversing)
 
 
-def too_few_starts(found: Findings) -> str:
-    starts = found.coverage.confirming_starts if found.coverage else 0
-    return (
-        f"The maps listed are symmetries, but only {starts} random starts reached one after the "
-        "last was found, so there may be more. Try another seed, or give a `domain` where the "
-        "nonlinear terms matter."
-    )
+def _on_the_maps(found: Findings) -> Iterator[str]:
+    group, maps = found.group, found.claimed_maps
+    if isinstance(group, Continuous):
+        yield _proved_or_not(group.basis, "basis vector")
+    if maps:
+        nouns = {Continuous: "further map", Periodic: "translation and generator"}
+        yield _proved_or_not(maps, nouns.get(type(group), "generator"))
+    if isinstance(group, Continuous) and group.finite_part:
+        yield (
+            "The motions only add multiples of conserved totals to the variables, which shifts "
+            "each trajectory and leaves its changes as they are."
+        )
 
 
-def _on_the_maps(found: Findings, grounds: Grounds | None) -> Iterator[str]:
-    group, proved = found.group, found.elements[-1].proved
-    if isinstance(group, Finite) and found.generators:
-        yield _proved_or_not(proved, "generator", max(e.residual for e in found.elements))
-    elif isinstance(group, Periodic):
-        yield _proved_or_not(proved, "translation and generator")
-    elif isinstance(group, Continuous):
-        yield _proved_or_not(group.basis[0].proved, "basis vector")
-        if found.generators and found.coverage and found.coverage.confirming_starts is not None:
-            yield _proved_or_not(proved, "further map")
-        if group.finite_part and grounds is not Grounds.TOO_FEW_STARTS:
-            yield (
-                "The motions only add multiples of conserved totals to the variables, which "
-                "shifts each trajectory and leaves its changes as they are."
-            )
-
-
-def _proved_or_not(proved: bool, noun: str, residual: float = 0) -> str:
-    if proved:
+def _proved_or_not(maps: list[Element], noun: str) -> str:
+    if all(each.proved for each in maps):
         return f"Each {noun} was proved symbolically."
-    error = max(TOLERANCE, residual)
+    error = max(TOLERANCE, *(each.residual for each in maps))
     return f"Not proved symbolically: each {noun} holds to {error:.0e} on fresh points."
 
 
-def _on_completeness(coverage: Coverage, grounds: Grounds) -> str:
-    if grounds is Grounds.PROOF:
-        return "Proved complete: exact algebra shows that no other symmetry exists."
-    if grounds is Grounds.CONSTRAINTS:
-        return "Completeness: only the identity fixes y(0) and commutes with the Jacobians it must."
-    if grounds is Grounds.STARTS:
-        return (
-            f"Completeness: {coverage.confirming_starts} further random starts reached a symmetry, "
-            "and none was new. That is evidence, not a proof, that nothing else exists."
-        )
+def _on_completeness(coverage: Coverage, grounds: Grounds, noun: str) -> str:
+    starts = coverage.descent or Starts(0, 0, 0)
     sought = ", and ".join(family.value for family in coverage.families)
-    return f"The system is too large for a search of all maps. Sought were {sought}."
-
-
-def _on_components(
-    group: Continuous, variables: list[str], coverage: Coverage, grounds: Grounds | None
-) -> str:
-    if group.endless:
-        return (
-            f"With the symmetry {as_map(group.endless, variables)}, the components are endless, "
-            "or too many to count."
-        )
-    weight = "evidence, not a proof" if grounds is Grounds.STARTS else "too few to count them"
-    return (
-        f"Components: {coverage.confirming_starts} further random starts reached a symmetry, and "
-        f"none was in a new one. That is {weight}."
-    )
+    return {
+        Grounds.PROOF: "Proved complete: exact algebra shows that no other symmetry exists.",
+        Grounds.BOUND: "Completeness: exact algebra leaves room for no more maps than these.",
+        Grounds.CONSTRAINTS: (
+            "Completeness: only the identity fixes y(0) and commutes with the Jacobians it must."
+        ),
+        Grounds.STARTS: (
+            f"Completeness: {starts.confirming} further random starts reached a {noun} away from "
+            "the identity, and none was new. That is evidence, not a proof."
+        ),
+        Grounds.NOTHING_FOUND: (
+            f"Not proved complete: {starts.tried} random starts found no other {noun}, but could "
+            "have missed one."
+        ),
+        Grounds.SOME_FAMILIES: (
+            f"Sought in full were {sought}. Other maps may exist: the search could not cover them."
+        ),
+    }[grounds]
 
 
 def _on_reversal(reversing: Reversing) -> str:
     if reversing.element:
-        return _proved_or_not(reversing.element.proved, "reversing map")
-    if not reversing.starts:
+        return _proved_or_not([reversing.element], "reversing map")
+    if reversing.starts:
+        return (
+            f"No map that reverses time was found from {reversing.starts} starts. That is "
+            "evidence, not a proof."
+        )
+    if reversing.tried_relabellings:
         return "No relabelling or change of signs reverses time. Other maps were not sought."
-    return (
-        f"No map that reverses time was found from {reversing.starts} starts. That is evidence, "
-        "not a proof."
-    )
+    return "No map that reverses time was sought: the system is too large for that search."

@@ -12,9 +12,21 @@ class Family(Enum):
 
     RELABELLINGS = "all relabellings and sign changes of the variables"
     MOTIONS = "continuous symmetries"
-    COMMUTING = "maps that commute with the relabellings"
+    HIDDEN = "maps that permute the arguments of the nonlinear terms"
+    TRANSLATIONS = "translations by the periods of the periodic terms"
     ALIKE = "maps that treat all cells alike"
-    LOCAL_MOTIONS = "continuous motions that mix only neighbours or add conserved totals"
+    LOCAL_MOTIONS = (
+        "continuous motions that stay within cells, mix neighbours or add conserved totals"
+    )
+
+
+@dataclass(frozen=True)
+class Starts:
+    """The random starts since the last new symmetry."""
+
+    tried: int
+    returned: int  # to a known symmetry, which shows that descent works on this field
+    confirming: int  # to one other than the identity, which is evidence that all were reached
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +35,7 @@ class Coverage:
 
     bound: int | None = None  # proved, on the order of the group
     only_identity: bool = False  # the linear constraints leave no other map
-    confirming_starts: int | None = None  # None where there was no descent among all maps
+    descent: Starts | None = None  # None where random starts cannot be expected to reach all maps
     families: tuple[Family, ...] = ()  # what can be vouched for if those grounds fail
 
 
@@ -51,10 +63,11 @@ class Periodic:
 
 @dataclass(frozen=True)
 class Reversing:
-    """The search for a map that reverses time. Without `starts`, only relabellings were tried."""
+    """The search for a map that reverses time."""
 
     element: Element | None
     starts: int = 0
+    tried_relabellings: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +87,12 @@ class Findings:
     reversing: Reversing | None = None
     approximate: list[Element] = field(default_factory=list)
     nearly: NamedGroup | None = None
+
+    @property
+    def claimed_maps(self) -> list[Element]:
+        """The generators, and any translations."""
+        shifts = self.group.translations if isinstance(self.group, Periodic) else []
+        return [*shifts, *self.generating_maps]
 
     @property
     def generating_maps(self) -> list[Element]:

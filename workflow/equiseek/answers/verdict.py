@@ -4,23 +4,23 @@ from dataclasses import replace
 from typing import Any
 
 from equiseek.answers import evidence
-from equiseek.answers.evidence import FEWEST_CONFIRMATIONS, Grounds
+from equiseek.answers.evidence import Grounds
 from equiseek.answers.findings import Continuous, Findings, Finite, Periodic
 from equiseek.answers.notation import as_map
 from equiseek.answers.result import Result
 
+FEWEST_RETURNS, FEWEST_CONFIRMATIONS = 12, 8  # of the random starts
+
 
 def verdict_of(found: Findings) -> Result:
-    grounds, doubts = _grounds(found), list(found.doubts)
-    if grounds is Grounds.TOO_FEW_STARTS and not isinstance(found.group, Continuous):
-        doubts.append(evidence.too_few_starts(found))
-    is_claimed = found.group is not None and not doubts
+    grounds = _grounds(found)
+    is_claimed = found.group is not None and not found.doubts
     claim = _claim(found, grounds) if is_claimed else {"verdict": "inconclusive"}
 
     details, group = found.details, found.group
     if grounds is Grounds.SOME_FAMILIES:
         details = replace(details, scope=evidence.SCOPE)
-    if isinstance(group, Continuous) and grounds is not Grounds.TOO_FEW_STARTS:
+    if isinstance(group, Continuous):
         details = replace(details, finite_part=group.finite_part)
     shifts = group.translations if isinstance(group, Periodic) else []
     if shifts:
@@ -31,7 +31,7 @@ def verdict_of(found: Findings) -> Result:
         reversing = [found.reversing.element] if found.reversing.element else []
     return Result(
         **claim,
-        reason=" ".join(doubts) or None,
+        reason=" ".join(found.doubts) or None,
         variables=found.variables,
         elements=found.elements,
         generators=found.generators,
@@ -52,15 +52,20 @@ def _grounds(found: Findings) -> Grounds | None:
     coverage, group = found.coverage, found.group
     if coverage is None or found.doubts:
         return None
+    # A bound says that no other map exists only if those that meet it surely are symmetries.
+    all_proved = all(each.proved for each in found.claimed_maps)
     if isinstance(group, Finite) and group.order == coverage.bound:
-        return Grounds.PROOF
+        return Grounds.PROOF if all_proved else Grounds.BOUND
     if coverage.only_identity:
         return Grounds.CONSTRAINTS
-    # Placing a start in a component is slow, so fewer of them are asked for.
-    enough = FEWEST_CONFIRMATIONS / 2 if isinstance(group, Continuous) else FEWEST_CONFIRMATIONS
-    if (coverage.confirming_starts or 0) >= enough:
-        return Grounds.STARTS
-    return Grounds.SOME_FAMILIES if coverage.families else Grounds.TOO_FEW_STARTS
+    if starts := coverage.descent:
+        # Placing a start in a component is slow, so fewer of them are asked for.
+        share = 0.5 if isinstance(group, Continuous) else 1
+        if not found.generators and starts.returned >= share * FEWEST_RETURNS:
+            return Grounds.NOTHING_FOUND
+        if starts.confirming >= share * FEWEST_CONFIRMATIONS:
+            return Grounds.STARTS
+    return Grounds.SOME_FAMILIES
 
 
 def _claim(found: Findings, grounds: Grounds | None) -> dict[str, Any]:
@@ -74,7 +79,5 @@ def _claim(found: Findings, grounds: Grounds | None) -> dict[str, Any]:
     elif isinstance(group, Periodic):
         claim |= {"verdict": "infinite", "components": group.cosets}
     elif isinstance(group, Continuous):
-        claim["verdict"] = "continuous"
-        if grounds is not Grounds.TOO_FEW_STARTS:
-            claim |= {"components": group.components, "name": group.name}
+        claim |= {"verdict": "continuous", "components": group.components, "name": group.name}
     return claim

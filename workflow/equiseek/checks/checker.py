@@ -43,17 +43,18 @@ class Checker:
         self._variables, self._refuter = model.variables, Refuter(field, model.variables, region)
         self._prover = Prover(field) if isinstance(field, System) else None
 
-    def proves(self, claim: Claim) -> bool:
-        return self._prover is not None and self._prover.proves(claim)
+    @property
+    def can_prove(self) -> bool:
+        return self._prover is not None
 
     def ruling(self, claim: Claim) -> Ruling:
-        if self.proves(claim):
+        if self._prover and self._prover.proves(claim):
             return Ruling(Outcome.HOLDS, proved=True)
         trial = self._refuter.attempt(claim)
         if trial.failure:
             return Ruling(Outcome.BROKEN, failure=trial.failure)
         # Rounded numbers and Python functions allow no proof, so the states are all there is.
-        could_be_proved = claim.is_literal and self._prover is not None
+        could_be_proved = claim.is_literal and self.can_prove
         holds = trial.states >= FEWEST_STATES and not could_be_proved
         return Ruling(Outcome.HOLDS if holds else Outcome.UNDECIDED, states=trial.states)
 

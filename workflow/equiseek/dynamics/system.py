@@ -15,11 +15,11 @@ from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.program import Program
 from equiseek.dynamics.scope import Scope
 from equiseek.dynamics.tokens import NAME, names_in
+from equiseek.dynamics.trials import trial_values
 from equiseek.errors import InputError, did_you_mean
 
 MAX_DIMENSION = 2000
 PERIODIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
-TRIAL_VALUES = 5  # for each parameter that may have any value
 
 Domain = dict[str, tuple[float, float]]
 
@@ -44,11 +44,14 @@ class System:
     def has_periodic_terms(self) -> bool:
         return any(side.has(*PERIODIC) for side in self.sides)
 
+    @property
+    def typical_values(self) -> dict[Any, Any]:
+        """One unremarkable value for each free parameter."""
+        pairs = zip(self.free, self._trials[:, 0], strict=True)
+        return {parameter: sympy.Rational(str(value)) for parameter, value in pairs}
+
     def specialised(self) -> "System":
-        """With one unremarkable value for each free parameter."""
-        values = {
-            p: sympy.Rational(str(v)) for p, v in zip(self.free, self._trials[:, 0], strict=True)
-        }
+        values = self.typical_values
         return (
             replace(self, sides=tuple(s.xreplace(values) for s in self.sides), free=())
             if values
@@ -57,7 +60,7 @@ class System:
 
     @cached_property
     def _trials(self) -> np.ndarray:
-        return np.random.default_rng(0).uniform(0.3, 1.7, (len(self.free), TRIAL_VALUES)).round(3)
+        return trial_values(self.sides, self.symbols, self.free)
 
     @cached_property
     def partials(self) -> dict[tuple[int, int], Any]:
@@ -95,7 +98,7 @@ class System:
 
     def _run(self, program: Program, states: np.ndarray) -> list[Any]:
         inputs = list(np.ascontiguousarray(np.moveaxis(states, -1, 0), dtype=float))
-        turns = np.arange(states.shape[-2]) % TRIAL_VALUES if states.ndim > 1 else 0
+        turns = np.arange(states.shape[-2]) % self._trials.shape[1] if states.ndim > 1 else 0
         with np.errstate(all="ignore"):
             return program(inputs + list(self._trials[:, turns]))
 

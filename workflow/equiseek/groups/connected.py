@@ -9,6 +9,7 @@ from equiseek.groups.closure import TooLarge, expm, invert
 
 MOST_COMPONENTS, MOST_ALIKE = 256, 24
 MOST_STRETCH = 1e6
+LARGEST_WITNESS = 42  # its equations have the fourth power of this many entries
 STARTS, STEPS = 24, 40
 REACHED = 1e-7  # squared distance from the identity
 
@@ -145,6 +146,8 @@ class Components:
     def _commuting_matrix(self) -> np.ndarray:
         """A random one that commutes with all motions, so that a whole component moves it alike."""
         size, rng = len(self._identity), np.random.default_rng(0)
+        if size > LARGEST_WITNESS:
+            return self._identity
         form = np.zeros((size * size, size * size))
         for motion in np.tensordot(rng.normal(size=(3, len(self.algebra))), self.algebra, 1):
             crossed = np.kron(motion, motion) + np.kron(motion.T, motion.T)

@@ -2,27 +2,48 @@
 
 import numpy as np
 
-from equiseek.groups.closure import TooLarge, close, expm
+from equiseek.groups.closure import Group, TooLarge, close, expm
 from equiseek.groups.connected import Components
-from equiseek.groups.naming import name_of
+from equiseek.groups.naming import name_of, restricted
+from equiseek.groups.structure import product_name
+
+LONG_TIME = 1e4  # after which a turn that also shears or shifts has gone far
 
 
 def name_continuous(group: Components, generators: np.ndarray) -> str | None:
-    """Rotation groups, alone or times a finite group, and O(2) and O(3)."""
+    """A torus, SO(3) or SU(2), alone or extended by a finite group. A : B is semidirect."""
     if not (connected := _connected_name(group)):
         return None
     if group.order == 1:
         return connected
-    motions = group.algebra[:, None]
-    turned = generators @ motions @ np.linalg.inv(generators)
-    if connected == "SO(2)" and group.order == 2 and np.abs(turned + motions).max() < 1e-8:
-        is_mirror = (
-            np.abs(generators[0] @ generators[0] - np.eye(generators.shape[-1])).max() < 1e-8
-        )
-        return "O(2)" if is_mirror else None
-    if np.abs(turned - motions).max() > 1e-8 or not (finite := _complement(group, generators)):
+    if (complement := _complement(group, generators)) is None:
         return None
-    return "O(3)" if (connected, finite) == ("SO(3)", "C2") else f"{connected} x {finite}"
+    finite = name_of(complement.table())
+    if finite.startswith("order"):
+        return None
+    motions = group.algebra[:, None]
+    turned = complement.matrices @ motions @ np.linalg.inv(complement.matrices)
+    commutes = np.abs(turned - motions).max(axis=(0, 2, 3)) < 1e-8
+    if commutes.all():
+        return "O(3)" if (connected, finite) == ("SO(3)", "C2") else f"{connected} x {finite}"
+    if connected == "SO(2)" and (rest := _beside_a_mirror(complement.table(), commutes)):
+        return "O(2)" if rest == "C1" else f"O(2) x {rest}"
+    return extension_name(connected, finite, is_direct=False)
+
+
+def extension_name(normal: str, acting: str, is_direct: bool) -> str:
+    if is_direct:
+        return product_name([normal, acting])
+    return " : ".join(f"({name})" if " " in name else name for name in (normal, acting))
+
+
+def _beside_a_mirror(table: np.ndarray, commutes: np.ndarray) -> str | None:
+    """The name of the elements that commute with a circle, if a mirror commutes with them."""
+    is_central = (table == table.T).all(axis=1)
+    if not (is_central & ~commutes & (table.diagonal() == 0)).any():
+        return None
+    name = name_of(restricted(table, np.flatnonzero(commutes).tolist()))
+    return None if name.startswith("order") else name
 
 
 def _connected_name(group: Components) -> str | None:
@@ -30,11 +51,10 @@ def _connected_name(group: Components) -> str | None:
     if len(turns) < len(group.algebra) or np.abs(np.linalg.eigvals(turns).real).max() > 1e-7:
         return None
     brackets = turns[:, None] @ turns - turns @ turns[:, None]
-    speeds = np.abs(np.linalg.eigvals(turns[0]).imag)
-    if len(turns) == 1:  # a circle, if it comes back to the identity
-        periods = 2 * np.pi * np.arange(1, 25) / speeds[speeds > 1e-6].min()
-        returns = np.abs(expm(periods[:, None, None] * turns[0]) - identity).max(axis=(1, 2)) < 1e-7
-        return "SO(2)" if returns.any() else None
+    if np.abs(brackets).max() < 1e-7:
+        # A symmetry group is closed, so commuting motions that stay bounded fill a torus.
+        bounded = np.abs(expm(LONG_TIME * turns)).max() < 10 * np.abs(expm(turns)).max() ** 2
+        return ("SO(2)" if len(turns) == 1 else f"T^{len(turns)}") if bounded else None
     if len(turns) == 3 and np.abs(brackets).max() > 1e-3:
         coordinates = np.linalg.lstsq(turns.reshape(3, -1).T, brackets[0].reshape(3, -1).T)[0]
         speed = np.abs(np.linalg.eigvals(coordinates)).max()  # at which it turns the other two
@@ -47,8 +67,8 @@ def _connected_name(group: Components) -> str | None:
     return None
 
 
-def _complement(group: Components, generators: np.ndarray) -> str | None:
-    """The name of a finite group with one element in each component, if one is found."""
+def _complement(group: Components, generators: np.ndarray) -> Group | None:
+    """A finite group with one element in each component, if one is found."""
     try:
         whole = close(generators, 24 * group.order)
     except TooLarge:
@@ -60,5 +80,4 @@ def _complement(group: Components, generators: np.ndarray) -> str | None:
             np.r_[chosen, (generator @ factor)[None]] for chosen in choices for factor in overlap
         )
         choices = [each for each in longer if not any(m in close(each) for m in overlap[1:])][:40]
-    name = name_of(close(choices[0]).table()) if choices else "order"
-    return None if name.startswith("order") else name
+    return close(choices[0]) if choices else None

@@ -96,6 +96,20 @@ class PermutationGroup:
         members = np.unique(labels[labels >= 0], return_index=True)[1]
         return PermutationGroup(labels[self.generators[:, np.flatnonzero(labels >= 0)[members]]])
 
+    def kernel(self, labels: np.ndarray) -> "PermutationGroup":
+        """The elements that take each class of points, numbered by `labels`, to itself."""
+        action = self.on(labels)
+        if action.order in (1, self.order):
+            return self if action.order == 1 else PermutationGroup(self.generators[:0])
+        # An element that fixes the base of the action on the classes fixes every class.
+        both = np.c_[action.generators, self.generators + action.degree]
+        fixed = [level.point for level in action._chain]
+        chain = PermutationGroup(both, order=self.order)._chain_after(fixed)
+        generators = [each[action.degree :] for each, _ in chain[len(fixed)].generators]
+        return PermutationGroup(
+            np.array(generators) - action.degree, order=self.order // action.order
+        )
+
     @cached_property
     def _listing(self) -> tuple[np.ndarray, list[tuple[int, int]], np.ndarray]:
         """Every element, its parent and generator, and its products with the generators."""
@@ -115,10 +129,13 @@ class PermutationGroup:
 
     @cached_property
     def _chain(self) -> list[_Level]:
-        chain, rng = list[_Level](), np.random.default_rng(0)
+        return self._chain_after([])
+
+    def _chain_after(self, first_points: list[int]) -> list[_Level]:
+        identity = walk = np.arange(self.degree, dtype=np.int32)
+        chain, rng = [_Level(p, {p: identity}) for p in first_points], np.random.default_rng(0)
         for generator in self.generators:
             self._sift(generator, chain)
-        identity = walk = np.arange(self.degree, dtype=np.int32)
         passed = 0 if chain else CONFIRMATIONS  # random elements in a row that the chain held
         while passed < CONFIRMATIONS or self._known_order:
             if prod(len(level.returns) for level in chain) == self._known_order:

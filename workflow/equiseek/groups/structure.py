@@ -52,7 +52,7 @@ def _direct_product(group: PermutationGroup, factors: list[np.ndarray]) -> str |
     parts = [PermutationGroup(generators) for generators in small]
     parts.append(PermutationGroup(largest, order=group.order // prod(p.order for p in parts)))
     names = [_name(part) for part in sorted(parts, key=lambda part: -part.order)]
-    return None if None in names else _product([str(name) for name in names])
+    return None if None in names else product_name([str(name) for name in names])
 
 
 def _with_central_swap(group: PermutationGroup) -> str | None:
@@ -63,16 +63,20 @@ def _with_central_swap(group: PermutationGroup) -> str | None:
         if (swap[swap] == points).all() and (others[:, swap] == swap[others]).all():
             rest = PermutationGroup(others, order=group.order // 2)
             if len(rest.orbits) > len(group.orbits) and (name := _name(rest)):
-                return _product([name, "C2"])
+                return product_name([name, "C2"])
     return None
 
 
-def _product(names: list[str]) -> str:
-    pieces = [p for name in names for p in ([f"({name})"] if " wr " in name else name.split(" x "))]
+def product_name(names: list[str]) -> str:
+    pieces = [p for name in names for p in _as_factors(name)]
     counts = Counter(pieces)
     return " x ".join(
         f"{name}^{k}" if k > 2 else " x ".join([name] * k) for name, k in counts.items()
     )
+
+
+def _as_factors(name: str) -> list[str]:
+    return [f"({name})"] if " wr " in name or " : " in name else name.split(" x ")
 
 
 def _restricted(group: PermutationGroup, points: np.ndarray) -> PermutationGroup:
@@ -86,13 +90,31 @@ def _symmetric(group: PermutationGroup) -> str | None:
     for orbit in {len(orbit): orbit for orbit in group.orbits}.values():
         if len(orbit) <= group.order.bit_length() and factorial(len(orbit)) == group.order:
             action = _restricted(group, orbit)
-            swaps = np.array(
-                [c[0] for c in map(cycles_of, action.generators) if sum(map(len, c)) == 2]
-            )
-            connected = len(swaps) and len(components(len(orbit), [tuple(swaps.T)])) == 1
-            if connected or (len(orbit) <= LARGEST_STUDIED and action.order == group.order):
+            if _swaps_connect(action) or (
+                len(orbit) <= LARGEST_STUDIED and action.order == group.order
+            ):
                 return f"S{len(orbit)}"
     return None
+
+
+def _swaps_connect(action: PermutationGroup) -> bool:
+    """Whether the generators that swap two points, and their conjugates, link all the points."""
+    swaps = [c[0] for c in map(cycles_of, action.generators) if sum(map(len, c)) == 2]
+    leader, pending = list(range(action.degree)), [tuple(swap) for swap in swaps]
+
+    def first_of(point: int) -> int:
+        while leader[point] != point:
+            leader[point] = leader[leader[point]]
+            point = leader[point]
+        return point
+
+    joins = 0
+    for first, second in pending:
+        if first_of(first) != first_of(second):
+            leader[first_of(first)], joins = first_of(second), joins + 1
+            if len(swaps) < action.degree - 1:
+                pending += map(tuple, action.generators[:, [first, second]].tolist())
+    return joins == action.degree - 1
 
 
 def _cyclic_or_dihedral(group: PermutationGroup) -> str | None:
@@ -124,15 +146,23 @@ def _from_blocks(group: PermutationGroup) -> str | None:
                 is_grid = len(set(zip(labels, other, strict=True))) == action.degree
                 if is_grid and outer.order * second.order == group.order:
                     names = [_name(g) for g in sorted((outer, second), key=lambda g: -g.order)]
-                    return None if None in names else _product([str(name) for name in names])
+                    return None if None in names else product_name([str(name) for name in names])
             inner = _within_block(action, labels)
             if inner.order**outer.degree * outer.order == group.order:
                 names = [_name(inner), _name(outer)]
                 if outer.order == factorial(outer.degree) > 2:
                     names[1] = f"S{outer.degree}"
                 if None not in names:
-                    return " wr ".join(f"({n})" if " " in str(n) else str(n) for n in names)
+                    return _wreath(str(names[0]), outer.degree, str(names[1]))
     return None
+
+
+def _wreath(inner: str, blocks: int, outer: str) -> str:
+    """A wr B says how many copies of A there are only if B is named for that number."""
+    inner, bracketed = (f"({name})" if " " in name else name for name in (inner, outer))
+    if outer in (f"{kind}{blocks}" for kind in "SACD"):
+        return f"{inner} wr {outer}"
+    return f"{inner}^{blocks} : {bracketed}"
 
 
 def _block_systems(action: PermutationGroup) -> list[np.ndarray]:

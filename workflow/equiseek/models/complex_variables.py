@@ -26,7 +26,7 @@ def as_real(symbols: list[Any], sides: list[Any]) -> tuple[list[Any], list[Any]]
     }
     for taken in {part for parts in known.values() for part in parts} & set(symbols):
         raise InputError(f"'{taken}' is also the name of a complex variable's part. Rename it.")
-    real_symbols, real_sides = [], []
+    real_symbols, real_sides = list[Any](), list[Any]()
     for symbol, side in zip(symbols, sides, strict=True):
         real, imaginary = parts_of(side, known)
         if not symbol.is_real:

@@ -22,12 +22,12 @@ from equiseek.search.known.descent.rounds import (
     size_of_round,
 )
 from equiseek.search.known.descent.starts import Starts
-from equiseek.search.known.text.graph import reversing_move
+from equiseek.search.known.text.graph import move_between
+from equiseek.search.known.text.inverse import backwards
 from equiseek.search.known.text.structure import Structure
 from equiseek.search.known.verdict.elements import (
     as_elements,
     simplified,
-    with_proofs,
     with_text,
 )
 from equiseek.search.known.verdict.periodic import nearest_the_origin, plain_lattice
@@ -44,16 +44,20 @@ def find_reversal(
     affine: bool,
 ) -> Reversing:
     """Without an examiner, only relabellings and sign changes are sought."""
-    move = reversing_move(structure.form) if structure.form and kind is Reversal.FLOW else None
-    if move is not None:
+    undone = backwards(structure.form.system, kind) if structure.form else None
+    if (
+        structure.form
+        and undone
+        and (move := move_between(structure.form.system, undone)) is not None
+    ):
         known = structure.relabellings
-        exact = replace(known, units=np.ones_like(known.units), proved=True)
-        return Reversing(with_text(exact.element(move)))
+        return Reversing(with_text(replace(known, units=np.ones_like(known.units)).element(move)))
     if examiner is None or group is None:
-        return Reversing(None)
+        return Reversing(None, tried_relabellings=undone is not None)
     # A reversal need not fix the point that the symmetries were shown to fix.
     reverser = Examiner(examiner.sampler, examiner.frame, affine, kind)
-    return _search(reverser, Starts(reverser, structure.frame), group)
+    found = _search(reverser, Starts(reverser, structure.frame, structure.translations), group)
+    return replace(found, tried_relabellings=undone is not None)
 
 
 def _search(examiner: Examiner, starts: Starts, group: Group) -> Reversing:
@@ -74,7 +78,7 @@ def _search(examiner: Examiner, starts: Starts, group: Group) -> Reversing:
         for hit in hits[:MAX_REJECTIONS]:
             if examiner.holds(polished := examiner.polish(hit[None]))[0]:
                 elements = as_elements(_plainest(polished[0], group, examiner)[None], examiner)
-                return Reversing(with_proofs(elements, examiner)[0], tried)
+                return Reversing(elements[0], tried)
     return Reversing(None, tried)
 
 

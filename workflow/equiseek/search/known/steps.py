@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from equiseek.answers.describe import headline
 from equiseek.answers.details import Details, Method
 from equiseek.answers.element import LARGEST_LISTED
-from equiseek.answers.findings import Coverage, Findings
+from equiseek.answers.findings import Coverage, Family, Findings
+from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.fields import Frame, Reversal
 from equiseek.dynamics.system import System
+from equiseek.groups.lattice import MOST_COSETS
 from equiseek.models.model import Model
 from equiseek.runtime.progress import Pulse
 from equiseek.search.known.descent.all_maps import descend
@@ -17,10 +22,13 @@ from equiseek.search.known.descent.rounds import MAX_ROUNDS, Group
 from equiseek.search.known.reversal import find_reversal
 from equiseek.search.known.sampler import Sampler
 from equiseek.search.known.text.structure import Structure, read_structure
-from equiseek.search.known.verdict import finite, large, searched
+from equiseek.search.known.verdict import continuous, finite, large, searched
+from equiseek.search.known.verdict.audit import audited
 from equiseek.search.known.verdict.consequences import with_consequences
+from equiseek.search.known.verdict.networks import Network
 
 MOST_ROUNDING = 1e-9
+MOST_LISTED_COMPONENTS = 48
 CANCELLATION = (
     "The field loses too many digits to cancellation for maps to be tested. "
     "Write it in variables that do not mix very different scales."
@@ -61,7 +69,31 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Out
         found = replace(found, reversing=reversal)
     if not affine and isinstance(model.field, System) and model.field.has_periodic_terms:
         found = replace(found, remarks=(*found.remarks, TRY_AFFINE))
+    found = audited(found, model, structure.relabellings, outcome.frame.centre)
+    if isinstance(model.field, System) and model.field.free and not found.doubts:
+        found = _with_special_values(found, model, model.field, affine, seed)
     return replace(outcome, findings=found)
+
+
+def _with_special_values(
+    found: Findings, model: Model, system: System, affine: bool, seed: int
+) -> Findings:
+    """The answer holds for every value of the parameters. One value can have more."""
+    special = replace(model, field=system.specialised())
+    outcome = find_group(special, affine=affine, seed=seed, reversing=False)
+    one, every = verdict_of(outcome.findings), verdict_of(found)
+    if one.verdict == "inconclusive" or _size(one) <= _size(every):
+        return found
+    values = ", ".join(f"{name} = {float(v):g}" for name, v in system.typical_values.items())
+    remark = (
+        f"There is more at single values, through maps that depend on them or hold only for some. "
+        f"With {values}: {headline(one)}. Give the values to see those maps."
+    )
+    return replace(found, remarks=(*found.remarks, remark))
+
+
+def _size(result: Result) -> tuple[int, int, int]:
+    return result.lie_dimension, len(result.translations), result.order or result.components or 0
 
 
 def _beyond_the_text(
@@ -71,7 +103,8 @@ def _beyond_the_text(
     # A small system gets a descent even after a proof, to show maps that rounded constants spoil.
     if structure.is_complete and n > (LARGEST_LISTED if reversing else LARGEST_UNCONSTRAINED):
         return Outcome(_from_the_text(blank, structure), structure.frame)
-    if n > LARGEST_LISTED:
+    too_many_cosets = len(structure.translations) and 4 * structure.relabellings.order > MOST_COSETS
+    if n > LARGEST_LISTED or too_many_cosets:
         return Outcome(large.findings_of(blank, structure, sampler), structure.frame)
     return _in_the_best_frame(blank, structure, sampler)
 
@@ -87,6 +120,12 @@ def _in_the_best_frame(blank: Findings, structure: Structure, sampler: Sampler) 
     count = structure.count
     if count and count.exact and count.maps is not None and not structure.is_complete:
         frames = [orthogonalised(plain, count.maps[:, :-1, :-1])]
+    elif (
+        (hidden := structure.hidden)
+        and hidden.frame
+        and hidden.order > structure.relabellings.order
+    ):
+        frames = [hidden.frame] if sampler.is_finite_in(hidden.frame) else frames
     examiner, *others = (Examiner(sampler, frame, structure.affine) for frame in frames)
     outcomes = [_in_frame(blank, structure, examiner, plain, MAX_ROUNDS)]
     for examiner in others:
@@ -111,6 +150,25 @@ def _in_frame(
     if examiner.rounding_level() > MOST_ROUNDING:
         doubts = () if structure.is_complete else (CANCELLATION,)
         return Outcome(replace(_from_the_text(blank, structure), doubts=doubts), examiner.frame)
+    has_motions = not structure.count and len(examiner.algebra) > 0
+    if has_motions and (found := _network(blank, structure, examiner)):
+        return Outcome(found, examiner.frame)
     descent = descend(structure, examiner, plain, patience)
     found = searched.findings_of(blank, structure, descent, examiner)
     return Outcome(found, examiner.frame, examiner, descent.group)
+
+
+def _network(blank: Findings, structure: Structure, examiner: Examiner) -> Findings | None:
+    """From the motions and relabellings alone, if their components are too many to list."""
+    known, frame, sampler = structure.relabellings, examiner.frame, examiner.sampler
+    if known.order <= MOST_LISTED_COMPONENTS:
+        return None
+    basis = continuous.basis_in(examiner, examiner.algebra)
+    network = Network.of(basis, known, np.array(blank.details.scales))
+    rates = examiner.field.value(sampler.draw(frame, 8))
+    has_many = network.on_cells is None or network.on_cells.order > MOST_LISTED_COMPONENTS
+    if not (has_many or continuous.adds_only_totals(examiner.algebra[:, :-1, :-1], rates)):
+        return None
+    blank = replace(blank, coverage=Coverage(families=(Family.RELABELLINGS, Family.MOTIONS)))
+    found = finite.of_relabellings(blank, known, listed=False)
+    return continuous.of_network(found, network, basis, sampler, frame)

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from equiseek.dynamics.fields import Frame
+from equiseek.dynamics.fields import Frame, as_maps
 from equiseek.groups.connected import Components
 from equiseek.groups.matrix_group import MatrixGroup
 from equiseek.search.known.descent.examiner import GROSS, TOLERANCE, Examiner
@@ -24,15 +24,19 @@ def descend(structure: Structure, examiner: Examiner, plain: Frame, patience: in
         descent = Descent(Components(algebra))
         absorb(np.r_[_central(relabellings, algebra, frame), generators], descent, examiner)
     else:
-        axes = frame.axes_of(plain, relabellings.centre)
-        group = MatrixGroup(generators, axes, relabellings.order)
+        group = MatrixGroup(generators, structure.axes_in(frame, plain), relabellings.order)
         descent = Descent(group, count.bound if count else None)
     if count and count.maps is not None:
         solutions = Frame(relabellings.centre, np.eye(examiner.n)).export(count.maps)
         # Exact solutions are only checked for having been computed well.
         absorb(frame.adopt(solutions), descent, examiner, GROSS if count.exact else TOLERANCE)
+    if structure.hidden:
+        absorb(frame.adopt(structure.hidden.maps), descent, examiner)
+    if len(shifts := structure.translations) and not isinstance(descent.group, Components):
+        identities = np.tile(np.eye(examiner.n), (len(shifts), 1, 1))
+        absorb(frame.adopt(as_maps(identities, shifts)), descent, examiner)
     likely = partial(likely_directions, relabellings, examiner.sampler, frame)
-    search(descent, examiner, Starts(examiner, plain), likely, patience)
+    search(descent, examiner, Starts(examiner, plain, structure.translations), likely, patience)
     return descent
 
 

@@ -1,5 +1,6 @@
-"""Continuous symmetries of a field too large for a full search: those that mix only neighbours."""
+"""Continuous symmetries of a field too large for a full search: within cells, or neighbours."""
 
+import re
 from itertools import islice, product
 
 import numpy as np
@@ -13,10 +14,10 @@ MOST_NEIGHBOURS, MOST_MOTIONS = 12, 12
 MOST_ENTRIES = 4_000_000  # of the dense Jacobians that are held at once
 
 
-def local_motions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
+def local_motions(sampler: Sampler, frame: Frame, names: list[str], affine: bool) -> np.ndarray:
     """A basis, as rows [E | e] in the user's units. It is cut off at MOST_MOTIONS."""
     scales, n, field = frame.axes.diagonal(), len(frame.centre), sampler.typical.field
-    points = sampler.draw(frame, 2 * MOST_NEIGHBOURS + 8)
+    points = sampler.draw(frame, 3 * MOST_NEIGHBOURS + 4)
     states = frame.states(points)
     values = field.value(states) / scales
     batches = np.array_split(states, min(len(states), 1 + len(states) * n**2 // MOST_ENTRIES))
@@ -25,7 +26,7 @@ def local_motions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
         for batch in batches
         for dense in field.jacobian(batch)
     ]
-    rows, columns = _pattern(jacobians[0], affine)
+    rows, columns = _pattern(jacobians, names, affine)
     unknowns = np.arange(len(rows))
     blocks = []
     for point, value, jacobian in zip(points, values, jacobians, strict=True):
@@ -69,11 +70,26 @@ def _null_vectors(matrix: csc_array) -> np.ndarray:
     return np.asarray(found / np.linalg.norm(found, axis=1, keepdims=True))
 
 
-def _pattern(jacobian: coo_array, affine: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The entries that may be used: the diagonal, and links that do not meet at a hub."""
-    n = jacobian.shape[0]
-    rows, columns = (abs(jacobian) + abs(jacobian.T) + eye_array(n)).nonzero()
-    degrees = np.bincount(rows, minlength=n)
-    kept = (rows == columns) | (np.maximum(degrees[rows], degrees[columns]) <= MOST_NEIGHBOURS)
+def _pattern(
+    jacobians: list[csc_array], names: list[str], affine: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The entries that may be used: the diagonal, and the pairs that could belong to one cell.
+
+    Those are linked, or linked nonlinearly, or named for the same cell. In each sense, a pair
+    counts only if neither has many such partners.
+    """
+    n, (first, second) = len(names), jacobians[:2]
+    cells = [re.search(r"\[.*\]|[0-9]+(?=\D*$)", name.rstrip("'")) for name in names]
+    labels = np.unique([str(cell[0]) if cell else "" for cell in cells], return_inverse=True)[1]
+    members = coo_array((np.ones(n), (np.arange(n), labels))).tocsr()
+    members = members @ diags_array(1.0 * (members.sum(axis=0) <= MOST_NEIGHBOURS))
+    changes = abs(first - second) > 1e-9 * (abs(first) + abs(second))
+    pattern = eye_array(n)
+    for linked in (abs(first), 1.0 * changes, members @ members.T):
+        rows, columns = (linked + linked.T + eye_array(n)).nonzero()
+        degrees = np.bincount(rows, minlength=n)
+        few = np.maximum(degrees[rows], degrees[columns]) <= MOST_NEIGHBOURS
+        pattern = pattern + coo_array((np.ones(few.sum()), (rows[few], columns[few])), (n, n))
+    rows, columns = pattern.nonzero()
     shifts = np.arange(n if affine else 0)
-    return np.r_[rows[kept], shifts], np.r_[columns[kept], np.full(len(shifts), n)]
+    return np.r_[rows, shifts], np.r_[columns, np.full(len(shifts), n)]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from equiseek.answers.evidence import FEWEST_CONFIRMATIONS
 from equiseek.dynamics.fields import as_maps
 from equiseek.groups.closure import TooLarge, matrix_orders
 from equiseek.groups.connected import Components
@@ -18,7 +17,7 @@ from equiseek.search.solver import Problem, all_directions
 
 RADII = (1, 0.3, 3, 0.1, 1, 10)
 HIT, GAIN = 1e-8, 0.03
-ENOUGH_HITS = 40
+ENOUGH_HITS, FEWEST_HITS = 40, 12
 QUIET_ROUNDS, MAX_ROUNDS = 3, 48
 # Work is counted in multiply-adds of one iteration, so that the answer does not depend on a clock.
 ROUND_WORK, TOTAL_WORK, POLISHING_WORK = 5e8, 2.5e9, 3e8
@@ -33,12 +32,16 @@ Group = MatrixGroup | Crystal | Components
 
 @dataclass
 class Descent:
-    """Maps are in the examiner's frame. `hits` counts blind starts that found nothing new."""
+    """Maps are in the examiner's frame. Since the last new map, `hits` blind starts reached a known
+    one, and `confirmations` of them one that is not the identity.
+    """
 
     group: Group
     bound: int | None = None  # proved, on the order of a finite group
     rounds: int = 0
     hits: int = 0
+    confirmations: int = 0
+    starts: int = 0
     endless: np.ndarray | None = None  # a symmetry with which the group could not be closed
     rejected: list[np.ndarray] = field(default_factory=list)
     pulse: Pulse = field(default_factory=Pulse)
@@ -46,6 +49,14 @@ class Descent:
     @property
     def complete(self) -> bool:
         return isinstance(self.group, MatrixGroup) and self.group.order == self.bound
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether only the identity, or its component or coset, is known."""
+        return self.group.order == 1
+
+    def forget_starts(self) -> None:
+        self.starts = self.hits = self.confirmations = 0
 
     @property
     def near_misses(self) -> np.ndarray:
@@ -68,7 +79,7 @@ def search(
     if not descent.complete:
         for directions in [] if small else likely():
             run_rounds(descent, examiner, starts, directions, 1)
-            descent.hits = 0
+            descent.forget_starts()
         if len(examiner.directions):
             before = descent.group
             run_rounds(descent, examiner, starts, examiner.directions, patience)
@@ -77,10 +88,10 @@ def search(
     if small and (descent.complete or len(examiner.directions) < len(everything)):
         # The constraints are computed numerically, so one round without them checks them. It also
         # shows the maps that a rounded constant spoils.
-        before, hits = descent.group, descent.hits
+        before, counts = descent.group, (descent.starts, descent.hits, descent.confirmations)
         run_rounds(descent, examiner, starts, everything, 1)
         if descent.group is before:
-            descent.hits = hits
+            descent.starts, descent.hits, descent.confirmations = counts
         else:
             run_rounds(descent, examiner, starts, everything, MAX_ROUNDS)
 
@@ -114,17 +125,31 @@ def run_rounds(
             reached = reached[np.linalg.cond(maps[reached]) < 1e5]
             reached = examiner.sampler.rng.permutation(reached)[:MOST_PLACED]
         known = absorb(maps[reached], descent, examiner)
-        descent.hits += int(known[reached < len(blind)].sum())
+        if isinstance(before, Crystal):  # between jumps, descent cannot pin a shift down
+            known |= np.array([hit[:-1, :-1] in before.turns for hit in maps[reached]], bool)
+        returned = maps[reached[known & (reached < len(blind))]]
+        descent.starts += len(blind)
+        descent.hits += len(returned)
+        descent.confirmations += sum(not _is_trivial(hit, before) for hit in returned)
         quiet += 1
         if descent.group is not before:
-            descent.hits = quiet = 0
+            descent.forget_starts()
+            quiet = 0
         # A bound that is not yet met may be loose, but is a reason to look for longer.
-        wanted = ENOUGH_HITS if turn * number * work < TOTAL_WORK / 4 else FEWEST_CONFIRMATIONS
-        if quiet >= QUIET_ROUNDS * (2 if descent.bound else 1) and descent.hits >= wanted:
+        wanted = ENOUGH_HITS if turn * number * work < TOTAL_WORK / 4 else FEWEST_HITS
+        is_confirmed = descent.is_trivial or descent.confirmations >= wanted / 3
+        is_quiet = quiet >= QUIET_ROUNDS * (2 if descent.bound else 1)
+        if is_quiet and descent.hits >= wanted and is_confirmed:
             break
         if examiner.n > LARGEST_THOROUGH and descent.hits < quiet - 4:  # it would not get enough
             break
         starts.remember(maps[: len(blind)], losses[: len(blind)])
+
+
+def _is_trivial(hit: np.ndarray, group: Group) -> bool:
+    if isinstance(group, Components):
+        return group.order == 1 or group.component_of(group.tamed(hit)) == 0
+    return bool(np.abs(hit - np.eye(len(hit)))[:-1, :-1].max() < 1e-2)
 
 
 def size_of_round(n: int, unknowns: int) -> tuple[int, float]:

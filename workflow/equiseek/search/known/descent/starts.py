@@ -4,10 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-import sympy
 
 from equiseek.dynamics.fields import Frame, as_maps
-from equiseek.dynamics.system import PERIODIC, System, slopes
 from equiseek.search.known.descent.examiner import Examiner
 from equiseek.search.known.sampler import Sampler
 from equiseek.search.known.text.relabellings import Relabellings
@@ -17,12 +15,12 @@ MOST_DIRECTIONS = 40
 
 
 class Starts:
-    """`plain` is a frame that only rescales the user's variables."""
+    """`plain` only rescales the user's variables. `translations` are those that the text shows."""
 
-    def __init__(self, examiner: Examiner, plain: Frame) -> None:
+    def __init__(self, examiner: Examiner, plain: Frame, translations: np.ndarray) -> None:
         self._examiner, self._plain, self._rng = examiner, plain, examiner.sampler.rng
         self._leftovers = np.empty((0, examiner.n + 1, examiner.n + 1))
-        self._half_turns = half_turns(examiner.sampler.typical.field if examiner.affine else None)
+        self._half_turns = translations / 2
 
     def remember(self, maps: np.ndarray, losses: np.ndarray) -> None:
         ranked = np.argsort(losses)[: len(losses) // 4]
@@ -100,29 +98,6 @@ def likely_directions(known: Relabellings, sampler: Sampler, frame: Frame) -> li
     within = (used.sum(axis=2).max(axis=1) == 1) & ~(used & ~(linked @ linked)).any(axis=(1, 2))
     spaces = [directions[within], known.commuting(frame)]
     return [space for space in spaces if 1 < len(space) <= MOST_DIRECTIONS]
-
-
-def half_turns(field: object) -> np.ndarray:
-    """Shifts that each advance one argument of a sine or the like by π, as far as they can."""
-    if not isinstance(field, System):
-        return np.empty((0, 0))
-    arguments = {f.args[0] for side in field.sides for f in side.atoms(*PERIODIC)}
-    gradients = [
-        slopes(argument, field.symbols)
-        for argument in sorted(arguments, key=sympy.default_sort_key)
-    ]
-    rows = [
-        [float(gradient.get(x, 0)) for x in field.symbols]
-        for gradient in gradients
-        if gradient and not any(slope.free_symbols for slope in gradient.values())
-    ]
-    chosen: list[list[float]] = []
-    for row in sorted(rows, key=np.linalg.norm):  # the slowest, whose period is the longest
-        if np.linalg.matrix_rank(
-            np.array([*chosen, row]) / np.linalg.norm([*chosen, row], axis=1)[:, None]
-        ) > len(chosen):
-            chosen.append(row)
-    return np.pi * np.linalg.pinv(chosen).T if chosen else np.empty((0, 0))
 
 
 def _project(maps: np.ndarray, directions: np.ndarray) -> np.ndarray:

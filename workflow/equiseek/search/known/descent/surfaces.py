@@ -12,6 +12,7 @@ from equiseek.dynamics.program import Program
 from equiseek.dynamics.system import System, slopes
 
 MOST_SURFACES, STARTS, STEPS = 60, 8, 60
+BESIDE_A_JUMP = (1e-5, -1e-5, 1e-7, -1e-7)
 SMOOTH = (sympy.sin, sympy.cos, sympy.log)  # these have no feature where their argument is zero
 
 
@@ -49,6 +50,8 @@ def find_landmarks(field: object, frame: Frame, rng: np.random.Generator) -> Lan
                 ).any(axis=1)
                 on_jumps.append(points[jumping])
                 normals.append(gradients[jumping])
+                # A map that moves a jump a little fails only on the states that it carries across.
+                states += [(points + size * steps)[jumping][:3] for size in BESIDE_A_JUMP]
     return Landmarks(*map(np.concatenate, (states, on_jumps, normals)))
 
 

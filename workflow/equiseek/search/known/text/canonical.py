@@ -5,6 +5,7 @@ further such polynomials. Equal atoms are stored once, and the first n are the v
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -39,18 +40,24 @@ class Atom:
 
     @property
     def name(self) -> str:
-        return self.label.__name__ if self.kind == "function" else f"{self.kind} {self.label}"
+        if self.kind == "function":
+            return str(self.label.__name__)
+        # A parameter can be called E or pi, and is not that number.
+        return f"{self.kind} {sympy.srepr(self.label) if self.kind == 'constant' else self.label}"
 
 
 class Canonical:
-    def __init__(self, system: System) -> None:
+    """`others` are further sides in the same variables, written in the same atoms."""
+
+    def __init__(self, system: System, others: Sequence[Any] = ()) -> None:
         self.n, self._work = len(system.symbols), 0
         self.atoms = [Atom("variable", k) for k in range(self.n)]
         self._places: dict[Atom, int] = {}
         self._known: dict[Any, Polynomial] = {
             symbol: {((k, 1),): ONE} for k, symbol in enumerate(system.symbols)
         }
-        self.sides = [self._polynomial(side) for side in system.sides]
+        self.system, self.sides = system, [self._polynomial(side) for side in system.sides]
+        self.others = [self._polynomial(side) for side in others]
 
     @property
     def is_polynomial(self) -> bool:

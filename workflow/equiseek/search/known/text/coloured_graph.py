@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.search.known.text.twins import Graph, symmetries_of
 from equiseek.storage import long_integers
 
 
@@ -54,17 +55,13 @@ class ColouredGraph:
     def link(self, start: int, end: int) -> None:
         self._links.append((start, end))
 
+    @long_integers()
     def automorphisms(self) -> tuple[np.ndarray, int]:
         """Generators, as permutations of the axes, and the exact order."""
-        graph = self._graph(self._links)
-        generators = [g[: 2 * self.n] for g in graph.automorphism_group(color=self._colours)]
-        return np.array(generators, np.int32).reshape(
-            -1, 2 * self.n
-        ), self.order() if generators else 1
-
-    @long_integers()
-    def order(self) -> int:
-        return int(self._graph(self._links).count_automorphisms(color=self._colours))
+        graph = Graph(np.array(self._colours), np.array(self._links), _graph_type())
+        generators, order = symmetries_of(graph)
+        on_axes = np.array([each[: 2 * self.n] for each in generators], np.int32)
+        return on_axes.reshape(-1, 2 * self.n), order
 
     def isomorphism(
         self, links: list[tuple[int, int]], others: list[tuple[int, int]]
@@ -83,9 +80,9 @@ class ColouredGraph:
 
 
 def classes_of(values: np.ndarray, tolerance: float | np.ndarray) -> np.ndarray:
-    """Numbers for colours: values within the tolerance of the next share one."""
+    """Numbers for colours, from 0: values within the tolerance of the next share one."""
     order = np.argsort(values)
     steps = (
         np.diff(values[order], prepend=-np.inf) > np.broadcast_to(tolerance, values.shape)[order]
     )
-    return np.asarray(steps.cumsum()[np.argsort(order)])
+    return np.asarray(steps.cumsum()[np.argsort(order)] - 1)

@@ -4,15 +4,17 @@ Each part of an equation is a vertex, and so is its negative. A symmetry of the 
 equations into themselves term by term, which is a proof.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
 from math import prod
+from typing import Any
 
 import numpy as np
 
+from equiseek.dynamics.system import System
 from equiseek.groups.permutations import fewer_generators
 from equiseek.search.known.text.canonical import EVEN, Canonical, Monomial, Polynomial
 from equiseek.search.known.text.coloured_graph import ColouredGraph, axis, classes_of
@@ -47,10 +49,11 @@ def _likens_terms(form: Canonical, sizes: dict[tuple[Place, Monomial], int]) -> 
     return has_irrationals or len(pairs) > len(set(sizes.values()))
 
 
-def reversing_move(form: Canonical) -> np.ndarray | None:
-    """A permutation of the axes that turns every side into its negative, if there is one."""
+def move_between(system: System, others: Sequence[Any]) -> np.ndarray | None:
+    """A move W with others(Wx) = W y(x), as a permutation of the axes, if there is one."""
+    form = Canonical(system, others)
     drawing = _Drawing(form)
-    return drawing.graph.isomorphism(drawing.equations(1), drawing.equations(-1))
+    return drawing.graph.isomorphism(drawing.equations(form.others), drawing.equations(form.sides))
 
 
 class _Drawing:
@@ -64,14 +67,15 @@ class _Drawing:
         self._monomial: Callable[[Monomial, int], int] = cache(self._draw_monomial)
 
     def whole(self) -> ColouredGraph:
-        for start, end in self.equations(1):
+        for start, end in self.equations(self._form.sides):
             self.graph.link(start, end)
         return self.graph
 
-    def equations(self, direction: int) -> list[tuple[int, int]]:
+    def equations(self, sides: list[Polynomial]) -> list[tuple[int, int]]:
+        """The links from each axis to its rate."""
         return [
-            (axis(k, sign), self._sum(("side", k), side.items(), sign * direction))
-            for k, side in enumerate(self._form.sides)
+            (axis(k, sign), self._sum(("side", k), side.items(), sign))
+            for k, side in enumerate(sides)
             for sign in (1, -1)
         ]
 

@@ -1,6 +1,6 @@
 """What the structure of a known field says, before any numerical search."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import sympy
@@ -13,6 +13,8 @@ from equiseek.search.known.text.exact.centre import fixed_centre
 from equiseek.search.known.text.exact.completeness import upper_bound
 from equiseek.search.known.text.exact.counting import Count
 from equiseek.search.known.text.graph import relabellings_of
+from equiseek.search.known.text.hidden import Hidden, hidden_relabellings
+from equiseek.search.known.text.periods import translations_of
 from equiseek.search.known.text.probing import probed_relabellings
 from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.search.known.text.scales import Balance
@@ -27,6 +29,14 @@ class Structure:
     affine: bool
     form: Canonical | None = None  # about that centre
     count: Count | None = None
+    translations: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    hidden: Hidden | None = None
+
+    def axes_in(self, frame: Frame, plain: Frame) -> np.ndarray:
+        """Vectors that the symmetries should take to few places, as the columns of a map."""
+        if self.hidden and self.hidden.order > self.relabellings.order:
+            return frame.axes_of(self.hidden.axes, self.hidden.axes.centre)
+        return frame.axes_of(plain, self.relabellings.centre)
 
     @property
     def is_complete(self) -> bool:
@@ -40,7 +50,7 @@ def read_structure(sampler: Sampler, affine: bool) -> Structure:
         return Structure(
             probed_relabellings(system, n, float(frame.axes.diagonal().min())), frame, affine
         )
-    form, centre = Canonical(system), np.zeros(n)
+    form, centre, unshifted = Canonical(system), np.zeros(n), system
     if affine and (point := fixed_centre(form)) is not None:
         affine, centre = False, np.array(point, float)
         if centre.any():
@@ -57,7 +67,12 @@ def read_structure(sampler: Sampler, affine: bool) -> Structure:
         typical = Canonical(system.specialised()) if system.free else form
         count = upper_bound(typical, affine, scales, relabellings.order)
         count = replace(count, exact=False) if count and system.free else count
-    return Structure(relabellings, frame, affine, form, count)
+    structure = Structure(relabellings, frame, affine, form, count)
+    if structure.is_complete:
+        return structure
+    hidden = hidden_relabellings(unshifted.specialised(), frame, affine)
+    periods = translations_of(form) if affine else structure.translations
+    return replace(structure, translations=periods, hidden=hidden)
 
 
 def _with_start(scales: np.ndarray, system: System) -> np.ndarray:

@@ -1,35 +1,26 @@
 """Maps in a search's coordinates, written as elements in the user's."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling
 from equiseek.groups.closure import expm
 from equiseek.groups.exact import recognise
 from equiseek.search.known.descent.examiner import Examiner
-from equiseek.search.known.verdict.proof import prove
 
 WORKING_RADII = np.array([0.3, 1.0])
 MOST_MEASURED = 300  # elements; the others of a closed group are their products
 
 
-def as_elements(maps: np.ndarray, examiner: Examiner, proved: bool = False) -> list[Element]:
+def as_elements(maps: np.ndarray, examiner: Examiner) -> list[Element]:
     if not len(maps):
         return []
     residuals = examiner.errors(maps[:MOST_MEASURED], WORKING_RADII, 2)
     residuals = np.r_[residuals, np.full(len(maps) - len(residuals), residuals.max())]
     rows, texts = recognise(examiner.frame.export(maps)[:, :-1], examiner.entry_sizes)
     return [
-        Element(row[:, :-1], row[:, -1], float(residual), proved, text)
+        Element(row[:, :-1], row[:, -1], float(residual), False, text)
         for row, text, residual in zip(rows, texts, residuals, strict=True)
     ]
-
-
-def with_proofs(elements: list[Element], examiner: Examiner) -> list[Element]:
-    texts = [element.exact for element in elements]
-    proved = prove(examiner.sampler.field, texts, reversal=examiner.reversal)
-    return [replace(element, proved=proved) for element in elements]
 
 
 def with_text(element: Relabelling) -> Element:

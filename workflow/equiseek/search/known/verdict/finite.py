@@ -15,18 +15,18 @@ from equiseek.search.known.descent.examiner import Examiner
 from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.search.known.verdict.elements import (
     as_elements,
-    with_proofs,
     with_text,
 )
 
 LARGEST_STORED_TABLE = 48
 
 
-def of_relabellings(found: Findings, group: Relabellings) -> Findings:
+def of_relabellings(found: Findings, group: Relabellings, listed: bool = True) -> Findings:
+    """Unless `listed`, a small group too is given by its generators alone."""
     n = len(found.variables)
     moves = np.r_[np.arange(2 * n)[None], group.moves]
     generators, table = list(range(1, len(moves))), None
-    if n <= LARGEST_LISTED and group.order <= MAX_ORDER:
+    if listed and n <= LARGEST_LISTED and group.order <= MAX_ORDER:
         moves = group.permutations.elements()
         places = [int((moves == move).all(axis=1).argmax()) for move in group.moves]
         elements = [with_text(group.element(move)) for move in moves]
@@ -48,8 +48,6 @@ def of_matrices(found: Findings, group: MatrixGroup, examiner: Examiner) -> Find
         ]
         table = group.permutations.table() if group.order <= LARGEST_TABLE else None
     elements, generators, table = _tidied(as_elements(maps, examiner), generators, table)
-    proved = with_proofs([elements[k] for k in generators or [0]], examiner)[0].proved
-    elements = [replace(element, proved=proved) for element in elements]
     return _with_group(found, group.permutations, elements, generators, table)
 
 

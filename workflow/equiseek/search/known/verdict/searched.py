@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from equiseek.answers.element import Element
-from equiseek.answers.findings import Coverage, Family, Findings
+from equiseek.answers.findings import Coverage, Family, Findings, Starts
 from equiseek.answers.notation import as_map
 from equiseek.groups.connected import Components
 from equiseek.groups.lattice import Crystal
@@ -21,13 +21,12 @@ NEAR_MISS, MOST_NEAR_MISSES = 1e-4, 3
 def findings_of(
     blank: Findings, structure: Structure, descent: Descent, examiner: Examiner
 ) -> Findings:
-    diagnostics = {"rounds": descent.rounds, "confirming_starts": descent.hits}
+    diagnostics = {"rounds": descent.rounds, "confirming_starts": descent.confirmations}
     blank = replace(blank, details=replace(blank.details, diagnostics=diagnostics))
     group, known = descent.group, structure.relabellings
+    blank = replace(blank, coverage=_coverage(structure, descent, examiner))
     if isinstance(group, Components):
-        blank = replace(blank, coverage=Coverage(confirming_starts=descent.hits))
-        return continuous.of_components(blank, group, descent.endless, examiner)
-    blank = replace(blank, coverage=_coverage(descent, examiner))
+        return continuous.of_components(blank, descent, known, examiner)
     if isinstance(group, Crystal):
         found = periodic.of_crystal(blank, group, examiner)
     elif group.order == known.order and (known.proved or not structure.form):
@@ -39,15 +38,24 @@ def findings_of(
     return _with_near_misses(found, descent, examiner)
 
 
-def _coverage(descent: Descent, examiner: Examiner) -> Coverage:
-    families: tuple[Family, ...] = ()
-    if examiner.n > LARGEST_THOROUGH:
-        families = Family.RELABELLINGS, Family.MOTIONS, Family.COMMUTING
+def families_of(structure: Structure, motions: Family) -> tuple[Family, ...]:
+    """Those that are covered whatever descent does."""
+    families = [Family.RELABELLINGS, motions]
+    if structure.hidden:
+        families.append(Family.HIDDEN)
+    if len(structure.translations):
+        families.append(Family.TRANSLATIONS)
+    return tuple(families)
+
+
+def _coverage(structure: Structure, descent: Descent, examiner: Examiner) -> Coverage:
+    starts = Starts(descent.starts, descent.hits, descent.confirmations)
+    is_thorough = examiner.n <= LARGEST_THOROUGH and descent.endless is None
     return Coverage(
         bound=descent.bound,
-        only_identity=not descent.complete and not len(examiner.directions),
-        confirming_starts=descent.hits,
-        families=families,
+        only_identity=not len(examiner.directions),
+        descent=starts if is_thorough else None,
+        families=families_of(structure, Family.MOTIONS),
     )
 
 

@@ -1,6 +1,5 @@
 """An exact upper bound on the order of the group. A group that reaches it is complete."""
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,11 +7,11 @@ import numpy as np
 
 from equiseek.search.known.text.canonical import Canonical, degree_of
 from equiseek.search.known.text.exact.counting import Count, Counter
-from equiseek.search.known.text.exact.groebner import Deadline, GaveUp
+from equiseek.search.known.text.exact.groebner import Budget, GaveUp
 from equiseek.search.known.text.exact.separable import DEGREES, separable_bound
 from equiseek.search.known.text.exact.taylor import NotAnalytic, taylor
 
-SECONDS = 2.0
+BUDGET = 4e8  # about two seconds
 MOST_VARIABLES, MOST_WITH_OFFSETS = 16, 4
 HIGHEST_DEGREE = 9
 
@@ -20,7 +19,7 @@ HIGHEST_DEGREE = 9
 def upper_bound(
     form: Canonical, affine: bool, scales: np.ndarray, known_order: int
 ) -> Count | None:
-    """The best bound reached in time. `known_order` only says when to stop looking for better."""
+    """The best bound within the budget. `known_order` only says when to stop looking."""
     counts: list[Count] = []
     with suppress(NotAnalytic, GaveUp):
         if not affine and (bound := separable_bound(taylor(form, max(DEGREES)), known_order)):
@@ -40,7 +39,7 @@ def _count(
     highest = max(map(degree_of, monomials), default=0) if whole else 5
     if highest > HIGHEST_DEGREE or (affine and not whole):
         return
-    counter = Counter(form.n, affine, scales, Deadline(time.monotonic() + SECONDS))
+    counter = Counter(form.n, affine, scales, Budget(BUDGET))
     if affine:  # an offset mixes the degrees
         counter.require_invariants(form.sides, 3 * highest)
         counter.require(form.sides, None)

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from equiseek.dynamics.fields import as_maps
 from equiseek.search.known.text.canonical import Polynomial, degree_of, gradient
-from equiseek.search.known.text.exact.groebner import Deadline, Exponents, GaveUp, Solutions
+from equiseek.search.known.text.exact.groebner import Budget, Exponents, GaveUp, Solutions
 from equiseek.search.known.text.exact.linear import rational, reduced, solutions
 from equiseek.search.known.text.exact.taylor import traces
 
@@ -36,8 +36,8 @@ class Counter:
     `sides` are in variables divided by `scales`, which only keeps the numbers small.
     """
 
-    def __init__(self, n: int, affine: bool, scales: np.ndarray, deadline: Deadline) -> None:
-        self._n, self._affine, self._deadline = n, affine, deadline
+    def __init__(self, n: int, affine: bool, scales: np.ndarray, budget: Budget) -> None:
+        self._n, self._affine, self._budget = n, affine, budget
         self._scales = [Fraction(2) ** int(power) for power in np.round(np.log2(scales))]
         self._width = n + affine
         self._unknowns = n * self._width
@@ -89,7 +89,7 @@ class Counter:
             branches = [
                 [*equations, {tuple(k[j] for j in free): v for k, v in e.items()}] for e in extras
             ]
-        found = [Solutions(branch, len(free), self._deadline) for branch in branches]
+        found = [Solutions(branch, len(free), self._budget) for branch in branches]
         if (total := sum(map(len, found))) == known_order:
             return Count(total)
         try:
@@ -117,7 +117,6 @@ class Counter:
         return self._ring.from_dict(terms)
 
     def _mapped(self, polynomial: Any) -> Any:
-        self._deadline.check()
         images = [
             sum(w * x for w, x in zip(row, [*self._x, 1], strict=False)) for row in self._rows
         ]
@@ -127,6 +126,7 @@ class Counter:
             len(self._free()) > MOST_UNKNOWNS or len(polynomial) * longest**degree > MOST_PRODUCTS
         ):
             raise GaveUp
+        self._budget.spend(len(polynomial) * longest**degree)
         return polynomial.compose(*self._ring.gens()[: self._unknowns], *images)
 
     def _add(self, identity: Any) -> None:
@@ -134,10 +134,15 @@ class Counter:
         grouped: dict[Exponents, Equation] = defaultdict(dict)
         if len(identity) > LONGEST_IDENTITY:
             raise GaveUp
+        self._budget.spend(self._cost_of([identity]))
         for exponents, value in identity.to_dict().items():
             of_unknowns, of_x = exponents[: self._unknowns], exponents[self._unknowns :]
             grouped[of_x][of_unknowns + (0,) * self._n] = value
         self._equations += [self._ring.from_dict(terms) for terms in grouped.values()]
+
+    def _cost_of(self, polynomials: list[Any]) -> float:
+        """Of taking them apart in Python, where each term is a tuple of all the exponents."""
+        return 25 * (self._unknowns + 40) * sum(map(len, polynomials))
 
     def _free(self) -> list[int]:
         """The unknowns that the map still depends on."""
@@ -147,7 +152,7 @@ class Counter:
     def _eliminate(self) -> None:
         """Solve the linear equations, and those that a combination of the others makes linear."""
         while True:
-            self._deadline.check()
+            self._budget.spend(self._cost_of(self._equations))
             if not any(equation.total_degree() == 1 for equation in self._equations):
                 self._equations = self._combined()
             linear = [e.to_dict() for e in self._equations if e.total_degree() == 1]
@@ -186,7 +191,7 @@ class Counter:
                 for row in rest
             ]
             previous = pivot
-            self._deadline.check()
+            self._budget.spend(len(pivot) * sum(len(entry) for row in rows for entry in row))
         return rows[0][0]
 
     def _maps(self, free: list[int], values: np.ndarray) -> np.ndarray:

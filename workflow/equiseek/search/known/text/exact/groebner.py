@@ -1,10 +1,9 @@
-"""Count and find the solutions of polynomial equations over the rationals, within a time limit.
+"""Count and find the solutions of polynomial equations over the rationals, within a budget.
 
 SymPy has Gröbner bases too, but is many times slower than flint and cannot be stopped.
 """
 
 import heapq
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
@@ -16,19 +15,23 @@ from flint import fmpq, fmpq_mat, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 MOST_SOLUTIONS, MOST_FOUND = 20_000, 300
 LONGEST, MOST_BITS = 3000, 30_000  # of one polynomial
+STEP = 5000  # the work of one pass through a Python loop that calls NumPy
 Exponents = tuple[int, ...]
 
 
 class GaveUp(Exception):
-    """Out of time, or the solutions are too many."""
+    """The budget is spent, or the solutions are too many."""
 
 
-@dataclass(frozen=True)
-class Deadline:
-    at: float
+@dataclass
+class Budget:
+    """Counts work, roughly in operations on machine words, so that no answer depends on a clock."""
 
-    def check(self) -> None:
-        if time.monotonic() > self.at:
+    left: float
+
+    def spend(self, work: float) -> None:
+        self.left -= work
+        if self.left < 0:
             raise GaveUp
 
 
@@ -36,11 +39,11 @@ class Solutions:
     """Of equations given as dicts from exponents to rationals."""
 
     def __init__(
-        self, equations: list[dict[Exponents, Any]], unknowns: int, deadline: Deadline
+        self, equations: list[dict[Exponents, Any]], unknowns: int, budget: Budget
     ) -> None:
         # The last variable is in no equation. It marks the factor by which a remainder was scaled.
         self._ring = fmpz_mpoly_ctx.get(("u", unknowns + 1), "degrevlex")
-        self._unknowns, self._deadline = unknowns, deadline
+        self._unknowns, self._budget = unknowns, budget
         self._basis = self._buchberger(
             [self._whole(equation) for equation in equations if equation]
         )
@@ -92,8 +95,9 @@ class Solutions:
         pending: list[Any] = [(int(e.total_degree()), next(ticket), e, None) for e in equations]
         heapq.heapify(pending)
         active, reducers = list[int](), fmpz_mpoly_vec([], self._ring)
+        weight = 0.0
         while pending:
-            self._deadline.check()
+            self._budget.spend(STEP + 30 * len(leads))
             _, _, polynomial, pair = heapq.heappop(pending)
             if pair:
                 done.add(pair)
@@ -103,6 +107,7 @@ class Solutions:
                 if any(all((min(k, m), max(k, m)) in done for m in pair) for k in through.tolist()):
                     continue
                 polynomial = basis[pair[0]].spoly(basis[pair[1]])
+            self._budget.spend(_cost_of_reducing(polynomial, weight))
             if (polynomial := polynomial.reduction_primitive_part(reducers)).is_zero():
                 continue
             if polynomial.is_constant():
@@ -124,6 +129,8 @@ class Solutions:
             leads.append(lead)
             active = [k for k in active if not (lead <= leads[k]).all()] + [new]
             reducers = fmpz_mpoly_vec([basis[k] for k in active], self._ring)
+            weight = _weight([basis[k] for k in active])
+            self._budget.spend(STEP * len(active) / 4)
         return [basis[k] for k in active]
 
     def _standard_monomials(self) -> Iterator[Exponents]:
@@ -143,16 +150,25 @@ class Solutions:
                 ]
                 pending += [each for each in higher if each not in seen]
                 seen.update(higher)
-                self._deadline.check()
+                self._budget.spend(STEP)
                 if len(seen) > MOST_SOLUTIONS * self._unknowns:
                     raise GaveUp
 
     def _remainder(self, polynomial: Any) -> list[Any]:
-        self._deadline.check()
+        self._budget.spend(STEP + _cost_of_reducing(polynomial, _weight(self._basis)))
         marker, reducers = self._ring.gens()[-1], fmpz_mpoly_vec(self._basis, self._ring)
         terms = (polynomial + marker).reduction_primitive_part(reducers).to_dict()
         factor = terms[(*[0] * self._unknowns, 1)]
         return [fmpq(terms.get((*powers, 0), 0), factor) for powers in self._monomials]
+
+
+def _weight(reducers: list[Any]) -> float:
+    """The size of the polynomials, in words."""
+    return sum(len(each) * (1 + each.leading_coefficient().bit_length() / 64) for each in reducers)
+
+
+def _cost_of_reducing(polynomial: Any, weight: float) -> float:
+    return (4 + len(polynomial)) * weight
 
 
 def _floats(rows: list[list[Any]]) -> np.ndarray:

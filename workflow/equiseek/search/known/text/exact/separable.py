@@ -121,4 +121,4 @@ def _count(responses: list[tuple[int, int, int, int, Fraction]], outputs: list[i
                 )
                 target = graph.vertex("to", [axis(places[effect], second)])
                 graph.vertex(colour, [axis(places[cause], first), target])
-    return graph.order()
+    return graph.automorphisms()[1]

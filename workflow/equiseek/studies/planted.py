@@ -1,0 +1,107 @@
+"""How `discover` fares on fields with a planted group. NumPy alone judges its maps."""
+
+from concurrent.futures import ProcessPoolExecutor
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sympy
+from scipy.linalg import expm
+
+from equiseek.answers.answer import details_of
+from equiseek.answers.element import Element, homogeneous
+from equiseek.answers.result import Result
+from equiseek.runtime.progress import Progress
+from equiseek.search.api import discover
+from equiseek.studies.planted_fields import KINDS, TIME, Planted, planted_field
+
+TOLERANCE = 1e-6
+
+
+class Score(StrEnum):
+    RIGHT = "Right"
+    SCOPED = "Missed, with its scope stated"
+    INCONCLUSIVE = "Inconclusive"
+    MISSED = "Missed without a warning"
+    FALSE_COMPLETE = "Falsely complete"
+    FALSE_MAP = "A false map"
+
+
+def run_planted(first_seed: int, count: int, processes: int = 1) -> pd.DataFrame:
+    """One row for each field."""
+    rows, progress = list[dict[str, Any]](), Progress("field", count)
+    with ProcessPoolExecutor(processes) as pool:
+        for row in pool.map(_row, range(first_seed, first_seed + count)):
+            rows.append(row)
+            progress.update(len(rows))
+    return pd.DataFrame(rows)
+
+
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    counts = pd.crosstab(runs["Kind"], runs["Score"])
+    counts = counts.reindex(index=KINDS, columns=[score.value for score in Score]).fillna(0)
+    counts.loc["all"] = counts.sum()
+    counts.insert(0, "Fields", counts.sum(axis=1))
+    return counts.astype(int).rename_axis(index="Kind", columns=None).reset_index()
+
+
+def _row(seed: int) -> dict[str, Any]:
+    planted = planted_field(seed)
+    result = discover(planted.equations, affine=planted.affine, seed=seed)
+    return {
+        "Seed": seed,
+        "Kind": planted.kind,
+        "Planted": planted.group,
+        "Variables": len(result.variables),
+        "Verdict": result.verdict,
+        "Found": result.name or result.components,
+        "Complete": result.complete,
+        "Score": score_of(result, planted).value,
+    }
+
+
+def score_of(result: Result, planted: Planted) -> Score:
+    """A random average can have more symmetry than was planted, which is right if it is true."""
+    if result.verdict == "inconclusive":
+        return Score.INCONCLUSIVE
+    if not _all_hold(result, planted):
+        return Score.FALSE_MAP
+    if all(_is_in(each, result) for each in planted.maps):
+        return Score.RIGHT
+    if result.complete:
+        return Score.FALSE_COMPLETE
+    return Score.SCOPED if details_of(result).scope else Score.MISSED
+
+
+def _all_hold(result: Result, planted: Planted) -> bool:
+    n, rng = len(result.variables), np.random.default_rng(0)
+    symbols = [*(sympy.Symbol(name, real=True) for name in planted.equations), TIME][:n]
+    rates = sympy.lambdify([symbols], [*planted.equations.values(), 1][:n], "math")
+    maps = [result.elements[k] for k in result.generators]
+    maps += [Element(np.eye(n), np.array(shift), 0) for shift in result.translations]
+    for motion in result.lie_basis:
+        step = expm(0.3 * homogeneous(motion, 0) / np.abs(homogeneous(motion, 0)).max())
+        maps.append(Element(step[:-1, :-1], step[:-1, -1], 0))
+    for state in rng.normal(size=(40, n)) * rng.choice([0.03, 0.3, 1], (40, 1)):
+        try:
+            here = np.array(rates(state.tolist()))
+            gaps = [np.array(rates(g(state).tolist())) - g.matrix @ here for g in maps]
+        except OverflowError:
+            continue
+        sizes = [np.abs(g.matrix).max() * (1 + np.abs(here).max()) for g in maps]
+        if any(np.abs(gap).max() > TOLERANCE * size for gap, size in zip(gaps, sizes, strict=True)):
+            return False
+    return True
+
+
+def _is_in(planted: np.ndarray, result: Result) -> bool:
+    if result.verdict == "finite" and len(result.elements) != result.order:
+        return Element(planted[:-1, :-1], planted[:-1, -1], 0) in result
+    shifts = np.reshape(result.translations, (-1, len(result.variables)))
+    for element in result.elements:
+        gap = planted - homogeneous(element)
+        gap[:-1, -1] -= np.round(gap[:-1, -1] @ np.linalg.pinv(shifts)) @ shifts
+        if np.abs(gap).max() < TOLERANCE * np.abs(planted).max():
+            return True
+    return False
