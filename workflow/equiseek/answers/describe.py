@@ -20,6 +20,7 @@ from equiseek.answers.notation import (
 
 LARGEST_PRINTED_TABLE = 12
 MOST_LISTED, MOST_REJECTED = 12, 2
+LONGEST_MAP, LONGEST_SECTION = 600, 1200  # characters, so that an answer fits a screen
 LONGEST_CLUSTER = 6  # variables that are written out
 NARROWEST, WIDEST, LONGEST_NAME = 40, 96, 40
 GENERATOR_TITLES = {
@@ -161,12 +162,15 @@ def _sections(result: Answer) -> dict[str, list[_Item]]:
     details = details_of(result)
 
     def listed(elements: Sequence[Element], write: Callable[..., str] = as_map) -> list[_Item]:
-        items = [
-            _Item(write(each, result.variables, details.spreads or ()), _support(each))
-            for each in elements[:MOST_LISTED]
-        ]
-        if len(elements) > MOST_LISTED:
-            items.append(_Item(f"and {len(elements) - MOST_LISTED} more, which --json lists"))
+        items, room = list[_Item](), LONGEST_SECTION
+        for each in elements[:MOST_LISTED]:
+            text = write(each, result.variables, details.spreads or ())
+            if len(text) <= min(room, LONGEST_MAP):
+                items.append(_Item(text, _support(each)))
+                room -= len(text)
+        if left := len(elements) - len(items):
+            count = f"and {left} more" if items else f"{left}, too long to print"
+            items.append(_Item(f"{count}, which --json lists"))
         return items
 
     near = "Nearly symmetries" if result.nearly else "Approximate or unconfirmed, and not claimed"

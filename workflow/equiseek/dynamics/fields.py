@@ -31,6 +31,8 @@ class Frame:
 
     @cached_property
     def inverse(self) -> np.ndarray:
+        if np.count_nonzero(self.axes) == np.count_nonzero(scales := self.axes.diagonal()):
+            return np.diag(1 / scales)
         return np.linalg.inv(self.axes)
 
     @property

@@ -9,6 +9,7 @@ from equiseek.groups.closure import TooLarge, expm, invert
 
 MOST_COMPONENTS, MOST_ALIKE = 256, 24
 MOST_STRETCH = 1e6
+BUDGET, STEP = 8e9, 6e5  # multiply-adds, and what one step costs besides: a few seconds in all
 LARGEST_WITNESS = 42  # its equations have the fourth power of this many entries
 STARTS, STEPS = 24, 40
 REACHED = 1e-7  # squared distance from the identity
@@ -20,6 +21,8 @@ class Components:
     def __init__(self, algebra: np.ndarray) -> None:
         self.algebra, self._identity = algebra, np.eye(algebra.shape[-1])
         self.generators, self.cosets = algebra[:0], self._identity[None]
+        self._inverses = self.cosets
+        self._work = [0.0]  # shared with each extension
         self._starts, self._witness = self._scattered(), self._commuting_matrix()
         self._marks, self._parents = self._witness[None], list[tuple[int, int]]()
 
@@ -27,6 +30,11 @@ class Components:
     def order(self) -> int:
         """The number of components."""
         return len(self.cosets)
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether placing maps in components has had its share of work."""
+        return self._work[0] > BUDGET
 
     def __contains__(self, candidate: np.ndarray) -> bool:
         return self.component_of(candidate) is not None
@@ -44,11 +52,14 @@ class Components:
             # The old components have met the old generators already.
             first = len(self.generators) if done < self.order else 0
             for number in range(first, len(group.generators)):
+                if self.is_exhausted:
+                    raise TooLarge
                 product = self.tamed(group.cosets[done] @ group.generators[number])
                 if product not in group:
                     if group.order == MOST_COMPONENTS or group._is_unbounded(product):
                         raise TooLarge
                     group.cosets = np.r_[group.cosets, product[None]]
+                    group._inverses = np.r_[group._inverses, invert(product)[None]]
                     group._parents = [*group._parents, (done, number)]
                     group._marks = np.r_[group._marks, self._mark(product)[None]]
             done += 1
@@ -86,6 +97,8 @@ class Components:
             going = np.flatnonzero((damping < 1e3) & (distances < 1e14))
             if distances.min() < REACHED**2 or not len(going):
                 break
+            size = len(self._identity)
+            self._work[0] += STEP + len(going) * (1e5 + count * size**2 * (4 * size + count))
             current, inverse = maps[going, None], invert(maps[going, None])
             slopes = np.concatenate([self.algebra @ current, -inverse @ self.algebra], axis=2)
             slopes = slopes.reshape(len(going), count, -1)
@@ -164,10 +177,12 @@ class Components:
 
     def _rivals(self, candidate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The components that two quick tests do not rule out, and the map's quotient by each."""
+        self._work[0] += STEP + 10 * self.order * len(candidate) ** 3
         gaps = np.abs(self._marks - (mark := self._mark(candidate))).max(axis=(1, 2))
         alike = np.flatnonzero(gaps < 0.01 * np.abs(mark).max())
-        quotients = candidate @ invert(self.cosets[alike])
+        quotients = candidate @ self._inverses[alike]
         # No motion can reverse the orientation of a subspace that all motions keep.
-        parts = self._projectors @ (quotients[:, None] - self._identity) + self._identity
-        possible = (np.linalg.det(parts) > 0).all(axis=1)
-        return alike[possible], quotients[possible]
+        for projector in self._projectors:
+            possible = np.linalg.det(projector @ (quotients - self._identity) + self._identity) > 0
+            alike, quotients = alike[possible], quotients[possible]
+        return alike, quotients

@@ -2,12 +2,18 @@
 
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from math import cos, gcd, isqrt, pi, sqrt
 
 import numpy as np
 
 PRECISION = 2e-12  # of an entry, relative to its natural size
 CHANCE = 1e-4  # that an arbitrary number passes for one form
+CHANCE_OF_A_MULTIPLE = CHANCE / 1000  # of one of the many constants
+# a + b sqrt(r): each radicand, common denominator and numerator of b
+_SURDS = np.transpose(
+    [*product((2, 3, 5), (1, 2, 3, 4, 6, 8, 12), [*range(-12, 0), *range(1, 13)])]
+)
 MOST_DISTINCT = 5000  # entries that are looked at
 Rows = list[list[str]]
 
@@ -35,22 +41,37 @@ def closed_form(value: float, tolerance: float) -> tuple[str, float] | None:
     short = float(f"{value:.3g}")  # a change of units, such as 1e12 or 2.5e-7
     if not 1e-3 < abs(value) < 1e3 and abs(short - value) <= min(tolerance, 1e-9 * abs(value)):
         return f"{short:.3g}", short
-    for name, constant in _constants():
-        if ratio := _rational(value / constant, tolerance / constant, CHANCE / 1000):
-            return _multiple(ratio, name), float(ratio) * constant
+    names, constants = _constants()
+    for k in np.flatnonzero(_may_be_rational(value / constants, tolerance / constants)):
+        constant = float(constants[k])
+        if ratio := _rational(value / constant, tolerance / constant, CHANCE_OF_A_MULTIPLE):
+            return _multiple(ratio, names[k]), float(ratio) * constant
     frequency = float(f"{pi / value:.6g}") if value else 0  # a half period, such as pi/0.6283
     if frequency and abs(pi / frequency - value) <= min(tolerance, 1e-11 * abs(value)):
         return _multiple(1 / Fraction(str(frequency)), "pi"), pi / frequency
-    for radicand in (2, 3, 5):
-        for denominator in (1, 2, 3, 4, 6, 8, 12):
-            for count in range(-12, 13):
-                part = Fraction(count, denominator)
-                rest = round((value - part * sqrt(radicand)) * denominator)
-                total = rest / denominator + part * sqrt(radicand)
-                if count and abs(total - value) <= min(tolerance, 1e-9):
-                    surd = _multiple(part, f"sqrt({radicand})")
-                    return f"({Fraction(rest, denominator)} + {surd})".replace("+ -", "- "), total
+    radicands, denominators, counts = _SURDS
+    surds = counts / denominators * np.sqrt(radicands)
+    rests = np.round((value - surds) * denominators)
+    totals = rests / denominators + surds
+    for k in np.flatnonzero(np.abs(totals - value) <= min(tolerance, 1e-9))[:1]:
+        rest, part = (Fraction(int(top), int(denominators[k])) for top in (rests[k], counts[k]))
+        text = f"({rest} + {_multiple(part, f'sqrt({radicands[k]})')})"
+        return text.replace("+ -", "- "), float(totals[k])
     return None
+
+
+@np.errstate(all="ignore")
+def _may_be_rational(values: np.ndarray, tolerances: np.ndarray) -> np.ndarray:
+    """A quick test of many values at once, by their continued fractions."""
+    largest = np.sqrt(CHANCE_OF_A_MULTIPLE / tolerances).clip(min=1)
+    rest, earlier, denominators = values, np.zeros(len(values)), np.ones(len(values))
+    found = np.zeros(len(values), bool)
+    while (pending := np.abs(denominators) <= largest).any():
+        errors = np.abs(np.round(values * denominators) / denominators - values)
+        found |= pending & (errors <= 2 * tolerances)
+        rest = 1 / (rest - np.round(rest))
+        earlier, denominators = denominators, np.round(rest) * denominators + earlier
+    return found
 
 
 def _rational(value: float, tolerance: float, chance: float) -> Fraction | None:
@@ -66,14 +87,15 @@ def _multiple(ratio: Fraction, name: str) -> str:
 
 
 @cache
-def _constants() -> list[tuple[str, float]]:
+def _constants() -> tuple[list[str], np.ndarray]:
     square_free = [d for d in range(2, 31) if all(d % k**2 for k in range(2, isqrt(d) + 1))]
     angles = [(k, m) for m in range(5, 49) for k in range(1, (m + 1) // 2) if gcd(k, m) == 1]
-    return [
+    found = [
         *((f"sqrt({d})", sqrt(d)) for d in square_free),
         ("pi", pi),
         *((f"cos({_multiple(Fraction(k, m), 'pi')})", cos(k * pi / m)) for k, m in angles),
     ]
+    return [name for name, _ in found], np.array([value for _, value in found])
 
 
 def echelon(basis: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ from equiseek.groups.closure import TooLarge
 from equiseek.groups.permutations import PermutationGroup
 
 MOST_VECTORS, MOST_STEPS = 200_000, 2500
+LARGEST_ADAPTED = 60  # variables; a larger group is made of relabellings, which suit the axes
 SAME = 1e-4  # in coordinates where the matrices are nearly orthogonal
 
 
@@ -18,7 +19,9 @@ class MatrixGroup:
         self, generators: np.ndarray, basis: np.ndarray | None = None, order: int | None = None
     ) -> None:
         size = generators.shape[-1]
-        self.generators, self._basis = generators, np.eye(size) if basis is None else basis
+        if basis is None:
+            basis = short_orbit_basis(generators) if size <= LARGEST_ADAPTED else np.eye(size)
+        self.generators, self._basis = generators, basis
         self._basis = self._basis / np.linalg.norm(self._basis, axis=0)
         self._form = np.random.default_rng(0).normal(size=size) / size**0.5
         self._store(frontier := self._basis.T)
@@ -78,3 +81,24 @@ class MatrixGroup:
     def _distinct(self, vectors: np.ndarray) -> np.ndarray:
         ordered = vectors[np.argsort(vectors @ self._form)]
         return ordered[np.abs(np.diff(ordered, axis=0, prepend=np.inf)).max(axis=1) >= SAME]
+
+
+def short_orbit_basis(generators: np.ndarray) -> np.ndarray:
+    """Columns that the group should take to few places, whatever the coordinates.
+
+    A reflection's root has only as many images as there are reflections, and a fixed vector one.
+    """
+    size = generators.shape[-1]
+    left, values, _ = np.linalg.svd(changes := generators - np.eye(size))
+    roots = [left[k, :, 0] for k in np.flatnonzero((values > SAME).sum(axis=1) == 1)]
+    _, heights, fixed = np.linalg.svd(
+        np.r_[changes.reshape(-1, size), np.zeros((size, size))], False
+    )
+    pending, chosen = [*roots, *fixed[heights < SAME]], np.empty((0, size))
+    for vectors in (pending, list(np.eye(size))):
+        for vector in vectors:
+            longer = np.r_[chosen, [vector / np.linalg.norm(vector)]]
+            if len(chosen) < size and np.linalg.svd(longer, compute_uv=False)[-1] > 1e-3:
+                chosen = longer
+                vectors += list(generators @ vector) if vectors is pending else []
+    return chosen.T

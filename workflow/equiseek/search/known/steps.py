@@ -7,7 +7,7 @@ import numpy as np
 from equiseek.answers.describe import headline
 from equiseek.answers.details import Details, Method
 from equiseek.answers.element import LARGEST_LISTED
-from equiseek.answers.findings import Coverage, Family, Findings
+from equiseek.answers.findings import Continuous, Coverage, Family, Findings
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.fields import Frame, Reversal
@@ -18,6 +18,7 @@ from equiseek.runtime.progress import Pulse
 from equiseek.search.known.descent.all_maps import descend
 from equiseek.search.known.descent.examiner import LARGEST_UNCONSTRAINED, Examiner
 from equiseek.search.known.descent.frames import balanced_frames, orthogonalised
+from equiseek.search.known.descent.reexpansion import reexpanded
 from equiseek.search.known.descent.rounds import MAX_ROUNDS, Group
 from equiseek.search.known.reversal import find_reversal
 from equiseek.search.known.sampler import Sampler
@@ -27,12 +28,13 @@ from equiseek.search.known.verdict.audit import audited
 from equiseek.search.known.verdict.consequences import with_consequences
 from equiseek.search.known.verdict.networks import Network
 
-MOST_ROUNDING = 1e-9
+SOME_ROUNDING, MOST_ROUNDING = 1e-13, 1e-9
 MOST_LISTED_COMPONENTS = 48
 CANCELLATION = (
     "The field loses too many digits to cancellation for maps to be tested. "
     "Write it in variables that do not mix very different scales."
 )
+LINEAR = "The field is linear, so every regular matrix that commutes with its own is a symmetry."
 TRY_AFFINE = (
     "The field has periodic terms. --affine also seeks translations, and maps about other centres."
 )
@@ -69,6 +71,8 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Out
         found = replace(found, reversing=reversal)
     if not affine and isinstance(model.field, System) and model.field.has_periodic_terms:
         found = replace(found, remarks=(*found.remarks, TRY_AFFINE))
+    if structure.form and structure.form.is_linear and isinstance(found.group, Continuous):
+        found = replace(found, remarks=(*found.remarks, LINEAR))
     found = audited(found, model, structure.relabellings, outcome.frame.centre)
     if isinstance(model.field, System) and model.field.free and not found.doubts:
         found = _with_special_values(found, model, model.field, affine, seed)
@@ -126,7 +130,7 @@ def _in_the_best_frame(blank: Findings, structure: Structure, sampler: Sampler) 
         and hidden.order > structure.relabellings.order
     ):
         frames = [hidden.frame] if sampler.is_finite_in(hidden.frame) else frames
-    examiner, *others = (Examiner(sampler, frame, structure.affine) for frame in frames)
+    examiner, *others = (_examiner(sampler, frame, structure.affine) for frame in frames)
     outcomes = [_in_frame(blank, structure, examiner, plain, MAX_ROUNDS)]
     for examiner in others:
         first = verdict_of(outcomes[0].findings)
@@ -138,6 +142,14 @@ def _in_the_best_frame(blank: Findings, structure: Structure, sampler: Sampler) 
     return max(outcomes, key=_how_much_was_found)
 
 
+def _examiner(sampler: Sampler, frame: Frame, affine: bool) -> Examiner:
+    examiner = Examiner(sampler, frame, affine)
+    if not isinstance(sampler.field, System) or examiner.rounding_level <= SOME_ROUNDING:
+        return examiner
+    field = reexpanded(sampler.field, frame)
+    return Examiner(replace(sampler, field=field), frame, affine) if field else examiner
+
+
 def _how_much_was_found(outcome: Outcome) -> tuple[int, int, bool]:
     """Whatever a frame finds is tested, so the one that finds the most is right."""
     result, order = verdict_of(outcome.findings), outcome.group.order if outcome.group else 0
@@ -147,7 +159,7 @@ def _how_much_was_found(outcome: Outcome) -> tuple[int, int, bool]:
 def _in_frame(
     blank: Findings, structure: Structure, examiner: Examiner, plain: Frame, patience: int
 ) -> Outcome:
-    if examiner.rounding_level() > MOST_ROUNDING:
+    if examiner.rounding_level > MOST_ROUNDING:
         doubts = () if structure.is_complete else (CANCELLATION,)
         return Outcome(replace(_from_the_text(blank, structure), doubts=doubts), examiner.frame)
     has_motions = not structure.count and len(examiner.algebra) > 0

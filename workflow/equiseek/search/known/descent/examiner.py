@@ -130,6 +130,7 @@ class Examiner:
             passed[passed] = self._errors_at(maps[passed], self.landmarks.states) < 100 * tolerance
         return passed
 
+    @cached_property
     def rounding_level(self) -> float:
         """The field's rounding error in this frame, relative to its values."""
         points = self.sampler.draw(self.frame, 32)

@@ -18,7 +18,7 @@ from equiseek.search.solver import Problem, all_directions
 RADII = (1, 0.3, 3, 0.1, 1, 10)
 HIT, GAIN = 1e-8, 0.03
 ENOUGH_HITS, FEWEST_HITS = 40, 12
-QUIET_ROUNDS, MAX_ROUNDS = 3, 48
+QUIET_ROUNDS, HOPELESS_ROUNDS, MAX_ROUNDS = 3, len(RADII), 48
 # Work is counted in multiply-adds of one iteration, so that the answer does not depend on a clock.
 ROUND_WORK, TOTAL_WORK, POLISHING_WORK = 5e8, 2.5e9, 3e8
 MOST_STARTS, FEWEST_STARTS = 64, 8
@@ -104,9 +104,11 @@ def run_rounds(
     if number < FEWEST_STARTS:
         return
     total = TOTAL_WORK / (2 if isinstance(descent.group, Components) else 1)
-    quiet = 0
+    quiet, is_thorough = 0, examiner.n <= LARGEST_THOROUGH
     for turn in range(min(most, max(QUIET_ROUNDS + 1, int(total / number / work)))):
         if descent.endless is not None or (descent.complete and most > 1):
+            break
+        if isinstance(descent.group, Components) and descent.group.is_exhausted:
             break
         descent.pulse.tell(
             "Searching: round %d, with %d maps so far.", descent.rounds + 1, descent.group.order
@@ -138,10 +140,12 @@ def run_rounds(
         # A bound that is not yet met may be loose, but is a reason to look for longer.
         wanted = ENOUGH_HITS if turn * number * work < TOTAL_WORK / 4 else FEWEST_HITS
         is_confirmed = descent.is_trivial or descent.confirmations >= wanted / 3
-        is_quiet = quiet >= QUIET_ROUNDS * (2 if descent.bound else 1)
+        is_quiet = quiet >= QUIET_ROUNDS * (2 if descent.bound and is_thorough else 1)
         if is_quiet and descent.hits >= wanted and is_confirmed:
             break
-        if examiner.n > LARGEST_THOROUGH and descent.hits < quiet - 4:  # it would not get enough
+        # Where the starts can vouch for nothing, they go on only while they find something.
+        is_hopeless = quiet >= HOPELESS_ROUNDS and descent.hits < quiet / 2
+        if is_hopeless or (is_quiet and not is_thorough):
             break
         starts.remember(maps[: len(blind)], losses[: len(blind)])
 

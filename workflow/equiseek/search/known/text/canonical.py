@@ -64,6 +64,11 @@ class Canonical:
         """With rational coefficients."""
         return len(self.atoms) == self.n
 
+    @property
+    def is_linear(self) -> bool:
+        terms = [monomial for side in self.sides for monomial in side]
+        return self.is_polynomial and all(len(term) == 1 and term[0][1] == 1 for term in terms)
+
     def _polynomial(self, node: Any) -> Polynomial:
         if node not in self._known:
             self._known[node] = self._convert(node)

@@ -11,7 +11,7 @@ from equiseek.search.known.text.exact.groebner import Budget, GaveUp
 from equiseek.search.known.text.exact.separable import DEGREES, separable_bound
 from equiseek.search.known.text.exact.taylor import NotAnalytic, taylor
 
-BUDGET = 4e8  # about two seconds
+BUDGET = 3e8  # a second or two
 MOST_VARIABLES, MOST_WITH_OFFSETS = 16, 4
 HIGHEST_DEGREE = 9
 

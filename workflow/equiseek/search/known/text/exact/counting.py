@@ -173,6 +173,8 @@ class Counter:
         monomials = sorted({k for e in equations for k in e}, key=lambda k: (-sum(k), k[::-1]))
         if len(equations) * len(monomials) > LARGEST_ELIMINATION:
             return self._equations
+        bits = max((int(v.height_bits()) for e in equations for v in e.values()), default=0)
+        self._budget.spend(6 * len(equations) ** 2 * len(monomials) * (1 + bits / 4) ** 1.5)
         places = {monomial: index for index, monomial in enumerate(monomials)}
         rows = reduced([{places[k]: v for k, v in e.items()} for e in equations], len(monomials))
         return [

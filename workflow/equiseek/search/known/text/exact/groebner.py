@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 MOST_SOLUTIONS, MOST_FOUND = 20_000, 300
 LONGEST, MOST_BITS = 3000, 30_000  # of one polynomial
-STEP = 5000  # the work of one pass through a Python loop that calls NumPy
+STEP = 10_000  # the work of one pass through a Python loop that calls NumPy
 Exponents = tuple[int, ...]
 
 
@@ -95,7 +95,7 @@ class Solutions:
         pending: list[Any] = [(int(e.total_degree()), next(ticket), e, None) for e in equations]
         heapq.heapify(pending)
         active, reducers = list[int](), fmpz_mpoly_vec([], self._ring)
-        weight = 0.0
+        size = _Size()
         while pending:
             self._budget.spend(STEP + 30 * len(leads))
             _, _, polynomial, pair = heapq.heappop(pending)
@@ -107,7 +107,7 @@ class Solutions:
                 if any(all((min(k, m), max(k, m)) in done for m in pair) for k in through.tolist()):
                     continue
                 polynomial = basis[pair[0]].spoly(basis[pair[1]])
-            self._budget.spend(_cost_of_reducing(polynomial, weight))
+            self._budget.spend(size.cost_of_reducing(polynomial))
             if (polynomial := polynomial.reduction_primitive_part(reducers)).is_zero():
                 continue
             if polynomial.is_constant():
@@ -129,7 +129,7 @@ class Solutions:
             leads.append(lead)
             active = [k for k in active if not (lead <= leads[k]).all()] + [new]
             reducers = fmpz_mpoly_vec([basis[k] for k in active], self._ring)
-            weight = _weight([basis[k] for k in active])
+            size = _Size.of([basis[k] for k in active])
             self._budget.spend(STEP * len(active) / 4)
         return [basis[k] for k in active]
 
@@ -155,20 +155,29 @@ class Solutions:
                     raise GaveUp
 
     def _remainder(self, polynomial: Any) -> list[Any]:
-        self._budget.spend(STEP + _cost_of_reducing(polynomial, _weight(self._basis)))
+        self._budget.spend(STEP + _Size.of(self._basis).cost_of_reducing(polynomial))
         marker, reducers = self._ring.gens()[-1], fmpz_mpoly_vec(self._basis, self._ring)
         terms = (polynomial + marker).reduction_primitive_part(reducers).to_dict()
         factor = terms[(*[0] * self._unknowns, 1)]
         return [fmpq(terms.get((*powers, 0), 0), factor) for powers in self._monomials]
 
 
-def _weight(reducers: list[Any]) -> float:
-    """The size of the polynomials, in words."""
-    return sum(len(each) * (1 + each.leading_coefficient().bit_length() / 64) for each in reducers)
+@dataclass(frozen=True)
+class _Size:
+    """Of a set of reducers."""
 
+    count: int = 0
+    terms: int = 0
+    words: float = 1.0  # in a typical coefficient
 
-def _cost_of_reducing(polynomial: Any, weight: float) -> float:
-    return (4 + len(polynomial)) * weight
+    @classmethod
+    def of(cls, reducers: list[Any]) -> "_Size":
+        bits = [each.leading_coefficient().bit_length() for each in reducers]
+        return cls(len(reducers), sum(map(len, reducers)), 1 + sum(bits) / (64 * len(bits) or 1))
+
+    def cost_of_reducing(self, polynomial: Any) -> float:
+        """Each step scales the whole remainder, so long coefficients count twice."""
+        return (4 + len(polynomial)) * self.terms * self.words + 2000 * self.count * self.words**2
 
 
 def _floats(rows: list[list[Any]]) -> np.ndarray:
