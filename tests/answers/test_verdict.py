@@ -7,9 +7,10 @@ import pytest
 
 from equiseek import Element
 from equiseek.answers.details import Details, Method
-from equiseek.answers.findings import Coverage, Family, Findings, Finite
+from equiseek.answers.findings import Coverage, Family, Findings, Finite, Starts
 from equiseek.answers.verdict import verdict_of
 
+RELABELLINGS = (Family.RELABELLINGS,)
 MIRROR = Findings(
     variables=["x"],
     elements=[Element(sign * np.eye(1), np.zeros(1), 0.0, proved=True) for sign in (1, -1)],
@@ -24,10 +25,9 @@ MIRROR = Findings(
     ("coverage", "verdict", "complete", "scoped"),
     [
         (Coverage(bound=2), "finite", True, False),
-        (Coverage(bound=4, confirming_starts=40), "finite", False, False),
-        (Coverage(confirming_starts=3), "inconclusive", False, False),
-        (Coverage(confirming_starts=3, families=(Family.RELABELLINGS,)), "finite", False, True),
-        (Coverage(), "inconclusive", False, False),
+        (Coverage(bound=4, descent=Starts(200, 80, 40)), "finite", False, False),
+        (Coverage(descent=Starts(200, 80, 0), families=RELABELLINGS), "finite", False, True),
+        (Coverage(families=RELABELLINGS), "finite", False, True),
     ],
 )
 def test_the_claim_follows_the_coverage(coverage, verdict, complete, scoped):

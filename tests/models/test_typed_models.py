@@ -272,6 +272,57 @@ def test_any_text_gives_a_system_or_a_refusal(start, pieces):
     assert model.field.value(states).shape == model.field.jacobian(states).shape[:2]
 
 
-def test_a_complex_equation_is_told_to_split_into_parts():
-    with pytest.raises(InputError, match="real and imaginary parts"):
-        discover("z' = (1 + 2i)*z - abs(z)^2*z")
+@pytest.mark.parametrize(
+    "side",
+    ["(1 + 2i)*z - |z|^2*z", "conj(z)^3/(z - i)", "exp(i*z) + sin(z)*re(z)", "sqrt(z)*im(z^-2)"],
+)
+def test_a_complex_variable_is_two_real_ones(side):
+    z, model = 0.7 - 0.4j, model_of(f"z' = {side}", complex="z")
+    expected = {
+        "(": (1 + 2j) * z - abs(z) ** 2 * z,
+        "c": z.conjugate() ** 3 / (z - 1j),
+        "e": np.exp(1j * z) + np.sin(z) * z.real,
+        "s": np.sqrt(z) * (z**-2).imag,
+    }[side[0]]
+    assert model.variables == ["z_re", "z_im"]
+    assert complex(*model.field.value(np.array([z.real, z.imag]))) == pytest.approx(expected)
+
+
+def test_i_is_a_number_or_an_index_as_the_first_line_says():
+    ring = "A[i]' = (1 + 2i)*A[i+1]"
+    assert "i was read as the cell's number" in model_of(ring, indices={"i": 3}).summary
+    model = model_of(ring, indices={"i": 3}, complex="A")
+    assert "cell's number" not in model.summary
+    assert model.field.value(np.array([0, 0, 1, 0, 0, 0.0])).tolist() == [1, 2, 0, 0, 0, 0]
+    assert "cell's number" not in model_of("A[i]' = A[i+1]", indices={"i": 3}).summary
+
+
+@pytest.mark.parametrize(
+    ("equations", "options", "remedy"),
+    [
+        ("z' = i*z", {}, "--complex"),
+        ("z' = i*z; n' = z", {"complex": "z"}, "'n' is complex"),
+        ("z' = i*z", {"complex": "w"}, "no variable"),
+        ("z' = sign(z)", {"complex": "z"}, "re\\(z\\)"),
+        ("x[i]' = sum(1/(x[i] - x[j]))", {"indices": {"i": 3}}, "j != i"),
+        ("u[i,j]' = 1; u[0,j]' = 0; u[i,0]' = 2", {"indices": {"i": 2, "j": 2}}, "two equations"),
+    ],
+)
+def test_complex_and_cell_faults_name_their_remedy(equations, options, remedy):
+    with pytest.raises(InputError, match=remedy):
+        model_of(equations, **options)
+
+
+@pytest.mark.parametrize(
+    "total",
+    ["sum(#, j != i)", "sum(# for j != i)", "sum(# if j != i else 0)", "2*mean(# if j != i)"],
+)
+def test_a_sum_that_leaves_out_the_cell_itself(total):
+    model = model_of("x[i]' = " + total.replace("#", "1/(x[i] - x[j])"), indices={"i": 3})
+    assert model.field.value(np.array([0, 1, 2.0])).tolist() == [-1.5, 0, 1.5]
+
+
+def test_rows_of_boundary_cells():
+    lines = "u[i,j]' = k[i,j]; u[0,j]' = 0; u[i,0]' = 0; u[0,2]' = 7; k[i,j] = 1; k[2,j] = 3 + j"
+    rates = model_of(lines, indices={"i": 3, "j": 3}).field.value(np.zeros(9))
+    assert rates.reshape(3, 3).tolist() == [[0, 0, 7], [0, 1, 1], [0, 4, 5]]

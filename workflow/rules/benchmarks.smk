@@ -58,6 +58,26 @@ rule benchmark_calibration:
         "../scripts/benchmark_calibration.py"
 
 
+rule benchmark_planted:
+    """How often the group that was planted in a random field comes back."""
+    input:
+        code=code_of("benchmark_planted"),
+    output:
+        **table_outputs("results/benchmarks", "planted"),
+        runs="results/benchmarks/planted_runs.csv",
+    log:
+        "results/logs/benchmark_planted.log",
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.planted.model_dump(),
+    script:
+        "../scripts/benchmark_planted.py"
+
+
 rule benchmark_rows:
     """The whole command's time and memory against the length of a recording."""
     input:
@@ -122,5 +142,5 @@ rule benchmark:
     input:
         expand(
             "results/benchmarks/{name}.csv",
-            name=["speed", "equations", "recordings", "calibration", "rows", "networks"],
+            name=["speed", "equations", "planted", "recordings", "calibration", "rows", "networks"],
         ),

@@ -8,6 +8,7 @@ PARTS = {
     "robustness": study_files(drawn=["robustness/robustness"]),
     "linearisation": study_files("robustness/linearisation"),
     "speed": study_files("benchmarks/speed"),
+    "planted": ["results/benchmarks/planted_runs.csv", *study_files("benchmarks/planted")],
     "discover": [
         "results/benchmarks/calibration_runs.csv",
         *study_files(

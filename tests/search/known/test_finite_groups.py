@@ -10,9 +10,7 @@ from hypothesis import strategies as st
 
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
 from equiseek import InputError, Result, discover
-from equiseek.dynamics.system import build_system
 from equiseek.groups.closure import close
-from equiseek.search.known.verdict.proof import prove
 from equiseek.studies.discovery import advected_ring, cubic_crystal
 
 
@@ -147,10 +145,6 @@ def test_cosines_are_recognised_and_proved():
     assert result.name == "D7"
     assert "cos(" in json.dumps([element.exact for element in result.elements])
     assert all(element.proved for element in result.elements)
-    assert not prove(
-        build_system({x.name: x + real, y.name: y + imaginary}),
-        [[["cos(2*pi/9)", "-cos(5*pi/18)", "0"], ["cos(5*pi/18)", "cos(2*pi/9)", "0"]]],
-    )
 
 
 def test_an_unknown_centre():
@@ -159,12 +153,6 @@ def test_an_unknown_centre():
     result = discover(equations, affine=True)
     assert result.order == 2
     assert result.centre == pytest.approx([300, 2])
-
-
-def test_a_false_map_is_not_proved():
-    system = build_system({"x": "x^3 + 1e-30"})
-    assert prove(system, [[["1", "0"]]])
-    assert not prove(system, [[["-1", "0"]]])
 
 
 def test_every_way_in_gives_the_same_group(tmp_path):

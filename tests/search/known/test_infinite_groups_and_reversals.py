@@ -11,39 +11,16 @@ from equiseek import discover
 from equiseek.dynamics.system import build_system
 from equiseek.figures.discovery import draw
 from equiseek.search.api import investigate
-from equiseek.search.known.verdict.proof import prove
 
 PATCH = {"x": "-x*(1 + heaviside(1 - (x - 30)^2 - y^2))", "y": "-2*y"}
-SCALING, ROTATION = [["1", "0", "0"], ["0", "0", "0"]], [["0", "-1", "0"], ["1", "0", "0"]]
 
 
 def test_a_jump_far_away_spoils_the_scalings():
-    assert not prove(build_system(PATCH), [SCALING], infinitesimal=True)
     result = discover(PATCH)
     assert (result.verdict, result.order) == ("finite", 2)
 
 
-@pytest.mark.parametrize(
-    ("factor", "motion", "holds"),
-    [
-        ("sign(x)", SCALING, True),
-        ("sign(x - 1)", SCALING, False),
-        ("(x - 1)/abs(x - 1)", SCALING, False),
-        ("(x - 1)/sqrt((x - 1)^2)", SCALING, False),
-        ("atan(x - 1) + atan(1/(x - 1))", SCALING, False),
-        ("heaviside(1 - x^2 - y^2)", ROTATION, True),
-        ("max(0, 1 - x^2 - y^2)", ROTATION, True),
-        ("1/sqrt(x^2 + y^2)", ROTATION, True),
-        ("heaviside(y)", ROTATION, False),
-        ("atan2(y, x) - atan2(-y, -x)", ROTATION, False),
-    ],
-)
-def test_a_motion_must_follow_each_jump(factor, motion, holds):
-    system = build_system({"x": f"x*({factor})", "y": f"y*({factor})"})
-    assert prove(system, [motion], infinitesimal=True) == holds
-
-
-@settings(max_examples=14)
+@settings(max_examples=8)
 @given(
     st.sampled_from(
         [

@@ -21,9 +21,9 @@ from equiseek.groups.permutations import PermutationGroup
 from equiseek.models.definitions import Definitions
 from equiseek.search.known.text import structure
 from equiseek.search.known.text.canonical import Canonical
-from equiseek.search.known.text.coloured_graph import ColouredGraph
 from equiseek.search.known.text.exact import separable
 from equiseek.search.known.text.exact.completeness import upper_bound
+from equiseek.search.known.text.graph import _Drawing
 from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.studies.commands import NETWORKS, measure, time_against_cells
 
@@ -223,11 +223,13 @@ def test_careless_functions():
 
 def test_long_work_shows_progress_and_can_be_stopped():
     chain = "q[i]' = p[i]; p[i]' = sin(q[i+1] - q[i]) - sin(q[i] - q[i-1]) - q[i]*(1 + i/9)"
-    line = command("equiseek", "discover", "-e", chain, "--index", "i=16")
+    impatient = "from equiseek import cli; import equiseek.runtime.progress as p;"
+    impatient += "p.QUIET_SECONDS = 0.05; cli.main()"
+    line = command("python", "-c", impatient, "discover", "-e", chain, "--index", "i=20")
     with subprocess.Popen(
         line, stderr=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as process:
-        assert re.match("Searching|Found", process.stderr.readline())
+        assert re.match("Searching|Found|Expanding", process.stderr.readline())
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
@@ -303,10 +305,8 @@ def test_a_motion_of_many_cells_is_written_in_a_few_lines():
 
 
 def test_a_graph_is_drawn_in_balanced_units_only_if_they_liken_terms(monkeypatch):
-    searches, automorphisms = [], ColouredGraph.automorphisms
-    monkeypatch.setattr(
-        ColouredGraph, "automorphisms", lambda graph: searches.append(1) or automorphisms(graph)
-    )
+    searches, whole = [], _Drawing.whole
+    monkeypatch.setattr(_Drawing, "whole", lambda drawing: searches.append(1) or whole(drawing))
     assert discover(NETWORKS["FitzHugh-Nagumo ring"], indices={"i": 21}).name == "D21"
     assert len(searches) == 1
     # The first cell is held in units half as large.

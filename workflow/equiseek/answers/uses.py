@@ -216,12 +216,7 @@ def _random_elements(result: Answer, rng: np.random.Generator) -> np.ndarray:
     maps, motions = (each[:, :-1, :-1] for each in scaled_generators(result))
     motions = motions[np.abs(motions).max(axis=(1, 2), initial=0) > tolerance_of(result)]
     if not len(motions):
-        try:
-            return MatrixGroup(maps).sample(rng, AVERAGINGS)
-        except TooLarge:
-            raise InputError(
-                "The group is too large, or not exact enough, for a block basis."
-            ) from None
+        return _finite_sample(maps, rng, AVERAGINGS)
     rates = np.linalg.eigvals(np.tensordot(rng.normal(size=(8, len(motions))), motions, 1))
     slowest = np.abs(rates.imag).max(axis=1).min()
     if np.abs(rates.real).max() > 10 * tolerance_of(result) or slowest < 1e-3:
@@ -229,8 +224,19 @@ def _random_elements(result: Answer, rng: np.random.Generator) -> np.ndarray:
             "The group stretches or shears, so it keeps no metric and has no such basis."
         )
     steps = np.tensordot(rng.normal(size=(2 * AVERAGINGS, len(motions))), motions, 1)
-    elements = expm(steps * 10 / slowest)
-    for element in elements:
-        for generator in maps[rng.random(len(maps)) < 0.5]:
-            element[:] = generator @ element
-    return np.asarray(elements)
+    if len(result.elements) == result.components:
+        scales = scales_of(result)[:-1]
+        listed = np.array([each.matrix for each in result.elements]) * scales / scales[:, None]
+        parts = listed[rng.integers(len(listed), size=len(steps))]
+    else:
+        parts = _finite_sample(maps, rng, len(steps))
+    return np.asarray(parts @ expm(steps * 10 / slowest))
+
+
+def _finite_sample(generators: np.ndarray, rng: np.random.Generator, count: int) -> np.ndarray:
+    try:
+        return MatrixGroup(generators).sample(rng, count)
+    except TooLarge:
+        raise InputError(
+            "The group is too large, or not exact enough, for a block basis."
+        ) from None

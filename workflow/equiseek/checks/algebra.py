@@ -28,6 +28,7 @@ from equiseek.checks.sums import (
 )
 
 LONGEST_EXPANSION = 3000  # terms; a longer product keeps its brackets until they have to go
+SHORT = 8  # terms and powers of a bracket that is opened within an argument
 ODD = {"asin", "atan", "asinh", "atanh", "erf"}
 RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh"}
 WAVES = {"sin", "cos", "tan", "sinh", "cosh", "tanh", *RECIPROCALS}
@@ -69,6 +70,8 @@ class Algebra(Arithmetic):
         return total
 
     def raised(self, base: Sum, exponent: Exponent) -> Sum:
+        if exponent < 0 or not isinstance(exponent, int):
+            base = self._tidied(base)
         if not base:
             return {} if exponent > 0 else self.atom("1/0")
         if not isinstance(exponent, int):
@@ -83,6 +86,7 @@ class Algebra(Arithmetic):
         return self.power(base, exponent)
 
     def applied(self, name: str, arguments: list[Sum]) -> Sum:
+        arguments = [self._tidied(argument) for argument in arguments]
         first = arguments[0]
         if name in WAVES:
             return self._wave(name, first)
@@ -102,6 +106,22 @@ class Algebra(Arithmetic):
             plain = scaled(first, 1 / _leading(first) if name == "sign" else sign)
             return scaled(self.atom((name, _frozen(plain))), sign)
         return self.atom((name, *map(_frozen, arguments)))
+
+    def _tidied(self, total: Sum) -> Sum:
+        """With the square of a root written out, so that equal arguments are seen to be equal."""
+        parts = []
+        for product, value in total.items():
+            part = {product: value}
+            for atom, power in product:
+                if (
+                    atom in self._brackets
+                    and power >= 1
+                    and max(power, len(self._brackets[atom])) <= SHORT
+                ):
+                    opened = self.power(self._brackets[atom], floor(power))
+                    part = self.times(self.times(part, {((atom, -floor(power)),): 1}), opened)
+            parts.append(part)
+        return plus(parts)
 
     def _number(self, label: Hashable) -> int:
         return self._numbers.setdefault(label, len(self._numbers))

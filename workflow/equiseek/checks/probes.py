@@ -10,7 +10,9 @@ import sympy
 from equiseek.dynamics.program import Program
 
 RADII = 10.0 ** np.array([0, -0.5, 0.5, -1, 1, -2, 2, -3, 3, -5, 5])
-STEPS_ASIDE = 10.0 ** np.arange(0, -8, -1.5)  # from a switch, in natural sizes
+STEPS_ASIDE = 10.0 ** np.array(
+    [0, -1.5, -3, -4.5, -6, -7.5, -10, -12]
+)  # from a switch, in natural sizes
 SHARES_BACK = (0.5, 0.1, 0.9)  # of the map's own displacement
 MOST_SWITCHES, STARTS, NEWTON_STEPS = 40, 6, 50
 FEATURELESS = (sympy.sin, sympy.cos)  # nothing happens where their argument is zero

@@ -16,6 +16,7 @@ from equiseek.dynamics.system import System
 from equiseek.groups.closure import expm
 
 SLACK = 1e-8  # by which a map that is given in rounded numbers may be off
+ROUNDING = 1e-14  # the same for one that is given exactly
 MARGIN = 30  # times the effect of that slack, before a gap is suspicious
 VALUES_PER_RADIUS, MOST_SUSPECTS, BITS = 120, 12, 256
 MOTION_STEPS = (0.4, -0.03)
@@ -86,11 +87,14 @@ class Refuter:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The numbers of the most suspicious states, and of all at which both sides have values."""
         found, expected, images = self._sides(claim, states)
-        noise = SLACK * (np.abs(found) + np.abs(expected))
+        slack = ROUNDING if claim.is_literal else SLACK
+        noise = slack * (np.abs(found) + np.abs(expected))
+        reach = slack * self._reach(claim.element, states)
+        is_state = np.arange(states.shape[1]) < self._n
         for _ in range(2):
-            shaken = images + self._slack(claim.element, states) * rng.uniform(-1, 1, states.shape)
+            shaken = images + reach * rng.uniform(-1, 1, states.shape)
             noise += np.abs(self._field.value(shaken)[:, : self._n] - found)
-            nearby = states * (1 + SLACK * rng.uniform(-1, 1, states.shape))
+            nearby = states * (1 + slack * is_state * rng.uniform(-1, 1, states.shape))
             noise += np.abs(self._turned(claim, self._field.value(nearby)) - expected)
         gaps = np.abs(found - expected)
         has_value = (np.abs(expected) < 1e100).all(axis=1)
@@ -110,9 +114,9 @@ class Refuter:
         turned = _with_offset(claim.element, np.zeros(self._n))(rates[:, : self._n])
         return -turned if claim.reversal else turned
 
-    def _slack(self, element: Element, states: np.ndarray) -> np.ndarray:
-        """How far each coordinate of an image may be off. A rounded entry errs by a share of its
-        natural size, however small it is itself.
+    def _reach(self, element: Element, states: np.ndarray) -> np.ndarray:
+        """The size of what adds up to each coordinate of an image. A rounded entry errs by a share
+        of its natural size, however small it is itself.
         """
         scales, sizes = self._region.scales[: self._n], np.abs(states[:, : self._n])
         if isinstance(element, Relabelling):
@@ -121,7 +125,7 @@ class Refuter:
             natural = np.where(element.matrix, scales[:, None] / scales, 0)
             reach = sizes @ (np.abs(element.matrix) + natural).T
         reach += np.where(element.offset, np.abs(element.offset) + scales, 0)
-        return SLACK * np.c_[reach, np.zeros((len(states), len(self._free)))]
+        return np.c_[reach, np.zeros((len(states), len(self._free)))]
 
     def _confirmed(self, claim: Claim, state: np.ndarray) -> Failure | None:
         found, expected, _ = (each[0] for each in self._sides(claim, state[None]))

@@ -258,6 +258,11 @@ class Calibration(Section):
     systems: dict[str, CalibratedSystem] = {}
 
 
+class Planted(Section):
+    first_seed: NonNegativeInt = 10_000
+    count: PositiveInt = 300
+
+
 class PlainEpochs(Section):
     analytic: Annotated[int, Field(ge=2)]
     oracle: Annotated[int, Field(ge=2)]
@@ -271,6 +276,7 @@ class Benchmarks(Section):
     ]
     recordings: RecoveryBenchmark
     calibration: Calibration = Calibration()
+    planted: Planted = Planted()
     rows: list[PositiveInt] = [10_000, 1_000_000]
     networks: list[PositiveInt] = [20, 200, 2000]
 

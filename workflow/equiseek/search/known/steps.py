@@ -17,7 +17,7 @@ from equiseek.models.model import Model
 from equiseek.runtime.progress import Pulse
 from equiseek.search.known.descent.all_maps import descend
 from equiseek.search.known.descent.examiner import LARGEST_UNCONSTRAINED, Examiner
-from equiseek.search.known.descent.frames import balanced_frames, orthogonalised
+from equiseek.search.known.descent.frames import frames_to_search
 from equiseek.search.known.descent.reexpansion import reexpanded
 from equiseek.search.known.descent.rounds import MAX_ROUNDS, Group
 from equiseek.search.known.reversal import find_reversal
@@ -119,17 +119,8 @@ def _from_the_text(blank: Findings, structure: Structure) -> Findings:
 
 
 def _in_the_best_frame(blank: Findings, structure: Structure, sampler: Sampler) -> Outcome:
-    frames, plain = balanced_frames(sampler.typical, structure)
+    frames, plain = frames_to_search(sampler.typical, structure)
     blank = replace(blank, details=replace(blank.details, scales=plain.axes.diagonal().tolist()))
-    count = structure.count
-    if count and count.exact and count.maps is not None and not structure.is_complete:
-        frames = [orthogonalised(plain, count.maps[:, :-1, :-1])]
-    elif (
-        (hidden := structure.hidden)
-        and hidden.frame
-        and hidden.order > structure.relabellings.order
-    ):
-        frames = [hidden.frame] if sampler.is_finite_in(hidden.frame) else frames
     examiner, *others = (_examiner(sampler, frame, structure.affine) for frame in frames)
     outcomes = [_in_frame(blank, structure, examiner, plain, MAX_ROUNDS)]
     for examiner in others:

@@ -14,8 +14,21 @@ POOR_CONDITIONING = -2.0
 LARGEST_SHEARED = 12  # dimensions
 
 
-def balanced_frames(sampler: Sampler, structure: Structure) -> tuple[list[Frame], Frame]:
-    """The frames to search in, and the best one that only rescales the user's variables."""
+def frames_to_search(sampler: Sampler, structure: Structure) -> tuple[list[Frame], Frame]:
+    """One or two, and the best frame that only rescales the user's variables."""
+    count, hidden = structure.count, structure.hidden
+    has_solutions = count is not None and count.exact and count.maps is not None
+    shown = hidden.frame if hidden and hidden.order > structure.relabellings.order else None
+    if shown and not has_solutions and sampler.is_finite_in(shown):
+        sizes = structure.relabellings.evened(np.linalg.norm(shown.axes, axis=1))
+        return [shown], Frame(shown.centre, np.diag(sizes))
+    frames, plain = _balanced_frames(sampler, structure)
+    if count and count.exact and count.maps is not None and not structure.is_complete:
+        frames = [_orthogonalised(plain, count.maps[:, :-1, :-1])]
+    return frames, plain
+
+
+def _balanced_frames(sampler: Sampler, structure: Structure) -> tuple[list[Frame], Frame]:
     first, group, affine = structure.frame, structure.relabellings, structure.affine
     from_text = structure.form is not None  # and so are the first frame's scales
 
@@ -42,7 +55,7 @@ def balanced_frames(sampler: Sampler, structure: Structure) -> tuple[list[Frame]
     return [_better(sampler, plain, sheared)], plain
 
 
-def orthogonalised(frame: Frame, matrices: np.ndarray) -> Frame:
+def _orthogonalised(frame: Frame, matrices: np.ndarray) -> Frame:
     """A frame of about the same size, in which a finite group is orthogonal."""
     local = frame.inverse @ matrices @ frame.axes
     shear = np.linalg.inv(np.linalg.qr(local.reshape(-1, len(frame.centre)), mode="r"))

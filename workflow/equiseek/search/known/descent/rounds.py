@@ -139,13 +139,14 @@ def run_rounds(
             quiet = 0
         # A bound that is not yet met may be loose, but is a reason to look for longer.
         wanted = ENOUGH_HITS if turn * number * work < TOTAL_WORK / 4 else FEWEST_HITS
-        is_confirmed = descent.is_trivial or descent.confirmations >= wanted / 3
         is_quiet = quiet >= QUIET_ROUNDS * (2 if descent.bound and is_thorough else 1)
-        if is_quiet and descent.hits >= wanted and is_confirmed:
+        # Starts that only ever lead back to the identity will not confirm anything later either.
+        is_settled = descent.is_trivial or not 0 < descent.confirmations < wanted / 3
+        if is_quiet and descent.hits >= wanted and is_settled:
             break
         # Where the starts can vouch for nothing, they go on only while they find something.
-        is_hopeless = quiet >= HOPELESS_ROUNDS and descent.hits < quiet / 2
-        if is_hopeless or (is_quiet and not is_thorough):
+        useful = descent.hits if descent.is_trivial else descent.confirmations
+        if (quiet >= HOPELESS_ROUNDS and useful < quiet / 2) or (is_quiet and not is_thorough):
             break
         starts.remember(maps[: len(blind)], losses[: len(blind)])
 

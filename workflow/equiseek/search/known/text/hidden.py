@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from equiseek.answers.element import LARGEST_LISTED
 from equiseek.dynamics.fields import Field, Frame, Framed, as_maps
 from equiseek.dynamics.system import System
 from equiseek.groups.permutations import fewer_generators
@@ -34,7 +35,10 @@ class Hidden:
 def hidden_relabellings(system: System, plain: Frame, affine: bool) -> Hidden | None:
     """None where the forms are the variables themselves, too many, or of no help."""
     rows = linear_forms(system, affine)
-    if not 0 < len(rows) <= MOST_FORMS or (np.count_nonzero(rows, axis=1) == 1).all():
+    is_bare, n = np.count_nonzero(rows, axis=1) == 1, len(plain.centre)
+    # Where every variable of a large system is a form itself, its own axes are the natural ones.
+    has_natural_axes = n > LARGEST_LISTED and rows[is_bare, :n].any(axis=0).all()
+    if len(rows) > MOST_FORMS or is_bare.all() or has_natural_axes:
         return None
     field, forms = Framed(system, plain), rows[:, :-1] @ plain.axes
     offsets = rows[:, -1] + rows[:, :-1] @ plain.centre

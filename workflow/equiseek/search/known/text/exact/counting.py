@@ -174,7 +174,7 @@ class Counter:
         if len(equations) * len(monomials) > LARGEST_ELIMINATION:
             return self._equations
         bits = max((int(v.height_bits()) for e in equations for v in e.values()), default=0)
-        self._budget.spend(6 * len(equations) ** 2 * len(monomials) * (1 + bits / 4) ** 1.5)
+        self._budget.spend(5 * len(equations) * sum(map(len, equations)) * (1 + bits / 4) ** 1.5)
         places = {monomial: index for index, monomial in enumerate(monomials)}
         rows = reduced([{places[k]: v for k, v in e.items()} for e in equations], len(monomials))
         return [

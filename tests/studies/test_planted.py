@@ -1,0 +1,29 @@
+"""A small draw of the planted benchmark, and the judge's power to fail an answer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from equiseek import Element, discover
+from equiseek.studies.planted import Score, run_planted, score_of, summarise
+from equiseek.studies.planted_fields import planted_field
+
+
+@pytest.mark.slow
+def test_a_small_draw_is_right():
+    runs = run_planted(first_seed=60, count=5)
+    assert list(runs["Score"]) == [Score.RIGHT] * 5
+    assert summarise(runs).set_index("Kind").loc["all", ["Fields", "Right"]].tolist() == [5, 5]
+
+
+def test_wrong_answers_are_scored_as_such():
+    planted = planted_field(1)
+    result = discover(planted.equations, affine=planted.affine)
+    smaller = replace(result, order=1, elements=result.elements[:1], generators=[], details={})
+    n = len(result.variables)
+    stretched = [result.elements[0], Element(2 * np.eye(n), np.zeros(n), 0)]
+    assert score_of(result, planted) is Score.RIGHT
+    assert score_of(replace(smaller, complete=False), planted) is Score.MISSED
+    assert score_of(replace(smaller, complete=True), planted) is Score.FALSE_COMPLETE
+    assert score_of(replace(result, elements=stretched, generators=[1]), planted) is Score.FALSE_MAP
