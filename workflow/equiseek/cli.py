@@ -49,6 +49,7 @@ Time = Annotated[str | None, _text("--time", "The time column: a name, or a numb
 Trajectory = Annotated[str | None, _text("--trajectory", "The column that labels runs.")]
 Columns = Annotated[str | None, _text("--columns", "The states, such as x,y or 2,3,10.")]
 Derivatives = Annotated[str | None, _text("--derivatives", "Columns of measured rates.")]
+Inputs = Annotated[str | None, _text("--inputs", "Columns that drive the system.")]
 Step = Annotated[float | None, _text("--dt", "The time step, if no column has times.")]
 
 
@@ -140,6 +141,7 @@ def discover(
     trajectory: Trajectory = None,
     columns: Columns = None,
     derivatives: Derivatives = None,
+    inputs: Inputs = None,
     dt: Step = None,
     oracle: Annotated[str | None, _text("--oracle", "polynomial, kernel or network.")] = None,
     affine: Affine = None,
@@ -182,6 +184,7 @@ def check(
     trajectory: Trajectory = None,
     columns: Columns = None,
     derivatives: Derivatives = None,
+    inputs: Inputs = None,
     dt: Step = None,
     affine: Affine = None,
     indices: Index = None,
@@ -212,6 +215,7 @@ def inspect(
     trajectory: Trajectory = None,
     columns: Columns = None,
     derivatives: Derivatives = None,
+    inputs: Inputs = None,
     dt: Step = None,
     plot: Plot = None,
 ) -> None:

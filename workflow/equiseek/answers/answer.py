@@ -2,15 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal
 
 from equiseek.answers.details import Details
 from equiseek.answers.element import Element
-
-
-class Nearly(TypedDict):
-    name: str
-    order: int
+from equiseek.answers.motion import Motion, Nearly
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,6 +31,7 @@ class Answer:
     centre: list[float] | None = None
     approximate: list[Element] = field(default_factory=list)
     nearly: Nearly | None = None
+    motion: Motion | None = None
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
 

@@ -1,5 +1,6 @@
 """A result in words, for a terminal or a notebook."""
 
+import math
 import re
 import shutil
 import textwrap
@@ -7,8 +8,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 
 from equiseek.answers.answer import Answer, details_of
-from equiseek.answers.details import Method, Standing
+from equiseek.answers.details import Candidate, Method, Standing
 from equiseek.answers.element import Element
+from equiseek.answers.motion import Motion
 from equiseek.answers.notation import (
     MOST_SPELLED_OUT,
     as_count,
@@ -16,6 +18,8 @@ from equiseek.answers.notation import (
     as_map,
     as_motion,
     plural,
+    resolution_of,
+    rounded,
 )
 
 LARGEST_PRINTED_TABLE = 12
@@ -41,16 +45,18 @@ class _Item:
 
 def headline(result: Answer) -> str:
     if result.verdict == "inconclusive":
-        return "Inconclusive"
+        is_periodic = result.motion is not None and result.motion.period is not None
+        return motion_in_words(result.motion) if result.motion and is_periodic else "Inconclusive"
     if result.verdict == "continuous":
         return _continuous_headline(result)
     if result.verdict == "infinite":
         directions = plural(len(result.translations), "direction")
         cosets = f", which have {result.components} cosets" if (result.components or 0) > 1 else ""
         return f"Infinite group: translations in {directions}{cosets}{_scope(result)}"
-    exact = _finite(result.name, result.order or 1)
+    exact = _finite(result.name, result.order or 1) + _within(details_of(result).bound)
     if result.nearly:
-        sizes = [element.asymmetry for element in result.approximate if element.asymmetry]
+        size = details_of(result).broken_by  # which the first two releases did not store
+        sizes = [asdict(size)] if size else [e.asymmetry for e in result.approximate if e.asymmetry]
         worst = as_interval(**max(sizes, key=lambda size: size["estimate"]))
         near = result.nearly["name"].replace("order", "a group of order")
         first = "No exact symmetry" if result.order == 1 else exact
@@ -71,7 +77,27 @@ def _continuous_headline(result: Answer) -> str:
         return f"{first}. Conserved totals add a continuous symmetry, {algebra}{_scope(result)}"
     name = f" {result.name}" if _is_named(result.name) else ""
     parts = f" and {result.components} components" if (result.components or 0) > 1 else ""
-    return f"Continuous symmetry{name}, {algebra}{parts}{_scope(result)}"
+    limits = _within(details_of(result).bound) + _scope(result)
+    return f"Continuous symmetry{name}, {algebra}{parts}{limits}"
+
+
+def motion_in_words(motion: Motion) -> str:
+    start = "The recorded motion"
+    if motion.period:
+        start = f"Periodic motion, with the period {motion.period:.5g}. It"
+    sizes = [each.displacement for each in motion.elements[1:] if each.displacement]
+    exact = "no exact symmetry" if motion.nearly else "no symmetry that was found"
+    if sizes:
+        exact = f"the symmetry {motion.name}{_within(max(size['high'] for size in sizes))}"
+    near = [each.displacement for each in motion.approximate if each.displacement]
+    if not (motion.nearly and near):
+        return f"{start} has {exact}"
+    worst = as_interval(**max(near, key=lambda size: size["estimate"]))
+    return f"{start} has {exact}, and nearly {motion.nearly['name']}: displaced by {worst}"
+
+
+def _within(bound: float | None) -> str:
+    return f", to within {math.ceil(1000 * bound) / 10:g}%" if bound else ""
 
 
 def _scope(result: Answer) -> str:
@@ -165,6 +191,8 @@ def _sections(result: Answer) -> dict[str, list[_Item]]:
         items, room = list[_Item](), LONGEST_SECTION
         for each in elements[:MOST_LISTED]:
             text = write(each, result.variables, details.spreads or ())
+            if details.spreads and len(text) > LONGEST_MAP:
+                text = f"A map of all {len(result.variables)} columns, which --json lists"
             if len(text) <= min(room, LONGEST_MAP):
                 items.append(_Item(text, _support(each)))
                 room -= len(text)
@@ -174,12 +202,16 @@ def _sections(result: Answer) -> dict[str, list[_Item]]:
         return items
 
     near = "Nearly symmetries" if result.nearly else "Approximate or unconfirmed, and not claimed"
+    motion = result.motion if result.verdict == "inconclusive" else None
+    of_motion = [*motion.elements[1:], *motion.approximate] if motion else []
+    is_periodic = motion is not None and motion.period is not None
     sections = {
+        "Maps of the motion": listed(of_motion),
         "Translations": [_Item(text) for text in details.translations or []],
         GENERATOR_TITLES[result.verdict]: listed([result.elements[k] for k in result.generators]),
         "Basis, as infinitesimal motions": listed(result.lie_basis, as_motion),
         "Reverses time": listed(result.reversing or []),
-        near: listed(result.approximate),
+        near: listed([] if is_periodic else result.approximate),
         "Best rejected maps": _rejected(result),
     }
     return {title: items for title, items in sections.items() if items}
@@ -190,7 +222,9 @@ def _remarks(result: Answer) -> list[str]:
     if _is_named(result.name) and len(str(result.name)) > LONGEST_NAME:
         remarks.append(f"The group is {result.name}.")
     if result.centre is not None and len(result.centre) <= MOST_LISTED:
-        remarks.append(f"Centre: ({', '.join(f'{value:.6g}' for value in result.centre)})")
+        remarks.append(f"Centre: ({', '.join(_centre(result))})")
+    if result.motion and not (result.verdict == "inconclusive" and result.motion.period):
+        remarks.append(f"{motion_in_words(result.motion)}.")
     joined = [cluster for cluster in result.clusters or [] if len(cluster) > 1]
     if len(result.variables) > MOST_SPELLED_OUT and joined:
         sets = " ".join(map(_as_set, joined[:MOST_LISTED]))
@@ -199,17 +233,33 @@ def _remarks(result: Answer) -> list[str]:
     return remarks + result.notes
 
 
+def _centre(result: Answer) -> list[str]:
+    """From a recording, to the digits that it supports."""
+    spreads, maps = details_of(result).spreads, [*result.elements[1:], *result.approximate]
+    if not spreads or not maps:
+        return [f"{value:.6g}" for value in result.centre or []]
+    pairs = zip(result.centre or [], spreads, strict=True)
+    return [rounded(value, spread * resolution_of(maps[0])) for value, spread in pairs]
+
+
 def _as_set(cluster: list[str]) -> str:
     shown = cluster if len(cluster) <= LONGEST_CLUSTER else [*cluster[:3], "...", cluster[-1]]
     return "{" + ", ".join(shown) + "}"
 
 
 def _support(element: Element) -> str:
+    parts = []
+    if element.phase_shift is not None:
+        parts.append(f"shifts the phase by {element.phase_shift:.2f} of the period")
     if element.asymmetry:
-        return f"asymmetry {as_interval(**element.asymmetry)}, image {element.coverage:.0%} covered"
-    if element.loss_ratio is None:
-        return ""
-    return f"loss {element.loss_ratio:.3g} × the identity's, image {element.coverage:.0%} covered"
+        parts.append(f"asymmetry {as_interval(**element.asymmetry)}")
+    elif element.loss_ratio is not None:
+        parts.append(f"loss {element.loss_ratio:.3g} × the identity's")
+    if element.coverage is not None:
+        parts.append(f"image {element.coverage:.0%} covered")
+    if element.displacement:
+        parts.append(f"displacement {as_interval(**element.displacement)}")
+    return ", ".join(parts)
 
 
 def _rejected(result: Answer) -> list[_Item]:
@@ -217,16 +267,22 @@ def _rejected(result: Answer) -> list[_Item]:
     details, items = details_of(result), []
     listed = [element.asymmetry for element in result.elements[1:] + result.approximate]
     for candidate in details.candidates or []:
-        if asdict(candidate.interval) in listed:
-            continue
-        if candidate.standing is Standing.UNCOVERED:
-            failure = f"coverage test: only {candidate.coverage:.0%} of its image was recorded"
-        elif candidate.standing is Standing.MISPLACES_JUMPS:
-            failure = "jump test: the motion carries on where it would have to jump"
-        elif candidate.interval.low:
-            failure = f"asymmetry test: broken by {as_interval(**asdict(candidate.interval))}"
-        else:
+        is_listed = candidate.accepted or asdict(candidate.interval) in listed
+        if is_listed or candidate.is_near_identity(details.spreads or []):
             continue
         text = as_map(candidate.element, result.variables, details.spreads or ())
-        items.append(_Item(text, f"failed the {failure}"))
+        if (failure := _failure(candidate)) and len(text) <= LONGEST_MAP:
+            items.append(_Item(text, f"failed the {failure}"))
     return items[:MOST_REJECTED]
+
+
+def _failure(candidate: Candidate) -> str | None:
+    if candidate.standing is Standing.UNCOVERED:
+        return f"coverage test: only {candidate.coverage:.0%} of its image was recorded"
+    if candidate.standing is Standing.MISPLACES_JUMPS:
+        return "jump test: the motion carries on where it would have to jump"
+    if candidate.standing is Standing.LOPSIDED_NOISE and candidate.displacement:
+        return f"test of the motion: displaced by {as_interval(**asdict(candidate.displacement))}"
+    if candidate.interval.low:
+        return f"asymmetry test: broken by {as_interval(**asdict(candidate.interval))}"
+    return None

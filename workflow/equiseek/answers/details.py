@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.answers.element import Element
+from equiseek.answers.element import Asymmetry, Element
+
+NEAR_IDENTITY = 0.7  # in the largest entry, in units of the spreads
 
 
 class Method(StrEnum):
@@ -22,6 +24,9 @@ class Standing(Enum):
     NEAR = "slightly broken"
     BROKEN = "broken"
     MISPLACES_JUMPS = "misplaces the jumps"
+    LOPSIDED_NOISE = "lopsided noise"
+    IS_THE_JUMPS = "is the jumps"
+    DISPUTED = "the tests disagree"
     UNDECIDED = "too uncertain"
     UNCOVERED = "image not recorded"
 
@@ -31,6 +36,9 @@ class Interval:
     estimate: float
     low: float
     high: float
+
+    def as_plain(self) -> Asymmetry:
+        return Asymmetry(estimate=self.estimate, low=self.low, high=self.high)
 
 
 @dataclass(frozen=True)
@@ -49,10 +57,16 @@ class Candidate:
     loss_ratio: float
     accepted: bool
     standing: Standing
+    displacement: Interval | None = None
 
     @property
     def element(self) -> Element:
-        return Element(self.rows[:, :-1], self.rows[:, -1], 0)
+        return Element(self.rows[:, :-1], self.rows[:, -1], 0, asymmetry=self.interval.as_plain())
+
+    def is_near_identity(self, spreads: list[float]) -> bool:
+        """Such a map nearly holds in any smooth system, which says nothing."""
+        change = self.rows[:, :-1] - np.eye(len(self.rows))
+        return bool(np.abs(change * spreads / np.c_[spreads]).max() < NEAR_IDENTITY)
 
     def to_plain(self) -> dict[str, Any]:
         plain = {"rows": self.rows.tolist(), "standing": self.standing.value}
@@ -67,6 +81,7 @@ class Candidate:
             plain["loss_ratio"],
             plain["accepted"],
             Standing(plain["standing"]),
+            Interval(**plain["displacement"]) if plain.get("displacement") else None,
         )
 
 
@@ -92,6 +107,8 @@ class Details:
     lag: int | None = None
     window: int | None = None
     candidates: list[Candidate] | None = None
+    bound: float | None = None  # on how far any claimed map is broken
+    broken_by: Interval | None = None  # the worst map of the group that nearly holds
 
     diagnostics: dict[str, Any] = field(default_factory=dict)  # only reported
 
@@ -101,6 +118,8 @@ class Details:
             plain["method"] = self.method.value
         if self.finite_part:
             plain["finite_part"] = asdict(self.finite_part)
+        if self.broken_by:
+            plain["broken_by"] = asdict(self.broken_by)
         if self.candidates:
             plain["candidates"] = [each.to_plain() for each in self.candidates]
         return plain | self.diagnostics
@@ -111,6 +130,8 @@ class Details:
         typed["method"] = next((each for each in Method if each == plain.get("method")), None)
         if part := plain.get("finite_part"):
             typed["finite_part"] = NamedGroup(**part)
+        if size := plain.get("broken_by"):
+            typed["broken_by"] = Interval(**size)
         # The first release stored candidates without intervals, and showed none of them.
         measured = [each for each in plain.get("candidates", []) if "interval" in each]
         typed["candidates"] = [Candidate.from_plain(each) for each in measured]

@@ -22,7 +22,9 @@ class Element:
     """The map x -> matrix @ x + offset.
 
     `exact` holds the rows of [matrix | offset] as text, where every entry was recognised.
-    `loss_ratio`, `coverage` and `asymmetry` are set for recordings only.
+    `loss_ratio`, `coverage` and `asymmetry` are set for recordings only, and so is
+    `displacement`, where the distribution of the motion was tested. `phase_shift` is the share of a
+    period by which the map moves a periodic motion on.
     """
 
     matrix: np.ndarray
@@ -33,6 +35,8 @@ class Element:
     loss_ratio: float | None = None
     coverage: float | None = None
     asymmetry: Asymmetry | None = None
+    displacement: Asymmetry | None = None
+    phase_shift: float | None = None
 
     def __call__(self, states: np.ndarray) -> np.ndarray:
         """The images of states of shape (..., n)."""
@@ -95,7 +99,7 @@ def to_plain(element: Element, compact: bool) -> dict[str, Any]:
     return {
         key: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
         for key, value in content.items()
-        if key != "asymmetry" or value is not None
+        if key not in ("asymmetry", "displacement", "phase_shift") or value is not None
     }
 
 

@@ -5,6 +5,7 @@ from enum import Enum
 
 from equiseek.answers.details import Details, NamedGroup
 from equiseek.answers.element import Element
+from equiseek.answers.motion import Motion
 
 
 class Family(Enum):
@@ -87,6 +88,7 @@ class Findings:
     reversing: Reversing | None = None
     approximate: list[Element] = field(default_factory=list)
     nearly: NamedGroup | None = None
+    motion: Motion | None = None
 
     @property
     def claimed_maps(self) -> list[Element]:

@@ -25,6 +25,9 @@ def percent(share: float) -> str:
 
 def as_interval(estimate: float, low: float, high: float) -> str:
     """Such as "4% (3% to 5%)". The ends are rounded outwards."""
+    if estimate > 1:  # beyond this, a figure only measures the model's extrapolation
+        return "more than the signal itself" if low > 1 else f"{math.floor(100 * low)}% or more"
+    high = min(high, 1)
     digits = 0  # enough that a lower end above zero does not read as zero
     if 0 < low < 0.001:
         digits = 2
@@ -32,7 +35,19 @@ def as_interval(estimate: float, low: float, high: float) -> str:
         digits = 1
     scale = 10 ** (2 + digits)
     values = round(estimate * scale), math.floor(low * scale), math.ceil(high * scale)
-    return "{:g}% ({:g}% to {:g}%)".format(*(value / 10**digits for value in values))
+    upper = "over 100%" if high == 1 else "{:g}%"
+    return f"{{:g}}% ({{:g}}% to {upper})".format(*(value / 10**digits for value in values))
+
+
+def resolution_of(element: Element) -> float:
+    """The share of its natural size to which an entry of a fitted map is worth printing."""
+    bounds = [size["high"] for size in (element.asymmetry, element.displacement) if size]
+    return float(np.clip(min(bounds, default=0) / 2, 1e-3, 0.03))
+
+
+def rounded(value: float, step: float) -> str:
+    """To the decimal place that an error of `step` leaves."""
+    return f"{round(value, -math.floor(math.log10(step) + 0.5)) + 0.0:.10g}"
 
 
 def as_count(order: int) -> str:
@@ -44,7 +59,7 @@ def as_state(values: Mapping[str, float]) -> str:
 
 
 def as_map(element: Element, variables: Sequence[str], spreads: Sequence[float] = ()) -> str:
-    """Such as "(x, y) -> (-x, y + 2)". With `spreads`, terms under 0.1% of them are left out."""
+    """Such as "(x, y) -> (-x, y + 2)". With `spreads`, to the digits that were measured."""
     if len(variables) <= MOST_SPELLED_OUT:
         return f"({', '.join(variables)}) -> ({', '.join(images_of(element, variables, spreads))})"
     relabelling = as_relabelling(element)
@@ -66,17 +81,13 @@ def images_of(
     element: Element, variables: Sequence[str], spreads: Sequence[float] = ()
 ) -> list[str]:
     rows, names, images = np.c_[element.matrix, element.offset], [*variables, ""], []
-    if len(spreads):
-        rows = np.where(np.abs(rows) * [*spreads, 1] > 1e-3 * np.c_[spreads], rows, 0)
+    sizes = np.outer(spreads, 1 / np.r_[spreads, 1]) * resolution_of(element)
     for index, row in enumerate(rows):
         terms = []
-        for k in np.flatnonzero(row):
-            text = (
-                element.exact[index][k]
-                if element.exact
-                else f"{row[k]:.{4 if len(spreads) else 10}g}"
-            )
-            terms.append(_term(text, names[k]))
+        for k in np.flatnonzero(np.abs(row) > sizes[index] if len(spreads) else row):
+            text = rounded(row[k], sizes[index, k]) if len(spreads) else f"{row[k]:.10g}"
+            if text != "0":
+                terms.append(_term(element.exact[index][k] if element.exact else text, names[k]))
         images.append(" + ".join(terms).replace("+ -", "- ") or "0")
     return images
 

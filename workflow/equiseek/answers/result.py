@@ -10,6 +10,7 @@ import numpy as np
 from equiseek.answers import describe, polynomials, uses
 from equiseek.answers.answer import Answer
 from equiseek.answers.element import Element, from_plain, to_plain
+from equiseek.answers.motion import Motion
 from equiseek.errors import InputError
 from equiseek.storage import FORMAT, PathLike, load_json, save_json
 
@@ -28,6 +29,8 @@ class Result(Answer):
             value = getattr(self, name)
             if name in ELEMENT_LISTS and value is not None:
                 content[name] = [to_plain(element, compact) for element in value]
+            elif isinstance(value, Motion):
+                content[name] = value.to_plain()
             else:
                 content[name] = value.item() if isinstance(value, np.generic) else deepcopy(value)
         return content
@@ -42,6 +45,8 @@ class Result(Answer):
             for key in ELEMENT_LISTS:
                 if content.get(key) is not None:
                     content[key] = [from_plain(entry) for entry in content[key]]
+            if content.get("motion"):
+                content["motion"] = Motion.from_plain(content["motion"])
             return cls(**{f.name: content[f.name] for f in fields(cls) if f.name in content})
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path} is not a group file: {error}") from None

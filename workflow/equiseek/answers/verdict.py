@@ -42,6 +42,7 @@ def verdict_of(found: Findings) -> Result:
         reversing=reversing,
         centre=found.centre,
         approximate=found.approximate,
+        motion=found.motion,
         notes=[*evidence.notes(found, grounds), *found.remarks],
         details=details.to_plain(),
     )

@@ -24,6 +24,9 @@ MARKS = {
     Standing.NEAR: ("o", style.ORANGE),
     Standing.BROKEN: ("X", style.RED),
     Standing.MISPLACES_JUMPS: ("P", style.RED),
+    Standing.LOPSIDED_NOISE: ("v", style.RED),
+    Standing.IS_THE_JUMPS: ("P", style.BLUE),
+    Standing.DISPUTED: ("D", style.BLUE),
     Standing.UNDECIDED: ("s", style.BLUE),
     Standing.UNCOVERED: ("d", style.GREY),
 }

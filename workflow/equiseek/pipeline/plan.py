@@ -94,6 +94,8 @@ class Plan:
         if entry.data:
             keys = {"dataset", "time", "trajectory", "columns", "derivatives", "dt"}
             keys |= {"oracle", "affine", "seed"}
+            if entry.inputs:
+                keys.add("inputs")
             return {"source": entry.data, **entry.model_dump(include=keys)}
         search = entry.model_dump(include={"affine", "seed", "reversing"})
         return {"source": entry.model or entry.equations, **entry.model_keywords, **search}

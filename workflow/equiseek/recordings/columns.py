@@ -38,6 +38,7 @@ class Roles:
     trajectory: int | None = None
     channel: int | None = None  # says whose value each row holds
     states: list[int] = field(default_factory=list)
+    inputs: list[int] = field(default_factory=list)  # among the states
     derivatives: list[int] = field(default_factory=list)
     own_clocks: dict[int, int] = field(default_factory=dict)  # of states timed by another column
     ignored: dict[int, str] = field(default_factory=dict)  # and why
@@ -46,7 +47,14 @@ class Roles:
     def free(self) -> list[int]:
         """The columns that have no role yet."""
         single = self.time, self.date, self.trajectory, self.channel
-        taken = {*single, *self.states, *self.derivatives, *self.ignored, *self.own_clocks.values()}
+        taken = {
+            *single,
+            *self.states,
+            *self.inputs,
+            *self.derivatives,
+            *self.ignored,
+            *self.own_clocks.values(),
+        }
         return [k for k in range(len(self.names)) if k not in taken]
 
 
@@ -55,6 +63,7 @@ def assign_roles(
     time: Column | None,
     trajectory: Column | None,
     columns: Selection,
+    inputs: Selection,
     derivatives: Selection,
     timed: bool,
 ) -> Roles:
@@ -66,6 +75,7 @@ def assign_roles(
     roles = Roles(
         names,
         states=[_locate(c, table, names, "--columns") for c in split(columns)],
+        inputs=[_locate(c, table, names, "--inputs") for c in split(inputs)],
         derivatives=[_locate(c, table, names, "--derivatives") for c in split(derivatives)],
         time=None if time is None else _locate(time, table, names, "--time"),
     )
@@ -82,9 +92,10 @@ def assign_roles(
     if not roles.states:
         reasons = {k: _why_not_a_state(table.iloc[:, k], names[k], k in found) for k in roles.free}
         roles = replace(roles, ignored={k: reason for k, reason in reasons.items() if reason})
-        roles = replace(roles, states=roles.free)
+        roles = replace(roles, states=sorted(roles.free + roles.inputs))
         if roles.time is None and not timed:
             _refuse_doubtful_clock(table, roles)
+    roles = replace(roles, states=roles.states + [k for k in roles.inputs if k not in roles.states])
     if timed and roles.time is not None:
         overruled = roles.ignored | {roles.time: "a clock, overruled"}
         roles = replace(roles, time=None, own_clocks={}, ignored=overruled)

@@ -22,6 +22,8 @@ def describe_recording(recording: Recording) -> str:
         line = f"  {name:<{width}}  {values.min():.4g} to {values.max():.4g}"
         if k in recording.periods:
             line += f", an angle with the period {recording.periods[k]:.6g}"
+        if k in recording.inputs:
+            line += ", an input" if k in recording.drives else ", with two levels"
         if k in saturated:
             line += f", saturated in {percent(saturated[k])} of the rows"
         lines.append(line)

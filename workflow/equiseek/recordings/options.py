@@ -21,3 +21,4 @@ class RecordingOptions:
     columns: Selection = None
     dt: float | None = None
     derivatives: Selection | np.ndarray = None
+    inputs: Selection = None

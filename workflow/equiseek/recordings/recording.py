@@ -15,12 +15,13 @@ from equiseek.recordings.clocks import read_times
 from equiseek.recordings.columns import Roles, assign_roles, run_labels, split
 from equiseek.recordings.cuts import cut
 from equiseek.recordings.headers import distinct
+from equiseek.recordings.noise import noise_columns
 from equiseek.recordings.options import RecordingOptions
-from equiseek.recordings.sensors import unwrap_angles
+from equiseek.recordings.sensors import two_level_columns, unwrap_angles
 from equiseek.recordings.sources import read_sources
 from equiseek.recordings.tree import printable
 
-MAX_ROWS = 5_000_000
+MAX_ROWS, MAX_SENSORS = 5_000_000, 1000
 FEWEST_TO_COMPARE = 10  # rows; fewer can be proportional by chance
 
 
@@ -39,6 +40,12 @@ class Recording:
     dropped: int
     glitches: int  # of the dropped rows
     left_out: list[str]
+    inputs: list[int]  # the columns that are not predicted: drives, and those with two levels
+    drives: list[int]  # those that the user marked
+
+    @property
+    def responses(self) -> list[int]:
+        return [k for k in range(self.states.shape[1]) if k not in self.inputs]
 
     @property
     def gaps(self) -> int:
@@ -48,10 +55,17 @@ class Recording:
     def summary(self) -> str:
         runs = f"{self.runs} {'trajectory' if self.runs == 1 else 'trajectories'}"
         return (
-            f"Read {', '.join(self.variables)}: {len(self.times):,} rows, {runs}, "
+            f"Read {self._names}: {len(self.times):,} rows, {runs}, "
             f"{self.gaps} gaps, {self.clock}, step {self.step:.4g}, "
             f"{self.dropped} rows dropped."
         ) + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
+
+    @property
+    def _names(self) -> str:
+        names = [f"{n} (an input)" if k in self.drives else n for k, n in enumerate(self.variables)]
+        if len(names) > MAX_COLUMNS:
+            return f"{len(names)} columns, {', '.join(names[:3])}, ..., {names[-1]}"
+        return ", ".join(names)
 
     def ends_of_pieces(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each row, the first row of its piece and that of the next piece."""
@@ -72,6 +86,8 @@ class _Rows:
     values: np.ndarray
 
     def __getitem__(self, rows: np.ndarray) -> "_Rows":
+        if rows.dtype == bool and rows.all():  # a wide table is too large to copy for nothing
+            return self
         return _Rows(self.labels[rows], self.times[rows], self.values[rows])
 
 
@@ -93,6 +109,7 @@ def read_recording(source: Any, options: RecordingOptions) -> Recording:
         time if isinstance(time, str | int) else None,
         options.trajectory,
         options.columns,
+        options.inputs,
         None if given_rates is not None or isinstance(derivatives, np.ndarray) else derivatives,
         timed=dt is not None or given_times is not None,
     )
@@ -100,6 +117,9 @@ def read_recording(source: Any, options: RecordingOptions) -> Recording:
     times, clock = _times(block, roles, labels, given_times, dt)
     states, roles = _states(block, roles, options.variables)
     rates = _numbers(block.table, roles, roles.derivatives) if roles.derivatives else given_rates
+    if rates is not None and roles.inputs and rates.shape[1] + len(roles.inputs) == states.shape[1]:
+        given, rates = rates, np.zeros_like(states)  # an input has no rate of its own
+        rates[:, [position not in roles.inputs for position in roles.states]] = given
     if rates is not None and rates.shape != states.shape:
         raise InputError(
             f"--derivatives: give one for each of the {states.shape[1]} state columns."
@@ -107,7 +127,7 @@ def read_recording(source: Any, options: RecordingOptions) -> Recording:
     rows = _Rows(labels, times, states if rates is None else np.c_[states, rates])
     rows, count, how = _on_common_times(rows, block.table, roles)
     rows = _usable_in_order(rows)
-    return _assembled(rows, roles, clock + how, count - len(rows.times), unused)
+    return _assembled(rows, roles, clock + how, count - len(rows.times), unused, bool(wanted))
 
 
 def _times(
@@ -173,20 +193,33 @@ def _usable_in_order(rows: _Rows) -> _Rows:
         raise InputError("Every row lacks a value. Choose complete columns with --columns.")
     rows = rows[timing.in_time_order(rows.times, rows.values, rows.labels)]
     rows = replace(rows, times=timing.without_rounding(rows.times, rows.labels))
-    repeated = (np.diff(np.c_[rows.labels, rows.times, rows.values], axis=0) == 0).all(axis=1)
+    repeated = (np.diff(rows.labels) == 0) & (np.diff(rows.times) == 0)
+    repeated[repeated] = (rows.values[1:][repeated] == rows.values[:-1][repeated]).all(axis=1)
     return rows[~np.r_[False, repeated]]
 
 
-def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list[str]) -> Recording:
+def _assembled(
+    rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list[str], chosen: bool
+) -> Recording:
+    """`chosen` says that the user named the columns, so that none is left out as noise."""
     n = len(roles.states)
     names = [roles.names[position] for position in roles.states]
-    spare = _spare_columns(rows.values[:, :n], names)
-    keep, measured = [k for k in range(n) if k not in spare], rows.values.shape[1] > n
-    if not 1 <= len(keep) <= MAX_COLUMNS:
-        raise InputError(_count_message(len(keep)))
     within_run = (np.diff(rows.labels) == 0) & (np.diff(rows.times) > 0)
-    states, periods = unwrap_angles(rows.values[:, keep], within_run)
-    cuts = cut(rows.times, states, rows.labels, measured)
+    spare, measured = _spare_columns(rows.values[:, :n], names), rows.values.shape[1] > n
+    keep = [k for k in range(n) if k not in spare]
+    if not (chosen or measured) and len(keep) > 1:
+        noisy = noise_columns(rows.values[:, keep], timing.edges_of(~within_run))
+        spare |= {keep[k]: "only noise" for k in noisy if roles.states[keep[k]] not in roles.inputs}
+        keep = [k for k in keep if k not in spare]
+    drives = [place for place, k in enumerate(keep) if roles.states[k] in roles.inputs]
+    if len(drives) == len(keep):
+        raise InputError("No state column varies. Choose some with --columns.")
+    states = rows.values[:, keep]
+    inputs = sorted({*drives, *two_level_columns(states)})
+    inputs = inputs if len(inputs) < len(keep) else drives
+    responses = [k for k in range(len(keep)) if k not in inputs]
+    states, periods = unwrap_angles(states, within_run, responses)
+    cuts = cut(rows.times, states[:, responses] if inputs else states, rows.labels, measured)
     ignored = [f"'{roles.names[k]}' ({why})" for k, why in roles.ignored.items()]
     ignored += [f"'{names[k]}' ({why})" for k, why in spare.items()]
     if roles.trajectory is not None:
@@ -206,6 +239,8 @@ def _assembled(rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list
         dropped=dropped + int((~cuts.usable).sum()),
         glitches=cuts.glitches,
         left_out=ignored + unused,
+        inputs=inputs,
+        drives=drives,
     )
 
 
@@ -223,15 +258,12 @@ def _as_array(values: Any, rows: int, name: str) -> np.ndarray | None:
 
 
 def _numbers(table: pd.DataFrame, roles: Roles, positions: list[int]) -> np.ndarray:
-    if not 1 <= len(positions) <= 4 * MAX_COLUMNS:
-        raise InputError(_count_message(len(positions)))
+    if not 1 <= len(positions) <= MAX_SENSORS:
+        raise InputError(
+            f"Found {len(positions)} state columns. Choose from 1 to {MAX_SENSORS} with --columns. "
+            "If each is a run of one channel, add --dataset '[*]', after any array's name."
+        )
     return np.column_stack([as_numbers(table.iloc[:, i], roles.names[i]) for i in positions])
-
-
-def _count_message(count: int) -> str:
-    runs = " If each is a run of one channel, add --dataset '[*]', after any array's name."
-    message = f"Found {count} varying state columns. Choose from 1 to {MAX_COLUMNS} with --columns."
-    return message + runs if count > MAX_COLUMNS else message
 
 
 def _spare_columns(states: np.ndarray, names: list[str]) -> dict[int, str]:

@@ -4,6 +4,7 @@ import numpy as np
 
 TURNS = (2 * np.pi, 360.0)
 FEWEST_LEVELS = 8  # a signal with fewer is a switch, whose ends are its usual values
+MOST_WITH_ANGLES = 12  # columns; more are reduced to modes, which are no angles
 WINDING = 3  # turns, before an angle that was never wrapped is recognised
 
 
@@ -11,6 +12,8 @@ def saturated_shares(states: np.ndarray) -> dict[int, float]:
     """For each column that piles up at its highest or lowest value, the share of rows there."""
     shares: dict[int, float] = {}
     for column, values in enumerate(states.T):
+        if max((values == end).sum() for end in (values.min(), values.max())) < 10:
+            continue
         levels, counts = np.unique(values, return_counts=True)
         if len(levels) < FEWEST_LEVELS:
             continue
@@ -23,15 +26,25 @@ def saturated_shares(states: np.ndarray) -> dict[int, float]:
     return shares
 
 
+def two_level_columns(states: np.ndarray) -> list[int]:
+    """Such as a comparator's output, or a switch."""
+    at_an_end = (states == states.min(axis=0)) | (states == states.max(axis=0))
+    return np.flatnonzero(at_an_end.all(axis=0)).tolist()
+
+
 def unwrap_angles(
-    states: np.ndarray, within_run: np.ndarray
+    states: np.ndarray, within_run: np.ndarray, columns: list[int]
 ) -> tuple[np.ndarray, dict[int, float]]:
     """The states without jumps of a whole turn, and the period of each angle that goes round.
 
-    `within_run` says which steps between rows belong to one run.
+    `within_run` says which steps between rows belong to one run. Only `columns` are looked at.
     """
+    if len(columns) > MOST_WITH_ANGLES:
+        return states, {}
     unwrapped, periods = states.copy(), {}
-    for column, values in enumerate(states.T):
+    for column, values in zip(columns, states.T[columns], strict=True):
+        if len(np.unique(values[:: 1 + len(values) // 20_000])) < FEWEST_LEVELS:
+            continue
         if period := _wrapping_period(values, within_run):
             # A swing across the wrap needs only a cut in another place.
             ordered = np.sort(values)

@@ -42,6 +42,7 @@ def discover(
     graph: Any = None,
     directed: bool = False,
     complex: Sequence[str] | str | None = None,
+    inputs: Sequence[Column] | str | None = None,
 ) -> Result:
     """Find the maps x -> Wx + b under which dx/dt = y(x) is equivariant.
 
@@ -72,6 +73,7 @@ def discover(
         graph: The cells and their links: a file, a matrix, a list of links or a networkx graph.
         directed: Each listed link leads from its first node to its second only.
         complex: The variables that are complex. Each becomes two real ones, and i is then √-1.
+        inputs: The columns that drive the system. Maps act on them, and they are not predicted.
 
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
@@ -95,6 +97,7 @@ def discover(
         columns=columns,
         dt=dt,
         derivatives=derivatives,
+        inputs=inputs,
     )
     return answer(Question(source, model, recording, affine, seed, reversing, oracle)).result
 
@@ -117,7 +120,11 @@ def check(source: Any, symmetry: Any, **keywords: Any) -> Check:
 @np.errstate(all="ignore")
 def check_one(question: Question, symmetry: Any) -> Check:
     if (source := question.model_source()) is None:
-        raise InputError("`check` takes equations.")
+        from equiseek.recordings.recording import read_recording
+        from equiseek.search.data.one_map import check_recording
+
+        recording = read_recording(question.source, question.recording)
+        return check_recording(recording, symmetry, affine=question.affine is not False)
     from equiseek.checks.report import check_model
     from equiseek.models.reading import read_model
 

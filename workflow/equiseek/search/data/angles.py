@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from equiseek.dynamics.fields import as_maps
+from equiseek.errors import InputError
 from equiseek.recordings.recording import Recording
 
 
@@ -46,6 +47,23 @@ class Circles:
             left, _, right = np.linalg.svd(lifted[block])
             conformed[block] = left @ right
         return conformed
+
+    def lifted(self, recorded: np.ndarray) -> np.ndarray:
+        """A map of the recorded columns, as it acts on the cosines and sines."""
+        size = self.n + len(self.periods)
+        plain = self._without_angles(recorded) if self.periods else recorded
+        lifted = as_maps(
+            np.pad(plain[:-1, :-1], (0, size - self.n)), np.pad(plain[:-1, -1], (0, size - self.n))
+        )
+        for plane, unit in zip(self._planes, self._units, strict=True):
+            row = recorded[plane[0], : self.n]
+            sources = [other for other in self._planes if row[other[0]]]
+            if len(sources) != 1 or np.count_nonzero(row) != 1:
+                raise InputError("The map must take each angle to an angle, or to its negative.")
+            turn, sign = recorded[plane[0], -1] / unit, np.sign(row[sources[0][0]])
+            block = [[np.cos(turn), -sign * np.sin(turn)], [np.sin(turn), sign * np.cos(turn)]]
+            lifted[np.ix_(plane, sources[0])] = block
+        return lifted
 
     def lower(self, lifted: np.ndarray) -> np.ndarray:
         """A map of the recorded columns. An angle's shift is given within one turn."""

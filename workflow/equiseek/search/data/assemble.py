@@ -3,18 +3,31 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import Protocol
 
 import numpy as np
 
 from equiseek.answers.details import Interval, Standing
 from equiseek.groups.projection import close_roughly, of_finite_order, project
-from equiseek.search.data.asymmetry import Measurement
+from equiseek.search.data.asymmetry import Prediction
 from equiseek.search.data.candidates import Fitter, could_have_finite_order, gaps
+from equiseek.search.data.space import Space
 from equiseek.search.data.thresholds import ALIKE, DISTINCT, NARROW, SLIGHT
+from equiseek.search.data.witnesses import Measurement
 
 MAX_ORDER, MOST_POLISHED = 400, 24
 MOST_FAILURES = 3  # maps near a continuous motion all pass, and never close
 MOST_REJECTIONS = 5  # clearly broken maps are measured only to be shown
+
+
+class Gauge(Protocol):
+    """Either witness's way to improve a map, and to measure it."""
+
+    space: Space
+
+    def polish(self, candidate: np.ndarray) -> np.ndarray: ...
+
+    def measure(self, candidate: np.ndarray, among: int = 1) -> Measurement: ...
 
 
 @dataclass(frozen=True)
@@ -38,7 +51,9 @@ def examine(candidates: np.ndarray, fitter: Fitter) -> list[Measurement]:
             continue
         polished = fitter.polish(candidate)
         if not could_have_finite_order(polished) or gaps(tried[0], polished) < DISTINCT:
-            polished = fitter.conform(candidate)  # it slid away, and is measured where it began
+            polished = fitter.space.conform(
+                candidate
+            )  # it slid away, and is measured where it began
         known = gaps(np.array(tried), polished).min() < DISTINCT / 2
         tried.append(polished)
         exact = None if known else of_finite_order(polished)
@@ -47,13 +62,16 @@ def examine(candidates: np.ndarray, fitter: Fitter) -> list[Measurement]:
             and not _is_among(exact, measured)
             and gaps(tried[0], exact) > DISTINCT
         ):
-            measured.append(fitter.judge.measure(exact))
-            rejections += measured[-1].asymmetry.high > SLIGHT
-    return sorted(measured, key=lambda each: each.asymmetry.high)
+            measured.append(fitter.measure(exact))
+            rejections += measured[-1].size.high > SLIGHT
+    return sorted(measured, key=lambda each: each.size.high)
 
 
-def exact_group(candidates: Sequence[Measurement], fitter: Fitter) -> MeasuredGroup:
-    identity = Measurement(np.eye(fitter.judge.n + 1), Interval(0, 0, 0), 1.0, 0.0, 1.0)
+def exact_group(candidates: Sequence[Measurement], fitter: Gauge) -> MeasuredGroup:
+    unbroken = Interval(0, 0, 0)
+    identity = Measurement(
+        np.eye(fitter.space.n + 1), Prediction(unbroken, 1.0, 0.0, 1.0), unbroken
+    )
     trivial = MeasuredGroup([identity], np.zeros((1, 1), int), [])
     return _extend(trivial, candidates, [Standing.SYMMETRY], fitter)
 
@@ -62,18 +80,20 @@ def near_group(
     exact: MeasuredGroup,
     candidates: Sequence[Measurement],
     motion: Measurement | None,
-    fitter: Fitter,
+    fitter: Gauge,
 ) -> MeasuredGroup:
     """The next larger group: that of the least broken map, and of those broken about as little.
 
-    Where a continuous `motion` nearly holds, so does any step along it, and that singles out none.
+    Where a continuous `motion` nearly holds, so does any step along it. That singles out none
+    but a map that is its own inverse, such as the mirror of a pendulum.
     """
     slight = [c for c in candidates if c.standing is Standing.NEAR and c.map not in exact]
     if len(exact.elements) > 1:  # beside an exact group, only a close miss is worth a headline
-        slight = [c for c in slight if c.asymmetry.estimate < NARROW]
+        slight = [c for c in slight if c.size.estimate < NARROW]
     if motion and motion.standing is Standing.NEAR:
-        slight = [c for c in slight if c.asymmetry.estimate < motion.asymmetry.estimate / ALIKE]
-    alike = [c for c in slight if c.asymmetry.low < ALIKE * slight[0].asymmetry.high]
+        clearly_better = motion.size.estimate / ALIKE
+        slight = [c for c in slight if c.size.estimate < clearly_better or _is_involution(c.map)]
+    alike = [c for c in slight if c.size.low < ALIKE * slight[0].size.high]
     return _extend(exact, alike, [Standing.SYMMETRY, Standing.NEAR], fitter)
 
 
@@ -81,7 +101,7 @@ def _extend(
     group: MeasuredGroup,
     candidates: Sequence[Measurement],
     allowed: Collection[Standing],
-    fitter: Fitter,
+    fitter: Gauge,
 ) -> MeasuredGroup:
     """Add each candidate with which every element of the group has an allowed standing."""
     failures = 0
@@ -95,7 +115,7 @@ def _extend(
         maps, table = exact
         elements = group.elements[:1]
         for element in maps[1:]:
-            elements.append(fitter.judge.measure(element, among=len(maps) - 1))
+            elements.append(fitter.measure(element, among=len(maps) - 1))
             if elements[-1].standing not in allowed:
                 break
         else:
@@ -106,7 +126,7 @@ def _extend(
     return group
 
 
-def _closed(generators: list[np.ndarray], fitter: Fitter) -> tuple[np.ndarray, np.ndarray] | None:
+def _closed(generators: list[np.ndarray], fitter: Gauge) -> tuple[np.ndarray, np.ndarray] | None:
     """The maps and table of the exact group near the one generated, if there is one."""
     # Polishing is slow, so only the first products get it, whose errors all later ones inherit.
     turns = count()
@@ -117,6 +137,10 @@ def _closed(generators: list[np.ndarray], fitter: Fitter) -> tuple[np.ndarray, n
     rough = close_roughly(np.array(generators), DISTINCT, MAX_ORDER, polish)
     exact = project(*rough) if rough else None
     return None if rough is None or exact is None else (exact, rough[1])
+
+
+def _is_involution(candidate: np.ndarray) -> bool:
+    return bool(gaps(candidate @ candidate, np.eye(len(candidate))) < DISTINCT)
 
 
 def _is_among(candidate: np.ndarray, others: Sequence[Measurement]) -> bool:

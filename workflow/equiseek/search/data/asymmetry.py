@@ -9,64 +9,34 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from equiseek.answers.details import Interval, Standing
+from equiseek.answers.details import Interval
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.groups.closure import invert
 from equiseek.search.data.cloud import Cloud, shares_of_space
 from equiseek.search.data.halves import HalfSamples
-from equiseek.search.data.jumps import Jumps
 from equiseek.search.data.model import Model
 from equiseek.search.data.selection import HALVES
 from equiseek.search.data.thresholds import (
+    DISTINCT,
     ERROR_RATE,
-    FEWEST_JUMPS,
     FINEST,
     MIN_COVERAGE,
     NARROW,
     SCALE_ERROR,
-    SLIGHT,
 )
 
 JUDGED_SAMPLES = 2500
+NEARBY = DISTINCT / 2  # how far a fitted map may be from the best one
 
 
-@dataclass(frozen=True, eq=False)
-class Measurement:
-    map: np.ndarray
+@dataclass(frozen=True)
+class Prediction:
+    """What the model says of one map."""
+
     asymmetry: Interval
     coverage: float  # the share of the visited space whose image was visited too
     loss: float
     loss_ratio: float
-    missed_jumps: int = 0
-
-    @property
-    def standing(self) -> Standing:
-        if self.coverage < MIN_COVERAGE:
-            return Standing.UNCOVERED
-        slight = self.asymmetry.estimate <= SLIGHT and self.asymmetry.high <= 2 * SLIGHT
-        if self.asymmetry.low > 0 and not slight:
-            return Standing.BROKEN
-        if not self.keeps_jumps:
-            return Standing.MISPLACES_JUMPS
-        if self.asymmetry.low > 0:
-            return Standing.NEAR
-        is_clear = self.asymmetry.high < NARROW and not self.missed_jumps
-        return Standing.SYMMETRY if is_clear else Standing.UNDECIDED
-
-    @property
-    def keeps_jumps(self) -> bool:
-        """Or might, for all that the recording shows."""
-        return self.missed_jumps < FEWEST_JUMPS
-
-    @property
-    def fails_only_jumps(self) -> bool:
-        return self.asymmetry.low == 0 and not self.keeps_jumps
-
-    @property
-    def is_open(self) -> bool:
-        """Whether it may be a symmetry, on better grounds than a wild extrapolation."""
-        grounded = self.coverage >= MIN_COVERAGE / 2 or self.asymmetry.high < NARROW
-        return grounded and self.asymmetry.low == 0 and self.keeps_jumps
 
 
 def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
@@ -83,17 +53,19 @@ def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
 class Judge:
     """Measures maps. It draws no random numbers, so a map's standing does not depend on a seed."""
 
-    def __init__(self, model: Model, telling: np.ndarray, jumps: Jumps | None) -> None:
+    def __init__(self, model: Model, telling: np.ndarray) -> None:
         """Only the `telling` samples count towards coverage."""
         self.model, self.n, self.cloud = model, model.n, Cloud(model.x, model.lags)
         rows = np.random.default_rng(0).permutation(len(model.x))[:JUDGED_SAMPLES]
         self.x, self.y, self._held_out = model.x[rows], model.y[rows], model.oracle.residuals[rows]
-        self._telling, self._jumps = telling[rows], jumps
+        self._telling = telling[rows]
         self._space = shares_of_space(self.x[self._telling])
         self.predicted = model.oracle.field.value(self.x)
         moments = self.predicted.T @ self.predicted / len(rows)
         moments += 1e-9 * moments.trace() * np.eye(self.n)
-        self.whitener = np.linalg.inv(np.linalg.cholesky(self.n * moments))
+        is_predicted = model.y.any(axis=0)
+        self.whitener = np.linalg.inv(np.linalg.cholesky(is_predicted.sum() * moments))
+        self.whitener *= np.outer(is_predicted, is_predicted)
         self._halves = HalfSamples(model, self.cloud, self.x, self.whitener)
         self._here = self._halves.predict(self.x)[0]
 
@@ -105,8 +77,11 @@ class Judge:
     def images(self, candidate: np.ndarray, count: int | None = None) -> np.ndarray:
         return apply(on_windows(candidate, self.model.lags), self.x[:count])
 
-    def measure(self, candidate: np.ndarray, among: int = 1) -> Measurement:
-        """`among` is the number of maps whose intervals must hold together."""
+    def measure(self, candidate: np.ndarray, freedom: np.ndarray, among: int = 1) -> Prediction:
+        """A refutation holds for the best map that small changes along `freedom` can reach.
+
+        `among` is the number of maps whose intervals must hold together.
+        """
         images, back = self.images(candidate), invert(candidate[:-1, :-1]).T
         there, near_data = self._halves.predict(images)
         gaps = np.nan_to_num((there @ back - self._here) @ self.whitener.T).clip(-1e3, 1e3)
@@ -114,6 +89,7 @@ class Judge:
         covered = near_data & (doubts < max(NARROW**2, 10 * np.median(doubts)))
         coverage = float(self._space[covered[self._telling]].sum())
         errors = self.y - self.model.oracle.field.value(images) @ back
+        rows = np.ones(len(gaps), bool)
         asymmetry = everywhere = self._interval(gaps, among)
         if coverage >= MIN_COVERAGE / 2:
             # Away from its data the model is only believed if it confirms a refutation, or if it
@@ -121,13 +97,29 @@ class Judge:
             within = self._interval(gaps[covered], among)
             if everywhere.low <= (0 if within.low else NARROW):
                 high = float(np.hypot(within.high, self._untested(errors, ~covered)))
-                asymmetry = replace(within, high=high)
+                asymmetry, rows = replace(within, high=high), covered
+        if asymmetry.low and len(freedom):
+            gains = self._gains(candidate, freedom, gaps.mean(axis=1), rows)
+            nearby = self._interval(gaps[rows] - gains[:, None], among)
+            asymmetry = replace(asymmetry, low=min(asymmetry.low, nearby.low))
         tested = covered if coverage >= MIN_COVERAGE / 2 else slice(None)
         loss = float(np.nan_to_num(np.square(errors[tested]).sum(axis=1).mean(), nan=1e100))
         plain = np.square(self._held_out[tested]).sum(axis=1).mean()
-        missed_jumps = self._jumps.missed_by(candidate) if self._jumps else 0
-        ratio = loss / (plain + 1e-100)
-        return Measurement(candidate, asymmetry, coverage, loss, ratio, missed_jumps)
+        return Prediction(asymmetry, coverage, loss, loss / (plain + 1e-100))
+
+    def _gains(
+        self, candidate: np.ndarray, freedom: np.ndarray, gaps: np.ndarray, rows: np.ndarray
+    ) -> np.ndarray:
+        """The part of these rows' gaps that the best map nearby does not have, to first order."""
+        field, x, back = self.model.oracle.field, self.x[rows], invert(candidate[:-1, :-1])
+        images = apply(on_windows(candidate, self.model.lags), x)
+        moves = apply(on_windows(freedom, self.model.lags), x).transpose(1, 2, 0)
+        turns = (field.value(images) @ back.T @ freedom[:, :-1, :-1].mT).transpose(1, 2, 0)
+        slopes = np.nan_to_num(self.whitener @ back @ (field.jacobian(images) @ moves - turns))
+        flat = slopes.clip(-1e3, 1e3).reshape(-1, len(freedom))
+        amounts = np.linalg.lstsq(flat, gaps[rows].ravel(), rcond=1e-3)[0]
+        amounts *= min(1, NEARBY / (np.abs(amounts).max() + 1e-100))
+        return np.asarray((flat @ amounts).reshape(len(x), -1))
 
     def _untested(self, errors: np.ndarray, rows: np.ndarray) -> float:
         """How much asymmetry could hide in the samples whose images were not recorded.

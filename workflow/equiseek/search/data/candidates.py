@@ -10,12 +10,11 @@ from scipy.spatial import KDTree
 from equiseek.dynamics.fields import Field, Frame, apply, as_maps
 from equiseek.groups.closure import invert
 from equiseek.search.data import selection
-from equiseek.search.data.angles import Circles
 from equiseek.search.data.asymmetry import Judge, on_windows
 from equiseek.search.data.thresholds import DISTINCT
+from equiseek.search.data.witnesses import Measurement, Witnesses
 from equiseek.search.solver import (
     Problem,
-    all_directions,
     nearest_orthogonal,
     signed_permutations,
 )
@@ -57,17 +56,23 @@ class _OnWindows:
 class Fitter:
     """Moves maps downhill on the equivariance loss of an oracle."""
 
-    def __init__(
-        self, judge: Judge, field: Field, frame: Frame, circles: Circles, affine: bool
-    ) -> None:
-        self.judge, self.field, self.frame, self.affine = judge, field, frame, affine
-        self.directions, self._circles = all_directions(judge.n, affine), circles
+    def __init__(self, witnesses: Witnesses, field: Field) -> None:
+        self.witnesses, self.field, self.space = witnesses, field, witnesses.space
+        self.judge, self.directions = witnesses.judges[0], witnesses.space.directions
+
+    def measure(self, candidate: np.ndarray, among: int = 1) -> Measurement:
+        return self.witnesses.measure(candidate, among)
+
+    def along(self, directions: np.ndarray) -> "Fitter":
+        """A fitter that moves maps only along these directions."""
+        restricted = copy(self)
+        restricted.directions = directions
+        return restricted
 
     def without(self, motion: np.ndarray) -> "Fitter":
         """A fitter that cannot move maps along this motion."""
-        along, restricted = np.tensordot(self.directions, motion, 2)[None], copy(self)
-        restricted.directions = np.tensordot(np.linalg.svd(along)[2][1:], self.directions, 1)
-        return restricted if len(restricted.directions) else self
+        others = np.linalg.svd(np.tensordot(self.directions, motion, 2)[None])[2][1:]
+        return self.along(np.tensordot(others, self.directions, 1)) if len(others) else self
 
     def problem(self, rows: np.ndarray, field: Field | None = None) -> Problem:
         """Targets are the oracle's values, which are far less noisy than the samples."""
@@ -85,18 +90,17 @@ class Fitter:
         reached, losses = self.problem(rows, field).solve(starts, steps, 0.01 * min(3, len(maps)))
         return as_maps(reached[:, :n, :n], reached[:, :n, -1]), losses
 
-    def polish(self, candidate: np.ndarray, samples: int = 600) -> np.ndarray:
-        """Refit on the samples whose images the data cover."""
+    def polish(self, candidate: np.ndarray) -> np.ndarray:
+        return self.space.conform(self.refit(candidate))
+
+    def refit(self, candidate: np.ndarray, samples: int = 600) -> np.ndarray:
+        """Descend on the samples whose images the data cover."""
         for _ in range(2):
             covered = self.judge.cloud.covers(self.judge.images(candidate, 2 * samples))
             if covered.mean() > 0.1:
                 rows = np.flatnonzero(covered)[:samples]
                 candidate = self.descend(candidate[None], rows, 12)[0][0]
-        return self.conform(candidate)
-
-    def conform(self, candidate: np.ndarray) -> np.ndarray:
-        """The nearest map that can be written in the recorded columns."""
-        return self.frame.adopt(self._circles.conform(self.frame.export(candidate)))
+        return candidate
 
     def mismatch(self, maps: np.ndarray) -> np.ndarray:
         """A quick score: the typical sample's asymmetry under each map."""
@@ -110,14 +114,16 @@ def propose(fitter: Fitter, rng: np.random.Generator) -> np.ndarray:
     """Distinct local minima of the loss, best first."""
     judge, n = fitter.judge, fitter.judge.n
     rows = np.arange(min(max(48, 6 * n), len(judge.x)))
-    starts = _starts(judge, fitter.frame, rng)
+    starts = _starts(judge, fitter.space.frame, rng)
+    if fitter.space.working.inputs:
+        starts = np.array([fitter.space.conform(start) for start in starts])
     shifted = starts.copy()
     # The data need not be centred on the symmetry's centre.
-    shifted[::2, :n, n] = fitter.affine * rng.normal(size=(len(shifted[::2]), n))
+    shifted[::2, :n, n] = fitter.space.affine * rng.normal(size=(len(shifted[::2]), n))
     # An oracle of low degree has fewer false minima, and stays tame far from the data.
     rough = selection.best_of(selection.polynomials(judge.model.x, judge.model.y, 3)).field
     descended = fitter.descend(shifted, rows, 25, rough)[0]
-    maps = np.r_[_align(starts, judge, fitter.affine), descended, starts]
+    maps = np.r_[_align(starts, judge, fitter.space.affine), descended, starts]
     maps = _distinct(maps, fitter.mismatch(maps), 2 * MOST_CANDIDATES)
     if not len(maps):
         return maps

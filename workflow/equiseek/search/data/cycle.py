@@ -1,82 +1,122 @@
-"""A periodic orbit in a recording. It can be symmetric when the system is not."""
+"""A periodic motion: its period, the rows that are off its orbit, and the phase shift of a map."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import irfft, rfft
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.spatial import KDTree
 
-from equiseek.dynamics.fields import as_maps
-from equiseek.groups.projection import of_finite_order
-from equiseek.search.data.model import Model
+from equiseek.dynamics.fields import apply, as_maps
 from equiseek.search.data.series import Series
-from equiseek.search.data.thresholds import SAME_PLACE
+from equiseek.search.data.thresholds import OFF_THE_CYCLE, REPEATS, SAME_PLACE
 
+MOST_LOOPS = 4
 MOST_STEPS = 12  # of a turn, in an orbit's own symmetry
+LONGEST_LOOK, FEWEST_IN_A_TEMPLATE = 100_000, 60  # samples
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """If `map` is set, it takes the orbit to itself, 1/`steps` of a period later."""
+    """The orbit on which the longest run ends."""
 
     period: float  # in samples
-    away: np.ndarray  # which of the model's samples are off the orbit
-    map: np.ndarray | None
-    steps: int
-    error: float
+    away: np.ndarray  # which points of the series are off it
+
+    @property
+    def is_everything(self) -> bool:
+        """Whether the recording shows nothing else, and so cannot tell of the system."""
+        return bool(self.away.mean() < OFF_THE_CYCLE)
+
+    @property
+    def is_the_motion(self) -> bool:
+        """Whether the recording is periodic, apart from some stray rows."""
+        return bool(self.away.mean() < 5 * OFF_THE_CYCLE)
 
 
-def find_cycle(series: Series, model: Model) -> Cycle | None:
-    """The orbit on which the longest run ends, if that repeats itself."""
+def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
+    """`weights` turn the points into coordinates in which noise has not been blown up."""
+    late = late_points(series) @ weights
+    size = np.sqrt(late.var(axis=0).mean())
+    if size < 2 * SAME_PLACE or not (period := _period(late / size)):
+        return None
+    # An orbit that winds many times before it closes explores enough to be tested like any other.
+    pace = np.linalg.norm(late[series.lag :] - late[: -series.lag], axis=1).mean() / series.lag
+    if pace * period > MOST_LOOPS * 2 * np.pi * size * late.shape[1] ** 0.5:
+        return None
+    rows, run = np.arange(len(series.points)), series.longest_run
+    earlier = rows - np.minimum(series.room, series.lag)
+    states = np.c_[series.points @ weights, series.points[earlier] @ weights]
+    length = int(max(3 * period, FEWEST_IN_A_TEMPLATE))
+    length = min(length, (run.stop - run.start - series.lag) // 2)
+    last, before = states[run][-length:], states[run][-2 * length : -length]
+    fine = np.linspace(0, length - 1, max(length, 3000))
+    orbit = KDTree(np.transpose([np.interp(fine, np.arange(length), x) for x in last.T]))
+    reach = 1.5 * np.quantile(orbit.query(before)[0], 0.99) + SAME_PLACE
+    stride = 1 + len(states) // LONGEST_LOOK
+    far = np.isinf(orbit.query(states[::stride], distance_upper_bound=reach)[0])
+    return Cycle(period, far.repeat(stride)[: len(states)] & (series.room >= series.lag))
+
+
+def late_points(series: Series) -> np.ndarray:
     run = series.longest_run
-    late = series.points[run][(run.stop - run.start) // 2 :]
-    tolerance = SAME_PLACE + 2 * model.noise
-    if not (period := _period(late, tolerance)):
-        return None
-    rows = series.rows[run]
-    inside = np.flatnonzero((model.rows >= rows[-len(late)]) & (model.rows <= rows[-1]))
-    if len(inside) < 4:
-        return None
-    recent = (model.rows[inside] > rows[-1] - 2 * period).sum()
-    template = model.x[inside[-max(recent, 600) :]]
-    scatter = KDTree(template[::2]).query(template[1::2])[0]
-    reach = 1.5 * np.quantile(scatter, 0.99) + SAME_PLACE
-    away = KDTree(template).query(model.x)[0] > reach
-    return Cycle(period, away, *_own_symmetry(late, period, tolerance))
+    return np.asarray(series.points[run][(run.stop - run.start) // 2 :][-LONGEST_LOOK:])
 
 
-def _period(points: np.ndarray, tolerance: float) -> float | None:
-    """The first return of the mean squared change to nearly zero."""
-    count, centred = len(points), points - points.mean(axis=0)
-    lags = np.arange(count * 2 // 3)
-    if len(lags) < 4:
+def later(points: np.ndarray, delay: float) -> np.ndarray:
+    """The points that many samples on, for as many as have one."""
+    clock = np.arange(len(points))
+    return np.transpose([np.interp(clock[: -int(delay) - 1] + delay, clock, x) for x in points.T])
+
+
+def steps_along(points: np.ndarray, period: float) -> np.ndarray:
+    """For 1/2, 1/3, ... of the period, the affine map that best moves the orbit on by that much."""
+    maps = []
+    for steps in range(MOST_STEPS, 1, -1):
+        targets = later(points, period / steps)
+        rows = np.linalg.lstsq(np.c_[points, np.ones(len(points))][: len(targets)], targets)[0].T
+        maps.append(as_maps(rows[:, :-1], rows[:, -1]))
+    return np.array(maps)
+
+
+def phase_shift(candidate: np.ndarray, points: np.ndarray, period: float) -> float:
+    """The share of the period after which the motion is where the map takes it."""
+    mismatch = _mean_squares(apply(candidate, points), points, int(period) + 3)
+    best = 1 + int(mismatch[1:-1].argmin())
+    return float(round(_lowest_point(mismatch, best)[0] / period, 3) % 1)
+
+
+def _period(points: np.ndarray) -> float | None:
+    """The first return of the mean squared change to about its lowest value."""
+    change = _mean_squares(points, points, len(points) * 2 // 3)
+    if len(change) < 4:
         return None
-    products = irfft(np.square(np.abs(rfft(centred, 2 * count, axis=0))).mean(axis=1))[lags]
-    energy = np.r_[0, np.square(centred).mean(axis=1).cumsum()]
-    change = (energy[count - lags] + energy[-1] - energy[lags] - 2 * products) / (count - lags)
-    before, here, after = change[:-2], change[1:-1], change[2:]
-    far = np.maximum.accumulate(here) > max(0.5, 10 * tolerance**2)
-    returns = np.flatnonzero(far & (here <= before) & (here < after) & (here < tolerance**2))
+    has_left = np.maximum.accumulate(change)[1:-1] > 1
+    dips = 1 + np.flatnonzero(
+        has_left & (change[1:-1] <= change[:-2]) & (change[1:-1] < change[2:])
+    )
+    returns = np.array([_lowest_point(change, dip) for dip in dips.tolist()]).reshape(-1, 2)
+    returns = returns[returns[:, 1] < REPEATS]
     if not len(returns):
         return None
-    k = returns[0]  # a parabola places the minimum between samples
-    return float(k + 1 + (before[k] - after[k]) / (2 * (before[k] - 2 * here[k] + after[k])))
+    period = returns[np.argmax(returns[:, 1] < 2 * abs(returns[:, 1].min()) + REPEATS / 10), 0]
+    for lag in returns[:, 0]:  # each later return that is on time pins the period down further
+        if (turns := round(lag / period)) and abs(lag / period - turns) < 0.05:
+            period = lag / turns
+    return float(period)
 
 
-def _own_symmetry(
-    points: np.ndarray, period: float, tolerance: float
-) -> tuple[np.ndarray | None, int, float]:
-    """The affine map that moves the orbit along itself by the smallest fraction of a period."""
-    clock = np.arange(len(points))
-    early = clock[: -int(period / 2) - 1][-20_000:]
-    design, fits = np.c_[points[early], np.ones(len(early))], []
-    for steps in range(2, MOST_STEPS + 1):
-        later = np.transpose([np.interp(early + period / steps, clock, x) for x in points.T])
-        rows = np.linalg.lstsq(design, later)[0].T
-        if (exact := of_finite_order(as_maps(rows[:, :-1], rows[:, -1]))) is not None:
-            error = float(np.sqrt(np.square(design @ exact[:-1].T - later).mean()))
-            if error < tolerance / 2**0.5:
-                fits.append((exact, steps, error))
-    # An ellipse fits every fraction, and then only its half turn is worth naming.
-    distinct = [fit for fit in fits if all(fit[1] % other[1] == 0 for other in fits)]
-    return (distinct or fits)[0] if fits else (None, 1, 0.0)
+def _mean_squares(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
+    """For each lag below `count`, the mean square of second[t + lag] - first[t]."""
+    rows, lags = len(first), np.arange(min(count, len(first) - 1))
+    size = next_fast_len(2 * rows)
+    spectrum = (rfft(first, size, axis=0).conj() * rfft(second, size, axis=0)).mean(axis=1)
+    early, late = (np.r_[0, np.square(each).mean(axis=1).cumsum()] for each in (first, second))
+    squares = early[rows - lags] + late[-1] - late[lags] - 2 * irfft(spectrum, size)[lags]
+    return np.asarray(squares / (rows - lags))
+
+
+def _lowest_point(values: np.ndarray, index: int) -> tuple[float, float]:
+    """The place and height of the parabola's vertex, between the samples."""
+    before, here, after = values[index - 1 : index + 2]
+    shift = np.clip((before - after) / (2 * (before - 2 * here + after) + 1e-100), -1, 1)
+    return index + shift, here - (before - after) * shift / 4

@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.answers.details import Candidate, Details, Method, NamedGroup, Standing
+from equiseek.answers.details import NEAR_IDENTITY, Candidate, Details, Method, NamedGroup, Standing
 from equiseek.answers.element import Asymmetry, Element
 from equiseek.answers.findings import Continuous, Findings, Finite
+from equiseek.answers.motion import Motion
 from equiseek.answers.uses import clusters_of
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.search.data import wording
 from equiseek.search.data.assemble import MeasuredGroup
-from equiseek.search.data.asymmetry import Measurement
+from equiseek.search.data.candidates import gaps
+from equiseek.search.data.elements import as_element, motion_of
 from equiseek.search.data.measurements import Measurements, Obstacle, Search
 from equiseek.search.data.model import OracleChoice
+from equiseek.search.data.regime import Regime
 from equiseek.search.data.thresholds import NARROW
+from equiseek.search.data.witnesses import Measurement
 
 MOST_LISTED = 5
 
@@ -30,28 +34,56 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
         variables=found.recording.variables,
         elements=[identity],
         remarks=tuple(wording.notes(found, choice)),
-        details=replace(_details(found, choice), affine=affine, seed=seed),
+        motion=(motion := motion_of(found)),
+        details=replace(_details(found, motion, choice), affine=affine, seed=seed),
     )
     if (search := found.search) is None:
-        return replace(blank, doubts=(wording.obstacle(found),), approximate=_orbits_own(found))
-    if any(motion.holds for motion in search.motions):
-        return replace(blank, group=Continuous(basis=_lie_basis(found, search)))
-    if search.resolution > NARROW:
+        own = motion.elements[1:] if motion and found.obstacle is Obstacle.CYCLE else []
+        return replace(blank, doubts=(wording.obstacle(found),), approximate=own)
+    if holding := [each.worst for each in search.motions if each.holds]:
+        return replace(_bounded(blank, holding), group=Continuous(basis=_lie_basis(found, search)))
+    if _is_too_weak(found, search):
         return replace(blank, doubts=(wording.TOO_WEAK,), approximate=_unclaimed(found, search))
     doubts = _doubts(search)
-    if found.jumps and found.jumps.may_be_restarts and _rests_on_jumps(search):
+    jumps = found.witnesses.jumps if found.witnesses else None
+    if jumps and jumps.may_be_restarts and _rests_on_jumps(search):
         doubts.append(wording.RESET_OR_RESTART)
     if wording.OPEN_MOTION in doubts and len(search.exact.elements) > 2:
         return replace(blank, doubts=(wording.OPEN_MOTION,))
-    exact = _with_group(blank, found, search.exact)
+    is_cut = found.space.modes is not None and found.space.modes.cuts_signal
+    if is_cut and len(search.exact.elements) == 1:
+        doubts.append(wording.CUT_SIGNAL)
+    exact = _with_group(_bounded(blank, search.exact.elements[1:]), found, search.exact)
     if doubts or len(search.near.elements) == len(search.exact.elements):
         return replace(exact, doubts=tuple(doubts), approximate=_unclaimed(found, search))
+    worst = max((each.size for each in search.near.elements), key=lambda size: size.estimate)
     return replace(
         exact,
+        details=replace(exact.details, broken_by=worst),
         nearly=NamedGroup(name_of(search.near.table), len(search.near.elements)),
-        approximate=[_element(found, e) for e in search.near.elements if e.map not in search.exact],
+        approximate=[
+            as_element(found, e) for e in search.near.elements if e.map not in search.exact
+        ],
         centre=exact.centre or _centre(found, search.near),
     )
+
+
+def _bounded(found: Findings, claimed: list[Measurement]) -> Findings:
+    bound = max((each.size.high for each in claimed), default=None)
+    return replace(found, details=replace(found.details, bound=bound))
+
+
+def _is_too_weak(found: Measurements, search: Search) -> bool:
+    """Whether a symmetry could have gone unseen. A clear refutation counts however noisy the data,
+    if it covers every map there is: the mirror of one column, or all that the motion allows.
+    """
+    if search.resolution <= NARROW:
+        return False
+    is_noise_driven = found.witnesses is not None and found.witnesses.regime is Regime.NOISE_DRIVEN
+    if is_noise_driven and found.own and found.own.is_decided:
+        return False
+    is_refuted = any(each.standing is Standing.BROKEN for each in search.candidates)
+    return not (found.space.n == 1 and is_refuted and not any(c.is_open for c in search.candidates))
 
 
 def _doubts(search: Search) -> list[str]:
@@ -61,9 +93,9 @@ def _doubts(search: Search) -> list[str]:
     if any(c.is_open and c.missed_jumps for c in search.candidates):
         doubts = [wording.FEW_JUMPS]
     # Steps along a motion that is broken by less than their error bars would pass in any case.
-    blind = max(each.asymmetry.high for each in search.exact.elements)
+    blind = max(each.size.high for each in search.exact.elements)
     for motion in search.motions:
-        faint = motion.worst.standing is Standing.NEAR and motion.worst.asymmetry.low < blind
+        faint = motion.worst.standing is Standing.NEAR and motion.worst.size.low < blind
         if motion.is_undecided or (faint and (doubts or len(search.exact.elements) > 2)):
             return [wording.OPEN_MOTION]
     return doubts
@@ -75,7 +107,7 @@ def _rests_on_jumps(search: Search) -> bool:
 
 
 def _with_group(blank: Findings, found: Measurements, group: MeasuredGroup) -> Findings:
-    elements = blank.elements + [_element(found, each) for each in group.elements[1:]]
+    elements = blank.elements + [as_element(found, each) for each in group.elements[1:]]
     return replace(
         blank,
         group=Finite(len(elements), name_of(group.table), group.table.tolist()),
@@ -87,57 +119,41 @@ def _with_group(blank: Findings, found: Measurements, group: MeasuredGroup) -> F
 
 
 def _centre(found: Measurements, group: MeasuredGroup) -> list[float] | None:
-    if found.circles.periods:  # a map of a circle fixes two points, or none
+    if found.space.circles.periods:  # a map of a circle fixes two points, or none
         return None
-    images = found.frame.export(np.array([each.map for each in group.elements]))
-    return (images.mean(axis=0)[:-1] @ np.r_[found.frame.centre, 1]).tolist()
-
-
-def _element(found: Measurements, measured: Measurement) -> Element:
-    rows = found.exported(measured.map)[:-1]
-    interval = measured.asymmetry
-    return Element(
-        rows[:, :-1],
-        rows[:, -1],
-        measured.loss,
-        loss_ratio=measured.loss_ratio,
-        coverage=measured.coverage,
-        asymmetry=Asymmetry(estimate=interval.estimate, low=interval.low, high=interval.high),
-    )
+    average = found.space.exported(np.mean([each.map for each in group.elements], axis=0))
+    start = found.recording.states.mean(axis=0) * found.space.affine
+    return (average[:-1] @ np.r_[start, 1]).tolist()
 
 
 def _unclaimed(found: Measurements, search: Search) -> list[Element]:
-    claimed = search.exact if search.resolution <= NARROW else ()
+    claimed = () if _is_too_weak(found, search) else search.exact
+    identity = np.eye(found.space.n + 1)
     misses = [c for c in search.candidates if c.is_open and c.map not in claimed]
-    return [_element(found, miss) for miss in misses[:MOST_LISTED]]
-
-
-def _orbits_own(found: Measurements) -> list[Element]:
-    if found.obstacle is not Obstacle.CYCLE or not found.cycle or found.cycle.map is None:
-        return []
-    rows = found.exported(found.cycle.map)[:-1]
-    return [Element(rows[:, :-1], rows[:, -1], found.cycle.error**2)]
+    misses = [c for c in misses if gaps(c.map, identity) > NEAR_IDENTITY]
+    return [as_element(found, miss) for miss in misses[:MOST_LISTED]]
 
 
 def _lie_basis(found: Measurements, search: Search) -> list[Element]:
     spreads, basis = found.recording.states.std(axis=0), []
     for motion in filter(lambda each: each.holds, search.motions):
-        rows = found.circles.lower_motion(found.frame.export(motion.generator))[:-1]
+        rows = found.space.exported_motion(motion.generator)[:-1]
         rows /= max(np.abs(rows[:, :-1] * spreads / spreads[:, None]).max(), 0.1)
         basis.append(
-            replace(_element(found, motion.worst), matrix=rows[:, :-1], offset=rows[:, -1])
+            replace(as_element(found, motion.worst), matrix=rows[:, :-1], offset=rows[:, -1])
         )
     return basis
 
 
-def _details(found: Measurements, choice: OracleChoice) -> Details:
+def _details(found: Measurements, motion: Motion | None, choice: OracleChoice) -> Details:
     recording, model, search = found.recording, found.model, found.search
     diagnostics: dict[str, Any] = {"samples": len(model.x if model else recording.states)}
     if model:
         diagnostics["oracle"] = wording.oracle_name(model, choice)
         diagnostics |= {"lags": model.lags, "unexplained": model.unexplained}
     if found.cycle:
-        shift = None if found.cycle.map is None else 1 / found.cycle.steps
+        shifts = [each.phase_shift for each in motion.elements] if motion and motion.order else []
+        shift = min(filter(None, shifts), default=None)
         diagnostics["cycle"] = {"period": found.cycle.period * recording.step, "phase_shift": shift}
     if search:
         diagnostics["resolution"] = search.resolution
@@ -145,7 +161,7 @@ def _details(found: Measurements, choice: OracleChoice) -> Details:
         method=Method.DATA,
         read=recording.summary,
         spreads=recording.states.std(axis=0).tolist(),
-        periods={recording.variables[k]: turn for k, turn in found.circles.periods.items()},
+        periods={recording.variables[k]: turn for k, turn in found.space.circles.periods.items()},
         lag=model.lag if model else None,
         window=model.window if model else None,
         candidates=_candidates(found, search) if search else None,
@@ -160,10 +176,11 @@ def _candidates(found: Measurements, search: Search) -> list[Candidate]:
     others.sort(key=lambda each: (each.standing is Standing.UNCOVERED, not each.fails_only_jumps))
     return [
         Candidate(
-            rows=found.exported(each.map)[:-1],
-            interval=each.asymmetry,
-            coverage=each.coverage,
-            loss_ratio=each.loss_ratio,
+            rows=found.space.exported(each.map)[:-1],
+            interval=each.prediction.asymmetry,
+            displacement=each.displacement,
+            coverage=each.prediction.coverage,
+            loss_ratio=each.prediction.loss_ratio,
             accepted=each in search.exact.elements,
             standing=each.standing,
         )

@@ -41,6 +41,24 @@ class Jumps:
         return max(counts)
 
 
+@dataclass(frozen=True)
+class Leaps:
+    """The points before and after every jump that was cut, whatever its cause."""
+
+    before: np.ndarray
+    after: np.ndarray
+
+    @classmethod
+    def of(cls, recording: Recording, points: np.ndarray) -> "Leaps":
+        return cls(points[recording.jumps], points[recording.jumps + 1])
+
+    def are(self, candidate: np.ndarray) -> bool:
+        """Whether many are this very map, as when a tracker exchanges two labels."""
+        lengths = np.linalg.norm(self.after - self.before, axis=1)
+        misses = np.linalg.norm(self.after - apply(candidate, self.before), axis=1)
+        return bool((misses < lengths / 4).sum() >= max(2, len(lengths) / 4))
+
+
 def find_jumps(recording: Recording, points: np.ndarray) -> Jumps | None:
     """Those that the state brings about. Kicks and the starts of new runs are no such jumps."""
     rows = recording.jumps[:: 1 + len(recording.jumps) // MOST_JUMPS]

@@ -3,23 +3,22 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-import numpy as np
-
-from equiseek.dynamics.fields import Frame
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.angles import Circles
 from equiseek.search.data.assemble import MeasuredGroup
-from equiseek.search.data.asymmetry import Measurement
 from equiseek.search.data.cycle import Cycle
-from equiseek.search.data.jumps import Jumps
 from equiseek.search.data.model import Model
 from equiseek.search.data.motions import Motion
+from equiseek.search.data.own_symmetry import OwnSymmetry
+from equiseek.search.data.series import Series
+from equiseek.search.data.space import Space
+from equiseek.search.data.witnesses import Measurement, Witnesses
 
 
 class Obstacle(Enum):
-    """Why no search was made."""
+    """Why the dynamics could not be tested."""
 
     TOO_FEW = auto()
+    TOO_MANY = auto()
     PLANE = auto()
     FROZEN = auto()
     NOISE = auto()
@@ -39,18 +38,15 @@ class Search:
 
 @dataclass(frozen=True)
 class Measurements:
-    """Maps are in `frame`, whose states have their angles lifted by `circles`."""
+    """Maps are in the frame of `space`. `series` keeps the jumps, which the model leaves out."""
 
     recording: Recording
-    circles: Circles
-    frame: Frame
+    space: Space
     obstacle: Obstacle | None = None
-    model: Model | None = None
+    series: Series | None = None
     cycle: Cycle | None = None
-    jumps: Jumps | None = None
+    model: Model | None = None
+    witnesses: Witnesses | None = None
     search: Search | None = None
+    own: OwnSymmetry | None = None
     saturated: dict[int, float] = field(default_factory=dict)
-
-    def exported(self, candidate: np.ndarray) -> np.ndarray:
-        """The map as it acts on the recorded columns."""
-        return self.circles.lower(self.frame.export(candidate))

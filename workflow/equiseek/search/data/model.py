@@ -58,10 +58,12 @@ def fit_model(
     recording: Recording, frame: Frame, series: Series, choice: OracleChoice
 ) -> Model | None:
     """Rates are sharper, where they can be had and explained. None if there are too few samples."""
+    if recording.inputs and recording.derivatives is None:  # a step in one would be smeared out
+        return from_windows(series, choice)
     rates, explained = _from_rates(recording, frame, choice)
     if rates and (explained or callable(choice) or recording.derivatives is not None):
         return rates
-    return _from_windows(series, choice) or rates
+    return from_windows(series, choice) or rates
 
 
 def _from_rates(
@@ -70,20 +72,20 @@ def _from_rates(
     """The model, and whether it explains the rates as far as their noise allows."""
     samples = differentiate(recording)
     x, y = frame.points(samples.states), samples.derivatives @ frame.inverse.T
-    if len(x) < SAMPLES_PER_VARIABLE * x.shape[1] or not y.any(axis=0).all():
+    if len(x) < SAMPLES_PER_VARIABLE * x.shape[1] or not y.any(axis=0)[recording.responses].all():
         return None, False
     whiten = np.square(frame.inverse)
     state_noise = whiten @ samples.state_noise**2
     if state_noise.max() > SAME_PLACE**2 and not callable(choice):
         return None, False
-    noise = whiten @ samples.derivative_noise**2 / np.square(y).mean(axis=0)
+    noise = (whiten @ samples.derivative_noise**2 / np.square(y).mean(axis=0))[recording.responses]
     oracle = _best_oracle(x, y, choice, noise)
     allowed = np.minimum(2 * noise + GOOD_ENOUGH, NOISIEST_RATES)
     model = Model(x, y, samples.rows, 1, 0, samples.window, state_noise.mean() ** 0.5, oracle)
     return model, bool((unexplained(oracle.residuals, y) < allowed).all())
 
 
-def _from_windows(series: Series, choice: OracleChoice) -> Model | None:
+def from_windows(series: Series, choice: OracleChoice) -> Model | None:
     if not (lags := _fewest_lags(series)):
         return None
     rows = series.ends(lags)

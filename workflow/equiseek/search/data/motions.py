@@ -6,9 +6,10 @@ import numpy as np
 from scipy.linalg import expm
 
 from equiseek.answers.details import Standing
-from equiseek.search.data.asymmetry import Measurement
 from equiseek.search.data.candidates import Fitter, gaps
+from equiseek.search.data.regime import Regime
 from equiseek.search.data.thresholds import NARROW
+from equiseek.search.data.witnesses import Measurement
 
 ANGLES = (0.47, 1.13, 2.87)  # far from simple fractions of a turn; the last is for rotations
 # Any system looks linear, and so continuously symmetric, to data that barely show its nonlinear
@@ -24,7 +25,7 @@ class Motion:
 
     @property
     def holds(self) -> bool:
-        narrow = self.worst.asymmetry.high < NARROW_MOTION
+        narrow = self.worst.size.high < NARROW_MOTION
         return narrow and self.worst.standing is Standing.SYMMETRY
 
     @property
@@ -49,9 +50,12 @@ def _least_broken(fitter: Fitter) -> np.ndarray:
     slopes = problem.slopes(problem.field.jacobian(problem.points), problem.targets)
     slopes = np.nan_to_num(slopes.reshape(-1, len(directions)))
     basis = np.eye(len(directions))
-    if judge.model.lags > 1:
-        # A window can read a frequency off its own lags, so a change of amplitude would pass.
-        stretches = (directions + directions.mT)[:, :-1, :-1].reshape(len(directions), -1)
+    # A window can read a frequency off its own lags, so a change of amplitude would pass. So it
+    # would where the noise alone sets the amplitude.
+    is_noise_driven = fitter.witnesses.regime is Regime.NOISE_DRIVEN
+    if judge.model.lags > 1 or is_noise_driven:
+        size = judge.n + 1 if is_noise_driven else judge.n  # nor can a steady cloud be shifted
+        stretches = (directions + directions.mT)[:, :size, :size].reshape(len(directions), -1)
         values, basis = np.linalg.eigh(stretches @ stretches.T)
         basis = basis[:, values < 1e-9]
     vectors = basis @ np.linalg.eigh(basis.T @ slopes.T @ slopes @ basis)[1]
@@ -71,8 +75,8 @@ def _follow(generator: np.ndarray, fitter: Fitter) -> Motion:
         move = max(pair, key=lambda each: judge.cloud.covers(judge.images(each, 500)).sum())
         # The generator's own error grows along the way, and is no asymmetry of the data.
         polished = across.polish(move) if fitter.mismatch(move[None])[0] < NARROW else move
-        moves.append(judge.measure(polished if gaps(polished, move) < 0.1 else move, len(ANGLES)))
-        if moves[-1].standing in (Standing.BROKEN, Standing.MISPLACES_JUMPS, Standing.UNCOVERED):
+        moves.append(fitter.measure(polished if gaps(polished, move) < 0.1 else move, len(ANGLES)))
+        if moves[-1].standing not in (Standing.SYMMETRY, Standing.NEAR, Standing.UNDECIDED):
             return Motion(generator, moves[-1], is_rotation)
-    worst = max(moves, key=lambda move: (move.asymmetry.low, move.asymmetry.high))
+    worst = max(moves, key=lambda move: (move.size.low, move.size.high))
     return Motion(generator, worst, is_rotation)

@@ -85,6 +85,7 @@ class Oracle:
 
 def unexplained(residuals: np.ndarray, y: np.ndarray) -> np.ndarray:
     """For each output, the share of its mean square. A few wild extrapolations are capped."""
+    residuals, y = residuals[:, y.any(axis=0)], y[:, y.any(axis=0)]  # inputs are not predicted
     squares = np.minimum(residuals**2, np.quantile(residuals**2, 0.998, axis=0))
     return np.nan_to_num(squares.mean(axis=0) / np.square(y).mean(axis=0), nan=np.inf)
 

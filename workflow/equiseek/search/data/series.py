@@ -9,7 +9,7 @@ from equiseek.dynamics.fields import Frame
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.timing import evenly_sampled
 from equiseek.search.data.derivatives import some_rows
-from equiseek.search.data.thresholds import LAG_SHARE
+from equiseek.search.data.thresholds import LAG_SHARE, SCALES_APART
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Series:
     rows: np.ndarray  # of the recording
     lag: int  # in samples
     averaged: int
+    slow_lag: int | None
+    inputs: list[int]  # the coordinates that are not predicted
 
     def ends(self, lags: int) -> np.ndarray:
         """The rows that have `lags` - 1 lags of their run behind them, and one ahead."""
@@ -32,7 +34,9 @@ class Series:
         return self.points[rows[:, None] - self.lag * np.arange(lags)].reshape(len(rows), -1)
 
     def changes(self, rows: np.ndarray) -> np.ndarray:
-        return self.points[rows + self.lag] - self.points[rows]
+        changes = self.points[rows + self.lag] - self.points[rows]
+        changes[:, self.inputs] = 0
+        return changes
 
     @property
     def path_length(self) -> float:
@@ -45,31 +49,31 @@ class Series:
         return slice(last - self.room[last], last + 1)
 
 
-def whitening(states: np.ndarray, affine: bool) -> Frame:
-    """Coordinates in which a symmetry of the cloud of states is orthogonal."""
-    centre = states.mean(axis=0) if affine else np.zeros(states.shape[1])
-    spreads = np.sqrt(np.square(states - centre).mean(axis=0))
-    scaled = (states - centre) / spreads
-    values, vectors = np.linalg.eigh(scaled.T @ scaled / len(states))
-    root = (vectors * np.sqrt(np.maximum(values, 1e-16))) @ vectors.T
-    return Frame(centre, spreads[:, None] * root)
-
-
-def as_series(recording: Recording, frame: Frame) -> Series:
+def as_series(recording: Recording, frame: Frame, lag: int | None = None) -> Series:
+    """By default, with the lag of the fastest motion that stands out."""
     sources, states, pieces = evenly_sampled(recording.times, recording.states, recording.pieces)
-    points = frame.points(states)
+    points, slow = frame.points(states), None
     room = np.arange(len(points)) - np.repeat(pieces[:-1], np.diff(pieces))
-    lag = _natural_lag(points, room)
+    if lag is None:
+        lag, slow = _natural_lags(points[:, recording.responses], room)
     # One filter for all coordinates commutes with every map, and no two lags share its samples.
     width = max(1, lag // 2)
     totals = np.cumsum(np.r_[np.zeros((1, points.shape[1])), points], axis=0)
     rows = np.flatnonzero(room >= width - 1)
     means = (totals[rows + 1] - totals[rows + 1 - width]) / width
-    return Series(means, room[rows] - (width - 1), sources[rows - width // 2], lag, width)
+    # An input counts with its mean over the lag ahead, which is what acts on the coming change.
+    ahead = np.minimum(rows + lag - width // 2, np.repeat(pieces[1:], np.diff(pieces))[rows])
+    behind = np.minimum(rows - width // 2, ahead - 1)
+    drives = (totals[ahead] - totals[behind])[:, recording.inputs] / (ahead - behind)[:, None]
+    means[:, recording.inputs] = drives
+    rooms = room[rows] - (width - 1)
+    return Series(means, rooms, sources[rows - width // 2], lag, width, slow, recording.inputs)
 
 
-def _natural_lag(points: np.ndarray, room: np.ndarray) -> int:
-    """How long the signal takes to change, or to bend if that is sooner."""
+def _natural_lags(points: np.ndarray, room: np.ndarray) -> tuple[int, int | None]:
+    """How long the signal takes to change, or to bend if that is sooner. And the same for a much
+    slower and larger motion beneath it, if there is one.
+    """
     rows, longest = some_rows(np.arange(len(points))), max(1, int(np.median(room)))
 
     @cache
@@ -78,7 +82,8 @@ def _natural_lag(points: np.ndarray, room: np.ndarray) -> int:
         return float(np.square(points[later] - points[later - lag]).sum() / max(1, len(later)))
 
     lags, peak = [], 0.0
-    for lag in np.unique(np.geomspace(1, longest, 100).round().astype(int)).tolist():
+    every = np.unique(np.geomspace(1, longest, 100).round().astype(int)).tolist()
+    for lag in every:
         lags.append(lag)
         if change(lag) < 0.9 * (peak := max(peak, change(lag))):
             break
@@ -89,4 +94,8 @@ def _natural_lag(points: np.ndarray, room: np.ndarray) -> int:
     straight = [
         k for k in clear if change(2 * k) - noise > 4 * (1 - LAG_SHARE) * (change(k) - noise)
     ]
-    return max(1, min(max(straight, default=slow), longest // 4))
+    fast = max(1, min(max(straight, default=slow), longest // 4))
+    # A ripple has its first peak early. What lies beneath it is judged by the highest one.
+    highest = max(map(change, every[::3]))
+    beneath = next((lag for lag in every if change(lag) >= LAG_SHARE * highest), fast)
+    return fast, beneath if SCALES_APART * fast <= beneath <= longest // 8 else None

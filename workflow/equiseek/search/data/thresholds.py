@@ -12,7 +12,26 @@ ALIKE = 3  # asymmetries within this factor may have one cause, so they make one
 DISTINCT = 0.2  # maps nearer than this, in their largest entry, are one
 FEWEST_JUMPS = 4  # fewer could be accidents of the recording
 
+# The same for the motion's distribution, on whose scale a plainly lopsided motion is 15% or 30% off
+NARROW_DISPLACEMENT = 0.05  # for a claim that rests on it alone
+SLIGHT_DISPLACEMENT = 0.1
+
+# The kind of motion
+NOISE_DRIVEN = 0.1  # the share of the change that no model explains
+MANY_KICKS = 20  # jumps that follow no rule
+FORGOTTEN = 0.25  # the correlation that may be left after a tenth of the recording
+STEADY = 1.6  # the ratio of the mean squares in the two halves of the runs
+REPEATS = 0.05  # the mean squared change over one period, where chance gives 2
+OFF_THE_CYCLE = 0.02  # the least share of the samples that can tell of more than one orbit
+SCALES_APART = 4  # the ratio of two lags that each get a model
+
+# Many sensors
+MOST_STATES = 12
+THIN = 0.05  # the variance of a mode of the standardised columns, below which it may be noise
+CLEAR_GAP = 10  # the ratio of two modes' variances, at which the weaker can be cut off
+
 # The error bars
+FINEST_DISPLACEMENT = 5e-3  # on a clean cycle, rounding alone would be significant
 FINEST = 2e-3  # filters and sampling err by about this share, in ways that resampling cannot see
 # Noise blurs the size of an asymmetry, and so does each lag: the mapped windows lie off the
 # recorded ones, where the data leave the model some freedom.

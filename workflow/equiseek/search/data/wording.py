@@ -1,10 +1,14 @@
 """The sentences of a recording's verdict."""
 
+import shlex
+
 from equiseek.answers.details import Standing
 from equiseek.answers.notation import as_interval, percent
+from equiseek.recordings.noise import likely_drives
 from equiseek.search.data.measurements import Measurements, Obstacle, Search
 from equiseek.search.data.model import Model, OracleChoice
-from equiseek.search.data.thresholds import NARROW, SAMPLES_PER_VARIABLE
+from equiseek.search.data.regime import Regime
+from equiseek.search.data.thresholds import MOST_STATES, NARROW, SAMPLES_PER_VARIABLE
 
 MORE_DATA = "Longer or more recordings, or less noise, would decide."
 TOO_WEAK = (
@@ -19,6 +23,17 @@ RESET_OR_RESTART = (
     "A map fits everything but the jumps, which all land at one state. If they are resets, it is "
     "no symmetry. If they are the starts of runs, mark those with --trajectory."
 )
+ASYMMETRIC_MOTION = (
+    "The system is symmetric, but this motion is not. Its starts or its drive may have been chosen "
+    "so, or it may keep to one of several attractors."
+)
+NO_LONGER_HORIZON = (
+    "A weaker effect that builds up over many cycles, as in a resonance, was not tested."
+)
+CUT_SIGNAL = (
+    "Only the strongest modes were searched, and cutting the others off can break a symmetry. Test "
+    "a map that you have in mind with `equiseek check`, which uses every column."
+)
 OPEN_MAPS = {
     Standing.UNDECIDED: (
         f"A map fits, but the data could not have refuted it, were it broken by {NARROW:.0%}. "
@@ -28,9 +43,28 @@ OPEN_MAPS = {
         "A map fits the model, but the data cover too little of its image to test it. Record "
         "trajectories that start in that image."
     ),
+    Standing.DISPUTED: (
+        "The two tests disagree: the motion is distributed like its image under a map that the "
+        f"fitted model rejects. {MORE_DATA}"
+    ),
+    Standing.IS_THE_JUMPS: (
+        "A map fits, but the recording's jumps are that very map, as when a tracker exchanges two "
+        "labels. That would make any motion look symmetric. Mend the labels, or give the stretches "
+        "between the jumps that you trust."
+    ),
     Standing.SYMMETRY: f"Further maps fit the data without closing into a group. {MORE_DATA}",
 }
 OBSTACLES = {
+    Obstacle.TOO_MANY: (
+        f"More than {MOST_STATES} modes carry signal, which is too many to search. Choose some "
+        "with --columns, or test one map with `equiseek check`. If each column is a run of one "
+        "channel, add --dataset '[*]', after any array's name."
+    ),
+    Obstacle.CYCLE: (
+        "The states lie on one closed curve. An orbit can be symmetric when the system is not, and "
+        "can have a mirror twin that was not recorded, so the system's own symmetry stays open. "
+        "Record transients from several starting points away from it."
+    ),
     Obstacle.PLANE: (
         "The states lie in a plane: one column is a linear combination of the others, so nothing "
         "is known about maps across it. Leave one out with --columns."
@@ -53,25 +87,13 @@ OBSTACLES = {
 
 def obstacle(found: Measurements) -> str:
     if found.obstacle is Obstacle.TOO_FEW:
-        rows, n = found.recording.states.shape
+        rows, n = found.space.working.states.shape
         return (
             f"Too little data: {rows} rows, and {n} variable(s) need at least "
             f"{SAMPLES_PER_VARIABLE * n} that follow one another. Record for longer, or from more "
             "starts."
         )
-    if found.obstacle in OBSTACLES or not (cycle := found.cycle):
-        return OBSTACLES[found.obstacle or Obstacle.ARC]
-    own = "The orbit has no symmetry of its own, but may have a mirror twin that was not recorded."
-    if cycle.map is not None:
-        own = (
-            f"The map below takes the orbit onto itself, shifted by 1/{cycle.steps} of the period. "
-            "An orbit can be symmetric when the system is not."
-        )
-    return (
-        "The states lie on one closed curve, with the period "
-        f"{cycle.period * found.recording.step:.4g}. {own} Record transients from several "
-        "starting points away from it."
-    )
+    return OBSTACLES[found.obstacle or Obstacle.ARC]
 
 
 def oracle_name(model: Model, choice: OracleChoice) -> str:
@@ -87,13 +109,13 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
             f"Warning: '{names[column]}' looks saturated: {percent(share)} of its samples sit at "
             "a limit. That alone can break a symmetry. Widen the sensor's range."
         )
-    for column, period in found.circles.periods.items():
+    for column, period in found.space.circles.periods.items():
         lines.append(f"'{names[column]}' is an angle: maps hold up to turns of {period:.6g}.")
-    lines += _cuts(found)
+    lines += [*_columns(found), *_cuts(found), *_witnesses(found)]
     if found.search:
         lines += _near_motion(found.search)
     if found.model:
-        lines.append(_model(found.model, choice))
+        lines.append(_model(found.model, choice) + _horizon(found))
     if found.search:
         lines.append(
             "Nothing is proved from data. Maps act on the recorded columns only: a symmetry that "
@@ -102,14 +124,63 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
     return lines
 
 
+def _is_noise_driven(found: Measurements) -> bool:
+    return found.witnesses is not None and found.witnesses.regime is Regime.NOISE_DRIVEN
+
+
+def _columns(found: Measurements) -> list[str]:
+    recording, modes, lines = found.recording, found.space.modes, []
+    if modes and found.obstacle is not Obstacle.TOO_MANY:
+        rest = "are weak" if modes.cuts_signal else "hold only noise"
+        lines.append(
+            f"The {len(recording.variables)} columns were reduced to {len(modes.readout)} modes. "
+            f"The other directions {rest}, and the maps leave them as they are."
+        )
+    if switches := [k for k in recording.inputs if k not in recording.drives]:
+        names = ", ".join(f"'{recording.variables[k]}'" for k in switches)
+        lines.append(f"Maps act on {names}, but a column with only two levels is not predicted.")
+    if not recording.inputs and (drives := likely_drives(recording.states, recording.pieces)):
+        names = ",".join(recording.variables[k] for k in drives)
+        lines.append(f"If {names} was imposed from outside, add --inputs {shlex.quote(names)}.")
+    return lines
+
+
+def _witnesses(found: Measurements) -> list[str]:
+    """Where the motion and the dynamics say different things."""
+    if not (search := found.search):
+        return []
+    if any(each.by_motion in (Standing.BROKEN, Standing.NEAR) for each in search.exact.elements):
+        return [ASYMMETRIC_MOTION]
+    lopsided = [each for each in search.candidates if each.standing is Standing.LOPSIDED_NOISE]
+    is_trivial = len(search.near.elements) == 1 and not any(m.holds for m in search.motions)
+    if is_trivial and any(each.by_dynamics is Standing.SYMMETRY for each in lopsided):
+        return ["The predictable part of the motion has a symmetry that the noise breaks."]
+    if any(each.by_dynamics is Standing.BROKEN for each in search.near.elements):
+        return ["The size of the break is the motion's displacement: the model extrapolates badly."]
+    return []
+
+
+def _horizon(found: Measurements) -> str:
+    if not found.witnesses or not found.witnesses.judges:
+        return ""
+    lags = [judge.model.lag for judge in found.witnesses.judges]
+    slower = f" A slower motion was tested too, {lags[1]} samples ahead." if len(lags) > 1 else ""
+    return f"{slower} {NO_LONGER_HORIZON}"
+
+
 def _cuts(found: Measurements) -> list[str]:
     """What was cut out of the runs, and so is no part of any asymmetry."""
     recording, lines = found.recording, []
-    if found.jumps:
+    if found.witnesses and found.witnesses.jumps:
         lines.append(
             f"The state jumps {len(recording.jumps):,} times, as at an impact or a reset. The "
             "asymmetry is that of the motion in between. A map is also rejected if it takes the "
             "jumps to places where the motion carries on."
+        )
+    elif len(recording.jumps) and _is_noise_driven(found):
+        lines.append(
+            f"The state is kicked {len(recording.jumps):,} times. The kicks are part of the motion "
+            "whose distribution was tested."
         )
     elif len(recording.jumps):
         lines.append(
@@ -143,7 +214,7 @@ def _model(model: Model, choice: OracleChoice) -> str:
 def _near_motion(search: Search) -> list[str]:
     if not search.motions or (best := search.motions[0]).worst.standing is not Standing.NEAR:
         return []
-    size = best.worst.asymmetry
+    size = best.worst.size
     kind = "rotation" if best.is_rotation else "motion"
     return [
         f"A continuous {kind} is nearly a symmetry too: it is broken by "

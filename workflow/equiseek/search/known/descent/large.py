@@ -28,12 +28,12 @@ def descend_large(structure: Structure, sampler: Sampler) -> LargeDescent:
     # A function's Jacobian takes 2n calls, which is too slow here.
     searchable = len(frame.centre) <= LARGEST_SEARCHED and structure.form is not None
     spaces = likely_directions(known, sampler, frame) if searchable else []
-    hidden = frame.adopt(structure.hidden.maps) if structure.hidden else np.empty(0)
+    hidden = frame.adopt(structure.hidden.maps) if structure.hidden else np.empty((0, 0, 0))
     if not spaces and not len(hidden):
         return LargeDescent(None, sought_alike=False)
     group = MatrixGroup(frame.adopt(known.maps()), structure.axes_in(frame, frame), known.order)
     examiner = Examiner(sampler, frame, structure.affine)
-    for candidate in hidden:
+    for candidate in map(np.asarray, hidden):
         if candidate not in group and examiner.errors(candidate[None], RADII, 2)[0] < TOLERANCE:
             with suppress(TooLarge):
                 group = group.extended(candidate)

@@ -1,0 +1,80 @@
+"""The coordinates in which a recording is studied, and the way back to its columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equiseek.dynamics.fields import Frame
+from equiseek.recordings.recording import Recording
+from equiseek.search.data.angles import Circles
+from equiseek.search.data.modes import Modes
+from equiseek.search.solver import all_directions
+
+
+@dataclass(frozen=True)
+class Space:
+    """Angles are lifted by `circles`, or the columns reduced to `modes`, and then whitened."""
+
+    working: Recording  # lifted or reduced
+    circles: Circles
+    modes: Modes | None
+    frame: Frame
+    affine: bool
+
+    @classmethod
+    def of(
+        cls, recording: Recording, circles: Circles, modes: Modes | None, affine: bool
+    ) -> "Space":
+        working = modes.reduce(recording) if modes else circles.lift(recording)
+        return cls(working, circles, modes, _whitening(working, affine), affine)
+
+    @property
+    def n(self) -> int:
+        return len(self.frame.centre)
+
+    @property
+    def directions(self) -> np.ndarray:
+        """A basis of the changes to a map. None mixes the inputs with the responses."""
+        every = all_directions(self.n, self.affine)
+        return np.asarray(every[~every[:, self._crossing].any(axis=1)])
+
+    def freedom(self, candidate: np.ndarray) -> np.ndarray:
+        """An orthonormal basis of the changes that keep a map's order: other axes and centres."""
+        turned = self.directions @ candidate - candidate @ self.directions
+        _, sizes, basis = np.linalg.svd(turned.reshape(len(turned), -1), full_matrices=False)
+        return np.asarray(basis[sizes > 0.1].reshape(-1, *candidate.shape))
+
+    def conform(self, candidate: np.ndarray) -> np.ndarray:
+        """The nearest map that can be written in the recorded columns."""
+        apart = np.where(self._crossing, 0, candidate)
+        apart[:-1, -1] *= self.affine
+        return self.frame.adopt(self.circles.conform(self.frame.export(apart)))
+
+    def exported(self, candidate: np.ndarray) -> np.ndarray:
+        """The map as it acts on the recorded columns."""
+        working = self.frame.export(candidate)
+        return self.modes.lower(working) if self.modes else self.circles.lower(working)
+
+    def exported_motion(self, generator: np.ndarray) -> np.ndarray:
+        working = self.frame.export(generator)
+        if self.modes:
+            return self.modes.lower(working, is_motion=True)
+        return self.circles.lower_motion(working)
+
+    @property
+    def _crossing(self) -> np.ndarray:
+        """The entries of a map that would mix an input with a response."""
+        is_input = np.isin(np.arange(self.n), self.working.inputs)
+        return np.pad(is_input != is_input[:, None], (0, 1))
+
+
+def _whitening(recording: Recording, affine: bool) -> Frame:
+    """Coordinates in which a symmetry of the cloud is orthogonal. Inputs are whitened apart."""
+    states = recording.states
+    centre = states.mean(axis=0) if affine else np.zeros(states.shape[1])
+    spreads = np.sqrt(np.square(states - centre).mean(axis=0))
+    scaled, is_input = (states - centre) / spreads, np.isin(range(len(centre)), recording.inputs)
+    moments = np.where(is_input == is_input[:, None], scaled.T @ scaled / len(states), 0)
+    values, vectors = np.linalg.eigh(moments)
+    root = (vectors * np.sqrt(np.maximum(values, 1e-16))) @ vectors.T
+    return Frame(centre, spreads[:, None] * root)
