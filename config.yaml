@@ -181,6 +181,79 @@ benchmarks:
           {a: p, p: -sin(a) + 0.4*(b - a) - 0.06*p + 2*e*a*b, b: q, q: -2*sin(b) + 0.4*(a - b) - 0.06*q}
         box: [-1, 1]
         dt: 0.08
+    long:  # one long run each; a level that is listed again is drawn again
+      rows: 10000
+      breaking: [0, 0, 0, 0.03, 0.1, 0.3]
+      noise: [0.005, 0.02]
+      systems:
+        Shimizu-Morioka:
+          kind: attractor
+          equations: {x: y, y: x - 0.8*y - x*z + 0.2*e, z: x^2 - 0.4*z}
+          box: [0.1, 1]
+          dt: 0.2
+          partly: [x]
+        Rucklidge:
+          kind: attractor
+          equations: {x: -2*x + 6.7*y - y*z + 3*e, y: x, z: y^2 - z}
+          box: [0.5, 2]
+          dt: 0.08
+          partly: [y]
+        Chen:
+          kind: attractor
+          equations: {x: 35*(y - x), y: -7*x + 28*y - x*z + 5*e*z, z: x*y - 3*z}
+          box: [1, 5]
+          dt: 0.01
+          partly: [x]
+        Arneodo:
+          kind: attractor
+          equations: {x: y, y: z, z: 5.5*x - 3.5*y - z - x^3 + 0.3*e*x^2}
+          box: [0.1, 0.5]
+          dt: 0.1
+          partly: [x]
+        quartic trap:
+          kind: noise
+          equations: {x: -x - x^3 + 5*e*x^2}
+          box: [-1, 1]
+          dt: 0.1
+          shocks: [1]
+        shaken double well:
+          kind: noise
+          equations: {x: v, v: x - x^3 - 0.5*v + e}
+          box: [-1, 1]
+          dt: 0.15
+          shocks: [0, 0.7]
+        trap with lopsided shocks:
+          kind: noise
+          equations: {x: -x - 0.2*x^3 + 0*e}
+          box: [-1, 1]
+          dt: 0.1
+          shocks: [1]
+          lopsided: 3
+        spring with lopsided shocks:
+          kind: noise
+          equations: {x: v, v: -sin(x) - x - 0.4*v + 0*e}
+          box: [-1, 1]
+          dt: 0.2
+          shocks: [0, 0.5]
+          lopsided: 3
+          partly: [x]
+        Van der Pol:
+          kind: cycle
+          equations: {x: v, v: 1.5*v*(1 - x^2) - x + 2*e}
+          box: [1, 2]
+          dt: 0.07
+          shocks: [0, 0.01]
+        relaxing neuron:
+          kind: cycle
+          equations: {v: v - v^3/3 - w + e, w: 0.2*(v - 0.5*w)}
+          box: [1, 2]
+          dt: 0.15
+          partly: [v]
+        ring of three genes:
+          kind: cycle
+          equations: {a: 10*(1 + 2*e)/(1 + c^4) - a, b: 10/(1 + a^4) - b, c: 10/(1 + b^4) - c}
+          box: [0, 3]
+          dt: 0.06
         partly: [a, b]
       threefold vortex:
         equations:

@@ -110,6 +110,10 @@ def load_record(path: PathLike) -> Record:
         # From memory, so that neither locks nor another open handle can get in the way.
         with h5py.File(io.BytesIO(content), "r") as file:
             check_format(file.attrs.get("format"), path)
+            for name in file:
+                is_inside = isinstance(file.get(name, getlink=True), h5py.HardLink)
+                if not is_inside or file[name].is_virtual or file[name].external:
+                    raise InputError(f"{path} refers to another file, which is never opened.")
             arrays = {name: np.asarray(file[name][()]) for name in file}
             return Record(arrays, *(json.loads(file.attrs[key]) for key in ("settings", "info")))
     except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:

@@ -17,6 +17,7 @@ from equiseek.answers.notation import (
     as_interval,
     as_map,
     as_motion,
+    as_size,
     plural,
     resolution_of,
     rounded,
@@ -57,7 +58,7 @@ def headline(result: Answer) -> str:
     if result.nearly:
         size = details_of(result).broken_by  # which the first two releases did not store
         sizes = [asdict(size)] if size else [e.asymmetry for e in result.approximate if e.asymmetry]
-        worst = as_interval(**max(sizes, key=lambda size: size["estimate"]))
+        worst = as_size(**max(sizes, key=lambda size: size["estimate"]))
         near = result.nearly["name"].replace("order", "a group of order")
         first = "No exact symmetry" if result.order == 1 else exact
         return f"{first}. Nearly {near}: broken by {worst}"
@@ -92,7 +93,7 @@ def motion_in_words(motion: Motion) -> str:
     near = [each.displacement for each in motion.approximate if each.displacement]
     if not (motion.nearly and near):
         return f"{start} has {exact}"
-    worst = as_interval(**max(near, key=lambda size: size["estimate"]))
+    worst = as_size(**max(near, key=lambda size: (size["estimate"], size["high"])))
     return f"{start} has {exact}, and nearly {motion.nearly['name']}: displaced by {worst}"
 
 

@@ -118,3 +118,8 @@ def _shortened(items: list[str], separator: str, longest: int = 12) -> str:
     if len(items) > longest:
         items = [*items[:4], f"...{len(items) - 6} more...", *items[-2:]]
     return separator.join(items)
+
+
+def as_size(estimate: float, low: float, high: float) -> str:
+    """An interval, or only its upper end if it reaches zero."""
+    return as_interval(estimate, low, high) if low else f"at most {np.ceil(100 * high):g}%"

@@ -3,11 +3,13 @@
 import operator
 from collections.abc import Callable
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import sympy
 from sympy import Expr
 
+MOST_SWITCHES = 8  # in a condition that is recognised as one
 _SAME_NAME = "sin cos tan cot sec csc sinh cosh tanh coth sech asin acos atan asinh acosh atanh"
 
 
@@ -85,12 +87,29 @@ def compare(left: Expr, relation: str, right: Expr) -> Expr:
     return step(gap if relation[0] == ">" else -gap)
 
 
+def truth(value: Expr) -> Expr:
+    """1 where the value is not 0, and else 0. A condition is that already."""
+    if not value.free_symbols:
+        return sympy.Integer(value != 0)
+    switches = list(value.atoms(sympy.sign))
+    settings = product((sympy.S.One, sympy.S.NegativeOne), repeat=len(switches))
+    is_condition = len(switches) <= MOST_SWITCHES and all(
+        value.xreplace(dict(zip(switches, each, strict=True))) in (0, 1) for each in settings
+    )
+    return value if is_condition else sympy.sign(value) ** 2
+
+
+def both(first: Expr, second: Expr) -> Expr:
+    return truth(first) * truth(second)
+
+
 def either(first: Expr, second: Expr) -> Expr:
+    first, second = truth(first), truth(second)
     return first + second - first * second
 
 
 def choose(condition: Expr, yes: Expr, no: Expr) -> Expr:
-    if condition in (0, 1):  # the other branch may have no value
+    if (condition := truth(condition)) in (0, 1):  # the other branch may have no value
         return yes if condition == 1 else no
     return condition * yes + (1 - condition) * no
 

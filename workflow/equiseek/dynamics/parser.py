@@ -80,7 +80,7 @@ class _Parser(Cursor):
         alternatives = [first]
         while True:
             if self.accept("and", "&&", "&"):
-                alternatives[-1] *= self.comparison()
+                alternatives[-1] = functions.both(alternatives[-1], self.comparison())
             elif self.accept("or", "||") or (not self.in_bars and self.accept("|")):
                 alternatives.append(self.comparison())
             else:
@@ -93,7 +93,7 @@ class _Parser(Cursor):
             relation, left, value = self.take().text, value, self.sum()
             holds.append(functions.compare(left, relation, value))
         value = sympy.Mul(*holds) if holds else value
-        return 1 - value if negated else value
+        return 1 - functions.truth(value) if negated else value
 
     def sum(self) -> Expr:
         terms = [self.product()]
@@ -359,7 +359,7 @@ class _Parser(Cursor):
             holds = (
                 sympy.S.One if extent.condition is None else self.up_to_bracket(extent.condition)
             )
-            if holds != 0:
+            if (holds := functions.truth(holds)) != 0:
                 terms.append(weight * holds * self.up_to_bracket(extent.start))
                 weights.append(weight * holds)
         self.index, self.bound, self.tokens, self.in_sum = extent.end, outer, tokens, was_in_sum

@@ -1,5 +1,7 @@
 """Read a YAML file with every scalar left as text."""
 
+import math
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,14 @@ MAX_FILE_BYTES = 2_000_000
 class _TextLoader(yaml.BaseLoader):
     """Reads every scalar as text, so `on` and `no` stay names, and refuses repeated keys."""
 
+    def construct_document(self, node: yaml.Node) -> Any:
+        if _expanded_size(node, {}) > MAX_FILE_BYTES:
+            raise InputError(
+                f"The file's aliases expand beyond the limit of {MAX_FILE_BYTES / 1e6:g} MB. Write "
+                "it without them."
+            )
+        return super().construct_document(node)
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
         for key, _ in node.value:
@@ -22,6 +32,17 @@ class _TextLoader(yaml.BaseLoader):
                 raise InputError(f"line {line}: '{key.value}' appears twice. Keep one of them.")
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
+
+
+def _expanded_size(node: yaml.Node, known: dict[int, float]) -> float:
+    if isinstance(node, yaml.ScalarNode):
+        return len(node.value) + 1
+    if id(node) not in known:
+        known[id(node)] = math.inf  # for one that holds itself
+        is_mapping = isinstance(node, yaml.MappingNode)
+        children = chain.from_iterable(node.value) if is_mapping else node.value
+        known[id(node)] = 1 + sum(_expanded_size(child, known) for child in children)
+    return known[id(node)]
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

@@ -26,6 +26,10 @@ def read_text(path: Path, limit: int) -> str:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return decoded(raw, path)
+
+
+def decoded(raw: bytes, source: object) -> str:
     head = raw[:400]
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and head.count(0) > len(head) / 4:
@@ -36,5 +40,5 @@ def read_text(path: Path, limit: int) -> str:
         # Legacy code pages agree on digits and punctuation, so only a name can come out wrong.
         text = raw.decode("cp1252", errors="replace")
     if "\0" in text[:4000]:
-        raise InputError(f"{path} is not a text file. Save it as CSV, .npy, .mat or HDF5.")
+        raise InputError(f"{source} is not a text file. Save it as CSV, .npy, .mat or HDF5.")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")

@@ -1,5 +1,6 @@
 """A discovered group: states with their images, and the matrices or the candidates."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,15 @@ LARGEST_DRAWN = 200  # variables, for the matrices and the motions
 
 
 def draw(result: Result, states: np.ndarray) -> Figure:
-    figure = style.new_figure(3.9)
+    figure = style.new_figure(4.4 if details_of(result).method is Method.DATA else 3.9)
     figure.suptitle(headline(result), fontweight="bold", wrap=True)
     grid = figure.add_gridspec(1, 2)
     left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     if details_of(result).method is Method.DATA:
         from equiseek.figures import recording
 
+        if result.verdict == "inconclusive" and result.reason:
+            figure.supxlabel(textwrap.fill(style.literal(result.reason), 125), fontsize="small")
         recording.plot_images(left.subplots(), result, states, _motions(result))
         recording.plot_candidates(right.subplots(), result)
     else:

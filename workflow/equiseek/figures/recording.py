@@ -1,5 +1,6 @@
 """Figures of a recording: its series, and the evidence for its verdict."""
 
+import textwrap
 from dataclasses import astuple
 from itertools import pairwise
 from typing import Any
@@ -11,14 +12,16 @@ from matplotlib.ticker import PercentFormatter
 from equiseek.answers.answer import details_of
 from equiseek.answers.details import Standing
 from equiseek.answers.element import Element
-from equiseek.answers.notation import plural
+from equiseek.answers.notation import as_map, plural
 from equiseek.answers.result import Result
 from equiseek.figures import style
 from equiseek.figures.planes import best_plane
 from equiseek.recordings.recording import Recording
 from equiseek.search.data.thresholds import NARROW
 
-MOST_POINTS, MOST_CANDIDATES, MOST_RUNS = 20_000, 12, 100
+MOST_POINTS, MOST_CANDIDATES, MOST_RUNS, MOST_PANELS = 20_000, 12, 100, 12
+LONGEST_LABEL = 55
+IMAGE_COLOURS = [style.ORANGE, style.BLUE, "#009E73", style.PURPLE, style.RED]
 MARKS = {
     Standing.SYMMETRY: ("o", "black"),
     Standing.NEAR: ("o", style.ORANGE),
@@ -34,17 +37,19 @@ MARKS = {
 
 def draw_series(recording: Recording) -> Figure:
     """Each state against time, with a colour for each stretch between cuts."""
-    names = recording.variables
+    names = recording.variables[:MOST_PANELS]
     figure = style.new_figure(0.8 + 1.3 * len(names))
     panels = figure.subplots(len(names), 1, sharex=True, squeeze=False)[:, 0]
     for first, end in list(pairwise(recording.pieces))[:MOST_RUNS]:
-        for panel, values in zip(panels, recording.states.T, strict=True):
+        for panel, values in zip(panels, recording.states.T, strict=False):
             panel.plot(recording.times[first:end], values[first:end], lw=0.5, rasterized=True)
     for panel, name in zip(panels, names, strict=True):
         panel.set_ylabel(style.literal(name))
     panels[-1].set_xlabel(style.literal(recording.clock[:1].upper() + recording.clock[1:]))
     count = len(recording.pieces) - 1
     shown = f", of which the first {MOST_RUNS} are shown" if count > MOST_RUNS else ""
+    if len(names) < len(recording.variables):
+        shown += f"; the first {len(names)} of {len(recording.variables)} columns"
     panels[0].set_title(f"{count} stretch{'es' * (count > 1)} without a gap{shown}")
     return figure
 
@@ -67,55 +72,81 @@ def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[El
         if smooth and not details_of(result).periods
         else {"ls": "", "marker": ".", "ms": 1, "mew": 0}
     )
+    labels = ["the recording", *(_label(each, result) for each in maps)]
     for index, layer in enumerate(layers):
-        colour = [style.ORANGE, style.BLUE, "#009E73", style.PURPLE, style.RED][(index - 1) % 5]
-        x, y = layer[::stride, first], layer[::stride, second]
         panel.plot(
-            x,
-            y,
-            color=colour if index else "black",
-            alpha=0.6 if index else 0.9,
+            layer[::stride, first],
+            layer[::stride, second],
+            color=IMAGE_COLOURS[(index - 1) % len(IMAGE_COLOURS)] if index else "black",
+            alpha=0.7,
+            zorder=2 if index else 3,
+            label=labels[index],
             rasterized=True,
             **look,
         )
+    legend = panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), fontsize="small")
+    for handle in legend.legend_handles:
+        handle.set(linestyle="-", linewidth=1.5, marker="", alpha=1)
     title = "The recording"
     if maps:
-        title += f" (black) and its image{'s' * (len(maps) > 1)}\nunder {kind}"
+        title += f" and its image{'s' * (len(maps) > 1)}\nunder {kind}"
     panel.set(xlabel=names[first], ylabel=names[second], title=title)
 
 
 def plot_candidates(panel: Any, result: Result) -> None:
-    if not (candidates := (details_of(result).candidates or [])[:MOST_CANDIDATES]):
+    if not (candidates := _rows(result)[:MOST_CANDIDATES]):
         panel.text(0.5, 0.5, "No finite candidates to show", ha="center")
         panel.set_axis_off()
         return
     for standing, (marker, colour) in MARKS.items():
-        places = [k for k, c in enumerate(candidates, 1) if c.standing is standing]
+        places = [k for k, c in enumerate(candidates, 1) if c[0] is standing]
         if places:
-            intervals = [astuple(candidates[k - 1].interval) for k in places]
-            estimate, low, high = np.minimum(intervals, 5).T
+            intervals = [candidates[k - 1][1] for k in places]
+            estimate, low, high = np.minimum(intervals, 1).T
             panel.vlines(places, low, high, color=colour, lw=1.2)
             panel.plot(
                 places, estimate, marker, color=colour, ms=4, label=standing.value, clip_on=False
             )
     panel.axhline(NARROW, color="black", ls=":", label="a claim's interval ends below this")
     panel.set_yscale("symlog", linthresh=NARROW, linscale=1.5)
-    panel.set_yticks([0, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5])
+    panel.set_yticks([0, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
     panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    panel.set(xlabel="Candidate map", ylabel="Asymmetry", title="Estimates and 95% intervals")
-    panel.set(xlim=(0.3, len(candidates) + 0.7), ylim=(0, 5), xticks=range(1, len(candidates) + 1))
+    measure = "Asymmetry" if details_of(result).candidates else "Displacement of the motion"
+    panel.set(xlabel="Candidate map", ylabel=measure, title="Estimates and 95% intervals")
+    panel.set(xlim=(0.3, len(candidates) + 0.7), ylim=(0, 1), xticks=range(1, len(candidates) + 1))
     panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
 
 
 def _maps_to_show(result: Result, motions: list[Element]) -> tuple[list[Element], str]:
+    most = len(IMAGE_COLOURS)
     if claimed := [*result.elements[1:], *motions]:
-        return claimed[:11], "the group"
+        return claimed[:most], "the group"
+    if result.nearly:
+        return result.approximate[:most], "the near symmetry"
+    own = [*result.motion.elements[1:], *result.motion.approximate] if result.motion else []
+    if own and result.verdict == "inconclusive":
+        return own[:most], "the motion's own symmetry"
     if result.approximate:
-        count = 11 if result.nearly else 1
-        return result.approximate[
-            :count
-        ], "the near symmetry" if result.nearly else "a map not claimed"
+        return result.approximate[:1], "a map not claimed"
     return [c.element for c in (details_of(result).candidates or [])[:1]], "the best rejected map"
+
+
+def _label(element: Element, result: Result) -> str:
+    text = as_map(element, result.variables, details_of(result).spreads or ())
+    return style.literal(textwrap.shorten(text, LONGEST_LABEL, placeholder=" ..."))
+
+
+def _rows(result: Result) -> list[tuple[Standing, tuple[float, ...]]]:
+    """The search's candidates, or else the maps of the motion itself."""
+    if (candidates := details_of(result).candidates) or not result.motion:
+        return [(each.standing, astuple(each.interval)) for each in candidates or []]
+    own = {Standing.SYMMETRY: result.motion.elements[1:], Standing.NEAR: result.motion.approximate}
+    return [
+        (standing, (size["estimate"], size["low"], size["high"]))
+        for standing, elements in own.items()
+        for element in elements
+        if (size := element.displacement)
+    ]
 
 
 def _wrapped(states: np.ndarray, result: Result) -> np.ndarray:

@@ -70,9 +70,12 @@ def draw_recovery(table: pd.DataFrame) -> Figure:
 
 
 def draw_calibration(table: pd.DataFrame) -> Figure:
-    figure = style.new_figure(3.6)
-    panels, top = figure.subplots(1, 2, sharex=True, sharey=True), 1.0
-    for panel, (observed, rows) in zip(panels, table.groupby("Observed"), strict=False):
+    kinds, top = table.groupby("Kind", sort=False), 1.0
+    figure = style.new_figure(0.8 + 2.1 * (lines := -(-len(kinds) // 3)))
+    panels = figure.subplots(lines, 3, sharex=True, sharey=True, squeeze=False).ravel()
+    for panel in panels[len(kinds) :]:
+        panel.set_axis_off()
+    for panel, (kind, rows) in zip(panels, kinds, strict=False):
         rows = rows.dropna(subset="Low")
         held = rows["Truth"].between(rows["Low"], rows["High"])
         for chosen, colour, label in (
@@ -84,16 +87,16 @@ def draw_calibration(table: pd.DataFrame) -> Figure:
             )
             panel.plot(chosen["Truth"], chosen["Estimate"], "o", ms=2, color=colour, label=label)
         panel.plot([0, top], [0, top], color="black", lw=0.6, label="estimate = truth")
-        panel.set(
-            xlabel="True asymmetry", title=f"{observed} observed: {held.sum()} of {len(held)}"
-        )
+        panel.set(xlabel="Truth", title=f"{kind}: {held.sum()} of {len(held)}")
+        panel.tick_params(labelbottom=True)
     for scale, axis in (
         (panels[0].set_xscale, panels[0].xaxis),
         (panels[0].set_yscale, panels[0].yaxis),
     ):
         scale("symlog", linthresh=0.01, linscale=0.5)
         axis.set_ticks([0, 0.01, 0.03, 0.1, 0.3, 1], ["0", "1%", "3%", "10%", "30%", "100%"])
-    panels[0].set(xlim=(0, top), ylim=(0, top), ylabel="Estimate and 95% interval")
+    panels[0].set(xlim=(0, top), ylim=(0, top))
+    figure.supylabel("Estimate and 95% interval", fontsize="medium")
     legend_below(figure, panels, 3)
     return figure
 

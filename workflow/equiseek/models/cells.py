@@ -11,7 +11,8 @@ from equiseek.dynamics.scope import Cell
 from equiseek.dynamics.system import MAX_DIMENSION, as_expression
 from equiseek.dynamics.tokens import NAME
 from equiseek.errors import InputError
-from equiseek.models.graphs import MAX_EDGES, nodes_and_edges
+from equiseek.models.formats.links import check_counts
+from equiseek.models.graphs import read_graph
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Cells:
     sizes: dict[str, int] = field(default_factory=dict)
     labels: dict[int, str] = field(default_factory=dict)
     inputs: dict[int, list[tuple[int, Any]]] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
 
     def ranges(self, indices: tuple[str, ...], where: str) -> list[Cell]:
         if self.labels and len(indices) == 1:
@@ -52,11 +54,9 @@ def read_cells(indices: Mapping[Any, Any] | None, graph: Any, directed: bool) ->
         return Cells({str(name): _size(str(name), size) for name, size in (indices or {}).items()})
     if indices:
         raise InputError("Give either indices or a graph, whose nodes are then the cells.")
-    nodes, edges = nodes_and_edges(graph, directed)
-    if not 0 < len(nodes) <= MAX_DIMENSION or len(edges) > MAX_EDGES:
-        raise InputError(
-            f"graph: give from 1 to {MAX_DIMENSION} nodes, and at most {MAX_EDGES:,} links."
-        )
+    read = read_graph(graph, directed)
+    nodes, edges = read.nodes, read.edges
+    check_counts(len(nodes), len(edges))
     # Whole numbers stay the cells' numbers, so that x[3] means the node 3.
     is_numbered = all(re.fullmatch(r"0|[1-9][0-9]{0,8}", node) for node in nodes)
     numbers = (
@@ -69,7 +69,8 @@ def read_cells(indices: Mapping[Any, Any] | None, graph: Any, directed: bool) ->
         inputs[numbers[end]].append(
             (numbers[start], as_expression(weight, {}, f"graph, link {start} {end}"))
         )
-    return Cells(labels={number: node for node, number in numbers.items()}, inputs=inputs)
+    labels = {number: node for node, number in numbers.items()}
+    return Cells(labels=labels, inputs=inputs, left_out=read.left_out)
 
 
 def _size(name: str, size: Any) -> int:

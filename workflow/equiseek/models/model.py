@@ -25,6 +25,7 @@ class Model:
     clock: str | None = None  # a variable added because the equations use the time
     complex_names: tuple[str, ...] = ()  # each stands for two of the variables
     read_i_as_a_number: bool = False
+    left_out: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> np.ndarray:
@@ -42,6 +43,8 @@ class Model:
         text = f"Read {kind}{', and '.join(parts)}.{clock}"
         if self.read_i_as_a_number:
             text += " i was read as the cell's number. For √-1, add --complex."
+        if self.left_out:
+            text += f" Left out {', '.join(self.left_out)}."
         return "".join(c if c.isprintable() else " " for c in text)
 
 

@@ -16,13 +16,12 @@ from equiseek.errors import InputError, did_you_mean
 from equiseek.models.cells import read_cells
 from equiseek.models.formats import objects
 from equiseek.models.formats.functions import read_function
+from equiseek.models.formats.languages import language_of
 from equiseek.models.model import Model
 from equiseek.models.options import ModelOptions
 from equiseek.models.statements import Statement, split_statements
 from equiseek.models.typed import read_typed
 
-SYSTEM_SUFFIXES = (".yaml", ".yml", ".json")
-SBML_SUFFIXES = (".xml", ".sbml", ".ant", ".antimony")
 MAPPINGS = ("parameters", "domain", "indices")
 KEYS = ("equations", *MAPPINGS, "graph", "directed", "map", "complex")
 
@@ -43,22 +42,22 @@ def read_model(source: Any, options: ModelOptions) -> Model:
 
 
 def _read_file(path: Path, options: ModelOptions) -> Model:
-    suffix = path.suffix.lower()
-    if suffix in SYSTEM_SUFFIXES:
+    language = language_of(path) or "typed"
+    if language == "YAML":
         return _read_system_file(path, options)
-    if suffix not in (*SBML_SUFFIXES, ".ode"):
+    if language == "typed":
         return _read(read_text(path, MAX_FILE_BYTES), options)
     if options.indices or options.graph is not None or options.complex:
         raise InputError(
             f"Indices, graphs and --complex do not apply to {path}. Type the equations instead."
         )
-    if suffix == ".ode":
+    if language == "XPP":
         from equiseek.models.formats.xpp import read_xpp
 
         return read_xpp(path, options.parameters, options.domain)
     from equiseek.models.formats.sbml import read_sbml
 
-    return read_sbml(path, options.parameters, options.domain)
+    return read_sbml(path, language, options.parameters, options.domain)
 
 
 def _read_system_file(path: Path, options: ModelOptions) -> Model:
@@ -106,7 +105,9 @@ def _read(source: Any, options: ModelOptions) -> Model:
     model = read_typed(statements, replace(options, map=options.map or is_map), cells)
     if (cells.sizes or cells.labels) and not any("[" in name for name in model.variables):
         raise InputError("No variable has an index, so the cells are unused. Write x[i]' = ...")
-    return model
+    if objects.is_sindy(source):
+        objects.compare_with_predict(source, model)
+    return replace(model, left_out=cells.left_out)
 
 
 def _statements(source: Any, options: ModelOptions) -> list[Statement]:

@@ -251,12 +251,33 @@ class CalibratedSystem(Section):
         return self
 
 
+class LongRun(CalibratedSystem):
+    kind: Literal["attractor", "noise", "cycle"]
+    shocks: list[NonNegativeFloat] = []
+    lopsided: NonNegativeFloat = 0
+
+    @model_validator(mode="after")
+    def _shaken(self) -> Self:
+        _require(
+            len(self.shocks) in (0, len(self.equations)), "shocks: give one for each variable."
+        )
+        return self
+
+
+class LongRuns(Section):
+    rows: PositiveInt = 10_000
+    breaking: list[NonNegativeFloat] = [0]
+    noise: list[NonNegativeFloat] = [0]
+    systems: dict[str, LongRun] = {}
+
+
 class Calibration(Section):
     runs: PositiveInt = 12
     rows: PositiveInt = 500
     breaking: list[NonNegativeFloat] = [0]
     noise: list[NonNegativeFloat] = [0]
     systems: dict[str, CalibratedSystem] = {}
+    long: LongRuns = LongRuns()
 
 
 class Planted(Section):

@@ -1,6 +1,6 @@
 """Arrays as blocks of runs: which axis is time, and how blocks stack and join."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ import pandas as pd
 from equiseek.errors import InputError
 from equiseek.recordings.clocks import TIME_NAMES, keeps_time, rises
 from equiseek.recordings.evidence import are_alike, coupling, roughness
-from equiseek.recordings.tree import Address, check_count
+from equiseek.recordings.tree import Address, check_count, values_in
 
 MAX_COLUMNS = 12
 SMOOTH = 0.5  # in roughness, where noise has 2
@@ -106,20 +106,73 @@ def from_frame(frame: pd.DataFrame | pd.Series) -> Block:
         table = table.rename_axis("time")
     table = table.reset_index(allow_duplicates=True) if indexed else table
     names = [name if isinstance(name, str) else k for k, name in enumerate(table.columns)]
-    return Block(table.set_axis(names, axis=1), (len(table),))
+    table = table.set_axis(names, axis=1)
+    if any(map(_holds_arrays, (column for _, column in table.items()))):
+        table = _with_split_columns(table, _entries)
+    return Block(table, (len(table),))
+
+
+def with_real_columns(block: Block) -> Block:
+    if not any(kind.kind == "c" for kind in block.table.dtypes):
+        return block
+    return replace(block, table=_with_split_columns(block.table, _real_parts))
+
+
+def _with_split_columns(
+    table: pd.DataFrame, split: Callable[[str, pd.Series], dict[str, Any] | None]
+) -> pd.DataFrame:
+    parts = []
+    for name, column in table.items():
+        pieces = split(name if isinstance(name, str) else f"x{len(parts) + 1}", column)
+        parts.append(pd.DataFrame(pieces, table.index) if pieces else column)
+    return pd.concat(parts, axis=1)
+
+
+def _real_parts(name: str, column: pd.Series) -> dict[str, Any] | None:
+    values = column.to_numpy()
+    is_complex = values.dtype.kind == "c"
+    return {f"{name}_re": values.real, f"{name}_im": values.imag} if is_complex else None
+
+
+def _holds_arrays(column: pd.Series) -> bool:
+    return column.dtype == object and len(column) > 0 and np.ndim(column.iloc[0]) == 1
+
+
+def _entries(name: str, column: pd.Series) -> dict[str, Any] | None:
+    """Lists of different lengths stay as they are, and are left out by name."""
+    if not _holds_arrays(column) or len(set(map(np.shape, column))) > 1:
+        return None
+    return _fields(np.array(column.tolist()), name)
+
+
+def _fields(values: np.ndarray, name: str) -> dict[str, Any]:
+    """A column for each number in a row. A field may be an array, or have fields of its own."""
+    if values.dtype.names and set(values.dtype.names) == {"real", "imag"}:
+        values = values["real"] + 1j * values["imag"]
+    if values.ndim > 1:
+        entries = values.reshape(len(values), -1).T
+        parts = [(f"{name}{k}" if len(entries) > 1 else name, v) for k, v in enumerate(entries, 1)]
+    elif values.dtype.names:
+        parts = [(f"{name}.{field}".lstrip("."), values[field]) for field in values.dtype.names]
+    else:
+        return {name: values.astype(values.dtype.newbyteorder("="))}
+    columns: dict[str, Any] = {}
+    for title, part in parts:
+        for key, column in _fields(part, title).items():
+            columns[key + "'" * (key in columns)] = column
+    return columns
 
 
 def from_array(
     source: Any, name: str, clocks: Collection[int] = (), run_axis: int | None = None
 ) -> Block:
     """`clocks` are the lengths of vectors beside it, one of which may be its clock."""
-    check_count(source.size, name or "The array")
+    check_count(values_in(source), name or "The array")
     array = np.asarray(source)
     if array.dtype.names and set(array.dtype.names) == {"real", "imag"}:
         array = array["real"] + 1j * array["imag"]
     if array.dtype.names:
-        fields = [field for field in array.dtype.names if not array.dtype[field].shape]
-        return Block(pd.DataFrame({f: _native(array[f].ravel()) for f in fields}), (array.size,))
+        return Block(pd.DataFrame(_fields(array.ravel(), "")), (array.size,))
     if run_axis is None:
         array = np.atleast_1d(array.squeeze())
     if array.ndim > 3:
@@ -141,10 +194,6 @@ def from_array(
 def from_runs(runs: np.ndarray) -> Block:
     count, rows = runs.shape[:2]
     return Block(pd.DataFrame(runs.reshape(count * rows, -1)), (rows,) * count)
-
-
-def _native(values: np.ndarray) -> np.ndarray:
-    return values.astype(values.dtype.newbyteorder("="))
 
 
 def _time_axis(array: np.ndarray, axes: list[int], clocks: Collection[int]) -> int:

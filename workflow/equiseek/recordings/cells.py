@@ -26,8 +26,6 @@ def is_blank_or_value(cell: str) -> bool:
 
 def as_numbers(column: pd.Series, name: str) -> pd.Series:
     """Floats, with NaN for missing values. Other text is an error that names its place."""
-    if pd.api.types.is_complex_dtype(column):
-        raise InputError(f"Column '{name}' is complex. Split it into real and imaginary parts.")
     if pd.api.types.is_numeric_dtype(column):
         return column.astype(float)
     text = column.astype(str).fillna("").str.strip(" \t'\"")

@@ -12,6 +12,7 @@ from equiseek.recordings import clocks
 from equiseek.recordings.blocks import Block
 from equiseek.recordings.cells import is_dated, is_textual
 from equiseek.recordings.clocks import TIME_NAMES, counts_rows, keeps_time, rises, values_of
+from equiseek.recordings.evidence import LONGEST_LOOK
 from equiseek.recordings.headers import distinct
 from equiseek.recordings.options import Column, Selection
 from equiseek.recordings.sensors import TURNS
@@ -80,7 +81,10 @@ def assign_roles(
         time=None if time is None else _locate(time, table, names, "--time"),
     )
     if trajectory is None:
-        roles = replace(roles, trajectory=_named_label(table, roles))
+        label = _named_label(table, roles)
+        roles = replace(
+            roles, trajectory=_label_in_frames(table, roles) if label is None else label
+        )
     else:
         roles = replace(roles, trajectory=_locate(trajectory, table, names, "--trajectory"))
     found = _clocks(table, roles, run_labels(block, roles))
@@ -122,6 +126,30 @@ def _named_label(table: pd.DataFrame, roles: Roles) -> int | None:
         if _stem(roles.names[k]) in TRAJECTORY_NAMES and not counts_rows(table.iloc[:, k])
     ]
     return _only(named, roles, "label trajectories", "--trajectory")
+
+
+def _label_in_frames(table: pd.DataFrame, roles: Roles) -> int | None:
+    """In tracks that are listed frame by frame, the track's number counts up like a clock.
+
+    It is known by the states, which are far smoother along each number than down the table.
+    """
+    if table.shape[1] > MOST_CHANNELS:
+        return None
+    top = table.iloc[:LONGEST_LOOK]
+    values = np.transpose([values_of(column) for _, column in top.items()])
+    is_whole = (values % 1 == 0).all(axis=0)
+    states = values[:, ~is_whole & np.isfinite(values).all(axis=0)]
+    for k in (k for k in roles.free if is_whole[k] and states.size):
+        steps = np.diff(values[:, k])
+        if (steps > 0).mean() >= 0.5 and (steps < 0).sum() >= SHORTEST_RUN:
+            regrouped = states[np.argsort(values[:, k], kind="stable")]
+            moves = [
+                np.median(np.abs(np.diff(each, axis=0)), axis=0) for each in (regrouped, states)
+            ]
+            is_moving = moves[1] > 0
+            if is_moving.any() and (moves[0] < moves[1] / 3)[is_moving].all():
+                return k
+    return None
 
 
 def _clocks(table: pd.DataFrame, roles: Roles, runs: np.ndarray) -> list[int]:
@@ -208,6 +236,11 @@ def _own_clocks(table: pd.DataFrame, roles: Roles, found: list[int]) -> dict[int
             continue
         ends = np.array([[np.nanmin(v), np.nanmax(v)] for v in (main, values)])
         if not ends[:, 1].min() - ends[:, 0].max() > 0.5 * np.ptp(ends):  # it has another unit
+            if table.columns[k] == table.columns[roles.time] and not roles.states:
+                raise InputError(
+                    f"The channels after column {k + 1} start or end at other times than those "
+                    "before, and overlap them too little. Choose some with --columns and --time."
+                )
             continue
         for later in range(k + 1, table.shape[1]):
             if later in found:

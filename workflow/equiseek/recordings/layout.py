@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from equiseek.recordings.blocks import (
 )
 from equiseek.recordings.clocks import TIME_NAMES
 from equiseek.recordings.evidence import are_alike, are_independent, holds_rates_of
-from equiseek.recordings.tree import Address, Tree, natural_order, pattern_of, printable
+from equiseek.recordings.tree import Address, Files, Tree, natural_order, pattern_of, printable
 
 LONGEST_PARAMETERS = 20  # rows, beside arrays that are several times longer
 DOMINANT = 10  # times the values of any other reading
@@ -66,6 +66,12 @@ class Layout:
         parts = _without_parameters(parts)
         if len(parts) <= 1:
             return next(iter(parts.values()), None)
+        first = next(iter(parts.values()))
+        is_table = not first.is_unnamed or isinstance(branch[next(iter(parts))], pd.DataFrame)
+        if isinstance(branch, Files) and is_table:
+            if all(same_columns(first, block) for block in parts.values()):
+                return stack(list(parts.values()))
+            raise Ambiguous("Its files have different columns. Choose some with --dataset.")
         return self._combine(self._gathered_by_number(parts, address), address)
 
     def _gathered_by_number(self, parts: Parts, address: Address) -> Parts:
@@ -105,6 +111,7 @@ class Layout:
         lengths = next(iter(chosen.values())).lengths
         if not self.wanted:
             _refuse_rows_of_runs(chosen, address)
+            _refuse_experiments(chosen, address)
         for name, clock in _stacked_clocks(clocks, lengths).items():
             if fitted := clock.fitted_to(lengths):
                 chosen[name] = fitted
@@ -138,12 +145,29 @@ class Layout:
             return False
         if channels > 1 and are_alike([block.numbers for block in blocks]) == numbered:
             return numbered
-        names = ["/".join((*address, name)) for name in family]
-        raise Ambiguous(
-            f"{_quoted(names)} could be separate runs, or channels of one run. Choose:\n"
-            f"  {_flag('/'.join((*address, _common_pattern(family))))}  for runs\n"
-            f"  {_flag(','.join(names))}  for channels\n  {_flag(names[0])}  for one of them"
-        )
+        raise _runs_or_channels(family, address)
+
+
+def _runs_or_channels(family: Parts, address: Address) -> Ambiguous:
+    names = ["/".join((*address, name)) for name in family]
+    return Ambiguous(
+        f"{_quoted(names)} could be separate runs, or channels of one run. Choose:\n"
+        f"  {_flag('/'.join((*address, _common_pattern(family))))}  for runs\n"
+        f"  {_flag(','.join(names))}  for channels\n  {_flag(names[0])}  for one of them"
+    )
+
+
+def _refuse_experiments(parts: Parts, address: Address) -> None:
+    """Side by side, two experiments on one system would have their exchange for a symmetry."""
+    for pair in combinations(list(parts.items())[: 2 * MAX_COLUMNS], 2):
+        (_, first), (_, second) = pair
+        if not same_columns(first, second) or first.numbers.shape != second.numbers.shape:
+            continue
+        is_whole = first.numbers.shape[1] > 1  # a lone column may be any channel
+        if is_whole and not first.has_clock and are_alike([first.numbers, second.numbers]):
+            states = first.numbers, second.numbers
+            if not any(holds_rates_of(*each) for each in permutations(states)):
+                raise _runs_or_channels(dict(pair), address)
 
 
 def _runs_in_columns(block: Block) -> Block:

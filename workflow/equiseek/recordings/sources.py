@@ -19,10 +19,12 @@ from equiseek.recordings.blocks import (
     from_runs,
     same_columns,
     stack,
+    with_real_columns,
 )
-from equiseek.recordings.formats.opening import opened
+from equiseek.recordings.formats.opening import read_file
 from equiseek.recordings.layout import Ambiguous, Layout, is_vector, side_by_side
 from equiseek.recordings.tree import (
+    LEFT_OUT,
     Address,
     Tree,
     check_count,
@@ -31,6 +33,7 @@ from equiseek.recordings.tree import (
     natural_order,
     nodes,
     printable,
+    values_in,
 )
 
 
@@ -48,7 +51,7 @@ def read_sources(
         left_out |= dict.fromkeys(unused)
     if not all(same_columns(blocks[0], block) for block in blocks[1:]):
         raise InputError("The recordings have different columns. Give files with the same ones.")
-    return stack(blocks), list(left_out)
+    return with_real_columns(stack(blocks)), list(left_out)
 
 
 def _is_list_of_runs(source: Any) -> bool:
@@ -60,8 +63,7 @@ def _is_list_of_runs(source: Any) -> bool:
 
 def _read_source(source: Any, dataset: str | None, layout: Layout) -> tuple[Block, list[str]]:
     if isinstance(source, str | os.PathLike):
-        with opened(Path(source)) as tree:
-            return _read_tree(tree, dataset, layout, str(source))
+        return read_file(Path(source), lambda tree: _read_tree(tree, dataset, layout, str(source)))
     if isinstance(source, pd.Series | pd.DataFrame):
         block = from_frame(source)
         return _read_tree(block.table.reset_index(drop=True), dataset, layout, "The table")
@@ -83,6 +85,8 @@ def _read_tree(
     tree: Tree, dataset: str | None, layout: Layout, name: str
 ) -> tuple[Block, list[str]]:
     held = leaves(tree)
+    tables = [leaf for leaf in held.values() if isinstance(leaf, pd.DataFrame)]
+    remarks = [table.attrs.pop(LEFT_OUT) for table in tables if LEFT_OUT in table.attrs]
     contents = (
         f"It holds {', '.join(listing(held)[:40]) or 'nothing'}." if isinstance(tree, dict) else ""
     )
@@ -100,11 +104,12 @@ def _read_tree(
             f"{name} holds no series of numbers. Save the states as an array. {contents}"
         )
     used = set(block.used)
-    return block, listing({address: leaf for address, leaf in held.items() if address not in used})
+    unused = {address: leaf for address, leaf in held.items() if address not in used}
+    return Block(block.table, block.lengths), [*listing(unused), *remarks]
 
 
 def _size(tree: Tree) -> int:
-    return sum(leaf.size for leaf in leaves(tree).values() if not isinstance(leaf, str))
+    return sum(map(values_in, leaves(tree).values()))
 
 
 class _Selection:

@@ -1,8 +1,14 @@
-"""What a file holds, as a tree of arrays, tables and notes."""
+"""What a file holds, as a tree of arrays, tables and notes.
 
+A reader puts everything in it. Whatever is then not used is named as left out.
+"""
+
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from equiseek.errors import InputError
 
@@ -13,6 +19,24 @@ MAX_ARRAYS = 100_000
 # A dict of branches, an array, a DataFrame, or a string that says what else stands there.
 Tree = Any
 Address = tuple[str, ...]
+LEFT_OUT = "left out"  # the key under which a DataFrame's attrs say what its text held besides
+
+
+class Files(dict[str, Tree]):
+    """A folder in an archive. Its tables are runs, like files that are given together."""
+
+
+def values_in(leaf: Tree) -> int:
+    """Every number counts, in fields that are arrays too."""
+    if isinstance(leaf, str):
+        return 0
+    return int(leaf.size * (_values_of(leaf.dtype) if hasattr(leaf, "dtype") else 1))
+
+
+def _values_of(kind: np.dtype[Any]) -> int:
+    fields = kind.base.names
+    each = sum(_values_of(kind.base[name]) for name in fields) if fields else 1
+    return each * math.prod(kind.shape)
 
 
 def check_count(values: float, name: object) -> None:
@@ -38,10 +62,15 @@ def leaves(tree: Tree, address: Address = ()) -> dict[Address, Tree]:
     return {where: node for where, node in nodes(tree, address) if not isinstance(node, dict)}
 
 
-def plant(tree: dict[str, Tree], path: str, leaf: Tree) -> None:
+def plant(tree: Tree, path: str, leaf: Tree, branch: type[dict[str, Tree]] = dict) -> None:
+    """A name that is taken gets a prime, so that nothing is overwritten."""
     *groups, name = path.strip("/").split("/")
     for group in groups:
-        tree = tree.setdefault(group, {})
+        while not isinstance(tree.setdefault(group, branch()), dict):
+            group += "'"
+        tree = tree[group]
+    while name in tree:
+        name += "'"
     tree[name] = leaf
 
 

@@ -8,13 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.dynamics.system_file import MAX_FILE_BYTES
-from equiseek.dynamics.text import read_text
 from equiseek.errors import InputError, did_you_mean
+from equiseek.models.formats.languages import is_comment, language_of
 from equiseek.models.options import ModelOptions
 from equiseek.recordings.options import RecordingOptions
-
-MODEL_SUFFIXES = (".yaml", ".yml", ".json", ".xml", ".sbml", ".ant", ".antimony", ".ode")
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,7 @@ class Question:
         source = self.source
         is_list = isinstance(source, list | tuple) and len(source) > 0
         first = source[0] if is_list else source
-        if _is_path(first) and _is_model_file(Path(first)):
+        if _is_path(first) and language_of(Path(first)):
             if is_list and len(source) > 1:
                 raise InputError("Give one system file at a time.")
             source = Path(first)
@@ -80,19 +77,7 @@ def _is_path(source: Any) -> bool:
     """As opposed to a line of equations, or a comment above them."""
     if not isinstance(source, str):
         return isinstance(source, os.PathLike)
-    return os.path.isfile(source) or not ("=" in source or _is_comment(source))  # noqa: PTH113
-
-
-def _is_model_file(path: Path) -> bool:
-    """A small .txt file is one if each line is an equation or a comment."""
-    if path.suffix.lower() != ".txt" or not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
-        return path.suffix.lower() in MODEL_SUFFIXES
-    lines = [line for line in read_text(path, MAX_FILE_BYTES).split("\n") if not _is_comment(line)]
-    return bool(lines) and all("=" in line for line in lines)
-
-
-def _is_comment(line: str) -> bool:
-    return not line.strip() or line.strip().startswith(("#", "%"))
+    return os.path.isfile(source) or not ("=" in source or is_comment(source))  # noqa: PTH113
 
 
 def _is_numeric(source: Any) -> bool:

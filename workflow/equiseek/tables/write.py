@@ -38,8 +38,14 @@ def write_table(
 
 
 def _as_markdown(table: pd.DataFrame) -> str:
-    escaped = table.map(lambda cell: re.sub(r"([|*<\\])", r"\\\1", cell))
+    escaped = table.map(_to_markdown).rename(columns=_to_markdown)
     return escaped.to_markdown(index=False, disable_numparse=True) + "\n"
+
+
+def _to_markdown(text: str) -> str:
+    """An underscore inside a word marks nothing, and nor does a lone & or closing bracket."""
+    marks = r"[|*<\\`~$]|(?<![^\W_])_|_(?![^\W_])|&(?=#?\w+;)|(?<=\])[(\[]|:(?=//)"
+    return re.sub(marks, r"\\\g<0>", " ".join(str(text).splitlines()))
 
 
 def _as_latex(table: pd.DataFrame) -> str:

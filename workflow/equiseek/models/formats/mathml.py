@@ -10,7 +10,14 @@ import sympy
 from sympy import Expr
 
 from equiseek.dynamics import functions
-from equiseek.dynamics.arithmetic import MAX_EXPONENT, MAX_NUMBER_BITS, bits, is_real_number, power
+from equiseek.dynamics.arithmetic import (
+    MAX_EXPONENT,
+    MAX_NUMBER_BITS,
+    bits,
+    is_finite_number,
+    is_real_number,
+    power,
+)
 from equiseek.dynamics.functions import FUNCTIONS, OF_CONSTANTS
 from equiseek.dynamics.scope import Scope
 from equiseek.errors import InputError
@@ -79,14 +86,16 @@ class Translator:
             return lookup(node)
         if kind == libsbml.AST_FUNCTION_DELAY:
             raise unsupported(self._source, f"a delay, in {where}")
-        children = [node.getChild(k) for k in range(node.getNumChildren())]
+        children = _operands(node)
         if kind == libsbml.AST_FUNCTION_PIECEWISE:
             return self._piecewise(children, lookup, where)
         parts = [
             self._scope.check_size(self._node(child, lookup, where), where) for child in children
         ]
-        if sum(map(bits, parts)) > MAX_NUMBER_BITS:
+        if (max if kind == libsbml.AST_PLUS else sum)([0, *map(bits, parts)]) > MAX_NUMBER_BITS:
             raise InputError(f"{self._source}: {where} has too many digits. Round its constants.")
+        if any(map(_overflows, parts)):  # or a tower of them would never be worked out
+            raise InputError(f"{self._source}: {where} has a constant beyond 1e308. Rescale it.")
         if kind == libsbml.AST_FUNCTION:
             return self._call(name, parts, lookup, where)
         try:
@@ -102,8 +111,7 @@ class Translator:
         """A branch that is never taken is not worked out, as it may have no value."""
         if len(children) < 2:
             return self._node(children[0], lookup, where) if children else sympy.S.Zero
-        condition = self._node(children[1], lookup, where)
-        condition = sympy.Integer(condition != 0) if condition.is_number else condition
+        condition = functions.truth(self._node(children[1], lookup, where))
         yes = self._node(children[0], lookup, where) if condition != 0 else sympy.S.Zero
         no = self._piecewise(children[2:], lookup, where) if condition != 1 else sympy.S.Zero
         return functions.choose(condition, yes, no)
@@ -152,7 +160,7 @@ class Translator:
                 *(functions.compare(a, RELATIONS[name], b) for a, b in pairwise(parts))
             )
         if name in LOGIC:
-            return LOGIC[name](*(sympy.Integer(p != 0) if p.is_number else p for p in parts))
+            return LOGIC[name](*map(functions.truth, parts))
         if name in STEPPED and not any(part.free_symbols for part in parts):
             return STEPPED[name](*parts)
         if name in ("min", "max"):
@@ -164,6 +172,26 @@ class Translator:
         if name not in FUNCTIONS:
             raise unsupported(self._source, f"{name} of a changing quantity, in {where}")
         return FUNCTIONS[name](*parts)
+
+
+def _operands(node: Any) -> list[Any]:
+    """libSBML holds a long sum or product as a chain of pairs, which is too deep to recurse on."""
+    kind, operands, pending = node.getType(), [], [node]
+    while pending:
+        each = pending.pop()
+        if each is node or (
+            each.getType() == kind and kind in (libsbml.AST_PLUS, libsbml.AST_TIMES)
+        ):
+            pending += [each.getChild(k) for k in reversed(range(each.getNumChildren()))]
+        else:
+            operands.append(each)
+    return operands
+
+
+def _overflows(value: Expr) -> bool:
+    if value.is_Atom or value.free_symbols or value.has(sympy.zoo, sympy.nan):
+        return False
+    return not is_finite_number(value)
 
 
 def unsupported(source: str, feature: str) -> InputError:

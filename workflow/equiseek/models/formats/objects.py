@@ -1,12 +1,15 @@
 """SymPy's equations and PySINDy's models, as statements."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy.core.function import AppliedUndef
 
 from equiseek.errors import InputError
+from equiseek.models.model import Model
 from equiseek.models.statements import Statement
 
 
@@ -50,8 +53,33 @@ def from_sindy(model: Any) -> tuple[list[Statement], bool]:
         raise InputError(
             "The PySINDy model has control inputs, which are not supported. Fit one without."
         )
+    # A blank in a feature's name is a product, as in the "x 1" of a tensor library.
+    features = [re.sub(r"(?<=[\w)]) +(?=[\w(])", "*", feature) for feature in features]
+    intercepts = np.broadcast_to(getattr(model.optimizer, "intercept_", 0.0), len(rows))
     statements = []
-    for name, row in zip(model.feature_names, rows, strict=False):
-        terms = [f"{float(c)!r}*({feature})" for c, feature in zip(row, features, strict=True) if c]
+    for name, row, intercept in zip(model.feature_names, rows, intercepts, strict=False):
+        pairs = zip([*row, intercept], [*features, "1"], strict=True)
+        terms = [f"{float(c)!r}*({feature})" for c, feature in pairs if c]
         statements.append(Statement(f"{name}'", " + ".join(terms) or "0"))
     return statements, bool(getattr(model, "discrete_time", "Discrete" in type(model).__name__))
+
+
+def compare_with_predict(sindy: Any, model: Model) -> None:
+    """The features' names are only labels, and need not say what the library computes."""
+    states = np.random.default_rng(0).normal(size=(20, len(model.variables)))
+    states[:10] = np.abs(states[:10])  # for roots and logarithms
+    read = model.field.value(states)
+    usable = np.isfinite(read).all(axis=1)
+    try:
+        predicted = np.asarray(sindy.predict(states[usable]))
+    except (ValueError, TypeError, IndexError):
+        predicted = np.empty(0)
+    read = read[usable]
+    if predicted.shape != read.shape or not np.allclose(
+        read, predicted, 1e-8, 1e-10 * abs(read).max()
+    ):
+        raise InputError(
+            "The PySINDy model's feature names do not give what its predict() gives. Name each "
+            "library function by its formula, or pass the function "
+            "`lambda x: model.predict(x[None])[0]` with its `dimension`."
+        )

@@ -16,20 +16,31 @@ import sympy
 from sympy import Expr
 
 from equiseek.dynamics.system import MAX_DIMENSION, System, as_expression, parse_domain
+from equiseek.dynamics.text import check_size
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.formats.mathml import Translator, exact, unsupported
-from equiseek.models.formats.sbml_files import open_sbml
+from equiseek.models.formats.sbml_files import MAX_FILE_BYTES, open_sbml
 from equiseek.models.model import Model
+from equiseek.runtime.guard import guarded
+
+# Reading works out every formula exactly. Antimony says the same in a tenth of the bytes.
+SECONDS_PER_MEGABYTE = {"SBML": 60, "Antimony": 600}
 
 
-def read_sbml(path: Path, parameters: Mapping[str, Any], domain: Mapping[str, Any]) -> Model:
-    document = open_sbml(path)
-    try:
-        return Kinetics(document.getModel(), parameters, str(path)).as_model(domain)
-    except RecursionError:
-        raise InputError(
-            f"{path}: its functions call themselves, or are nested too deeply. Flatten them."
-        ) from None
+def read_sbml(
+    path: Path, language: str, parameters: Mapping[str, Any], domain: Mapping[str, Any]
+) -> Model:
+    def read() -> Model:
+        document = open_sbml(path, is_antimony=language == "Antimony")
+        try:
+            return Kinetics(document.getModel(), parameters, str(path)).as_model(domain)
+        except RecursionError:
+            raise InputError(
+                f"{path}: its functions call themselves, or are nested too deeply. Flatten them."
+            ) from None
+
+    check_size(path, MAX_FILE_BYTES)
+    return guarded(read, path, SECONDS_PER_MEGABYTE[language])
 
 
 class Kinetics:

@@ -9,9 +9,9 @@ import libsbml
 from equiseek.dynamics.text import read_text
 from equiseek.errors import InputError
 from equiseek.models.formats.mathml import unsupported
+from equiseek.runtime.guard import sealed
 
 MAX_FILE_BYTES = 20_000_000
-MOST_SUBMODELS = 2000
 OTHER_PACKAGES = {
     "distrib": "noise",
     "fbc": "flux bounds",
@@ -21,16 +21,17 @@ OTHER_PACKAGES = {
 OTHER_PACKAGES |= {"spatial": "a spatial domain", "arrays": "arrays"}
 
 
-def open_sbml(path: Path) -> Any:
-    """A document that holds plain differential equations."""
+def open_sbml(path: Path, is_antimony: bool) -> Any:
+    """A document that holds plain differential equations. Call it inside the guard."""
     text = read_text(path, MAX_FILE_BYTES)
-    if path.suffix.lower() in (".ant", ".antimony"):
+    if is_antimony:
         text = _from_antimony(text, path)
-    if re.search(r"<!\s*(DOCTYPE|ENTITY)|[<:]externalModelDefinition\b", text):
-        raise _outside(path)
     # The text is already decoded, whatever its declaration says.
     body = re.sub(r"\A\s*<\?xml[^>]*\?>", "", text)
-    document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{body}')
+    with sealed():
+        document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{body}')
+    if re.search(r"<!ENTITY[^>]*\b(SYSTEM|PUBLIC)\b", body):  # the parser would skip it in silence
+        raise _outside(path)
     faults = [document.getError(k) for k in range(document.getNumErrors())]
     serious = [
         fault
@@ -63,11 +64,15 @@ def _outside(path: Path) -> InputError:
 def _from_antimony(text: str, path: Path) -> str:
     import antimony
 
-    if re.search(r'\bimport\s*(["\\]|/[*/]|#)', text):
-        raise _outside(path)
     antimony.clearPreviousLoads()
     try:
-        if antimony.loadAntimonyString(text) < 0:
+        with sealed():
+            is_valid = antimony.loadAntimonyString(text) >= 0
+        if not is_valid:
+            if re.search(
+                r"(?i)(open|find|import)\b.*\bfile|could not open", antimony.getLastError()
+            ):
+                raise _outside(path)
             if draw := re.search(
                 r"\b(normal|uniform|poisson|exponential|binomial|gamma)\s*\(", text
             ):
@@ -75,7 +80,8 @@ def _from_antimony(text: str, path: Path) -> str:
             raise InputError(
                 f"{path} is not valid Antimony: {' '.join(antimony.getLastError().split())[:300]}"
             )
-        return str(antimony.getSBMLString(antimony.getMainModuleName()))
+        with sealed():
+            return str(antimony.getSBMLString(antimony.getMainModuleName()))
     finally:
         antimony.clearPreviousLoads()
 
@@ -87,27 +93,12 @@ def _flatten(document: Any, path: Path) -> None:
     library = document.getPlugin("comp")
     if library.getNumExternalModelDefinitions():
         raise _outside(path)
-    models = {each.getId(): each for each in library.getListOfModelDefinitions()}
-    pending = [document.getModel()]
-    for model in pending:
-        plugin = model.getPlugin("comp")
-        pending += (
-            [
-                models[s.getModelRef()]
-                for s in plugin.getListOfSubmodels()
-                if s.getModelRef() in models
-            ]
-            if plugin
-            else []
-        )
-        if len(pending) > MOST_SUBMODELS:
-            raise InputError(
-                f"{path}: its submodels contain one another, or are too many. Simplify it."
-            )
     options = libsbml.ConversionProperties()
     options.addOption("flatten comp", True)
     options.addOption("performValidation", False)
-    if document.convert(options) != libsbml.LIBSBML_OPERATION_SUCCESS:
+    with sealed():
+        status = document.convert(options)
+    if status != libsbml.LIBSBML_OPERATION_SUCCESS:
         raise InputError(f"{path}: its submodels cannot be joined. Export it as one flat model.")
 
 

@@ -6,12 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sympy import Expr
+
 from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.system import MAX_DIMENSION
 from equiseek.dynamics.text import read_text
 from equiseek.dynamics.tokens import names_in
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.cells import Cells
+from equiseek.models.formats.xpp_formulas import Formulas
 from equiseek.models.model import Model
 from equiseek.models.options import ModelOptions
 from equiseek.models.statements import Statement
@@ -36,6 +39,7 @@ FEATURES = {
     r"\bint[\[{]": "a Volterra integral",
     r"^0=": "an algebraic equation",
 }
+_NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?"
 _RANGE = re.compile(r"\[(\d{1,6})\.\.(\d{1,6})\]")
 
 
@@ -48,10 +52,6 @@ def read_xpp(path: Path, parameters: Mapping[str, Any], domain: Mapping[str, Any
             statements += _translated(line, path)
     variables = [each.left[:-1] for each in statements if each.left.endswith("'")]
     constants = {each.left: each.right for each in statements}
-    statements = [
-        replace(each, right=_without_sums(each.right, variables, constants, path))
-        for each in statements
-    ]
     given = {name.lower(): value for name, value in parameters.items()}
     for name in given.keys() - constants.keys():
         raise InputError(f"parameters: {path} has no '{name}'.{did_you_mean(name, constants)}")
@@ -59,7 +59,9 @@ def read_xpp(path: Path, parameters: Mapping[str, Any], domain: Mapping[str, Any
         raise InputError(f"{path} has no differential equation. Write one as x'=...")
     bounds = {name.lower(): each for name, each in domain.items()}
     return read_typed(
-        statements, ModelOptions(parameters=given, domain=bounds, map=is_map), Cells()
+        _as_typed(statements, given, path),
+        ModelOptions(parameters=given, domain=bounds, map=is_map),
+        Cells(),
     )
 
 
@@ -79,12 +81,13 @@ def _expanded(lines: list[str], path: Path) -> Iterator[str]:
     remaining, size = iter(lines), 0
     for line in remaining:
         if not (found := _RANGE.search(line)):
-            yield line
+            yield _with_index(line, None, path)
             continue
         block = [line.replace(found[0], "[j]")]
         if line.startswith("%"):
             block = list(iter(lambda: next(remaining, "%"), "%"))
-        numbers = range(int(found[1]), int(found[2]) + 1)
+        first, last = sorted(map(int, found.groups()))
+        numbers = range(first, last + 1)
         size += len(numbers) * sum(map(len, block))
         if len(numbers) > MAX_DIMENSION or size > MAX_EXPANDED:
             raise InputError(
@@ -95,30 +98,46 @@ def _expanded(lines: list[str], path: Path) -> Iterator[str]:
             yield from (_with_index(each, number, path) for each in block)
 
 
-def _with_index(line: str, number: int, path: Path) -> str:
-    def value(match: re.Match[str]) -> str:
-        index = _whole(match[1].replace("j", f"({number})"), {}, path)
-        return (
-            str(index)
-            if re.match(r"\w", line[match.start() - 1 :]) and match.start()
-            else f"({index})"
-        )
+def _with_index(line: str, number: int | None, path: Path) -> str:
+    """XPP pastes in the digits, so that 0.[j] is 0.1, 0.2 and so on."""
 
-    return re.sub(r"\[([^\[\]]{1,80})\]", value, line)
+    def digits(match: re.Match[str]) -> str:
+        index = match[1].replace(" ", "")
+        if re.fullmatch(r"\d{1,9}", index):
+            return index
+        if number is None or not (form := re.fullmatch(r"j(?:([-+*])(\d{1,9}))?", index)):
+            raise InputError(
+                f"{path}: XPP does not work out the index {match[0][:40]}. In an array, write "
+                "[j], [j+1], [j-1] or [j*2]."
+            )
+        by = int(form[2] or 0)
+        return str({"-": number - by, "*": number * by}.get(form[1], number + by))
+
+    return re.sub(r"(?<!\bint)\[([^\[\]]*)\]", digits, line)
 
 
-def _whole(text: str, constants: Mapping[str, str], path: Path) -> int:
-    known = {
-        name: parse_expression(constants[name], {}, name)
-        for name in names_in(text) & constants.keys()
-    }
-    if not (value := parse_expression(text, known, str(path))).is_Integer:
-        raise InputError(f"{path}: the index {text[:40]!r} is not a whole number.")
-    return int(value)
+def _as_typed(statements: list[Statement], given: Mapping[str, Any], path: Path) -> list[Statement]:
+    variables = [each.left[:-1] for each in statements if each.left.endswith("'")]
+    constants = {each.left: each.right for each in statements}
+
+    def value_of(typed: str) -> Expr:
+        known = {
+            name: value_of(str(given.get(name) or formulas.rewritten(constants[name])))
+            for name in names_in(typed) & constants.keys()
+        }
+        return parse_expression(typed, known, str(path))
+
+    def whole(typed: str) -> int:
+        if not (value := value_of(typed)).is_Integer:
+            raise InputError(f"{path}: the index {typed[:40]!r} is not a whole number.")
+        return int(value)
+
+    formulas = Formulas(str(path), whole, [variables, list(constants)])
+    return [replace(each, right=formulas.rewritten(each.right)) for each in statements]
 
 
 def _translated(line: str, path: Path) -> list[Statement]:
-    if declaration := re.fullmatch(r"([a-z]+)\s+(?![\s=(/'])(.*)", line):
+    if declaration := re.fullmatch(r"([a-z]+)\s+((?![\s=(/']).*|[^=]*)", line):
         word, rest = declaration.groups()
         for start, feature in REFUSED.items():
             if word.startswith(start):
@@ -131,6 +150,12 @@ def _translated(line: str, path: Path) -> list[Statement]:
             )
         items = re.split(r"[,\s]+", re.sub(r"\s*=\s*", "=", rest).strip(", "))
         pairs = [item.partition("=")[::2] for item in items]
+        for name, value in pairs:
+            if value and word[0] != "i" and not re.fullmatch(_NUMBER, value):
+                raise InputError(
+                    f"{path}: XPP reads only the first number of {name}={value[:40]}. Give a plain "
+                    f"number, or write the line !{name}={value[:40]}."
+                )
         return [Statement(name + "(0)" * (word[0] == "i"), value or "0") for name, value in pairs]
     line = re.sub(r"\s+", "", line).removeprefix("!")
     for pattern, feature in FEATURES.items():
@@ -140,44 +165,6 @@ def _translated(line: str, path: Path) -> list[Statement]:
     if not equals:
         raise InputError(f"{path}: {line[:60]!r} has no '='. Write it as x'=expression.")
     return [Statement(re.sub(r"^d(\w+)/dt$", r"\1'", left), right)]
-
-
-def _without_sums(text: str, variables: list[str], constants: Mapping[str, str], path: Path) -> str:
-    """Writes out sum(first,last)of(term), in which i' counts, and shift(x,k), the kth after x."""
-    while found := re.search(r"\b(sum|shift)\(", text):
-        parts, end = _arguments(text, found.end(), path)
-        if len(parts) != 2:
-            raise InputError(f"{path}: {found[1]} takes two arguments.")
-        if found[1] == "shift":
-            names = variables if parts[0] in variables else list(constants)
-            place = (
-                names.index(parts[0]) + _whole(parts[1], constants, path)
-                if parts[0] in names
-                else -1
-            )
-            if not 0 <= place < len(names):
-                raise InputError(f"{path}: shift({parts[0]},...) leads outside the variables.")
-            written = names[place]
-        else:
-            (term, *_), end = _arguments(text, end + len("of("), path)
-            first, last = (_whole(part, constants, path) for part in parts)
-            if (last - first) * len(term) + len(text) > MAX_EXPANDED / 100:
-                raise InputError(f"{path}: a sum has too many terms. Use fewer cells.")
-            terms = [term.replace("i'", f"({k})") for k in range(first, last + 1)]
-            written = "(" + ("+".join(f"({each})" for each in terms) or "0") + ")"
-        text = text[: found.start()] + written + text[end:]
-    return text
-
-
-def _arguments(text: str, start: int, path: Path) -> tuple[list[str], int]:
-    """Those of the bracket that opens before `start`, and the place after it closes."""
-    level, parts = 1, [""]
-    for place, letter in enumerate(text[start:], start):
-        level += (letter == "(") - (letter == ")")
-        if not level:
-            return parts, place + 1
-        parts[-1:] = [parts[-1], ""] if letter == "," and level == 1 else [parts[-1] + letter]
-    raise InputError(f"{path}: a '(' is never closed in {text[:60]!r}. Add the ')'.")
 
 
 def _refusal(path: Path, feature: str, line: str) -> InputError:

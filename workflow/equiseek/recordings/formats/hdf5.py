@@ -1,43 +1,92 @@
 """HDF5 files, and the simulations that the workflow stores in them."""
 
-from contextlib import ExitStack
-from pathlib import Path
+import json
+from typing import Any, BinaryIO
 
+import h5py
 import numpy as np
 import pandas as pd
 
 from equiseek.errors import InputError
-from equiseek.recordings.tree import MAX_ARRAYS, Tree, plant
-from equiseek.storage import load_record
+from equiseek.recordings.formats.packed_values import unpacked
+from equiseek.recordings.formats.pandas_stores import as_frame, is_frame
+from equiseek.recordings.tree import MAX_ARRAYS, Tree, check_count, values_in
+from equiseek.runtime.guard import sealed
+from equiseek.storage import check_format
+
+ELSEWHERE = "stored in another file"
 
 
-def read_hdf5(path: Path, stack: ExitStack) -> Tree:
-    import h5py
+class StoredArray:
+    """An array that is read only if it is used."""
 
+    def __init__(self, dataset: h5py.Dataset) -> None:
+        self._dataset = dataset
+        self.shape, self.size, self.ndim = dataset.shape, dataset.size, dataset.ndim
+        self.dtype = dataset.dtype
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        check_count(values_in(self), f"'{self._dataset.name}'")
+        with sealed():
+            values = np.asarray(self._dataset[()])
+        is_netcdf = any(key in self._dataset.attrs for key in ("DIMENSION_LIST", "_Netcdf4Dimid"))
+        return unpacked(values, self._dataset.attrs, is_netcdf)
+
+
+def read(stream: BinaryIO, name: str) -> Tree:
     # Through a plain handle, so that neither locks nor another open handle can get in the way.
-    file = stack.enter_context(h5py.File(stack.enter_context(path.open("rb")), "r"))
+    with sealed():
+        file = h5py.File(stream, "r")
+        tree = _branch(file, {file.id: ""}, name)
     if "versions" in file.attrs and "kind" in file.attrs:
-        return _simulation(path)
-    names: list[str] = []
-    file.visit(names.append)
-    if len(names) > MAX_ARRAYS:
-        raise InputError(f"{path} holds more than {MAX_ARRAYS:,} arrays. Use part of it.")
+        return _simulation(file, tree, name)
+    return _with_frames(file, tree)
+
+
+def _branch(group: h5py.Group, seen: dict[Any, str], source: str) -> Tree:
     tree: Tree = {}
-    for name in names:
-        if isinstance(dataset := file[name], h5py.Dataset):
-            elsewhere = dataset.is_virtual or dataset.external
-            note = "stored in another file" if elsewhere else "empty" * (dataset.shape is None)
-            plant(tree, name, note or dataset)
+    for name in sorted(group, key=str):
+        if not isinstance(link := group.get(name, getlink=True), h5py.HardLink):
+            tree[name] = (
+                f"a link to '{link.path}'" if isinstance(link, h5py.SoftLink) else ELSEWHERE
+            )
+        elif (member := group[name]).id in seen:
+            tree[name] = f"a link to '{seen[member.id]}'"
+        elif len(seen) > MAX_ARRAYS:
+            raise InputError(f"{source} holds more than {MAX_ARRAYS:,} arrays. Use part of it.")
+        else:
+            seen[member.id] = member.name
+            is_group = isinstance(member, h5py.Group)
+            tree[name] = _branch(member, seen, source) if is_group else _leaf(member)
     return tree
 
 
-def _simulation(path: Path) -> Tree:
-    record = load_record(path)
-    if "states" not in record.arrays:
-        raise InputError(
-            f"{path} holds no trajectories. Use a file from results/shared/simulations."
-        )
-    count, steps, n = record["states"].shape
-    table = pd.DataFrame(record["states"].reshape(-1, n), columns=record.info["variables"])
-    clock = np.tile(np.arange(steps) * record.settings["dt"], count)
+def _leaf(member: Any) -> Tree:
+    if not isinstance(member, h5py.Dataset) or member.shape is None:
+        return "empty"
+    if member.is_virtual or member.external:
+        return ELSEWHERE
+    if "not a netCDF variable" in str(member.attrs.get("NAME")):
+        return "a dimension"
+    return StoredArray(member)
+
+
+def _with_frames(group: h5py.Group, tree: Tree) -> Tree:
+    if is_frame(group.attrs):
+        return as_frame(group, tree)
+    return {
+        name: _with_frames(group[name], node) if isinstance(node, dict) else node
+        for name, node in tree.items()
+    }
+
+
+def _simulation(file: h5py.File, tree: Tree, source: str) -> Tree:
+    check_format(file.attrs.get("format"), source)
+    if not isinstance(tree.get("states"), StoredArray):
+        cause = f"has its states {ELSEWHERE}" if "states" in tree else "holds no trajectories"
+        raise InputError(f"{source} {cause}. Use a file from results/shared/simulations.")
+    settings, info = (json.loads(file.attrs[key]) for key in ("settings", "info"))
+    count, steps, n = tree["states"].shape
+    table = pd.DataFrame(np.asarray(tree["states"]).reshape(-1, n), columns=info["variables"])
+    clock = np.tile(np.arange(steps) * settings["dt"], count)
     return table.assign(trajectory=np.arange(count).repeat(steps), time=clock)

@@ -1,73 +1,48 @@
 """MATLAB files as trees. Cells and struct arrays become branches numbered from 1."""
 
-import struct
-import zlib
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
+import mat73
 import numpy as np
+from scipy.io import loadmat
 
-from equiseek.recordings.tree import Tree, check_count, check_unpacked
+from equiseek.recordings.formats import hdf5
+from equiseek.recordings.tree import Tree, check_count, leaves, values_in
+from equiseek.runtime.guard import sealed
 
-HEADER_BYTES, COMPRESSED = 128, 15
 OBJECT = "a MATLAB object, such as a table. Convert it to an array before saving"
 
 
-def is_matlab(path: Path) -> bool:
-    """False for plain HDF5 under a .mat name, as Octave and other programs write it."""
-    if not h5py.is_hdf5(path):
-        return True
-    with path.open("rb") as stream, h5py.File(stream, "r") as file:
-        return any("MATLAB_class" in file[name].attrs for name in file if _is_inside(file, name))
+def read(stream: BinaryIO, name: str) -> Tree:
+    is_hdf5 = any(_starts_hdf5(stream, place) for place in (0, 512))
+    stream.seek(0)
+    if not is_hdf5:
+        variables = loadmat(stream)
+    elif _is_matlab(stream, name):
+        with sealed():
+            variables = mat73.loadmat(stream, verbose=False)
+    else:  # as Octave and other programs write it
+        return hdf5.read(stream, name)
+    return {title: _as_tree(value) for title, value in variables.items() if title[:2] != "__"}
 
 
-def read_matlab(path: Path) -> Tree:
-    variables = _version_73(path) if h5py.is_hdf5(path) else _version_5(path)
-    return {name: _as_tree(value) for name, value in variables.items() if name[:2] != "__"}
+def _starts_hdf5(stream: BinaryIO, place: int) -> bool:
+    stream.seek(place)
+    return stream.read(4) == b"\x89HDF"
 
 
-def _is_inside(group: h5py.Group, name: str) -> bool:
-    return isinstance(group.get(name, getlink=True), h5py.HardLink)
-
-
-def _version_73(path: Path) -> dict[str, Any]:
-    import mat73
-
-    with path.open("rb") as stream, h5py.File(stream, "r") as file:
-        names: list[str] = []
-        file.visit(names.append)
-        members = [file, *(file[name] for name in names)]
-        arrays = [each for each in members if isinstance(each, h5py.Dataset)]
-        check_count(sum(array.size or 0 for array in arrays), path)
-        groups = [each for each in members if isinstance(each, h5py.Group)]
-        linked = any(not _is_inside(group, name) for group in groups for name in group)
-        if linked or any(array.is_virtual or array.external for array in arrays):
-            raise ValueError("it refers to other files")
-    return dict(mat73.loadmat(str(path), verbose=False))
-
-
-def _version_5(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    check_unpacked(_unpacked_bytes(path), path)
-    return dict(loadmat(path))
-
-
-def _unpacked_bytes(path: Path) -> int:
-    """A compressed variable states its full size in its first eight bytes."""
-    total = 0
-    with path.open("rb") as file:
-        order = {b"IM": "<", b"MI": ">"}.get(file.read(HEADER_BYTES)[-2:])
-        while order and len(tag := file.read(8)) == 8:
-            kind, size = struct.unpack(f"{order}II", tag)
-            end = file.tell() + size
-            if kind == COMPRESSED:
-                inner = zlib.decompressobj().decompress(file.read(min(size, 4096)), 8)
-                size = struct.unpack(f"{order}II", inner)[1]
-            total += size
-            file.seek(end)
-    return total
+def _is_matlab(stream: BinaryIO, name: str) -> bool:
+    """mat73 reads every variable, so the whole file must be usable."""
+    with sealed(), h5py.File(stream, "r") as file:
+        own = [each for each in file if isinstance(file.get(each, getlink=True), h5py.HardLink)]
+        if not any("MATLAB_class" in file[each].attrs for each in own):
+            return False
+    held = list(leaves(hdf5.read(stream, name)).values())
+    if any(isinstance(leaf, str) and leaf == hdf5.ELSEWHERE for leaf in held):
+        raise ValueError("it refers to other files")
+    check_count(sum(map(values_in, held)), name)
+    return True
 
 
 def _as_tree(value: Any) -> Tree:

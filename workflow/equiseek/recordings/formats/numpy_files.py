@@ -1,24 +1,22 @@
 """NumPy's .npy and .npz files. Nothing is unpickled."""
 
-import zipfile
-from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from equiseek.recordings.tree import Tree, check_unpacked, plant
 
 
-def read_numpy(path: Path) -> Tree:
-    if not zipfile.is_zipfile(path):
-        return np.load(path, mmap_mode="r", allow_pickle=False)
+def read(stream: BinaryIO, name: str) -> Tree:
+    if isinstance(archive := np.load(stream, allow_pickle=False), np.ndarray):
+        return archive
     tree: Tree = {}
-    with np.load(path, allow_pickle=False) as archive:
-        check_unpacked(sum(entry.file_size for entry in archive.zip.infolist()), path)
-        for name in archive:
-            try:
-                plant(tree, name, np.asarray(archive[name]))
-            except ValueError as error:
-                if "pickle" not in str(error).lower():
-                    raise
-                plant(tree, name, "Python objects, which are never loaded")
+    check_unpacked(sum(entry.file_size for entry in archive.zip.infolist()), name)
+    for title in archive:
+        try:
+            plant(tree, title, np.asarray(archive[title]))
+        except ValueError as error:
+            if "pickle" not in str(error).lower():
+                raise
+            plant(tree, title, "Python objects, which are never loaded")
     return tree

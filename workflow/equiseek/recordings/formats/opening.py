@@ -1,89 +1,157 @@
-"""Open each kind of file as a tree. Sizes are checked first, and nothing is unpickled."""
+"""Open each kind of file as a tree. Nothing is unpickled."""
 
+import gzip
+import io
+import re
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path, PurePosixPath
+from typing import BinaryIO, NamedTuple, TypeVar
 
-from equiseek.dynamics.text import check_size, read_text
+from equiseek.dynamics.text import check_size, decoded, read_text
 from equiseek.errors import InputError
-from equiseek.recordings.formats.hdf5 import read_hdf5
-from equiseek.recordings.formats.labview import without_labview_headers
-from equiseek.recordings.formats.numpy_files import read_numpy
-from equiseek.recordings.formats.parquet import read_parquet
-from equiseek.recordings.formats.tdms import read_tdms
-from equiseek.recordings.formats.text_table import parse_table
-from equiseek.recordings.tree import (
-    MAX_FILE_BYTES,
-    Tree,
-)
+from equiseek.recordings.formats.labview import is_labview, read_labview
+from equiseek.recordings.formats.serial_log import as_table
+from equiseek.recordings.formats.text_table import NoRows, parse_table
+from equiseek.recordings.tree import MAX_FILE_BYTES, Files, Tree, check_unpacked, plant
+from equiseek.runtime.guard import guarded
 
-HDF5_SUFFIXES = (".h5", ".hdf5", ".hdf", ".he5")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+SECONDS_PER_MEGABYTE = 3
+T = TypeVar("T")
+
+
+class Format(NamedTuple):
+    """Each module has a function read(stream, name). It is imported only when needed."""
+
+    title: str
+    module: str
+
+
 FORMATS = {
-    **dict.fromkeys(HDF5_SUFFIXES, "HDF5"),
-    **dict.fromkeys(WORKBOOK_SUFFIXES, "a workbook"),
-    **dict.fromkeys((".npy", ".npz"), "a NumPy file"),
-    **dict.fromkeys((".parquet", ".pq"), "Parquet"),
-    ".mat": "a MATLAB file",
-    ".tdms": "TDMS",
+    **dict.fromkeys((".h5", ".hdf5", ".hdf", ".he5"), Format("HDF5", "hdf5")),
+    **dict.fromkeys((".nc", ".nc4", ".cdf"), Format("NetCDF", "netcdf")),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), Format("a workbook", "workbooks")),
+    **dict.fromkeys((".npy", ".npz"), Format("a NumPy file", "numpy_files")),
+    **dict.fromkeys((".parquet", ".pq"), Format("Parquet", "parquet")),
+    ".mat": Format("a MATLAB file", "matlab"),
+    ".tdms": Format("TDMS", "tdms"),
+    ".wav": Format("WAV", "wav"),
 }
+PACKED = {".gz": "gzip", ".zip": "a zip archive"}
+# Lines of these would pass for rows of a table.
+OTHER_TEXTS = re.compile(r"\s*(<[?!]?\w+[\s>]|\{\s*[\"\\]|\[\s*[\[{]|%%MatrixMarket|%PDF|%!PS)")
 
 
-@contextmanager
-def opened(path: Path) -> Iterator[Tree]:
-    """HDF5 arrays are read only when used, so the tree is valid only inside the block."""
-    suffix = path.suffix.lower()
-    if suffix in (".pkl", ".pickle"):
-        raise InputError(f"{path}: pickles can run code, so they are not read. Save it as .npz.")
-    if suffix not in FORMATS:
-        text = read_text(path, MAX_FILE_BYTES)
-        yield parse_table(without_labview_headers(text), path)
-        return
+def read_file(path: Path, use: Callable[[Tree], T]) -> T:
+    """What `use` makes of the tree, whose arrays may be read only while it runs."""
+    if (suffix := path.suffix.lower()) not in {*FORMATS, *PACKED}:
+        _refuse_pickles(str(path))
+        return use(_from_text(read_text(path, MAX_FILE_BYTES), str(path)))
+
+    def read() -> T:
+        with _blaming(str(path), OSError), path.open("rb") as stream:
+            return use(_opened(stream, str(path), may_unpack=True))
+
     check_size(path, MAX_FILE_BYTES)
-    with ExitStack() as stack:
-        with _blaming_the_file(path):
-            tree = _open_binary(path, suffix, stack)
-        try:
-            yield tree
-        except OSError as error:
-            raise _unreadable(path, error) from None
+    if not path.stat().st_size:
+        raise _unreadable(str(path), EOFError("it is empty"))
+    if suffix in FORMATS:  # here, so that a list of files loads its library once
+        _reader(suffix)
+    return guarded(read, path, SECONDS_PER_MEGABYTE)
+
+
+def _reader(suffix: str) -> Callable[[BinaryIO, str], Tree]:
+    module = import_module(f"equiseek.recordings.formats.{FORMATS[suffix].module}")
+    return module.read  # type: ignore[no-any-return]
+
+
+def _opened(stream: BinaryIO, name: str, may_unpack: bool) -> Tree:
+    _refuse_pickles(name)
+    suffix = Path(name).suffix.lower()
+    if suffix not in {*FORMATS, *PACKED}:
+        return _from_text(decoded(stream.read(), name), name)
+    if suffix in PACKED and not may_unpack:
+        raise InputError(f"{name} is packed twice. Unpack it once.")
+    # Each library has errors of its own, and Rust's panic is no Exception.
+    with _blaming(name, BaseException), warnings.catch_warnings(action="ignore"):
+        if suffix in FORMATS:
+            return _reader(suffix)(stream, name)
+        return _from_gzip(stream, name) if suffix == ".gz" else _from_zip(stream, name)
+
+
+def _from_text(text: str, name: str) -> Tree:
+    if OTHER_TEXTS.match(text) or Path(name).suffix.lower() in (".tar", ".jsonl"):
+        raise NoRows(f"{name} is not a table, nor in a format that is read. Save it as CSV.")
+    return read_labview(text, name) if is_labview(text) else parse_table(as_table(text), name)
+
+
+def _from_gzip(stream: BinaryIO, name: str) -> Tree:
+    unpacked = io.BytesIO()
+    with gzip.GzipFile(fileobj=stream) as file:
+        while part := file.read(1 << 24):
+            unpacked.write(part)
+            check_unpacked(unpacked.tell(), name)
+    unpacked.seek(0)
+    return _opened(unpacked, name[: -len(".gz")], may_unpack=False)
+
+
+def _from_zip(stream: BinaryIO, name: str) -> Tree:
+    tree = Files()
+    with zipfile.ZipFile(stream) as archive:
+        members = [each for each in archive.infolist() if not each.is_dir()]
+        check_unpacked(sum(each.file_size for each in members), name)
+        for member in members:
+            inner, content = PurePosixPath(member.filename), io.BytesIO(archive.read(member))
+            is_known = inner.suffix.lower() in {*FORMATS, *PACKED}
+            if inner.name.startswith(".") or not (is_known or _is_text(content.getvalue())):
+                plant(tree, member.filename, "no recording", Files)
+                continue
+            try:
+                leaf = _opened(content, f"{name}/{member.filename}", may_unpack=False)
+            except NoRows:
+                leaf = "no table of numbers"
+            plant(tree, str(inner.with_suffix("")), leaf, Files)
+    return tree
+
+
+def _is_text(content: bytes) -> bool:
+    try:
+        decoded(content[:4000], "")
+    except InputError:
+        return False
+    return True
+
+
+def _refuse_pickles(name: str) -> None:
+    if name.lower().endswith((".pkl", ".pickle")):
+        raise InputError(f"{name}: pickles can run code, so they are not read. Save it as .npz.")
 
 
 @contextmanager
-def _blaming_the_file(path: Path) -> Iterator[None]:
+def _blaming(name: str, errors: type[BaseException]) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, KeyboardInterrupt):
+        yield
+    except (InputError, KeyboardInterrupt, MemoryError):
         raise
-    except BaseException as error:  # each library has its own, and Rust's panic is no Exception
-        raise _unreadable(path, error) from None
+    except errors as error:
+        raise _unreadable(name, error) from None
 
 
-def _unreadable(path: Path, error: BaseException) -> InputError:
+def _unreadable(name: str, error: BaseException) -> InputError:
+    cause, suffix = " ".join(str(error).split())[:200], Path(name).suffix.lower()
     if isinstance(error, PermissionError):
-        return InputError(f"Cannot read {path}: {error.strerror}.")
-    if "pickle" in str(error).lower():
+        return InputError(f"Cannot read {name}: {error.strerror}.")
+    if "password" in cause.lower():
+        return InputError(f"{name} is protected by a password. Save a copy without one.")
+    if "pickle" in cause.lower():
         return InputError(
-            f"Cannot read {path}: it is damaged or holds Python objects. Save plain numeric arrays."
+            f"Cannot read {name}: it is damaged or holds Python objects. Save plain numeric arrays."
         )
-    cause = "it is empty" if not path.stat().st_size else " ".join(str(error).split())[:200]
     return InputError(
-        f"Cannot read {path} as {FORMATS[path.suffix.lower()]}: {cause or type(error).__name__}. "
-        "It is damaged, cut short, or in another format. Copy or export it again."
+        f"Cannot read {name} as {PACKED.get(suffix) or FORMATS[suffix].title}: "
+        f"{cause or type(error).__name__}. It is damaged, cut short, or in another format. Copy or "
+        "export it again."
     )
-
-
-def _open_binary(path: Path, suffix: str, stack: ExitStack) -> Tree:
-    if suffix in WORKBOOK_SUFFIXES:
-        from equiseek.recordings.formats.workbooks import read_workbook
-
-        return read_workbook(path)
-    if suffix == ".mat":
-        from equiseek.recordings.formats.matlab import is_matlab, read_matlab
-
-        return read_matlab(path) if is_matlab(path) else read_hdf5(path, stack)
-    if suffix in HDF5_SUFFIXES:
-        return read_hdf5(path, stack)
-    return {"Parquet": read_parquet, "TDMS": read_tdms}.get(FORMATS[suffix], read_numpy)(path)

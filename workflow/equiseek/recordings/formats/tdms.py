@@ -1,33 +1,38 @@
 """National Instruments' TDMS files."""
 
 import logging
-from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
+from nptdms import TdmsFile
+from nptdms.log import log_manager
 
 from equiseek.recordings.tree import Tree, check_count
 
 
-def read_tdms(path: Path) -> Tree:
-    """A table for each group. Channels with different timings each get a clock."""
-    from nptdms import TdmsFile
-    from nptdms.log import log_manager
-
+def read(stream: BinaryIO, name: str) -> Tree:
     log_manager.set_level(logging.ERROR)
-    tree: Tree = {}
-    with path.open("rb") as stream, TdmsFile.open(stream) as file:
+    with TdmsFile.open(stream) as file:
         if file.file_status.incomplete_final_segment:
             raise EOFError("its last segment is incomplete")
-        groups = {g.name: [c for c in g.channels() if len(c)] for g in file.groups()}
-        check_count(sum(len(c) for channels in groups.values() for c in channels), path)
-        for name, channels in groups.items():
-            columns, timing = [], None
-            for channel in channels:
-                own = [channel.properties.get(key) for key in ("wf_increment", "wf_start_offset")]
-                if own[0] and own != timing:
-                    clock, timing = (own[1] or 0) + own[0] * np.arange(len(channel)), own
-                    columns.append(pd.Series(clock, name="time"))
-                columns.append(pd.Series(channel[:], name=channel.name))
-            tree[name] = pd.concat(columns, axis=1) if columns else "empty"
-    return tree
+        check_count(sum(len(c) for group in file.groups() for c in group.channels()), name)
+        return {group.name: _table(group.channels()) for group in file.groups()}
+
+
+def _table(channels: list[Any]) -> Tree:
+    """Channels with different timings each get a clock."""
+    starts = [each.properties.get("wf_start_time") for each in channels]
+    earliest = min((start for start in starts if isinstance(start, np.datetime64)), default=None)
+    columns, timing = [], None
+    for channel, start in zip(channels, starts, strict=True):
+        step, first = (
+            channel.properties.get(key) or 0 for key in ("wf_increment", "wf_start_offset")
+        )
+        if earliest is not None and isinstance(start, np.datetime64):
+            first += (start - earliest) / np.timedelta64(1, "s")
+        if step and len(channel) and (step, first) != timing:
+            columns.append(pd.Series(first + step * np.arange(len(channel)), name="time"))
+            timing = step, first
+        columns.append(pd.Series(channel[:] if len(channel) else [np.nan], name=channel.name))
+    return pd.concat(columns, axis=1) if any(map(len, channels)) else "empty"

@@ -10,10 +10,11 @@ import pandas as pd
 from equiseek.errors import InputError
 from equiseek.recordings.cells import MISSING, SAMPLE_LINES, is_blank_or_value, is_value
 from equiseek.recordings.headers import choose_names, is_numbering
-from equiseek.recordings.tree import check_count
+from equiseek.recordings.tree import LEFT_OUT, check_count, printable
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 COMMENT_MARKS = ("#", "%", "//", "!")
+MOST_STATUS_LINES = 0.2  # of all lines
 WIDEST_TABLE = 48  # a wider one with fewer lines than cells has a line for each variable
 _PLAIN = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
 Rows = list[list[str]]
@@ -44,11 +45,28 @@ def parse_table(text: str, source: object) -> pd.DataFrame:
     # Files that were joined repeat their header, and exports can end with lines of text.
     heading = {lines[k] for k in kept[:first]}
     body = [k for k in kept[first:] if lines[k] not in heading]
+    remarks = _status_lines(lines, body, delimiter, width) if numeric[0] == 0 else set()
+    body = [k for k in body if k not in remarks] if remarks else body
     while len(body) > 1 and _is_footer(_cells(lines[body[-1]], delimiter), numeric):
-        body.pop()
+        remarks.add(body.pop())
     longest = max(width, *map(len, top[first : first + SAMPLE_LINES]))
     table = _read_body(lines, body, delimiter, longest, source)
-    return _named(table, _rows_above(lines[: kept[first]], delimiter, width), width, source)
+    table = _named(table, _rows_above(lines[: kept[first]], delimiter, width), width, source)
+    if remarks:
+        example = printable(lines[min(remarks)][:40].strip())
+        table.attrs[LEFT_OUT] = f"{len(remarks):,} line(s) of text, such as '{example}'"
+    return table
+
+
+def _status_lines(lines: list[str], body: list[int], delimiter: str, width: int) -> set[int]:
+    """Messages among the rows. A row that is whole but for its first cell is a fault instead."""
+    found = set()
+    for k in [k for k in body if lines[k][0].isalpha() or lines[k][0] in "[<>*="]:
+        first, *others = _cells(lines[k], delimiter)
+        is_row = len(others) == width - 1 and all(map(is_blank_or_value, others))
+        if not is_blank_or_value(first) and (not is_row or (width == 1 and len(first) > 5)):
+            found.add(k)
+    return found if len(found) <= MOST_STATUS_LINES * len(body) else set()
 
 
 def _read_body(

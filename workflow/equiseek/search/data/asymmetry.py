@@ -98,7 +98,7 @@ class Judge:
             if everywhere.low <= (0 if within.low else NARROW):
                 high = float(np.hypot(within.high, self._untested(errors, ~covered)))
                 asymmetry, rows = replace(within, high=high), covered
-        if asymmetry.low and len(freedom):
+        if asymmetry.low and asymmetry.estimate < 1 and len(freedom):  # or first order says nothing
             gains = self._gains(candidate, freedom, gaps.mean(axis=1), rows)
             nearby = self._interval(gaps[rows] - gains[:, None], among)
             asymmetry = replace(asymmetry, low=min(asymmetry.low, nearby.low))

@@ -56,7 +56,7 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
     exact = _with_group(_bounded(blank, search.exact.elements[1:]), found, search.exact)
     if doubts or len(search.near.elements) == len(search.exact.elements):
         return replace(exact, doubts=tuple(doubts), approximate=_unclaimed(found, search))
-    worst = max((each.size for each in search.near.elements), key=lambda size: size.estimate)
+    worst = max((each.size for each in search.near.elements), key=lambda s: (s.estimate, s.high))
     return replace(
         exact,
         details=replace(exact.details, broken_by=worst),

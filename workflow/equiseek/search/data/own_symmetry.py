@@ -60,7 +60,7 @@ class OwnSymmetry:
     @property
     def is_decided(self) -> bool:
         """Whether something holds or nearly does, or else every map tried is broken."""
-        is_open = any(each.standing is Standing.UNDECIDED for each in self.candidates)
+        is_open = any(each.size.low == 0 for each in self.candidates)
         return bool(self.rotations) or len(self.near.elements) > 1 or not is_open
 
 
@@ -76,6 +76,10 @@ class DistributionFitter:
         return self._witnesses.measure(candidate, among)
 
     def polish(self, candidate: np.ndarray) -> np.ndarray:
+        """A product of settled maps is better than a fit to a few rows would make it."""
+        return self.space.conform(candidate)
+
+    def fitted(self, candidate: np.ndarray) -> np.ndarray:
         for _ in range(STEPS):
             changes = candidate @ self.space.directions
             step = np.tensordot(self.distribution.step(candidate, changes, quick=True), changes, 1)
@@ -141,7 +145,7 @@ def _examined(starts: np.ndarray, hinted: int, fitter: DistributionFitter) -> li
         is_wanted = fitted < MOST_FITTED or (index < hinted and sizes[index] < SLIGHT_DISPLACEMENT)
         if not is_wanted or gaps(np.array(tried), starts[index]).min() < 2 * DISTINCT:
             continue
-        polished, fitted = fitter.polish(starts[index]), fitted + 1
+        polished, fitted = fitter.fitted(starts[index]), fitted + 1
         if not could_have_finite_order(polished) or gaps(identity, polished) < 2 * DISTINCT:
             polished = starts[index]  # it slid away, and is measured where it began
         is_known = gaps(np.array(tried), polished).min() < DISTINCT
@@ -169,7 +173,7 @@ def _rotations(fitter: DistributionFitter) -> Rotations | None:
         if max(map(fitter.distribution.quick_size, steps)) > HOPELESS / 2:
             break
         measured = [fitter.measure(step, len(steps)) for step in steps]
-        if any(each.standing not in FITS for each in measured):
+        if not all(each.is_hardly_displaced for each in measured):
             break
         generators.append(generator)
         turns.append(max(measured, key=lambda each: (each.size.low, each.size.high)))
@@ -177,4 +181,4 @@ def _rotations(fitter: DistributionFitter) -> Rotations | None:
         return None
     axis = np.linalg.svd(generators[0])[0][:, 0]
     mirror = fitter.measure(fitter.settled(identity - 2 * np.outer(axis, axis)))
-    return Rotations(generators, turns, mirror if mirror.standing in FITS else None)
+    return Rotations(generators, turns, mirror if mirror.is_hardly_displaced else None)

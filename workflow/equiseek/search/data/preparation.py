@@ -74,7 +74,7 @@ def with_dynamics(found: Measurements, choice: OracleChoice) -> Measurements:
     judges = tuple(Judge(each, _off_the_cycle(each, found.series, found.cycle)) for each in models)
     jumps = find_jumps(working, points)
     is_kicked = jumps is None and len(working.jumps) >= MANY_KICKS
-    regime = Regime.CHOSEN
+    regime = Regime.SETTLING if found.cycle else Regime.CHOSEN
     if mixes(found.series) and not found.recording.drives:
         is_noisy = is_kicked or model.unexplained > NOISE_DRIVEN
         regime = Regime.NOISE_DRIVEN if is_noisy else Regime.MIXING

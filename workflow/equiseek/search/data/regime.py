@@ -10,6 +10,7 @@ from equiseek.search.data.thresholds import FORGOTTEN, STEADY
 
 class Regime(Enum):
     CHOSEN = auto()  # transients from chosen starts, or an imposed drive: it says nothing
+    SETTLING = auto()  # onto one cycle, so that only the transients tell of the system
     MIXING = auto()  # it fills an attractor, which may be one of several
     NOISE_DRIVEN = auto()  # and mixing, so that the motion has just the system's symmetry
     MOTION_ALONE = auto()  # the question is the motion's own symmetry

@@ -42,6 +42,8 @@ class Measurement:
             standing = self._with_noise(dynamics, motion)
         elif self.regime is Regime.MIXING and self._is_extrapolated:
             standing = Standing.DISPUTED if self._holds_narrowly else Standing.NEAR
+        elif self.regime is not Regime.SETTLING and self._is_covered_by_the_motion:
+            standing = Standing.SYMMETRY
         fits = standing in (Standing.SYMMETRY, Standing.NEAR, Standing.UNDECIDED)
         return Standing.IS_THE_JUMPS if fits and self.is_the_jumps else standing
 
@@ -99,17 +101,30 @@ class Measurement:
         return grounded and asymmetry.low == 0 and self.keeps_jumps
 
     @property
+    def is_hardly_displaced(self) -> bool:
+        if (shift := self.displacement) is None:
+            return False
+        return shift.estimate <= SLIGHT_DISPLACEMENT and shift.high <= 2 * SLIGHT_DISPLACEMENT
+
+    @property
     def _holds_narrowly(self) -> bool:
         shift = self.displacement
         return shift is not None and shift.low == 0 and shift.high < NARROW_DISPLACEMENT
+
+    @property
+    def _is_covered_by_the_motion(self) -> bool:
+        """An image that is distributed like the data lies among them, even between their turns."""
+        asymmetry = self.prediction.asymmetry
+        is_sharp = asymmetry.low == 0 and asymmetry.high < NARROW and not self.missed_jumps
+        return self.by_dynamics is Standing.UNCOVERED and is_sharp and self._holds_narrowly
 
     @property
     def _is_extrapolated(self) -> bool:
         """Whether the model calls the map far broken, though the motion all but keeps it."""
         if self.by_dynamics is not Standing.BROKEN or self.displacement is None:
             return False
-        is_far = self.prediction.asymmetry.low > max(SLIGHT, ALIKE * self.displacement.high)
-        return is_far and self.by_motion in (Standing.NEAR, Standing.SYMMETRY)
+        is_far = self.prediction.asymmetry.low > max(SLIGHT, ALIKE * self.displacement.estimate)
+        return is_far and self.is_hardly_displaced
 
     def _with_noise(self, dynamics: Standing, motion: Standing) -> Standing:
         """Noise is part of the dynamics, and only the motion shows whether it is fair."""
@@ -149,7 +164,8 @@ class Witnesses:
             if prediction.asymmetry.low > SLIGHT:
                 break
         displacement = None
-        is_telling = self.regime is not Regime.CHOSEN or prediction.asymmetry.low < SLIGHT
+        is_chosen = self.regime in (Regime.CHOSEN, Regime.SETTLING)
+        is_telling = not is_chosen or prediction.asymmetry.low < SLIGHT
         if self.distribution and is_telling:
             displacement = self.distribution.measure(candidate, freedom, among)
         missed = self.jumps.missed_by(candidate) if self.jumps else 0

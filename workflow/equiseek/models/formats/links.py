@@ -1,0 +1,40 @@
+"""A graph as its readers give it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from equiseek.dynamics.system import MAX_DIMENSION
+from equiseek.errors import InputError
+
+MAX_FILE_BYTES, MAX_EDGES = 20_000_000, 50_000
+Edge = tuple[str, str, Any]  # from, to and the weight
+
+
+@dataclass(frozen=True)
+class Graph:
+    """An undirected link is listed both ways. The weights of repeated links add up."""
+
+    nodes: list[str]
+    edges: list[Edge]
+    left_out: tuple[str, ...] = ()
+
+
+def check_counts(nodes: int, edges: int) -> None:
+    if not 0 < nodes <= MAX_DIMENSION or edges > MAX_EDGES:
+        raise InputError(
+            f"graph: give from 1 to {MAX_DIMENSION} nodes, and at most {MAX_EDGES:,} links."
+        )
+
+
+def both_ways(edges: list[Edge]) -> list[Edge]:
+    return edges + [(end, start, weight) for start, end, weight in edges if start != end]
+
+
+def from_matrix(rows: Any, names: list[str]) -> Graph:
+    """Row i holds the weights of the inputs to node i, as in a sum of A[i, j] x[j]."""
+    ends, starts = np.nonzero(np.array(rows, float))
+    check_counts(len(names), len(ends))
+    pairs = zip(ends, starts, strict=True)
+    return Graph(names, [(names[j], names[i], str(rows[i][j])) for i, j in pairs])

@@ -1,0 +1,23 @@
+"""NetCDF files. Version 4 is HDF5, and SciPy reads the classic ones."""
+
+from typing import BinaryIO
+
+from scipy.io import netcdf_file
+
+from equiseek.recordings.formats import hdf5
+from equiseek.recordings.formats.packed_values import KEYS, unpacked
+from equiseek.recordings.tree import Tree
+
+
+def read(stream: BinaryIO, name: str) -> Tree:
+    is_classic = stream.read(3) == b"CDF"
+    stream.seek(0)
+    if not is_classic:
+        return hdf5.read(stream, name)
+    with netcdf_file(stream, mmap=False) as file:
+        return {
+            title: unpacked(
+                each.data, {k: getattr(each, k) for k in KEYS if hasattr(each, k)}, True
+            )
+            for title, each in file.variables.items()
+        }

@@ -1,0 +1,55 @@
+"""Logs of a serial port, such as `x:1.2,y:3.4`, `t=0 angle=0.3` or `14:00:01.250 -> 1.2 3.4`."""
+
+import re
+
+from equiseek.recordings.cells import SAMPLE_LINES
+
+_STAMP = re.compile(r"(?m)^\[?(\d\d?:\d\d:\d\d[.:]\d+)\]? ?(?:->|>) ?")
+_PAIR = re.compile(
+    r"([^\W\d][\w.\[\]]*(?: ?\([^()]*\))?) ?[:=]\s*"
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|-?inf)(?![:.\d]|,\d)"
+)
+STAMP_TITLE = "received"
+
+
+def as_table(text: str) -> str:
+    """Any other text is returned as it is. Lines without values stay, for the table's reader."""
+    middle = text[len(text) // 2 :][: 200 * SAMPLE_LINES].split("\n")[1:-1]
+    sample = [line[:1000] for line in middle if line.strip()][:SAMPLE_LINES]
+    is_stamped = 2 * sum(bool(_STAMP.match(line)) for line in sample) > len(sample)
+    if 2 * sum(bool(_pairs(_STAMP.sub("", line))) for line in sample) > len(sample):
+        return _from_pairs(text.split("\n"), is_stamped)
+    if not is_stamped:
+        return text
+    mark = next((mark for mark in "\t;," if mark in sample[len(sample) // 2]), " ")
+    lines = text.split("\n")
+    for number, line in enumerate(lines):
+        if stamp := _STAMP.match(line):
+            rest = line[stamp.end() :]
+            is_titles = rest[:1].isalpha() and number < SAMPLE_LINES and mark in rest.strip()
+            start = STAMP_TITLE if is_titles else "" if rest[:1].isalpha() else stamp[1]
+            lines[number] = f"{start}{mark}{rest}" if start else rest
+    return "\n".join(lines)
+
+
+def _pairs(line: str) -> list[tuple[str, str]]:
+    """Empty if a number on the line has no label."""
+    return [] if re.search(r"\d", _PAIR.sub("", line)) else _PAIR.findall(line)
+
+
+def _from_pairs(lines: list[str], is_stamped: bool) -> str:
+    rows = []
+    for line in lines:
+        stamp = _STAMP.match(line)
+        pairs = _pairs(rest := line[stamp.end() :] if stamp else line)
+        is_plain = len(dict(pairs)) == len(pairs) > 0
+        rows.append({STAMP_TITLE: stamp[1] if stamp else "", **dict(pairs)} if is_plain else rest)
+    titles = list({title: None for row in rows if isinstance(row, dict) for title in row})
+    titles = titles if is_stamped else titles[1:]
+    table = ["\t".join(titles)]
+    for row in rows:
+        if isinstance(row, dict):
+            table.append("\t".join(row.get(title, "") for title in titles))
+        else:
+            table.append(f"status {' '.join(row.split())}" if row.strip() else "")
+    return "\n".join(table)

@@ -1,0 +1,145 @@
+"""One guard for other people's parsers: a child process with limits on memory and time.
+
+It needs Linux. Elsewhere the parser runs in this process, with no limits and no seal.
+"""
+
+import faulthandler
+import math
+import os
+import pickle
+import select
+import signal
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, NoReturn, TypeVar, cast
+
+from equiseek.errors import InputError
+
+IS_AVAILABLE = sys.platform == "linux"
+FACTOR = "EQUISEEK_READ_LIMITS"  # the environment variable that multiplies both limits
+LEAST_SECONDS, LEAST_BYTES, BYTES_PER_BYTE = 5, 2e9, 20
+PATIENCE = 60  # times the processor's limit, for a child that waits and never computes
+T = TypeVar("T")
+_is_child = False
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: int  # of processor time
+    memory: int  # in bytes, beyond what this process has
+
+    @classmethod
+    def of(cls, path: Path, seconds_per_megabyte: float) -> "Limits":
+        try:
+            factor = float(os.environ.get(FACTOR, 1))
+        except ValueError:
+            factor = 0
+        if not 0 < factor < 1e6:
+            raise InputError(f"{FACTOR} must be a positive number, such as 10.")
+        size = path.stat().st_size
+        return cls(
+            math.ceil(factor * (LEAST_SECONDS + seconds_per_megabyte * size / 1e6)),
+            int(factor * (LEAST_BYTES + BYTES_PER_BYTE * size)),
+        )
+
+
+def guarded(read: Callable[[], T], path: Path, seconds_per_megabyte: float) -> T:
+    """What `read` returns or raises. Both are copied back, so they must survive pickling."""
+    if not IS_AVAILABLE or _is_child:
+        return read()
+    limits, (receiver, sender) = Limits.of(path, seconds_per_megabyte), os.pipe()
+    with warnings.catch_warnings(action="ignore"):  # of other threads, which the child never uses
+        child = os.fork()
+    if not child:
+        os.close(receiver)
+        _serve(read, limits, os.fdopen(sender, "wb"))
+    os.close(sender)
+    outcome = None
+    try:
+        with os.fdopen(receiver, "rb") as pipe:
+            watch = select.poll()
+            watch.register(pipe)
+            has_answered = bool(watch.poll(min(1000 * PATIENCE * limits.seconds, 2**31 - 1)))
+            outcome = _received(pipe) if has_answered else None
+    finally:
+        os.kill(child, signal.SIGKILL)  # which does nothing to one that has ended
+        status = os.waitpid(child, 0)[1]
+    if outcome is None or isinstance(outcome[1], MemoryError):
+        is_late = not has_answered or os.waitstatus_to_exitcode(status) == -signal.SIGXCPU
+        raise _refusal(path, limits, is_late, crashed=outcome is None)
+    if outcome[1] is not None:
+        raise outcome[1]
+    return cast(T, outcome[0])
+
+
+@contextmanager
+def sealed() -> Iterator[None]:
+    """In the child, no file or socket can be opened in this block. So import before it."""
+    if not _is_child:
+        yield
+        return
+    import resource
+
+    before = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (0, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, before)
+
+
+def _serve(read: Callable[[], object], limits: Limits, pipe: BinaryIO) -> NoReturn:
+    global _is_child
+    try:
+        _is_child = True
+        _restrict(limits)
+        try:
+            outcome = pickle.dumps((read(), None), 5)
+        except (InputError, MemoryError) as error:
+            kind = InputError if isinstance(error, InputError) else MemoryError
+            outcome = pickle.dumps((None, kind(str(error))))
+        except Exception:  # a fault of ours, which should be seen
+            outcome = pickle.dumps((None, RuntimeError(traceback.format_exc())))
+        pipe.write(outcome)
+        pipe.flush()
+    finally:
+        os._exit(0)
+
+
+def _restrict(limits: Limits) -> None:
+    import resource
+
+    faulthandler.disable()
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a dying library's last words help nobody
+    in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    for kind, wanted in (
+        (resource.RLIMIT_AS, in_use + limits.memory),
+        (resource.RLIMIT_CPU, limits.seconds),
+        (resource.RLIMIT_CORE, 0),
+    ):
+        soft, hard = resource.getrlimit(kind)
+        resource.setrlimit(kind, (wanted if soft < 0 else min(wanted, soft), hard))
+
+
+def _received(pipe: BinaryIO) -> tuple[object, Exception | None] | None:
+    try:
+        return cast(tuple[object, Exception | None], pickle.load(pipe))  # our own child's
+    except (EOFError, pickle.UnpicklingError):
+        return None
+
+
+def _refusal(path: Path, limits: Limits, is_late: bool, crashed: bool) -> InputError:
+    cause = f"needs more than the limit of {limits.memory / 1e9:.2g} GB of memory"
+    if is_late:
+        cause = f"takes more than the limit of {limits.seconds} s of processor time"
+    elif crashed:
+        cause = f"crashed its parser, or {cause}"
+    return InputError(
+        f"Reading {path} {cause}. It is damaged, too deeply nested, or expands too far. Use part "
+        f"of it, or set {FACTOR}=10 for ten times the limits."
+    )
