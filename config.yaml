@@ -41,6 +41,10 @@ systems:
   #   equations: {x: y, y: x - x^3 - 0.3*y}
   # experiment:
   #   data: recordings/run1.csv
+  #   esm: {branches: [20]}
+  # series:
+  #   data: recordings/speed_{speed}.csv
+  # Then `snakemake mine` answers those, and nothing of the paper.
 
 simulations:
   small:
@@ -108,11 +112,17 @@ figures:
   figure5: lorenz
   figure6: duffing
 
-robustness: {seeds: 20, oracle_seeds: 10, radius0_seeds: 2, narrow_sigma: 10}
+robustness:
+  seeds: 20
+  oracle_seeds: 10
+  radius0_seeds: 2
+  narrow_sigma: 10
+  recordings: {runs: 60, rows: 300, noise: 0.01, dt: {thomas: 0.1, lorenz: 0.005, duffing: 0.03}}
 
 benchmarks:
   preset: paper # whose oracle is timed
   plain_epochs: {analytic: 300, oracle: 4} # the plain implementation's time is extrapolated from these
+  rounds: 3 # of a tuned and a plain run in turn
   dimensions:
     advected ring: [4, 8, 12, 16, 20]
     oscillator ring: [6, 10, 14, 20]
@@ -181,7 +191,19 @@ benchmarks:
           {a: p, p: -sin(a) + 0.4*(b - a) - 0.06*p + 2*e*a*b, b: q, q: -2*sin(b) + 0.4*(a - b) - 0.06*q}
         box: [-1, 1]
         dt: 0.08
-    long:  # one long run each; a level that is listed again is drawn again
+        partly: [a, b]
+      threefold vortex:
+        equations:
+          x: -0.1*x - y + 0.2*(x^2 - y^2) - 0.05*x*(x^2 + y^2) + e
+          y: x - 0.1*y - 0.4*x*y - 0.05*y*(x^2 + y^2)
+        box: [-1.5, 1.5]
+        dt: 0.04
+      ring of neurons:
+        equations: {x: -x - 2.6*tanh(z) + 2*e, y: -y - 2.6*tanh(x), z: -z - 2.6*tanh(y)}
+        box: [-2, 2]
+        dt: 0.03
+        partly: [x]
+    long: # one long run each; a level that is listed again is drawn again
       rows: 10000
       breaking: [0, 0, 0, 0.03, 0.1, 0.3]
       noise: [0.005, 0.02]
@@ -200,7 +222,7 @@ benchmarks:
           partly: [y]
         Chen:
           kind: attractor
-          equations: {x: 35*(y - x), y: -7*x + 28*y - x*z + 5*e*z, z: x*y - 3*z}
+          equations: {x: 35*(y - x), y: -7*x + 28*y - x*z + e*z, z: x*y - 3*z}
           box: [1, 5]
           dt: 0.01
           partly: [x]
@@ -254,15 +276,3 @@ benchmarks:
           equations: {a: 10*(1 + 2*e)/(1 + c^4) - a, b: 10/(1 + a^4) - b, c: 10/(1 + b^4) - c}
           box: [0, 3]
           dt: 0.06
-        partly: [a, b]
-      threefold vortex:
-        equations:
-          x: -0.1*x - y + 0.2*(x^2 - y^2) - 0.05*x*(x^2 + y^2) + e
-          y: x - 0.1*y - 0.4*x*y - 0.05*y*(x^2 + y^2)
-        box: [-1.5, 1.5]
-        dt: 0.04
-      ring of neurons:
-        equations: {x: -x - 2.6*tanh(z) + 2*e, y: -y - 2.6*tanh(x), z: -z - 2.6*tanh(y)}
-        box: [-2, 2]
-        dt: 0.03
-        partly: [x]

@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from equiseek.answers.check import Check
     from equiseek.answers.element import Element
     from equiseek.answers.result import Result
-    from equiseek.search.api import check, discover
+    from equiseek.api import check, discover
 
 __all__ = ["Check", "Element", "InputError", "Result", "check", "discover"]
 _HOMES = {
     "Check": "answers.check",
     "Element": "answers.element",
     "Result": "answers.result",
-    "check": "search.api",
-    "discover": "search.api",
+    "check": "api",
+    "discover": "api",
 }
 
 keep_old_names()

@@ -22,7 +22,6 @@ if TYPE_CHECKING:  # the command starts sooner, and limits NumPy's threads, with
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 EQUATIONS, RECORDINGS = "Equations", "Recordings"
 NOT_KEYWORDS = ("files", "equation", "symmetry", "plot", "as_json")
-PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def _print_version(wanted: bool) -> None:
@@ -81,8 +80,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 
 
 def _check_plot(plot: Path | None) -> Path | None:
-    if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
-        raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
+    if plot:
+        from equiseek.api import check_plot
+
+        check_plot(plot)
     return plot
 
 
@@ -153,21 +154,23 @@ def discover(
     reversing: Annotated[
         bool, _text("--reversing", "Also seek a map that reverses time.", EQUATIONS)
     ] = False,
+    method: Annotated[
+        str | None,
+        typer.Option(help="esm trains the paper's model, in place of the default search."),
+    ] = None,
+    branches: Annotated[int | None, typer.Option(help="The ESM's M. By default 20.")] = None,
     seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 0,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the group of a system of equations, or of recordings."""
     question = _question(context)
-    from equiseek.search.api import answer
+    from equiseek.api import solve
 
-    result, orbit = answer(question)
+    result, draw = solve(question)
     _show(result, as_json)
     if plot:
-        from equiseek.figures.discovery import draw
-        from equiseek.figures.style import save
-
-        save(draw(result, orbit()), plot)
+        draw(plot)
 
 
 @app.command()
@@ -238,12 +241,17 @@ def init(directory: Annotated[Path, typer.Argument(help="Where to write it.")]) 
     from equiseek.pipeline.scaffold import write_workflow
 
     write_workflow(directory)
-    print(f"Wrote the workflow to {directory}. Run `snakemake` there.")
+    print(
+        f"Wrote the workflow to {directory}. There, `snakemake` reproduces the paper. For your own "
+        "systems, add them to config.yaml and run `snakemake mine`."
+    )
 
 
 def main() -> None:
     # The search multiplies many small matrices, for which threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator reserves a gigabyte, which counts where the address space is limited.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("equiseek")

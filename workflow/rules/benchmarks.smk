@@ -142,5 +142,13 @@ rule benchmark:
     input:
         expand(
             "results/benchmarks/{name}.csv",
-            name=["speed", "equations", "planted", "recordings", "calibration", "rows", "networks"],
+            name=[
+                "speed",
+                "equations",
+                "planted",
+                "recordings",
+                "calibration",
+                "rows",
+                "networks",
+            ],
         ),

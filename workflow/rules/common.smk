@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -61,6 +62,15 @@ wildcard_constraints:
     variant="standard|narrow|radius0",
 
 
+def one_of(names):
+    """A wildcard's constraint."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def none_of(names):
+    return rf"(?!(?:{one_of(names)})(?:\.|_M\d+_(?:oracle|analytic)\.))\w[\w-]*"
+
+
 def code_of(script):
     """The library files that a script imports, so that editing one reruns the rule."""
     files = files_behind(Path(workflow.basedir, "workflow/scripts", f"{script}.py"))
@@ -109,6 +119,8 @@ def esm_inputs(wildcards):
     system, scope = wildcards.system, wildcards.get("scope", "quick")
     if wildcards.mode == "analytic":
         return [f"results/shared/simulations/{system}.h5"]
+    if system in plan.recorded:
+        return [plan.samples_file(system), plan.oracle_file(scope, system)]
     samples = "unseen" if scope in plan.trained[system].held_out else "simulations"
     return [f"results/shared/{samples}/{system}.h5", plan.oracle_file(scope, system)]
 
@@ -173,11 +185,11 @@ def paper_figure(number):
     return figure_outputs(stem, caption_of(number), "Figures ({preset})", f"Figure {number}")
 
 
-def table_outputs(folder, name):
+def table_outputs(folder, name, caption=None):
     """Three formats to keep, and a page that the report can show."""
     page = report(
         f"results/report/{folder.split('/')[1]}_{name}.html",
-        caption=f"../report/{name}.rst",
+        caption=f"../report/{caption or name}.rst",
         category="Tables",
         labels={"name": name},
     )
@@ -188,6 +200,36 @@ def seeded_files(runs):
     searches = dict.fromkeys(f"{system}_discover" for system, *_ in runs)
     stems = ["{}_M{}_{}_{}".format(*run) for run in runs]
     return [f"results/robustness/runs/{stem}.json" for stem in [*stems, *searches]]
+
+
+def recorded_runs():
+    names = plan.config.robustness.recordings.dt
+    return [f"results/robustness/runs/{name}_recording.json" for name in names]
+
+
+def batch_files(wildcards):
+    name = wildcards.system
+    return [f"results/sweeps/{name}/batch{number}.json" for number in sorted(plan.sweeps[name])]
+
+
+def batch_members(wildcards):
+    return plan.sweeps[wildcards.system][int(wildcards.batch)]
+
+
+def own_entries():
+    """What the page of the user's own systems shows."""
+    entries = []
+    for name in own_systems():
+        stem = f"results/discover/{name}"
+        answers = {"Sweep": f"{stem}.csv"} if name in plan.sweeps else {"Default": f"{stem}.json"}
+        pictures = [f"{stem}.png"]
+        if name in plan.trained:
+            runs = zip(plan.runs(name), group_files("quick", name))
+            answers |= {f"ESM, M = {m}, {mode}": path for (_, m, mode), path in runs}
+            answers["ESM, the matrices"] = f"results/quick/tables/esm_{name}.csv"
+            pictures.append(f"results/quick/figures/esm_{name}.png")
+        entries.append({"name": name, "answers": answers, "pictures": pictures})
+    return entries
 
 
 def own_systems():
@@ -210,6 +252,10 @@ def everything(preset):
     own_figures = [f"{preset}/figures/esm_{name}" for name in own_systems() if name in plan.trained]
     own_figures += [f"discover/{name}" for name in own_systems()]
     own_results = [f"results/{stem}.png" for stem in own_figures]
+    if own_systems() and preset == "quick":
+        own_results.append("results/discover/index.html")
+    own_tables = [name for name in own_systems() if name in plan.trained]
+    own_results += [f"results/{preset}/tables/esm_{name}.csv" for name in own_tables]
     return [*paper_results(preset), *own_results]
 
 

@@ -10,6 +10,8 @@ rule discover:
         "results/logs/discover_{system}.log",
     benchmark:
         "results/runtimes/discover_{system}.tsv"
+    wildcard_constraints:
+        system=none_of(plan.sweeps),
     conda:
         ENVIRONMENT
     resources:

@@ -1,7 +1,7 @@
 rule train_oracle:
     """A neural network that predicts the derivative from the state."""
     input:
-        simulation="results/shared/simulations/{system}.h5",
+        simulation=lambda wildcards: plan.samples_file(wildcards.system),
         code=code_of("train_oracle"),
     output:
         "results/{preset}/oracles/{system}.h5",

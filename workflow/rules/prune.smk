@@ -12,6 +12,8 @@ rule prune:
         "results/logs/prune_{scope}_{system}_M{branches}_{mode}.log",
     benchmark:
         "results/runtimes/prune_{scope}_{system}_M{branches}_{mode}.tsv"
+    wildcard_constraints:
+        system=none_of(plan.recorded),
     conda:
         ENVIRONMENT
     resources:

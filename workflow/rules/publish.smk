@@ -20,7 +20,12 @@ PARTS = {
     ],
 }
 
-for target, parts in {"publish": list(PARTS), **{f"publish_{p}": [p] for p in PARTS}}.items():
+WHOLE = list(PARTS)
+# Parts of parts, for when only one method has changed.
+PARTS["recorded"] = study_files(drawn=["renewed/robustness/robustness"])
+PARTS["calibration"] = [name for name in PARTS["discover"] if "calibration" in name]
+
+for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.items():
     systems = PAPER_SYSTEMS if "paper" in parts else []
 
     # No output is declared: a tracked file that looks up to date would stop the rule from running.

@@ -40,10 +40,30 @@ rule discover_over_seeds:
         "../scripts/discover_over_seeds.py"
 
 
+rule recording_over_seeds:
+    """The ESM on a noisy recording of one system, with many seeds."""
+    input:
+        code=code_of("recording_over_seeds"),
+    output:
+        "results/robustness/runs/{system}_recording.json",
+    log:
+        "results/logs/seeds_{system}_recording.log",
+    benchmark:
+        "results/runtimes/seeds_{system}_recording.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(megabytes=2000, minutes=60),
+    params:
+        settings=lambda wildcards: plan.seeded_recording(wildcards.system),
+    script:
+        "../scripts/recording_over_seeds.py"
+
+
 rule robustness:
     """How often each method finds the whole group."""
     input:
-        runs=seeded_files(plan.seeded_runs()),
+        runs=seeded_files(plan.seeded_runs()) + recorded_runs(),
         code=code_of("robustness"),
     output:
         **figure_outputs("results/robustness/robustness", "robustness", "Studies", "robustness"),
@@ -57,6 +77,22 @@ rule robustness:
         **LIGHT,
     script:
         "../scripts/robustness.py"
+
+
+use rule robustness as renew_robustness with:
+    input:
+        runs=expand("results/robustness/runs/{name}_discover.json", name=PAPER_SYSTEMS)
+        + recorded_runs(),
+        code=code_of("robustness"),
+    output:
+        **{
+            k: f"results/renewed/robustness/robustness.{k}"
+            for k in "pdf png csv md tex html".split()
+        },
+    log:
+        "results/logs/renew_robustness.log",
+    params:
+        earlier="results/published/robustness/robustness.csv",
 
 
 rule linearisation:

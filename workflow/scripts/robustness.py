@@ -1,10 +1,13 @@
+import pandas as pd
+
 from equiseek.figures.studies import draw_robustness
 from equiseek.figures.style import save
 from equiseek.pipeline.job import running
-from equiseek.studies.robustness import judged_runs, success_rates
+from equiseek.studies.robustness import judged_runs, renewed, success_rates
 from equiseek.tables.write import write_table
 
 with running(snakemake):
-    table = success_rates(judged_runs(snakemake.input.runs))
+    runs, earlier = judged_runs(snakemake.input.runs), snakemake.params.get("earlier")
+    table = renewed(pd.read_csv(earlier), runs) if earlier else success_rates(runs)
     write_table(table, *(snakemake.output[kind] for kind in ("csv", "md", "tex", "html")))
     save(draw_robustness(table), snakemake.output.pdf, snakemake.output.png)

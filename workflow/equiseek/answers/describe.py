@@ -63,7 +63,7 @@ def headline(result: Answer) -> str:
         first = "No exact symmetry" if result.order == 1 else exact
         return f"{first}. Nearly {near}: broken by {worst}"
     if result.order == 1:
-        is_recorded = details_of(result).method is Method.DATA
+        is_recorded = details_of(result).spreads or details_of(result).method is Method.DATA
         where = "where the data reach" if is_recorded else "but the identity"
         return f"Symmetry: none found {where} (C1, order 1){_scope(result)}"
     return exact + _scope(result)

@@ -7,12 +7,20 @@ from equiseek.dynamics.fields import Field
 
 @np.errstate(all="ignore")
 def pulled_back(field: Field, matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """W⁻¹ Y(W x_i) for each sample. It is NaN for a singular matrix."""
+    """W⁻¹ Y(W x_i) for each sample, or NaN if W is singular. A further column is an offset."""
     matrix = np.asarray(matrix, dtype=float)
     try:
-        return np.asarray(field.value(x @ matrix.T) @ np.linalg.inv(matrix).T)
+        return np.asarray(field.value(_for(matrix, x) @ matrix.T) @ _inverse(matrix).T)
     except np.linalg.LinAlgError:
         return np.full(x.shape, np.nan)
+
+
+def _for(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
+    return x if matrix.shape[1] == x.shape[1] else np.c_[x, np.ones(len(x))]
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    return np.linalg.inv(matrix[:, : len(matrix)])
 
 
 @np.errstate(all="ignore")
@@ -32,17 +40,20 @@ def branch_losses(field: Field, matrices: np.ndarray, x: np.ndarray, y: np.ndarr
 
 def refine(field: Field, matrix: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Damped Gauss-Newton on the same loss, with updates W <- W(I + E)."""
-    matrix, identity = matrix.astype(float), np.eye(len(matrix))
+    n, points = len(matrix), _for(matrix, x)
+    matrix, identity = matrix.astype(float), np.eye(n)
     loss, damping = squared_errors(field, matrix, x, y).mean(), 1e-4
     for _ in range(40 if np.isfinite(loss) else 0):
-        inverse, images = np.linalg.inv(matrix), x @ matrix.T
+        inverse, images = _inverse(matrix), points @ matrix.T
         predicted = field.value(images) @ inverse.T
-        slopes = (inverse @ field.jacobian(images) @ matrix)[..., None] * x[:, None, None]
-        slopes = (slopes - identity[..., None] * predicted[:, None, None]).reshape(y.size, -1)
+        jacobians = inverse @ field.jacobian(images) @ matrix[:, :n]
+        slopes = jacobians[..., None] * points[:, None, None]
+        slopes[..., :n] -= identity[..., None] * predicted[:, None, None]
+        slopes = slopes.reshape(y.size, -1)
         normal, gradient = slopes.T @ slopes, slopes.T @ (y - predicted).ravel()
         while damping < 1e4:
             damped = normal + damping * np.diag(normal.diagonal() + 1e-12)
-            trial = matrix + matrix @ np.linalg.solve(damped, gradient).reshape(matrix.shape)
+            trial = matrix + matrix[:, :n] @ np.linalg.solve(damped, gradient).reshape(matrix.shape)
             if (trial_loss := squared_errors(field, trial, x, y).mean()) < loss:
                 break
             damping *= 10

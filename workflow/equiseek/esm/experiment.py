@@ -50,9 +50,14 @@ def train_until_removal(
     return state
 
 
-def run_esm(settings: dict[str, Any], checkpoint: Checkpoint, *inputs: Record) -> Record:
+def run_esm(
+    settings: dict[str, Any],
+    checkpoint: Checkpoint,
+    *inputs: Record,
+    trainer: "Trainer | None" = None,
+) -> Record:
     started = time.perf_counter()
-    state = train_until_removal(settings, trainer_for(settings, *inputs), checkpoint)
+    state = train_until_removal(settings, trainer or trainer_for(settings, *inputs), checkpoint)
     add_group_metric(state)
     return Record(state, settings, {"seconds": time.perf_counter() - started})
 

@@ -70,9 +70,14 @@ def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem
     )
     state["literal_weights"] = state["weights"].copy()
     if settings["refine"]:
+        # A recording's mean is not quite its centre of symmetry, so each map may gain an offset.
+        maps = np.pad(state["weights"], [(0, 0), (0, 0), (0, int(settings.get("offsets", False)))])
         for branch in np.flatnonzero(state["alive"]):
-            state["weights"][branch] = refine(field, state["weights"][branch], x, y)
-        losses = np.where(state["alive"], branch_losses(field, state["weights"], x, y), np.inf)
+            maps[branch] = refine(field, maps[branch], x, y)
+        losses = np.where(state["alive"], branch_losses(field, maps, x, y), np.inf)
+        state["weights"] = maps[..., : x.shape[1]].copy()
+        if settings.get("offsets"):
+            state["offsets"] = maps[..., -1]
         state["velocity"] = np.ones_like(state["velocity"])  # or RMSprop would jump off the minimum
     converged = losses <= tolerance
     state.update(
@@ -118,22 +123,36 @@ def apply_removals(
         trainer.train(state, protocol["epochs"], settings["seed"], checkpoint)
 
 
-def prune(
-    trained: Record, checkpoint: Checkpoint, *inputs: Record, unseen: Record | None = None
-) -> tuple[Record, Result]:
+def finish(
+    trained: Record,
+    checkpoint: Checkpoint,
+    *inputs: Record,
+    unseen: Record | None = None,
+    trainer: "Trainer | None" = None,
+) -> Record:
+    """Both removals, and the remaining epochs."""
     settings, problem = trained.settings, problem_of(*inputs)
     if inputs[0].settings.get("held_out"):
         settings = settings | {"held_out": True}
     state = checkpoint.load() or {name: array.copy() for name, array in trained.arrays.items()}
     if unseen:
         state["unseen_loss"] = np.array(unseen_loss(problem[0], unseen))
-    trainer = trainer_for(settings, *inputs) if settings["protocol"]["removals"] else None
+    trainer = (
+        (trainer or trainer_for(settings, *inputs)) if settings["protocol"]["removals"] else None
+    )
     apply_removals(state, settings, problem, trainer, checkpoint)
     add_group_metric(state, int(trained["epoch"]))
-    result = judge(state, settings, problem, inputs[0].info["variables"])
+    return Record(state, settings, {})
+
+
+def prune(
+    trained: Record, checkpoint: Checkpoint, *inputs: Record, unseen: Record | None = None
+) -> tuple[Record, Result]:
+    run = finish(trained, checkpoint, *inputs, unseen=unseen)
+    result = judge(run.arrays, run.settings, problem_of(*inputs), inputs[0].info["variables"])
     if result.reason:
         log.warning("Inconclusive: %s", result.reason)
-    return Record(state, settings, {}), result
+    return run, result
 
 
 def judge(state: State, settings: dict[str, Any], problem: Problem, variables: list[str]) -> Result:
@@ -146,21 +165,7 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
         Element(matrix, np.zeros(len(matrix)), float(loss))
         for matrix, loss in zip(matrices, losses, strict=True)
     ]
-    diagnostics = {
-        **{key: settings[key] for key in ("system", "branches", "mode", "oracle", "seed")},
-        "identity_loss": float(state["sample_errors"].mean()),
-        "tolerance": tolerance,
-        "local_minima": int((~state["converged"] & ~state["singular"]).sum()),
-        "singular_branches": (np.flatnonzero(state["singular"]) + 1).tolist(),
-        "refined": settings["refine"],
-        "held_out": settings.get("held_out", False),
-        "converged": int(state["converged"].sum()),
-        "literal_tolerance": float(state["literal_tolerance"]),
-        "converged_literally": int((state["literal_losses"] <= state["literal_tolerance"]).sum()),
-        "merge_distance": float(state["merge_distance"]),
-        "group_metric": metric if np.isfinite(metric) else None,
-    }
-    details = Details(method=Method.ESM, diagnostics=diagnostics)
+    details = Details(method=Method.ESM, diagnostics=diagnostics_of(state, settings, metric))
     found = Findings(variables=variables, elements=elements, details=details)
     if not len(matrices):
         reason = (
@@ -180,3 +185,20 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
             replace(found, group=group, generators=generators_of(table), remarks=(COMPLETENESS,))
         )
     return verdict_of(replace(found, doubts=(reason,)))
+
+
+def diagnostics_of(state: State, settings: dict[str, Any], metric: float) -> dict[str, Any]:
+    return {
+        **{key: settings[key] for key in ("system", "branches", "mode", "oracle", "seed")},
+        "identity_loss": float(state["sample_errors"].mean()),
+        "tolerance": float(state["tolerance"]),
+        "local_minima": int((~state["converged"] & ~state["singular"]).sum()),
+        "singular_branches": (np.flatnonzero(state["singular"]) + 1).tolist(),
+        "refined": settings["refine"],
+        "held_out": settings.get("held_out", False),
+        "converged": int(state["converged"].sum()),
+        "literal_tolerance": float(state["literal_tolerance"]),
+        "converged_literally": int((state["literal_losses"] <= state["literal_tolerance"]).sum()),
+        "merge_distance": float(state["merge_distance"]),
+        "group_metric": metric if np.isfinite(metric) else None,
+    }

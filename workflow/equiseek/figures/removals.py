@@ -19,6 +19,9 @@ def plot_local_minima(panel: Any, run: Record) -> None:
     panel.set(xlabel=r"Branch $\alpha$, by loss", ylabel=r"$l_\mathrm{equiv}(\hat{W}_\alpha)$")
     panel.set_title(f"{kept.sum()} of {run.settings['branches']} branches kept")
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if run.settings["mode"] == "analytic":  # whose identity has no error to show
+        panel.axhline(tolerance, color="black", ls=":", label=style.EPSILON)
+        return
     # The inset gets a band of its own above the points, so that it can hide none of them.
     low, high = np.log10([min([errors.mean(), *losses]), max([tolerance, *losses])])
     panel.set_ylim(10 ** (low - 0.07 * (high - low)), 10 ** (high + 0.9 * (high - low)))

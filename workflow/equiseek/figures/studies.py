@@ -97,7 +97,7 @@ def draw_calibration(table: pd.DataFrame) -> Figure:
         axis.set_ticks([0, 0.01, 0.03, 0.1, 0.3, 1], ["0", "1%", "3%", "10%", "30%", "100%"])
     panels[0].set(xlim=(0, top), ylim=(0, top))
     figure.supylabel("Estimate and 95% interval", fontsize="medium")
-    legend_below(figure, panels, 3)
+    legend_below(figure, list(panels), 3)
     return figure
 
 

@@ -18,33 +18,42 @@ ROWS = {
 }
 
 
-def draw(runs: Sequence[Record]) -> Figure:
-    analytic, learned = (
-        sorted(
-            (r for r in runs if r.settings["mode"] == mode), key=lambda r: r.settings["branches"]
-        )
-        for mode in ("analytic", "oracle")
-    )
-    largest, protocol = learned[-1], learned[-1].settings["protocol"]
+def draw(runs: Sequence[Record], title: str | None = None) -> Figure:
+    """A column for the analytic field and one for the oracle, or for whichever there is."""
+    by_size = sorted(runs, key=lambda run: run.settings["branches"])
+    by_mode = ([r for r in by_size if r.settings["mode"] == m] for m in ("analytic", "oracle"))
+    groups = [group for group in by_mode if group]
+    largest, protocol = groups[-1][-1], groups[-1][-1].settings["protocol"]
     heights = [1.25, 1, 1] + ([1.6] if protocol["removals"] else [])
     figure = style.new_figure(1.75 * sum(heights) + 0.5)
-    panels = figure.subplots(len(heights), 2, height_ratios=heights)
-    figure.suptitle(largest.settings["system"].capitalize(), fontweight="bold")
-    identity_loss = float(largest["sample_errors"].mean())
-    for column, group in enumerate((analytic, learned)):
-        _plot_column(panels[:3, column], group, identity_loss, schedules=group is learned)
-    panels[0, 0].set_title("Analytic field")
-    held_out = "\non held-out samples" * largest.settings.get("held_out", False)
-    panels[0, 1].set_title(f"Oracle: {largest.settings['oracle']}{held_out}")
-    if protocol["removals"]:
-        plot_local_minima(panels[3, 0], largest)
-        plot_distances(panels[3, 1], largest)
-    style.letter(panels.flat)
-    legend_below(figure, panels.flat, 5 if protocol["removals"] else 7)
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
+    columns = [0, 1] if len(groups) == 2 else [slice(None)]
+    curves = np.array([[figure.add_subplot(grid[row, k]) for k in columns] for row in range(3)])
+    name = title or largest.settings["system"].capitalize()
+    figure.suptitle(style.literal(name), fontweight="bold")
+    identity_loss = float(largest["sample_errors"].mean()) if _is_learned(largest) else None
+    for panels, group in zip(curves.T, groups, strict=True):
+        _plot_column(panels, group, identity_loss, schedules=group is groups[-1])
+        settings = group[-1].settings
+        held_out = "\non held-out samples" * settings.get("held_out", False)
+        learned = f"Oracle: {settings['oracle']}{held_out}"
+        panels[0].set_title(learned if _is_learned(group[-1]) else "Analytic field")
+    removals = [figure.add_subplot(grid[3, k]) for k in range(2)] if protocol["removals"] else []
+    if removals:
+        plot_local_minima(removals[0], largest)
+        plot_distances(removals[1], largest)
+    style.letter([*curves.flat, *removals])
+    legend_below(figure, [*curves.flat, *removals], 5 if removals else 7)
     return figure
 
 
-def _plot_column(panels: Any, runs: list[Record], identity_loss: float, *, schedules: bool) -> None:
+def _is_learned(run: Record) -> bool:
+    return bool(run.settings["mode"] == "oracle")
+
+
+def _plot_column(
+    panels: Any, runs: list[Record], identity_loss: float | None, *, schedules: bool
+) -> None:
     protocol = runs[0].settings["protocol"]
     others = [style.BLUE, style.ORANGE, *(f"C{i}" for i in range(2, len(runs)))]
     colours = [*others[: len(runs) - 1], "black"]
@@ -54,7 +63,7 @@ def _plot_column(panels: Any, runs: list[Record], identity_loss: float, *, sched
             for run, colour in zip(runs, colours, strict=True)
         ]
         top = key == "equivariance_loss"
-        if top:
+        if top and identity_loss is not None:
             bound: dict[str, Any] = {"color": "#009E73", "ls": "-.", "label": style.L_IDENTITY}
             curves.append((np.full(protocol["epochs"], identity_loss), bound))
         plot_log(panel, curves, room=0.22 * (top and schedules))

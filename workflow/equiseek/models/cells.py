@@ -11,8 +11,8 @@ from equiseek.dynamics.scope import Cell
 from equiseek.dynamics.system import MAX_DIMENSION, as_expression
 from equiseek.dynamics.tokens import NAME
 from equiseek.errors import InputError
-from equiseek.models.formats.links import check_counts
-from equiseek.models.graphs import read_graph
+from equiseek.models.graphs.links import check_counts
+from equiseek.models.graphs.sources import read_graph
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ def as_plain(source: Any, options: ModelOptions) -> dict[str, Any]:
     model = read_model(source, options)
     if not isinstance(system := model.field, System) or system.free or model.is_map:
         raise InputError(
-            "`esm` simulates a flow, so it needs no `map`, and a value for each parameter."
+            "The ESM simulates a flow, so it needs equations, no `map`, and a value for each "
+            "parameter."
         )
     bounds = {name: list(each) for name, each in options.domain.items()}
     typed = {"equations": source, "parameters": dict(options.parameters), "domain": bounds}

@@ -2,48 +2,22 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import fields
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
-    ConfigDict,
     Field,
     NonNegativeFloat,
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     ValidationError,
-    field_validator,
     model_validator,
 )
 
-from equiseek.dynamics.system import build_system
-from equiseek.errors import InputError, did_you_mean
-from equiseek.models.options import ModelOptions
-from equiseek.models.plain import as_plain
-from equiseek.models.reading import read_model
-
-Mode = Literal["analytic", "oracle"]
-MAX_BRANCHES = 500
-
-
-def _require(condition: bool, message: str) -> None:
-    if not condition:
-        raise ValueError(message)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, content: Any) -> Any:
-        for key in content if isinstance(content, Mapping) else ():
-            hint = did_you_mean(str(key), cls.model_fields)
-            _require(key in cls.model_fields, f"unknown key '{key}'.{hint}")
-        return content
+from equiseek.errors import InputError
+from equiseek.pipeline.section import Section, require
+from equiseek.pipeline.study_config import Benchmarks, Robustness
+from equiseek.pipeline.system_config import SystemEntry
 
 
 class Split(Section):
@@ -63,8 +37,8 @@ class Simulation(Section):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         wanted, available = sum(self.split.model_dump().values()), self.trajectories * self.steps
-        _require(self.box[0] < self.box[1], "box: the lower bound must come first.")
-        _require(
+        require(self.box[0] < self.box[1], "box: the lower bound must come first.")
+        require(
             wanted <= available,
             f"split asks for {wanted} samples, and trajectories × steps gives {available}.",
         )
@@ -94,10 +68,10 @@ class Schedule(Section):
 
     @model_validator(mode="after")
     def _decreases(self) -> Self:
-        _require((self.end is None) == (self.epochs is None), "give `end` and `epochs` together.")
+        require((self.end is None) == (self.epochs is None), "give `end` and `epochs` together.")
         if self.end and self.epochs:
-            _require(self.epochs[0] < self.epochs[1], "epochs is reversed: write [first, last].")
-            _require(self.end <= self.start, "the schedule is reversed: end must not exceed start.")
+            require(self.epochs[0] < self.epochs[1], "epochs is reversed: write [first, last].")
+            require(self.end <= self.start, "the schedule is reversed: end must not exceed start.")
         return self
 
 
@@ -117,97 +91,11 @@ class Protocol(Section):
     def _in_order(self) -> Self:
         for key in ("sigma", "amplitude", "learning_rate"):
             last = (getattr(self, key).epochs or [0])[-1]
-            _require(last <= self.epochs, f"{key}.epochs ends after the {self.epochs} epochs.")
+            require(last <= self.epochs, f"{key}.epochs ends after the {self.epochs} epochs.")
         first, second = self.removals or (0, 1)
-        _require(first < second <= self.epochs, f"removals must rise, to at most {self.epochs}.")
-        _require(self.linearisation == sorted(self.linearisation), "linearisation: sort by epoch.")
+        require(first < second <= self.epochs, f"removals must rise, to at most {self.epochs}.")
+        require(self.linearisation == sorted(self.linearisation), "linearisation: sort by epoch.")
         return self
-
-
-class Esm(Section):
-    branches: Annotated[list[Annotated[int, Field(ge=1, le=MAX_BRANCHES)]], Field(min_length=1)]
-    size: str = "large"
-    protocol: str = "full"
-    seed: NonNegativeInt = 0
-    seeds: dict[str, NonNegativeInt] = {}
-    refine: list[Mode] = []
-    held_out: list[Literal["quick", "paper"]] = []
-    unseen_tolerance: list[Literal["quick", "paper"]] = []
-
-    @model_validator(mode="after")
-    def _seeds_name_runs(self) -> Self:
-        runs = [f"M{m}_{mode}" for m in self.branches for mode in ("analytic", "oracle")]
-        for key in self.seeds:
-            _require(
-                bool(re.fullmatch(r"M\d+_(analytic|oracle)", key)), f"seeds.{key}: use {runs}."
-            )
-        return self
-
-
-class SystemEntry(Section):
-    equations: dict[str, str] | list[str] | str | None = None
-    model: str | None = None
-    parameters: dict[str, str] = {}
-    domain: dict[str, tuple[str, str]] = {}
-    indices: dict[str, PositiveInt] = {}
-    graph: str | list[str] | list[list[str]] | None = None
-    directed: bool = False
-    map: bool = False
-    complex: list[str] | str | None = None
-    reversing: bool = False
-    data: list[str] = []
-    dataset: str | None = None
-    time: str | None = None
-    trajectory: str | None = None
-    columns: list[str] | None = None
-    derivatives: list[str] | None = None
-    inputs: list[str] | str | None = None
-    dt: PositiveFloat | None = None
-    oracle: Literal["polynomial", "kernel", "network"] | None = None
-    affine: bool | None = None
-    seed: NonNegativeInt = 0
-    esm: Esm | None = None
-
-    @field_validator("data", mode="before")
-    @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        kinds = sum(map(bool, (self.equations, self.model, self.data)))
-        _require(kinds == 1, "give one of `equations`, `model` and `data`.")
-        _require(not (self.data and self.esm), "`esm` simulates, so it needs `equations`.")
-        for path in self.files:
-            key = "data" if self.data else "model" if path == self.model else "graph"
-            _require(Path(path).is_file(), f"{key}: {path} is not a file. Check the path.")
-        if self.esm:
-            self.definition()
-        elif not self.data:
-            read_model(self.source, self.model_options)
-        return self
-
-    @property
-    def files(self) -> list[str]:
-        return [*self.data, *(path for path in (self.model, self.graph) if isinstance(path, str))]
-
-    @property
-    def source(self) -> Any:
-        return Path(self.model) if self.model else self.equations
-
-    @property
-    def model_keywords(self) -> dict[str, Any]:
-        """As plain values, which are all that Snakemake tracks."""
-        keys = {each.name for each in fields(ModelOptions)}
-        return self.model_dump(mode="json", include=keys, exclude_defaults=True)
-
-    @property
-    def model_options(self) -> ModelOptions:
-        return ModelOptions(**self.model_keywords)
-
-    def definition(self) -> dict[str, Any]:
-        """The arguments of `build_system`, which the paper's protocol works from."""
-        return as_plain(self.source, self.model_options)
 
 
 class Figure2(Section):
@@ -225,84 +113,6 @@ class Figures(Section):
     figure6: str
 
 
-class Robustness(Section):
-    seeds: PositiveInt
-    oracle_seeds: PositiveInt
-    radius0_seeds: PositiveInt
-    narrow_sigma: PositiveFloat
-
-
-class RecoveryBenchmark(Section):
-    samples: list[PositiveInt]
-    noise: list[NonNegativeFloat]
-    systems: dict[str, dict[str, str]]
-
-
-class CalibratedSystem(Section):
-    equations: dict[str, str]
-    box: tuple[float, float]
-    dt: PositiveFloat
-    partly: list[str] = []
-
-    @model_validator(mode="after")
-    def _observable(self) -> Self:
-        _require(set(self.partly) <= set(self.equations), "partly: name variables of the system.")
-        build_system(self.equations, {"e": 0})
-        return self
-
-
-class LongRun(CalibratedSystem):
-    kind: Literal["attractor", "noise", "cycle"]
-    shocks: list[NonNegativeFloat] = []
-    lopsided: NonNegativeFloat = 0
-
-    @model_validator(mode="after")
-    def _shaken(self) -> Self:
-        _require(
-            len(self.shocks) in (0, len(self.equations)), "shocks: give one for each variable."
-        )
-        return self
-
-
-class LongRuns(Section):
-    rows: PositiveInt = 10_000
-    breaking: list[NonNegativeFloat] = [0]
-    noise: list[NonNegativeFloat] = [0]
-    systems: dict[str, LongRun] = {}
-
-
-class Calibration(Section):
-    runs: PositiveInt = 12
-    rows: PositiveInt = 500
-    breaking: list[NonNegativeFloat] = [0]
-    noise: list[NonNegativeFloat] = [0]
-    systems: dict[str, CalibratedSystem] = {}
-    long: LongRuns = LongRuns()
-
-
-class Planted(Section):
-    first_seed: NonNegativeInt = 10_000
-    count: PositiveInt = 300
-
-
-class PlainEpochs(Section):
-    analytic: Annotated[int, Field(ge=2)]
-    oracle: Annotated[int, Field(ge=2)]
-
-
-class Benchmarks(Section):
-    preset: Literal["quick", "paper"]
-    plain_epochs: PlainEpochs
-    dimensions: dict[
-        Literal["advected ring", "oscillator ring", "cubic crystal"], list[PositiveInt]
-    ]
-    recordings: RecoveryBenchmark
-    calibration: Calibration = Calibration()
-    planted: Planted = Planted()
-    rows: list[PositiveInt] = [10_000, 1_000_000]
-    networks: list[PositiveInt] = [20, 200, 2000]
-
-
 class Config(Section):
     systems: dict[str, SystemEntry]
     simulations: dict[str, Simulation]
@@ -317,26 +127,27 @@ class Config(Section):
     @model_validator(mode="after")
     def _references_exist(self) -> Self:
         def refers(key: str, name: str, section: str, known: Mapping[str, Any]) -> None:
-            _require(name in known, f"{key}: '{name}' is not among the {section}: {[*known]}.")
+            require(name in known, f"{key}: '{name}' is not among the {section}: {[*known]}.")
 
         trained = {name: entry.esm for name, entry in self.systems.items() if entry.esm}
         for name in self.systems:
-            _require(
-                bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -."
-            )
+            require(bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -.")
         for name, esm in trained.items():
             refers(f"systems.{name}.esm.protocol", esm.protocol, "protocols", self.protocols)
             refers(f"systems.{name}.esm.size", esm.size, "simulations", self.simulations)
             for preset, oracles in self.oracles:
                 refers(f"systems.{name}.esm.size", esm.size, f"oracles.{preset}", oracles)
+        simulated = {name: None for name in trained if not self.systems[name].data}
+        for name in self.robustness.recordings.dt:
+            refers("robustness.recordings.dt", name, "simulated systems", simulated)
         second = self.figures.figure2
         for key, name in dict(self.figures, figure2=second.system).items():
-            refers(f"figures.{key}", name, "systems with an `esm` entry", trained)
+            refers(f"figures.{key}", name, "systems with an `esm` entry", simulated)
         refers("figures.figure2.protocol", second.protocol, "protocols", self.protocols)
         dimension = len(self.systems[second.system].definition()["equations"])
-        _require(dimension == 1, "figures.figure2.system must have one variable.")
+        require(dimension == 1, "figures.figure2.system must have one variable.")
         last = self.protocols[second.protocol].epochs
-        _require(max(second.snapshots) <= last, f"figures.figure2.snapshots must be ≤ {last}.")
+        require(max(second.snapshots) <= last, f"figures.figure2.snapshots must be ≤ {last}.")
         return self
 
 

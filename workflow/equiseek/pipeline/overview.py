@@ -10,10 +10,11 @@ from equiseek.answers.result import Result
 from equiseek.pipeline.tally import by_figure
 from equiseek.storage import write_atomically
 
-_HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
+HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width"><title>equiseek results</title><style>
 body {font: 15px/1.5 sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem}
 figure {margin: 2rem 0} img {max-width: 100%} table {border-collapse: collapse; margin: 1rem 0}
+pre {white-space: pre-wrap; overflow-wrap: anywhere} .wide {overflow-x: auto}
 th, td {border-bottom: 1px solid #ccc; padding: 3px 10px; text-align: left}
 </style>"""
 
@@ -28,7 +29,7 @@ def write_overview(
 ) -> None:
     claims = pd.read_csv(claims_file, dtype=str, keep_default_na=False)
     sections = [
-        _HEAD,
+        HEAD,
         f"<h1>The Equivariance Seeker Model: the {escape(page.parent.name)} preset</h1>",
         '<p><a href="#figures">Figures</a> · <a href="#groups">Groups</a> · '
         '<a href="#claims">Claims</a></p>',

@@ -1,9 +1,12 @@
 """The settings of each workflow job. Each holds only what decides that job's result."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
-from equiseek.pipeline.config import Config, Esm
+from equiseek.pipeline.config import Config
+from equiseek.pipeline.members import Member
+from equiseek.pipeline.system_config import Esm
 
 MODES = ("analytic", "oracle")
 Settings = dict[str, Any]
@@ -27,8 +30,39 @@ class Plan:
             (name, branches, mode)
             for name in dict.fromkeys(systems or self.trained)
             for branches in dict.fromkeys(self.trained[name].branches)
-            for mode in MODES
+            for mode in (["oracle"] if name in self.recorded else MODES)
         ]
+
+    @property
+    def recorded(self) -> list[str]:
+        """The systems whose ESM is trained on a recording."""
+        return [name for name in self.trained if self.config.systems[name].data]
+
+    def samples_file(self, system: str) -> str:
+        folder = "recordings" if system in self.recorded else "simulations"
+        return f"results/shared/{folder}/{system}.h5"
+
+    def recording(self, system: str) -> Settings:
+        split = self.config.simulations[self.trained[system].size].split.model_dump()
+        return {"name": system, "keywords": self.reading(system), "split": split}
+
+    def reading(self, system: str) -> Settings:
+        return {k: v for k, v in self.discovery(system).items() if k not in ("oracle", "seed")}
+
+    @cached_property
+    def sweeps(self) -> dict[str, dict[int, list[Member]]]:
+        """Each sweep's members, by batch."""
+        sweeps: dict[str, dict[int, list[Member]]] = {}
+        for name, entry in self.config.systems.items():
+            for member in entry.members if entry.is_sweep else ():
+                sweeps.setdefault(name, {}).setdefault(member.batch(entry.batches), []).append(
+                    member
+                )
+        return sweeps
+
+    def batch(self, system: str, number: int) -> Settings:
+        members = [asdict(member) for member in self.sweeps[system][number]]
+        return {"keywords": self.discovery(system), "members": members}
 
     def simulation(self, system: str) -> Settings:
         simulation = self.config.simulations[self.trained[system].size].model_dump(mode="json")
@@ -50,7 +84,7 @@ class Plan:
 
     def esm(self, scope: str, system: str, branches: int, mode: str) -> Settings:
         esm = self.trained[system]
-        return {
+        settings = {
             "system": system,
             "branches": branches,
             "mode": mode,
@@ -58,6 +92,12 @@ class Plan:
             "protocol": self._protocol(esm.protocol, mode),
             "refine": mode in esm.refine,
             "seed": esm.seeds.get(f"M{branches}_{mode}", esm.seed),
+        }
+        if system not in self.recorded:
+            return settings
+        return settings | {
+            "refine": settings["refine"] or "refine" not in esm.model_fields_set,
+            "offsets": self.config.systems[system].affine is not False,
         }
 
     def figure2(self, training: str) -> Settings:
@@ -73,7 +113,7 @@ class Plan:
         return [
             (system, branches, mode)
             for system, branches, mode in self.runs(*systems)
-            if f"M{branches}_{mode}" in self.trained[system].seeds
+            if f"M{branches}_{mode}" in self.trained[system].seeds and system not in self.recorded
         ]
 
     def experiment(self, scope: str, settings: Settings) -> Settings:
@@ -130,6 +170,18 @@ class Plan:
             label, seeds = "radius 0", study.radius0_seeds
         return settings | {"seed": 0, "refine": False, "seeds": seeds, "variant": label}
 
+    def seeded_recording(self, system: str) -> Settings:
+        study, branches = self.config.robustness, max(self.trained[system].branches)
+        recording = study.recordings.model_dump() | {"dt": study.recordings.dt[system]}
+        return {
+            "esm": self.esm("quick", system, branches, "oracle")
+            | {"refine": True, "offsets": True},
+            "oracle": self.oracle("quick", system),
+            "simulation": self.simulation(system),
+            "recording": recording,
+            "seeds": study.oracle_seeds,
+        }
+
     def speed_cases(self) -> list[Settings]:
         """The paper's largest runs, and then the first with ten times the samples or branches."""
         benchmarks, largest, cases = self.config.benchmarks, self.largest_runs(), []
@@ -144,6 +196,7 @@ class Plan:
             cases.append(
                 settings
                 | {"name": f"{system}, {settings['oracle'] or mode}", "inputs": inputs, "copies": 1}
+                | {"rounds": benchmarks.rounds}
                 | {"tuned_epochs": None, "plain_epochs": getattr(benchmarks.plain_epochs, mode)}
             )
         grown = cases[0] | {"tuned_epochs": benchmarks.plain_epochs.analytic, "plain_epochs": None}

@@ -20,4 +20,6 @@ def summarise(group_files: list[Path]) -> str:
             )
             if (page := folder.parent / "index.html").exists():
                 lines.append(f"Open {page} to see them all.")
+    if (page := Path("results/discover/index.html")).exists():
+        lines.append(f"Open {page} to see your own systems.")
     return "\n".join(lines)

@@ -121,7 +121,7 @@ def with_real_columns(block: Block) -> Block:
 def _with_split_columns(
     table: pd.DataFrame, split: Callable[[str, pd.Series], dict[str, Any] | None]
 ) -> pd.DataFrame:
-    parts = []
+    parts: list[pd.DataFrame | pd.Series] = []
     for name, column in table.items():
         pieces = split(name if isinstance(name, str) else f"x{len(parts) + 1}", column)
         parts.append(pd.DataFrame(pieces, table.index) if pieces else column)

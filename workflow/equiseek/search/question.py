@@ -13,6 +13,8 @@ from equiseek.models.formats.languages import is_comment, language_of
 from equiseek.models.options import ModelOptions
 from equiseek.recordings.options import RecordingOptions
 
+METHODS, MAX_BRANCHES = ("default", "esm"), 500
+
 
 @dataclass(frozen=True)
 class Question:
@@ -25,8 +27,16 @@ class Question:
     seed: int = 0
     reversing: bool = False
     oracle: str | Callable[[np.ndarray], Any] | None = None
+    method: str | None = None
+    branches: int | None = None
 
     def __post_init__(self) -> None:
+        if self.method not in (None, *METHODS):
+            raise InputError(f"--method: choose one of {', '.join(METHODS)}.")
+        if self.branches is not None and self.method != "esm":
+            raise InputError("--branches belongs to the paper's method. Add --method esm.")
+        if self.branches is not None and self.branches not in range(1, MAX_BRANCHES + 1):
+            raise InputError(f"--branches: give a whole number from 1 to {MAX_BRANCHES}.")
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError("seed: give a whole number from 0.")
 

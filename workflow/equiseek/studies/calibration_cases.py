@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.api import discover
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import System, build_system
-from equiseek.search.api import discover
 
 BREAKING = "e"  # the parameter that breaks each system's symmetry
 SETTLING = 1000  # rows that a long run drops at its start

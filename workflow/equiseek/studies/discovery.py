@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from equiseek.api import discover
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
 from equiseek.errors import InputError
 from equiseek.runtime.progress import Progress
-from equiseek.search.api import discover
 from equiseek.storage import Record
 
 MATCH = 0.15  # per entry, in coordinates of unit spread

@@ -12,8 +12,8 @@ from scipy.linalg import expm
 from equiseek.answers.answer import details_of
 from equiseek.answers.element import Element, homogeneous
 from equiseek.answers.result import Result
+from equiseek.api import discover
 from equiseek.runtime.progress import Progress
-from equiseek.search.api import discover
 from equiseek.studies.planted_fields import KINDS, TIME, Planted, planted_field
 
 TOLERANCE = 1e-6

@@ -39,19 +39,7 @@ def success_rates(runs: pd.DataFrame) -> pd.DataFrame:
         name = f"{system} M={branches:.0f} {mode}{variant and ', '}{variant}"
         methods = trained if variant else pd.concat([trained, beside])
         for method, rows in methods.groupby("method", sort=False):
-            found = int(rows["whole"].sum())
-            low, high = binomtest(found, len(rows)).proportion_ci(method="wilson")
-            lines.append(
-                {
-                    "Experiment": name,
-                    "Method": method,
-                    "Whole group": found,
-                    "Seeds": len(rows),
-                    "Low": round(low, 2),
-                    "High": round(high, 2),
-                    "Median seconds": round(rows["seconds"].median(), 1),
-                }
-            )
+            lines.append({"Experiment": name, "Method": method, **_rate(rows)})
     return pd.DataFrame(lines)
 
 
@@ -72,3 +60,27 @@ def linearisation_pairs(runs: pd.DataFrame) -> pd.DataFrame:
         }
         for run in paired.sort_values(["system", "seed"], kind="stable").itertuples()
     )
+
+
+def renewed(table: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """The table with new rows for `discover` and for recordings. Its other trainings stay."""
+    recorded = success_rates(runs)
+    table = table[~table["Experiment"].str.contains(" recording")].copy()
+    for place in table.index[table["Method"] == "discover"]:
+        system, _, mode = table.loc[place, "Experiment"].split()
+        rows = runs[(runs["system"] == system) & (runs["mode"] == mode)]
+        for column, value in _rate(rows).items():
+            table.loc[place, column] = value
+    return pd.concat([table, recorded], ignore_index=True)
+
+
+def _rate(rows: pd.DataFrame) -> dict[str, float]:
+    found = int(rows["whole"].sum())
+    low, high = binomtest(found, len(rows)).proportion_ci(method="wilson")
+    return {
+        "Whole group": found,
+        "Seeds": len(rows),
+        "Low": round(low, 2),
+        "High": round(high, 2),
+        "Median seconds": round(rows["seconds"].median(), 1),
+    }

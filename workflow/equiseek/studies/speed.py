@@ -6,8 +6,9 @@ import runpy
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise
-from typing import Any
+from itertools import cycle, pairwise
+from statistics import median
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,26 +17,51 @@ from equiseek.esm.experiment import problem_of
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.storage import load_record
 
+LONG_RUN = 60  # seconds
+
+
+class Timing(NamedTuple):
+    seconds: float  # for the whole protocol
+    start_up: float  # tracing, compilation and the first epoch
+    spent: float
+    megabytes: float
+    epochs: int
+
 
 def compare(cases: list[dict[str, Any]], plain_file: str) -> pd.DataFrame:
-    lines = []
-    for case in cases:
-        line = {"Case": case["name"]}
-        for kind in ("tuned", "plain") if case["plain_epochs"] else ("tuned",):
-            with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-                seconds, megabytes, epochs = pool.submit(_measure, case, plain_file, kind).result()
-            line |= {
-                f"Seconds, {kind}": round(seconds, 1),
-                f"Peak MB, {kind}": round(megabytes),
-                f"Epochs run, {kind}": f"{epochs} of {case['protocol']['epochs']}",
-            }
-        if case["plain_epochs"]:
-            line["Ratio"] = round(line["Seconds, plain"] / line["Seconds, tuned"], 1)
-        lines.append(line)
-    return pd.DataFrame(lines, dtype=object)
+    return pd.DataFrame([_line(case, _rounds(case, plain_file)) for case in cases], dtype=object)
 
 
-def _measure(case: dict[str, Any], plain_file: str, kind: str) -> tuple[float, float, int]:
+def _rounds(case: dict[str, Any], plain_file: str) -> dict[str, list[Timing]]:
+    """In turn, so that a slow spell of the machine falls on both. A long run is not repeated:
+    it spans many such spells.
+    """
+    timings: dict[str, list[Timing]] = {"tuned": [], "plain": []}
+    for _ in range(case.get("rounds", 1)):
+        for kind in ("plain", "tuned") if case["plain_epochs"] else ("tuned",):
+            if sum(each.spent for each in timings[kind][:1]) < LONG_RUN:
+                with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+                    timings[kind].append(pool.submit(_measure, case, plain_file, kind).result())
+    return {kind: each for kind, each in timings.items() if each}
+
+
+def _line(case: dict[str, Any], timings: dict[str, list[Timing]]) -> dict[str, Any]:
+    line = {"Case": case["name"]}
+    for kind, runs in timings.items():
+        line |= {
+            f"Seconds, {kind}": round(median(run.seconds for run in runs), 1),
+            f"Peak MB, {kind}": round(max(run.megabytes for run in runs)),
+            f"Epochs run, {kind}": f"{runs[0].epochs} of {case['protocol']['epochs']}",
+            f"Runs, {kind}": len(runs),
+        }
+    line["Start-up seconds, tuned"] = round(median(run.start_up for run in timings["tuned"]), 1)
+    pairs = zip(timings.get("plain", []), cycle(timings["tuned"]))
+    if ratios := [round(plain.seconds / tuned.seconds, 1) for plain, tuned in pairs]:
+        line |= {"Ratio": round(median(ratios), 1), "Range": f"{min(ratios)} to {max(ratios)}"}
+    return line
+
+
+def _measure(case: dict[str, Any], plain_file: str, kind: str) -> Timing:
     """Compilation counts once. The time of epochs that are not run is extrapolated."""
     from equiseek.esm.training import Trainer, initial_state
 
@@ -61,4 +87,5 @@ def _measure(case: dict[str, Any], plain_file: str, kind: str) -> tuple[float, f
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
     )
-    return start_up + steady * (protocol["epochs"] - 1) / (epochs - 1), peak, epochs
+    seconds = start_up + steady * (protocol["epochs"] - 1) / (epochs - 1)
+    return Timing(seconds, start_up, start_up + steady, peak, epochs)

@@ -30,6 +30,8 @@ def tabulate(groups: Sequence[Result]) -> pd.DataFrame:
         for element, row in np.ndindex(matrices.shape[:2]) if len(matrices) else ():
             cells = [f"{entry:.{DECIMALS}f}" for entry in matrices[element, row]] + [""] * width
             entries = {f"Column {k + 1}": cells[k] for k in range(width)}
+            if any(each.offset.any() for each in group.elements):
+                entries["Offset"] = f"{group.elements[element].offset[row]:.{DECIMALS}f}"
             place = {"Element": str(element + 1), "Row": str(row + 1)}
             lines.append(system | place | entries | (summary if element == row == 0 else {}))
     return pd.DataFrame(lines)

@@ -82,8 +82,12 @@ def _with_frames(group: h5py.Group, tree: Tree) -> Tree:
 
 def _simulation(file: h5py.File, tree: Tree, source: str) -> Tree:
     check_format(file.attrs.get("format"), source)
-    if not isinstance(tree.get("states"), StoredArray):
-        cause = f"has its states {ELSEWHERE}" if "states" in tree else "holds no trajectories"
+    if not isinstance(tree.get("states"), StoredArray) or "axes" in tree:
+        cause = (
+            f"has its states {ELSEWHERE}"
+            if tree.get("states") == ELSEWHERE
+            else "holds no trajectories"
+        )
         raise InputError(f"{source} {cause}. Use a file from results/shared/simulations.")
     settings, info = (json.loads(file.attrs[key]) for key in ("settings", "info"))
     count, steps, n = tree["states"].shape

@@ -65,7 +65,7 @@ def read_file(path: Path, use: Callable[[Tree], T]) -> T:
 
 def _reader(suffix: str) -> Callable[[BinaryIO, str], Tree]:
     module = import_module(f"equiseek.recordings.formats.{FORMATS[suffix].module}")
-    return module.read  # type: ignore[no-any-return]
+    return module.read
 
 
 def _opened(stream: BinaryIO, name: str, may_unpack: bool) -> Tree:

@@ -42,7 +42,7 @@ def _from_records(rows: np.ndarray, attributes: Any) -> tuple[np.ndarray, dict[A
 
 
 def _from_blocks(arrays: Tree) -> dict[Any, Any]:
-    order, columns = _decoded(np.asarray(arrays["axis0"])).tolist(), {}
+    order, columns = _decoded(np.asarray(arrays["axis0"])).tolist(), dict[Any, Any]()
     for block in (name.removesuffix("_items") for name in arrays if name.endswith("_items")):
         names, values = _decoded(np.asarray(arrays[f"{block}_items"])), arrays[f"{block}_values"]
         is_pickled = values.dtype.kind == "O"

@@ -20,6 +20,7 @@ from equiseek.search.data.thresholds import (
     DISTINCT,
     ERROR_RATE,
     FINEST,
+    LAG_ERROR,
     MIN_COVERAGE,
     NARROW,
     SCALE_ERROR,
@@ -151,7 +152,7 @@ class Judge:
         estimate = net(size)
         # An estimate that came out low by chance must not narrow the interval.
         high = np.sqrt(estimate**2 + 2 * margin * size + margin**2)
-        slack = SCALE_ERROR * self.model.lags
+        slack = SCALE_ERROR if self.model.lags == 1 else min(LAG_ERROR * self.model.lags, 0.75)
         low = max(net(size - margin) - FINEST, 0)
         return Interval(estimate, low * (1 - slack), float(high + slack * estimate + FINEST))
 

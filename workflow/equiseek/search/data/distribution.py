@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from equiseek.answers.details import Interval
 from equiseek.dynamics.fields import Frame, apply
 from equiseek.search.data.series import Series
-from equiseek.search.data.thresholds import ERROR_RATE, FINEST_DISPLACEMENT, THIN
+from equiseek.search.data.thresholds import ERROR_RATE, FINEST_DISPLACEMENT, SCALE_ERROR, THIN
 
 WAVES, FREQUENCIES = 128, (0.3, 3.0)  # per unit of a projection's spread
 BLOCKS, MOST_ROWS, QUICK_ROWS = 20, 20_000, 1500
@@ -142,6 +142,6 @@ def _interval(gaps: np.ndarray, among: int) -> Interval:
     estimate = np.sqrt(max(square, 0))
     low = min(np.sqrt(max(square - NULL_TAIL * t / 2 * wobble, 0)), estimate - t * along)
     high = np.sqrt((estimate + t * along) ** 2 + t * wobble)
-    return Interval(
-        float(estimate), float(max(low - FINEST_DISPLACEMENT, 0)), float(high + FINEST_DISPLACEMENT)
-    )
+    low = max(low - FINEST_DISPLACEMENT, 0) * (1 - SCALE_ERROR)
+    high += FINEST_DISPLACEMENT + SCALE_ERROR * estimate
+    return Interval(float(estimate), float(low), float(high))

@@ -155,6 +155,10 @@ def _details(found: Measurements, motion: Motion | None, choice: OracleChoice) -
         shifts = [each.phase_shift for each in motion.elements] if motion and motion.order else []
         shift = min(filter(None, shifts), default=None)
         diagnostics["cycle"] = {"period": found.cycle.period * recording.step, "phase_shift": shift}
+    if found.own and not search:
+        identity = np.eye(found.space.n + 1)
+        far = [c.size for c in found.own.candidates if gaps(c.map, identity) > NEAR_IDENTITY]
+        diagnostics["least_displacement"] = far[0].as_plain() if far else None
     if search:
         diagnostics["resolution"] = search.resolution
     return Details(

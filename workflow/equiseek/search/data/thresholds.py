@@ -33,9 +33,10 @@ CLEAR_GAP = 10  # the ratio of two modes' variances, at which the weaker can be 
 # The error bars
 FINEST_DISPLACEMENT = 5e-3  # on a clean cycle, rounding alone would be significant
 FINEST = 2e-3  # filters and sampling err by about this share, in ways that resampling cannot see
-# Noise blurs the size of an asymmetry, and so does each lag: the mapped windows lie off the
-# recorded ones, where the data leave the model some freedom.
-SCALE_ERROR = 0.1
+SCALE_ERROR = 0.1  # noise, and a spread that is itself measured, blur the size of a break
+# For each lag: the mapped windows lie off the recorded ones, where the data leave the model some
+# freedom. It is greatest beside a thin attractor, where estimates can be off by a factor of two.
+LAG_ERROR = 0.15
 NEIGHBOURS = 32  # enough for each half of the data to have some
 
 # The model

@@ -123,7 +123,9 @@ class Measurement:
         """Whether the model calls the map far broken, though the motion all but keeps it."""
         if self.by_dynamics is not Standing.BROKEN or self.displacement is None:
             return False
-        is_far = self.prediction.asymmetry.low > max(SLIGHT, ALIKE * self.displacement.estimate)
+        is_far = self.prediction.asymmetry.estimate > max(
+            SLIGHT, ALIKE * self.displacement.estimate
+        )
         return is_far and self.is_hardly_displaced
 
     def _with_noise(self, dynamics: Standing, motion: Standing) -> Standing:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from equiseek.errors import InputError
-from equiseek.models.formats.graph_files import from_igraph, read_graph_file, unused_attributes
-from equiseek.models.formats.graph_tables import from_table
-from equiseek.models.formats.links import Graph, both_ways, check_counts, from_matrix
+from equiseek.models.graphs.files import from_igraph, read_graph_file, unused_attributes
+from equiseek.models.graphs.links import Graph, both_ways, check_counts, from_matrix
+from equiseek.models.graphs.tables import from_table
 
 
 def read_graph(source: Any, directed: bool) -> Graph:

@@ -6,7 +6,7 @@ from pathlib import Path
 import sympy
 
 from equiseek.errors import InputError
-from equiseek.models.formats.links import Graph, from_matrix
+from equiseek.models.graphs.links import Graph, from_matrix
 
 TITLES = (
     "source|from|src|node_?1|node_?a|pre|start|tail",

@@ -11,14 +11,14 @@ import numpy as np
 
 from equiseek.dynamics.text import read_text
 from equiseek.errors import InputError
-from equiseek.models.formats.graph_tables import read_table
-from equiseek.models.formats.links import (
+from equiseek.models.graphs.links import (
     MAX_FILE_BYTES,
     Graph,
     both_ways,
     check_counts,
     from_matrix,
 )
+from equiseek.models.graphs.tables import read_table
 from equiseek.runtime.guard import guarded, sealed
 
 SECONDS_PER_MEGABYTE = 2
@@ -31,18 +31,9 @@ SIGNATURES = {
 }
 SUFFIXES = {".mtx": "Matrix Market", ".graphml": "GraphML", ".gml": "GML"}
 OTHER_SUFFIXES = (
-    ".gexf",
-    ".dot",
-    ".gv",
-    ".json",
-    ".g6",
-    ".s6",
-    ".lgl",
-    ".adjlist",
-    ".dimacs",
-    ".col",
+    *(".gexf", ".dot", ".gv", ".json", ".g6", ".s6", ".lgl", ".adjlist", ".dimacs", ".col"),
+    *(".gr", ".graph", ".metis", ".dl", ".gw", ".tgf", ".gdf", ".sif"),
 )
-OTHER_SUFFIXES += (".gr", ".graph", ".metis", ".dl", ".gw", ".tgf", ".gdf", ".sif")
 OTHER_STARTS = r"(?im)\A\s*[<{\[]|^\s*(strict\s+)?(di)?graph\b.*\{|^p\s+\w+\s+\d+\s+\d+|\Adl\s+n\b"
 WEIGHTS, NAMES = ("weight", "value"), ("name", "label", "id")
 DRAWING = {"x", "y", "z", "color", "shape", "size"}

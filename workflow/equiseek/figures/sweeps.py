@@ -1,0 +1,89 @@
+"""A sweep: the group along it, and for recordings how far the symmetry is broken."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from equiseek.figures import style
+from equiseek.pipeline.members import as_number
+from equiseek.pipeline.sweeps import FAILED, MEASURES
+
+LONGEST_NAME, MOST_TICKS = 40, 25
+MARKERS = "osD^vP<>"
+
+
+def draw_sweep(name: str, table: pd.DataFrame) -> Figure:
+    swept = list(table.columns[: table.columns.get_loc("verdict")])
+    measures = [measure for measure in MEASURES if measure in table]
+    figure = style.new_figure(2.8 + 1.6 * len(measures))
+    panels = figure.subplots(1 + len(measures), 1, sharex=True, squeeze=False)[:, 0]
+    figure.suptitle(style.literal(name), fontweight="bold")
+    groups = table.apply(_group, axis=1)
+    along = _places(table[swept[0]], panels[-1].xaxis)
+    if len(swept) == 1:
+        _plot_line(panels[0], along, groups)
+    else:
+        _plot_plane(panels[0], along, _places(table[swept[1]], panels[0].yaxis), groups)
+    for panel, measure in zip(panels[1:], measures, strict=True):
+        _plot_intervals(panel, along, table, measure, swept[1:])
+    return figure
+
+
+def _group(row: pd.Series) -> str:
+    name = row["name"] if pd.notna(row["name"]) else row["verdict"]
+    if pd.notna(row.get("nearly")):
+        name += f", nearly {row['nearly']}"
+    if pd.notna(row.get("motion")) and row["motion"] != row["name"]:
+        is_all = row["verdict"] == "inconclusive"
+        name = f"motion: {row['motion']}" if is_all else f"{name}; motion: {row['motion']}"
+    return style.literal(name[:LONGEST_NAME])
+
+
+def _places(values: pd.Series, axis: Any) -> np.ndarray:
+    """Numbers stand at their values, and anything else in a row."""
+    axis.set_label_text(style.literal(str(values.name)))
+    numbers = [as_number(value) for value in values]
+    if None not in numbers:
+        return np.array(numbers)
+    codes, labels = pd.factorize(values)
+    shown = np.arange(0, len(labels), 1 + len(labels) // MOST_TICKS)
+    axis.set_ticks(shown, [style.literal(labels[k]) for k in shown])
+    return np.asarray(codes)
+
+
+def _plot_line(panel: Any, along: np.ndarray, groups: pd.Series) -> None:
+    codes, names = pd.factorize(groups)
+    failed = (groups == FAILED).to_numpy()
+    panel.plot(along[~failed], codes[~failed], "o", color="black", ms=4)
+    panel.plot(along[failed], codes[failed], "x", color=style.RED, ms=5)
+    panel.set_yticks(range(len(names)), names)
+    panel.set(ylim=(len(names) - 0.5, -0.5), ylabel="Group")
+    panel.grid(axis="y", color="0.9")
+
+
+def _plot_plane(panel: Any, along: np.ndarray, across: np.ndarray, groups: pd.Series) -> None:
+    for index, name in enumerate(groups.unique()):
+        chosen = (groups == name).to_numpy()
+        marker = "x" if name == FAILED else MARKERS[index % len(MARKERS)]
+        panel.plot(along[chosen], across[chosen], marker, ms=4, label=name)
+    panel.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _plot_intervals(
+    panel: Any, along: np.ndarray, table: pd.DataFrame, measure: str, second: list[str]
+) -> None:
+    """Beyond 100%, a figure says only that the map is far off."""
+    series = table.groupby(second[0], sort=False) if second else [("", table)]
+    for index, (value, rows) in enumerate(series):
+        sizes = rows[[measure, f"{measure}_low", f"{measure}_high"]].astype(float).clip(upper=1)
+        (estimate, low, high), places = sizes.to_numpy().T, along[rows.index]
+        colour, label = f"C{index}", style.literal(f"{''.join(second)} = {value}")
+        panel.vlines(places, low, high, color=colour, lw=1)
+        panel.plot(places, estimate, "o", color=colour, ms=3.5, label=label, clip_on=False)
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    panel.set(ylim=(0, None), ylabel=f"{measure.title()},\nwith its 95% interval")
+    if second:
+        panel.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,0 +1,100 @@
+"""The schema of the studies in config.yaml."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
+
+from equiseek.dynamics.system import build_system
+from equiseek.pipeline.section import Section, require
+
+
+class NoisyRecordings(Section):
+    runs: PositiveInt = 60
+    rows: PositiveInt = 300
+    noise: NonNegativeFloat = 0.01
+    dt: dict[str, PositiveFloat] = {}  # for each system that is recorded
+
+
+class Robustness(Section):
+    seeds: PositiveInt
+    oracle_seeds: PositiveInt
+    radius0_seeds: PositiveInt
+    narrow_sigma: PositiveFloat
+    recordings: NoisyRecordings = NoisyRecordings()
+
+
+class RecoveryBenchmark(Section):
+    samples: list[PositiveInt]
+    noise: list[NonNegativeFloat]
+    systems: dict[str, dict[str, str]]
+
+
+class CalibratedSystem(Section):
+    equations: dict[str, str]
+    box: tuple[float, float]
+    dt: PositiveFloat
+    partly: list[str] = []
+
+    @model_validator(mode="after")
+    def _observable(self) -> Self:
+        require(set(self.partly) <= set(self.equations), "partly: name variables of the system.")
+        build_system(self.equations, {"e": 0})
+        return self
+
+
+class LongRun(CalibratedSystem):
+    kind: Literal["attractor", "noise", "cycle"]
+    shocks: list[NonNegativeFloat] = []
+    lopsided: NonNegativeFloat = 0
+
+    @model_validator(mode="after")
+    def _shaken(self) -> Self:
+        require(len(self.shocks) in (0, len(self.equations)), "shocks: give one for each variable.")
+        return self
+
+
+class LongRuns(Section):
+    rows: PositiveInt = 10_000
+    breaking: list[NonNegativeFloat] = [0]
+    noise: list[NonNegativeFloat] = [0]
+    systems: dict[str, LongRun] = {}
+
+
+class Calibration(Section):
+    runs: PositiveInt = 12
+    rows: PositiveInt = 500
+    breaking: list[NonNegativeFloat] = [0]
+    noise: list[NonNegativeFloat] = [0]
+    systems: dict[str, CalibratedSystem] = {}
+    long: LongRuns = LongRuns()
+
+
+class Planted(Section):
+    first_seed: NonNegativeInt = 10_000
+    count: PositiveInt = 300
+
+
+class PlainEpochs(Section):
+    analytic: Annotated[int, Field(ge=2)]
+    oracle: Annotated[int, Field(ge=2)]
+
+
+class Benchmarks(Section):
+    preset: Literal["quick", "paper"]
+    plain_epochs: PlainEpochs
+    rounds: PositiveInt = 3
+    dimensions: dict[
+        Literal["advected ring", "oscillator ring", "cubic crystal"], list[PositiveInt]
+    ]
+    recordings: RecoveryBenchmark
+    calibration: Calibration = Calibration()
+    planted: Planted = Planted()
+    rows: list[PositiveInt] = [10_000, 1_000_000]
+    networks: list[PositiveInt] = [20, 200, 2000]

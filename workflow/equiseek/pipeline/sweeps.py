@@ -1,0 +1,103 @@
+"""Answer a batch of a sweep's members, and gather the batches into one table."""
+
+import hashlib
+import logging
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from equiseek.answers.answer import details_of
+from equiseek.answers.describe import headline
+from equiseek.answers.details import Interval
+from equiseek.answers.element import Asymmetry
+from equiseek.answers.result import Result
+from equiseek.errors import InputError
+from equiseek.pipeline.members import Member
+from equiseek.runtime.checkpoint import fingerprint
+from equiseek.runtime.progress import Progress
+from equiseek.search.api import investigate
+from equiseek.storage import load_json, write_atomically
+
+log = logging.getLogger("equiseek")
+
+FAILED = "failed"
+MEASURES = ("asymmetry", "displacement")
+Row = dict[str, Any]
+
+
+def answer_batch(settings: dict[str, Any], shared_files: Iterable[str], folder: Path) -> list[Row]:
+    """Each answer is kept in `folder`, and is used again while nothing behind it has changed."""
+    members = [Member(**each) for each in settings["members"]]
+    shared = fingerprint(settings["keywords"], [], shared_files)
+    rows, progress = [], Progress("member", len(members))
+    for done, member in enumerate(members, 1):
+        try:
+            row = row_of(_answer(member, settings["keywords"], shared, folder))
+        except Exception as error:  # whatever stops one member must not stop the others
+            is_ours = not isinstance(error, InputError)
+            log.warning("%s: %s", member.label, error, exc_info=is_ours)
+            row = {"verdict": FAILED, "message": repr(error) if is_ours else str(error)}
+        rows.append({"label": member.label, **row})
+        progress.update(done)
+    return rows
+
+
+def _answer(member: Member, keywords: dict[str, Any], shared: str, folder: Path) -> Result:
+    stored, stamp = folder / f"{member.label}.json", folder / ".inputs" / member.label
+    key = shared
+    if member.file:
+        with Path(member.file).open("rb") as file:
+            key += hashlib.file_digest(file, "sha256").hexdigest()
+    if stored.is_file() and stamp.is_file() and stamp.read_text() == key:
+        return Result.load(stored)
+    stored.unlink(missing_ok=True)
+    if member.file:
+        result = investigate(**keywords | {"source": [member.file]}).result
+    else:
+        parameters = keywords.get("parameters", {}) | member.values
+        result = investigate(**keywords | {"parameters": parameters}).result
+    result.save(stored)
+    write_atomically(stamp, key)
+    return result
+
+
+def row_of(result: Result) -> Row:
+    row: Row = {"verdict": result.verdict, "order": result.order and str(result.order)}
+    row |= {"name": result.name, "nearly": result.nearly and result.nearly["name"]}
+    row["motion"] = result.motion and result.motion.name
+    for measure, size in zip(MEASURES, _sizes(result), strict=True):
+        for end, value in asdict(Interval(**size)).items() if size else ():
+            row[f"{measure}_{end}".removesuffix("_estimate")] = round(value, 4)
+    return row | {"message": " ".join([f"{headline(result)}.", result.reason or ""]).strip()}
+
+
+def _sizes(result: Result) -> tuple[Asymmetry | None, Asymmetry | None]:
+    """Of the worst map that holds or nearly does, or else of the best one that was refuted."""
+    details, motion = details_of(result), result.motion
+    maps = [*result.elements[1:], *result.lie_basis, *result.approximate]
+    if not maps and motion:
+        maps = [*motion.elements[1:], *motion.approximate]
+    refuted = [c for c in details.candidates or [] if not c.is_near_identity(details.spreads or [])]
+    if not maps and refuted:
+        shift = refuted[0].displacement
+        return refuted[0].interval.as_plain(), shift.as_plain() if shift else None
+    worst = [
+        max(filter(None, (getattr(e, key) for e in maps)), key=lambda s: s["high"], default=None)
+        for key in MEASURES
+    ]
+    return worst[0], worst[1] or details.diagnostics.get("least_displacement")
+
+
+def gather(members: list[Member], batches: Iterable[str]) -> pd.DataFrame:
+    """A line for each member, in order. Its first columns are the swept values."""
+    rows = {row.pop("label"): row for path in batches for row in load_json(path)["rows"]}
+    answers = pd.DataFrame([rows[member.label] for member in members])
+    further = ["nearly", "motion", *(m + end for m in MEASURES for end in ("", "_low", "_high"))]
+    used = [name for name in further if name in answers and answers[name].notna().any()]
+    answers = answers.reindex(columns=["verdict", "order", "name", *used, "message"])
+    values = pd.DataFrame([member.values for member in members])
+    values.columns = [f"{name} (swept)" if name in answers else name for name in values]
+    return pd.concat([values, answers], axis=1)

@@ -1,0 +1,1 @@
+"""The paper's method on a user's own system, with its matrices closed and checked."""

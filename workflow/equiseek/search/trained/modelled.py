@@ -1,0 +1,74 @@
+"""The matrices that were trained on equations, as an answer that `check` has passed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from equiseek.answers.check import Outcome
+from equiseek.answers.details import Details, Method
+from equiseek.answers.element import Element, with_proof
+from equiseek.answers.findings import Findings, Finite
+from equiseek.answers.result import Result
+from equiseek.answers.verdict import verdict_of
+from equiseek.checks.checker import Checker
+from equiseek.checks.given import claim_of
+from equiseek.esm.evaluate import refine, squared_errors
+from equiseek.esm.prune import Problem, diagnostics_of
+from equiseek.groups.metric import group_metric
+from equiseek.groups.naming import generators_of, name_of
+from equiseek.groups.projection import close_roughly, project
+from equiseek.models.model import Model
+from equiseek.search.trained.recorded import MAY_MISS, NONE_LEFT, account_of
+from equiseek.storage import Record
+
+SAME_ELEMENT, LARGEST_CLOSURE = 1e-4, 400  # refined matrices are far more exact than this
+NONE_HOLDS = "No trained matrix passes the check. Use more branches, or another seed."
+UNCLOSED = (
+    "The matrices that hold do not close into a finite group. If there is a continuous symmetry, "
+    "the default method gives its generators."
+)
+
+
+@np.errstate(all="ignore")
+def checked(model: Model, run: Record, problem: Problem) -> Result:
+    (field, x, y), checker = problem, Checker(model)
+
+    def ruled(matrix: np.ndarray) -> tuple[Element, Outcome]:
+        claim = claim_of(np.where(np.abs(matrix) < 1e-12, 0, matrix), model.variables)
+        ruling, loss = checker.ruling(claim), float(squared_errors(field, matrix, x, y).mean())
+        return replace(with_proof(claim.element, ruling.proved), residual=loss), ruling.outcome
+
+    trained = run["weights"][run["alive"]].astype(float)
+    rulings = [ruled(refine(field, matrix, x, y)) for matrix in trained]
+    holding = [element for element, outcome in rulings if outcome is Outcome.HOLDS]
+    diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(trained))
+    found = Findings(
+        variables=model.variables,
+        elements=holding,
+        details=Details(method=Method.ESM, read=model.summary, diagnostics=diagnostics),
+        approximate=[element for element, outcome in rulings if outcome is not Outcome.HOLDS],
+    )
+    if not holding:
+        return verdict_of(replace(found, doubts=(NONE_LEFT if not rulings else NONE_HOLDS,)))
+    generators = np.array([each.matrix for each in holding])
+    rough = close_roughly(generators, SAME_ELEMENT, LARGEST_CLOSURE, lambda product: product)
+    closed = (
+        [ruled(matrix) for matrix in exact]
+        if rough and (exact := project(*rough)) is not None
+        else []
+    )
+    if rough is None or not closed or any(outcome is not Outcome.HOLDS for _, outcome in closed):
+        return verdict_of(replace(found, doubts=(UNCLOSED,)))
+    elements, table = [element for element, _ in closed], rough[1]
+    proved = sum(bool(each.proved) for each in elements)
+    remarks = (
+        account_of(run, len(elements)),
+        f"The check proved {proved} of those symbolically, and each holds on fresh states.",
+        MAY_MISS,
+    )
+    group = Finite(len(elements), name_of(table), table.tolist())
+    return verdict_of(
+        replace(
+            found, elements=elements, group=group, generators=generators_of(table), remarks=remarks
+        )
+    )

@@ -1,0 +1,110 @@
+"""A recording as the ESM's samples, and the trained matrices as an answer about the recording."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from equiseek.answers.details import Method
+from equiseek.answers.notation import plural
+from equiseek.answers.result import Result
+from equiseek.answers.verdict import verdict_of
+from equiseek.dynamics.fields import as_maps
+from equiseek.errors import InputError
+from equiseek.esm.prune import diagnostics_of
+from equiseek.groups.metric import group_metric
+from equiseek.recordings.recording import read_recording
+from equiseek.search.data import wording
+from equiseek.search.data.angles import Circles
+from equiseek.search.data.assemble import exact_group, examine, near_group
+from equiseek.search.data.candidates import Fitter
+from equiseek.search.data.findings import findings_of
+from equiseek.search.data.measurements import Measurements, Search
+from equiseek.search.data.motions import find_motions
+from equiseek.search.data.preparation import first_look, with_dynamics
+from equiseek.search.data.space import Space
+from equiseek.search.data.thresholds import NOISE_DRIVEN
+from equiseek.search.question import Question
+from equiseek.storage import Record
+
+BLOCKS = 50  # of time, which are dealt to the parts in turn
+TURNS = ("train", "train", "esm", "train", "train", "validation", "train", "esm", "train", "train")
+USE_THE_DEFAULT = "The default method can use it: leave out `--method esm`, or `esm:`."
+CONTINUOUS = (
+    "A continuous family of maps holds, and the ESM can list only a finite group. The default "
+    "method gives its generators."
+)
+MAY_MISS = "Training can miss elements. The default method looks further."
+NONE_LEFT = "The first removal left no branch. Use more branches, or another seed."
+
+
+@np.errstate(all="ignore")
+def prepare(question: Question) -> Measurements:
+    """The recording with its witnesses, if the ESM can use it."""
+    recording = read_recording(question.source, question.recording)
+    if recording.inputs or recording.periods:
+        kind = "an input or a switch" if recording.inputs else "an angle that goes round"
+        raise InputError(f"The ESM needs plain states, and a column is {kind}. {USE_THE_DEFAULT}")
+    circles, affine = Circles(len(recording.variables), {}), question.affine is not False
+    found = with_dynamics(first_look(recording, Space.of(recording, circles, None, affine)), None)
+    if found.obstacle or not found.model:
+        raise InputError(f"The ESM cannot be trained on this. {wording.obstacle(found)}")
+    if found.model.lags > 1 or found.model.unexplained > NOISE_DRIVEN:
+        raise InputError(
+            "The ESM needs the whole state, and these columns do not decide how they change: a "
+            f"variable was not recorded, or noise drives the motion. {USE_THE_DEFAULT}"
+        )
+    return found
+
+
+def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
+    """Laid out like a simulation. States are centred and whitened, and changes have unit size.
+
+    Each part's rows are repeated or cut to the size in `split`, so that an epoch is as many steps
+    as the protocol expects.
+    """
+    assert found.model is not None
+    x, y, frame = found.model.x, found.model.y, found.space.frame
+    turns = np.array(TURNS)[np.arange(len(x)) * BLOCKS // len(x) % len(TURNS)]
+    rng = np.random.default_rng(0)
+    parts = {
+        part: np.resize(rng.permutation(np.flatnonzero(turns == part)), size)
+        for part, size in settings["split"].items()
+    }
+    changes = y / np.sqrt(np.square(y).mean())
+    arrays = {"states": x[None], "forward_difference": changes[None], **parts}
+    info = {"variables": found.recording.variables, "read": found.recording.summary}
+    return Record(arrays | {"centre": frame.centre, "axes": frame.axes}, settings, info)
+
+
+@np.errstate(all="ignore")
+def checked(found: Measurements, run: Record) -> Result:
+    """The witnesses of `check` measure each matrix, and each product of those that hold."""
+    assert found.witnesses is not None
+    alive = run["alive"]
+    offsets = run["offsets"][alive] if "offsets" in run.arrays else 0.0
+    maps = as_maps(run["weights"][alive].astype(float), offsets)
+    fitter = Fitter(found.witnesses, found.witnesses.judges[0].model.oracle.field)
+    candidates = examine(maps, fitter) if len(maps) else []
+    exact, motions = exact_group(candidates, fitter), find_motions(fitter)
+    near = near_group(exact, candidates, None, fitter)
+    unheld = [each for each in motions if not each.holds]
+    search = Search(unheld, candidates, exact, near, fitter.judge.resolution)
+    findings = findings_of(
+        replace(found, search=search), found.space.affine, run.settings["seed"], None
+    )
+    if len(unheld) < len(motions) or not len(maps):
+        findings = replace(findings, doubts=(CONTINUOUS if len(maps) else NONE_LEFT,))
+    diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(maps[:, :-1, :-1]))
+    diagnostics["trained"] = found.space.frame.export(maps)[:, :-1].tolist()
+    details = replace(findings.details, method=Method.ESM, diagnostics=diagnostics)
+    remarks = (account_of(run, len(exact.elements)), *findings.remarks, MAY_MISS)
+    return verdict_of(replace(findings, details=details, remarks=remarks))
+
+
+def account_of(run: Record, order: int) -> str:
+    return (
+        f"ESM with M = {run.settings['branches']} and seed {run.settings['seed']}: "
+        f"{run['converged'].sum()} branches passed the first removal, and {run['alive'].sum()} "
+        f"the second. Those that pass the check generate {plural(order, 'element')}."
+    )

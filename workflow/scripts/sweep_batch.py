@@ -1,0 +1,16 @@
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the search multiplies only small matrices
+
+from pathlib import Path
+
+from equiseek.pipeline.job import running
+from equiseek.pipeline.sweeps import answer_batch
+from equiseek.storage import save_json
+
+with running(snakemake):
+    shared = [*snakemake.input.shared, *snakemake.input.code]
+    folder = Path("results/discover", snakemake.wildcards.system)
+    save_json(
+        snakemake.output[0], {"rows": answer_batch(snakemake.params.settings, shared, folder)}
+    )
