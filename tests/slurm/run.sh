@@ -65,9 +65,11 @@ slurmd -D 2>"$scratch/slurmd.log" &
 started+=($!)
 timeout 60 bash -c 'until sinfo -h -o %t | grep -qx idle; do sleep 1; done' || fail "the node did not start."
 
-small=(--configfile "$repository/tests/small.yaml")
-equiseek init "$scratch/cluster"
-equiseek init "$scratch/local"
+small=(--configfile "$repository/tests/small.yaml" "$repository/tests/slurm/own.yaml")
+for study in cluster local; do
+  equiseek init "$scratch/$study"
+  cp -r "$repository/examples" "$scratch/$study"
+done
 cd "$scratch/cluster"
 # The oracle is the training that gets cancelled, so it must last long enough to be caught.
 small+=(--config 'oracles={quick: {large: {epochs: 1000}}}')
@@ -88,4 +90,7 @@ grep "Resuming from" results/logs/oracle_quick_thomas.log || fail "the oracle di
 cd "$scratch/local"
 snakemake "${small[@]}" --cores all >snakemake.log 2>&1
 diff -r "$scratch"/{cluster,local}/results/quick/groups
-echo "$(grep -c 'has been submitted' "$scratch/cluster/snakemake.log") SLURM jobs gave the same group files as the local run."
+diff "$scratch"/{cluster,local}/results/discover/driven.csv
+grep -q '"order": 2' results/quick/groups/well_M6_oracle.json || fail "the ESM missed the recording's group."
+[ "$(grep -c ',C2,' results/discover/driven.csv)" = 3 ] || fail "the sweep has other groups."
+echo "$(grep -c 'has been submitted' "$scratch/cluster/snakemake.log") SLURM jobs gave the same group files and sweep as the local run."

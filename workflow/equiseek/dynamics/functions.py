@@ -84,7 +84,28 @@ def compare(left: Expr, relation: str, right: Expr) -> Expr:
         return sympy.Integer(bool(COMPARISONS[relation](gap if gap.is_Rational else float(gap), 0)))
     if relation in ("==", "!="):
         return sympy.sign(gap) ** 2 if relation == "!=" else 1 - sympy.sign(gap) ** 2
-    return step(gap if relation[0] == ">" else -gap)
+    gap = gap if relation[0] == ">" else -gap
+    if not _vanishes_in_a_region(gap):
+        return step(gap)
+    sign = sympy.sign(gap)
+    return (sign + sign**2) / 2 if len(relation) == 1 else 1 + (sign - sign**2) / 2
+
+
+def _vanishes_in_a_region(gap: Expr) -> bool:
+    """As max(x, 0) does. A tie is then no mere switching point, and has its exact value."""
+    switches = list(gap.atoms(sympy.sign, sympy.Abs))
+    if not 0 < len(switches) <= MOST_SWITCHES:
+        return bool(switches)
+    sizes = [each.args[0] if each.func is sympy.Abs else sympy.S.One for each in switches]
+    settings = product(*((size, -size) for size in sizes))
+    return any(_settled(gap, dict(zip(switches, each, strict=True))) == 0 for each in settings)
+
+
+def _settled(value: Expr, setting: dict[Expr, Expr]) -> Expr:
+    """What replaces one switch may hold others."""
+    while (further := value.xreplace(setting)) != value:
+        value = further
+    return value
 
 
 def truth(value: Expr) -> Expr:

@@ -3,6 +3,7 @@
 It needs Linux. Elsewhere the parser runs in this process, with no limits and no seal.
 """
 
+import builtins
 import faulthandler
 import math
 import os
@@ -16,11 +17,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, NoReturn, TypeVar, cast
+from typing import Any, BinaryIO, NoReturn, TypeVar, cast
 
 from equiseek.errors import InputError
 
-IS_AVAILABLE = sys.platform == "linux"
+if IS_AVAILABLE := sys.platform == "linux":
+    import resource
+
 FACTOR = "EQUISEEK_READ_LIMITS"  # the environment variable that multiplies both limits
 LEAST_SECONDS, LEAST_BYTES, BYTES_PER_BYTE = 5, 2e9, 20
 PATIENCE = 60  # times the processor's limit, for a child that waits and never computes
@@ -79,16 +82,30 @@ def guarded(read: Callable[[], T], path: Path, seconds_per_megabyte: float) -> T
 
 @contextmanager
 def sealed() -> Iterator[None]:
-    """In the child, no file or socket can be opened in this block. So import before it."""
+    """In the child, no file or socket can be opened in this block, except by Python's imports."""
     if not _is_child:
         yield
         return
-    import resource
+    plain_import = builtins.__import__
+    with _open_files(0) as usual:
 
+        def unsealed_import(*arguments: Any, **keywords: Any) -> Any:
+            with _open_files(usual):
+                return plain_import(*arguments, **keywords)
+
+        builtins.__import__ = unsealed_import
+        try:
+            yield
+        finally:
+            builtins.__import__ = plain_import
+
+
+@contextmanager
+def _open_files(most: int) -> Iterator[int]:
     before = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (0, before[1]))
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, before[1]))
     try:
-        yield
+        yield before[0]
     finally:
         resource.setrlimit(resource.RLIMIT_NOFILE, before)
 
@@ -112,8 +129,6 @@ def _serve(read: Callable[[], object], limits: Limits, pipe: BinaryIO) -> NoRetu
 
 
 def _restrict(limits: Limits) -> None:
-    import resource
-
     faulthandler.disable()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a dying library's last words help nobody
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()

@@ -1,0 +1,69 @@
+"""`--method esm`, on equations and recordings."""
+
+import numpy as np
+import pytest
+
+from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
+from equiseek import InputError, discover
+from equiseek.dynamics.system import build_system
+from equiseek.esm.evaluate import refine
+from equiseek.pipeline.config import validate
+from equiseek.pipeline.plan import Plan
+from equiseek.search.question import Question
+from equiseek.search.trained import defaults, recorded
+
+
+def test_the_command_trains_as_the_default_configuration_does(config):
+    plan = Plan(validate(config))
+    settings = plan.esm("quick", "thomas", 30, "oracle")
+    assert (settings["protocol"], settings["oracle"]) == (defaults.PROTOCOL, defaults.ORACLE_NAME)
+    assert plan.oracle("quick", "thomas").items() >= defaults.ORACLE.items()
+    assert plan.simulation("thomas").items() >= defaults.SIMULATION.items()
+
+
+@pytest.mark.slow
+def test_two_branches_give_a_whole_group_by_closure(tmp_path):
+    square = "x' = x - x^3 - 0.4*x*y^2 - y; y' = y - y^3 - 0.4*y*x^2 + x"
+    result = discover(square, method="esm", branches=3, plot=tmp_path / "training.png")
+    turns = [np.linalg.matrix_power([[0, -1], [1, 0]], k) for k in range(4)]
+    assert_same_set(matrices_of(result), turns, 1e-9)
+    assert all(each.proved for each in result.elements)
+    assert (result.details["method"], result.complete) == ("esm", False)
+    assert (tmp_path / "training.png").stat().st_size > 10_000
+
+
+def test_refinement_finds_the_centre():
+    field = build_system({"x": "y", "y": "(x - 0.2) - (x - 0.2)^3 - 0.3*y"})
+    x = np.random.default_rng(0).normal(size=(200, 2))
+    found = refine(field, np.c_[-np.eye(2), [0, 0]], x, field.value(x))
+    np.testing.assert_allclose(found, np.c_[-np.eye(2), [0.4, 0]], atol=1e-6)
+
+
+@pytest.mark.slow
+def test_samples_are_whitened_and_split_by_blocks_of_time():
+    found = recorded.prepare(Question(trajectories(DOUBLE_WELL, noise=0.01) * [1000, 1] + 7))
+    data = recorded.samples_of(found, {"split": {"train": 9000, "validation": 500, "esm": 900}})
+    np.testing.assert_allclose(np.cov(data["states"][0].T), np.eye(2), atol=0.1)
+    assert not set(data["train"]) & set(data["esm"])
+    assert np.isin(data["esm"] + 1, data["train"]).mean() < 0.05
+
+
+@pytest.mark.slow
+def test_a_part_of_the_state_is_pointed_to_the_default_method():
+    with pytest.raises(InputError, match=r"whole state.*default method"):
+        discover(trajectories(DOUBLE_WELL, noise=0.01)[..., :1], method="esm")
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"method": "ESN"}, "choose one of"),
+        ({"branches": 4}, "Add --method esm"),
+        ({"method": "esm", "branches": 0}, "from 1 to 500"),
+        ({"method": "esm", "map": True}, "simulates a flow"),
+        ({"plot": "a.bmp"}, "end the name"),
+    ],
+)
+def test_refusals(keywords, message):
+    with pytest.raises(InputError, match=message):
+        discover("x' = -x^3", **keywords)

@@ -1,0 +1,31 @@
+"""The notebook's cells run, in order, and give the answers that its text speaks of."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from conftest import ROOT
+
+CLAIMS = """
+assert (group.name, measured.name, trained.name) == ("C6", "C2", "C2")
+assert len({tuple(each.round(6)) for each in images}) == 6
+assert max(np.abs(rates(each)).max() for each in images) < 1e-8
+assert len(plt.get_fignums()) == 3
+"""
+
+
+@pytest.mark.slow
+def test_the_tour():
+    cells = json.loads((ROOT / "examples/tour.ipynb").read_text(encoding="utf-8"))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    done = subprocess.run(
+        [sys.executable, "-c", code + CLAIMS],
+        cwd=ROOT / "examples",
+        env=os.environ | {"MPLBACKEND": "agg"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr[-3000:]
