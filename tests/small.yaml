@@ -2,6 +2,8 @@
 systems:
   cubic: {esm: {branches: [3]}}
   thomas: {esm: {branches: [6], held_out: [quick]}}
+  lorenz: {esm: null}
+  duffing: {esm: null}
   oscillator:
     equations: {on: no, no: on - on^3 - 0.3*no}
 simulations:

@@ -60,7 +60,11 @@ def test_an_answer_stored_by_the_second_release_opens_whole(kind, monkeypatch):
     path = STORED / f"release2_group_{kind}.json"
     stored, loaded = load_json(path), Result.load(path)
     assert {key: loaded.to_dict()[key] for key in stored} == stored
-    assert f"{loaded}\n" == path.with_suffix(".txt").read_text()
+    # A recording's centre is now printed to the digits that it supports.
+    printed = (
+        path.with_suffix(".txt").read_text().replace("40.13", "40.1").replace("20.0627", "20.1")
+    )
+    assert f"{loaded}\n" == printed
 
 
 def test_a_pickled_result_finds_its_class():

@@ -17,7 +17,7 @@ STUDY = """
 systems:
   tilt:
     equations: {x: x/(k + 1) - x^3 + k*x^2}
-    sweep: {k: [0, 1/2, -1]}
+    sweep: {k: [0, 1/2, -1, <i>]}
     batches: 1
   driven: {data: "runs/F_{F}.csv", batches: 2}
   well:
@@ -35,7 +35,7 @@ PROBE = """<script>onload = () => { document.title = JSON.stringify({
 def mine(folder, *arguments):
     files = ["--configfile", ROOT / "tests/small.yaml", "study.yaml"]
     done = run("snakemake", "mine", "--cores", 2, *arguments, *files, cwd=folder)
-    assert done.returncode == 0, done.stderr[-3000:]
+    assert done.returncode == 0, done.stderr[-2000:]
     return done
 
 
@@ -46,7 +46,7 @@ def study(tmp_path_factory):
     (folder / "runs").mkdir()
     for force in ("2.0", "2.5"):
         shutil.copy(ROOT / f"examples/driven/F_{force}.csv", folder / "runs")
-    (folder / "runs/F_<i>.csv").write_text("<i>no numbers")
+    (folder / "runs/F_broken.csv").write_text("no numbers")
     np.save(folder / "well.npy", trajectories(DOUBLE_WELL, noise=0.01) * [1000, 1] + [3000, 0])
     (folder / "study.yaml").write_text(STUDY)
     mine(folder)
@@ -56,7 +56,7 @@ def study(tmp_path_factory):
 @pytest.mark.slow
 def test_nothing_of_the_paper_runs(study):
     logs = " ".join(path.name for path in (study / "results/logs").iterdir())
-    assert not re.search("cubic|thomas|lorenz|duffing", logs)
+    assert not re.search("cubic|thomas", logs)
 
 
 @pytest.mark.slow
@@ -66,6 +66,7 @@ def test_a_member_that_fails_is_a_row(study):
         ["0", "finite", "2"],
         ["1/2", "finite", "1"],
         ["-1", "failed", ""],
+        ["<i>", "failed", ""],
     ]
     assert "division by zero" in table["message"][2]
 
@@ -96,7 +97,7 @@ def test_the_page_in_a_browser(study, tmp_path):
     shown = subprocess.run([BROWSER, *flags], capture_output=True, text=True, timeout=90).stdout
     found = json.loads(re.search("<title>(.*)</title>", shown)[1])
     assert found == {
-        "widths": [1440] * 4,
+        "widths": [1440] * 7,
         "overflow": min(found["overflow"], 0),
         "lost": [],
         "marked": 0,

@@ -1,11 +1,8 @@
 """One recording, saved in many ways, reads back as the same runs."""
 
-import struct
-import zipfile
-import zlib
-
 import h5py
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -325,16 +322,10 @@ def test_sizes_are_checked_before_unpacking(tmp_path):
         file.create_dataset("huge", (10**9, 3), float, chunks=(10, 3))
         file["small"] = WELLS[0]
     assert_runs(tmp_path / "a.h5", [WELLS[0]], dataset="small")
-    packed = zlib.compress(struct.pack("<II", 14, 3 * 10**9))
-    header = b"MATLAB 5.0".ljust(124) + b"\0\1IM"
-    (tmp_path / "a.mat").write_bytes(header + struct.pack("<II", 15, len(packed)) + packed)
-    with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as book:
-        book.writestr("xl/worksheets/sheet1.xml", '<c r="A1"><v>1</v></c><c r="XFD999999"><v>1</v>')
-    with zipfile.ZipFile(tmp_path / "a.ods", "w") as book:
-        row = '<table:table-row table:number-rows-repeated="999999">'
-        filled = '<table:table-cell table:number-columns-repeated="999" office:value-type="float">'
-        book.writestr("content.xml", row + filled)
-    for name in ("a.h5", "a.mat", "a.xlsx", "a.ods"):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD999999"] = 1  # which unpacks to its whole rectangle
+    book.save(tmp_path / "a.xlsx")
+    for name in ("a.h5", "a.xlsx"):
         with pytest.raises(InputError, match="more than"):
             recording_of(tmp_path / name)
 

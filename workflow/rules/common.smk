@@ -203,7 +203,7 @@ def seeded_files(runs):
 
 
 def recorded_runs():
-    names = plan.config.robustness.recordings.dt
+    names = [name for name in plan.config.robustness.recordings.dt if name in PAPER_SYSTEMS]
     return [f"results/robustness/runs/{name}_recording.json" for name in names]
 
 

@@ -114,7 +114,7 @@ def test_a_bare_cycle_shows_only_its_own_symmetry():
     assert (result.verdict, len(result.elements)) == ("inconclusive", 1)
     assert result.details["cycle"] == pytest.approx({"period": 6.663, "phase_shift": 0.5}, abs=0.01)
     np.testing.assert_allclose(result.approximate[0].matrix, -np.eye(2), atol=1e-6)
-    assert "1/2 of the period" in result.reason
+    assert "shifts the phase by 0.50 of the period" in str(result)
 
 
 @pytest.mark.parametrize(("count", "steps"), [(10, 200), (3, 1500), (40, 200)])

@@ -119,9 +119,8 @@ def test_noise_does_not_pass_for_a_continuous_symmetry():
         (np.random.default_rng(0).normal(size=(1500, 2)), "mostly noise"),
         (trajectories(DOUBLE_WELL, 1, 200, 0.01), "short stretch of curve"),
         (trajectories({"x": "y", "y": "(1 - x^2)*y - x + 0.1*x^2"}, 1, 3000)[0, 1000:], "curve"),
-        (trajectories(DOUBLE_WELL) @ [[1, 0, 1], [0, 1, 1]], "plane"),
     ],
-    ids=["short", "noise", "arc", "limit cycle", "dependent column"],
+    ids=["short", "noise", "arc", "limit cycle"],
 )
 def test_weak_data_are_inconclusive(states, reason):
     result = discover(states, dt=0.04)
@@ -133,3 +132,9 @@ def test_an_uncovered_image_is_not_claimed():
     states = trajectories(DOUBLE_WELL, 200, 100)
     result = discover(states[(states[..., 0] > 0.2).all(axis=1)])
     assert len(result.elements) == 1
+
+
+def test_a_column_that_depends_on_the_others():
+    result = discover(trajectories(DOUBLE_WELL) @ [[1, 0, 1], [0, 1, 1]])
+    assert result.order == 2
+    assert result.elements[1](np.array([1, 2, 3])) == pytest.approx([-1, -2, -3], abs=0.01)

@@ -93,8 +93,10 @@ def motion_in_words(motion: Motion) -> str:
     near = [each.displacement for each in motion.approximate if each.displacement]
     if not (motion.nearly and near):
         return f"{start} has {exact}"
-    worst = as_size(**max(near, key=lambda size: (size["estimate"], size["high"])))
-    return f"{start} has {exact}, and nearly {motion.nearly['name']}: displaced by {worst}"
+    worst = max(near, key=lambda size: (size["low"] > 0, size["estimate"], size["high"]))
+    further = f"{'nearly' if worst['low'] else 'perhaps'} {motion.nearly['name']}"
+    both = f"{exact}, and {further}" if sizes or worst["low"] else further
+    return f"{start} has {both}: displaced by {as_size(**worst)}"
 
 
 def _within(bound: float | None) -> str:

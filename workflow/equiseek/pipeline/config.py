@@ -138,8 +138,6 @@ class Config(Section):
             for preset, oracles in self.oracles:
                 refers(f"systems.{name}.esm.size", esm.size, f"oracles.{preset}", oracles)
         simulated = {name: None for name in trained if not self.systems[name].data}
-        for name in self.robustness.recordings.dt:
-            refers("robustness.recordings.dt", name, "simulated systems", simulated)
         second = self.figures.figure2
         for key, name in dict(self.figures, figure2=second.system).items():
             refers(f"figures.{key}", name, "systems with an `esm` entry", simulated)

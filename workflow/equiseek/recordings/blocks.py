@@ -220,6 +220,8 @@ def _time_axis(array: np.ndarray, axes: list[int], clocks: Collection[int]) -> i
 def _run_axis(array: np.ndarray, time: int, others: list[int], name: str) -> int:
     """Of the two axes beside time, the one that counts runs."""
     first, second = others
+    if time == 1 and min(array.shape[first], array.shape[second]) > MAX_COLUMNS:
+        return first  # many sensors, as (runs, rows, n)
     if max(array.shape[first], array.shape[second]) > MAX_COLUMNS:
         return max(others, key=lambda axis: array.shape[axis])
     readings = [array.transpose(a, time, b) for a, b in (others, others[::-1])]

@@ -146,6 +146,8 @@ def _unreadable(name: str, error: BaseException) -> InputError:
         return InputError(f"Cannot read {name}: {error.strerror}.")
     if "password" in cause.lower():
         return InputError(f"{name} is protected by a password. Save a copy without one.")
+    if "limit exceeded" in cause:
+        return InputError(f"{name} holds more than can be read: {cause}. Use part of it.")
     if "pickle" in cause.lower():
         return InputError(
             f"Cannot read {name}: it is damaged or holds Python objects. Save plain numeric arrays."

@@ -24,6 +24,7 @@ from equiseek.search.data.thresholds import (
     MIN_COVERAGE,
     NARROW,
     SCALE_ERROR,
+    SLIGHT,
 )
 
 JUDGED_SAMPLES = 2500
@@ -102,7 +103,8 @@ class Judge:
         if asymmetry.low and asymmetry.estimate < 1 and len(freedom):  # or first order says nothing
             gains = self._gains(candidate, freedom, gaps.mean(axis=1), rows)
             nearby = self._interval(gaps[rows] - gains[:, None], among)
-            asymmetry = replace(asymmetry, low=min(asymmetry.low, nearby.low))
+            if nearby.estimate < SLIGHT:  # one that is itself far off rescues nothing
+                asymmetry = replace(asymmetry, low=min(asymmetry.low, nearby.low))
         tested = covered if coverage >= MIN_COVERAGE / 2 else slice(None)
         loss = float(np.nan_to_num(np.square(errors[tested]).sum(axis=1).mean(), nan=1e100))
         plain = np.square(self._held_out[tested]).sum(axis=1).mean()

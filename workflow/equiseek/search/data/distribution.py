@@ -15,6 +15,7 @@ from equiseek.search.data.thresholds import ERROR_RATE, FINEST_DISPLACEMENT, SCA
 
 WAVES, FREQUENCIES = 128, (0.3, 3.0)  # per unit of a projection's spread
 BLOCKS, MOST_ROWS, QUICK_ROWS = 20, 20_000, 1500
+FEWEST_BLOCKS = 3  # of a cycle
 NULL_TAIL = 3.0  # standard deviations of a square that is all noise, whose tail is long
 
 
@@ -23,11 +24,12 @@ class Distribution:
     functions. Maps are in the frame in which `series` is held.
     """
 
-    def __init__(self, series: Series, frame: Frame) -> None:
+    def __init__(self, series: Series, frame: Frame, period: float | None = None) -> None:
+        """`period` is that of a cycle, in samples."""
         rng, self.n = np.random.default_rng(0), series.points.shape[1]
-        self._windows = _windows(series)
+        self._windows, stride = _windows(series)
         count, lags = self._windows.shape[:2]
-        self._blocks = _tapered_blocks(count)
+        self._blocks = _tapered_blocks(count, period / stride if period else None)
         self._quick = self._windows[np.sort(rng.permutation(count)[:QUICK_ROWS])]
         directions = rng.normal(size=(WAVES, lags, self.n)) @ without_thin_directions(frame)
         directions *= rng.random((WAVES, lags, 1)) ** 2  # so that some lean on one moment
@@ -97,20 +99,26 @@ def has_windows(series: Series) -> bool:
     return bool((series.room >= series.lag).sum() >= 5 * BLOCKS)
 
 
-def _windows(series: Series) -> np.ndarray:
-    """As (rows, lags, n), in the order of time. The last lag spans the slowest time scale."""
+def _windows(series: Series) -> tuple[np.ndarray, int]:
+    """As (rows, lags, n), and the samples between rows. The last lag spans the slowest motion."""
     slow = max(4 * series.lag, series.slow_lag or 0)
     delays = [0, series.lag, 2 * series.lag, 2 * series.lag + slow]
     while len(delays) > 2 and (series.room >= delays[-1]).mean() < 0.7:
         delays.pop()
     rows = np.flatnonzero(series.room >= delays[-1])
-    rows = rows[:: -(-len(rows) // MOST_ROWS)]
-    return np.asarray(series.points[rows[:, None] - np.array(delays)])
+    stride = -(-len(rows) // MOST_ROWS)
+    return np.asarray(series.points[rows[::stride, None] - np.array(delays)]), stride
 
 
-def _tapered_blocks(count: int) -> np.ndarray:
-    """Each block's weights on the rows. With sharp ends, part of a cycle would count as noise."""
-    places = (np.arange(count) + 0.5) * (BLOCKS + 1) / count - np.arange(1, BLOCKS + 1)[:, None]
+def _tapered_blocks(count: int, period: float | None) -> np.ndarray:
+    """Each block's weights on the rows. Part of a cycle would count as noise, so the blocks have
+    soft ends, and span whole periods where there is one.
+    """
+    spacing, blocks = count / (BLOCKS + 1), BLOCKS
+    if period and count > (FEWEST_BLOCKS + 1) * period:
+        spacing = period * np.ceil(spacing / period)
+        blocks = int(count / spacing) - 1
+    places = (np.arange(count) + 0.5) / spacing - np.arange(1, blocks + 1)[:, None]
     weights = np.where(np.abs(places) < 1, np.cos(np.pi * places / 2) ** 2, 0)
     return np.asarray(weights / weights.sum(axis=1, keepdims=True), np.complex64)
 
@@ -128,15 +136,15 @@ def _as_real(values: np.ndarray) -> np.ndarray:
 
 def _interval(gaps: np.ndarray, among: int) -> Interval:
     """From each block's gaps. Blocks that resemble their neighbours count for less than one."""
-    mean = gaps.mean(axis=0)
+    mean, blocks = gaps.mean(axis=0), len(gaps)
     scatter = gaps - mean
-    likeness = (scatter[1:] * scatter[:-1]).sum() / (np.square(scatter).sum() + 1e-100) + 1 / BLOCKS
+    likeness = (scatter[1:] * scatter[:-1]).sum() / (np.square(scatter).sum() + 1e-100) + 1 / blocks
     likeness = np.clip(likeness, 0, 0.85)
-    independent = BLOCKS * (1 - likeness) / (1 + likeness)
-    errors = scatter / np.sqrt(BLOCKS * max(independent - 1, 1))
+    independent = blocks * (1 - likeness) / (1 + likeness)
+    errors = scatter / np.sqrt(blocks * max(independent - 1, 1))
     products = errors @ errors.T  # its trace is what noise adds to the square of the mean
     square = mean @ mean - products.trace()
-    wobble = np.sqrt(2 * max(np.square(products).sum() - products.trace() ** 2 / BLOCKS, 0))
+    wobble = np.sqrt(2 * max(np.square(products).sum() - products.trace() ** 2 / blocks, 0))
     along = np.linalg.norm(errors @ mean) / (np.linalg.norm(mean) + 1e-100)
     t = stdtrit(max(independent - 1, 1.5), 1 - ERROR_RATE / 2 / among)
     estimate = np.sqrt(max(square, 0))

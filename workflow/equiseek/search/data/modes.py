@@ -77,7 +77,10 @@ def signal_modes(recording: Recording, affine: bool) -> Modes | None:
     samples = Samples.of(states @ looked_at, recording.pieces)
     count = int((variances[: room + 1] > DEPENDENT).sum())
     while count > 1 and variances[count - 1] < variances[0] / CLEAR_GAP:
-        if not is_only_noise(samples, count - 1, np.flatnonzero(variances[:room] > THIN)):
+        # Beside a smooth signal, a thin white mode is noise, though it shares the others' noise.
+        is_plain = variances[count - 1] < THIN and samples.is_white[count - 1] > samples.is_white[0]
+        strong = np.flatnonzero(variances[:room] > THIN)
+        if not (is_plain or is_only_noise(samples, count - 1, strong)):
             break
         count -= 1
     if count == len(variances) <= room:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from equiseek.answers.details import Standing
+from equiseek.recordings.sensors import two_level_columns
 from equiseek.search.data.candidates import Fitter, gaps
 from equiseek.search.data.regime import Regime
 from equiseek.search.data.thresholds import NARROW
@@ -36,6 +37,10 @@ class Motion:
 def find_motions(fitter: Fitter) -> list[Motion]:
     """The motions that hold, and then the best one that does not."""
     motions: list[Motion] = []
+    switches = two_level_columns(fitter.space.working.states)  # which cannot change gradually
+    if not len(smooth := fitter.directions[~fitter.directions[:, switches].any(axis=(1, 2))]):
+        return motions
+    fitter = fitter.along(smooth)
     for generator in _least_broken(fitter):
         motions.append(_follow(generator, fitter))
         if not motions[-1].holds:

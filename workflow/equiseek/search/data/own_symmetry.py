@@ -106,7 +106,10 @@ def find_own_symmetry(
     fitter = DistributionFitter(witnesses)
     rotations = _rotations(fitter)
     starts = np.r_[hints, _starts(series, fitter, rng)]
-    # Where rotations hold, so does every step along them, and no finite group stands out.
+    if rotations and not any(turn.size.low for turn in rotations.turns):
+        # Every step along them fits, so that no finite group stands out but the half turn's.
+        half_turn = fitter.space.conform(expm(np.pi * rotations.generators[0]))
+        starts = hints = half_turn[None]
     candidates = [] if rotations and rotations.holds else _examined(starts, len(hints), fitter)
     exact = exact_group(candidates, fitter)
     near = exact if rotations else near_group(exact, candidates, None, fitter)

@@ -44,7 +44,8 @@ def first_look(recording: Recording, space: Space) -> Measurements:
     whole = replace(working, pieces=np.setdiff1d(working.pieces, working.jumps + 1))
     series = as_series(whole, frame)
     cycle = find_cycle(series, np.linalg.matrix_power(without_thin_directions(frame), 2))
-    distribution = Distribution(series, frame) if has_windows(series) else None
+    period = cycle.period if cycle and cycle.is_the_motion else None
+    distribution = Distribution(series, frame, period) if has_windows(series) else None
     leaps = Leaps.of(working, frame.points(working.states))
     witnesses = Witnesses(space, (), distribution, Regime.MOTION_ALONE, None, leaps)
     obstacle = Obstacle.CYCLE if cycle and cycle.is_everything else None

@@ -29,6 +29,7 @@ from equiseek.storage import Record
 
 BLOCKS = 50  # of time, which are dealt to the parts in turn
 TURNS = ("train", "train", "esm", "train", "train", "validation", "train", "esm", "train", "train")
+ORDER_SEED = 0  # of the rows within each part
 USE_THE_DEFAULT = "The default method can use it: leave out `--method esm`, or `esm:`."
 CONTINUOUS = (
     "A continuous family of maps holds, and the ESM can list only a finite group. The default "
@@ -66,7 +67,7 @@ def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
     assert found.model is not None
     x, y, frame = found.model.x, found.model.y, found.space.frame
     turns = np.array(TURNS)[np.arange(len(x)) * BLOCKS // len(x) % len(TURNS)]
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(ORDER_SEED)
     parts = {
         part: np.resize(rng.permutation(np.flatnonzero(turns == part)), size)
         for part, size in settings["split"].items()
@@ -74,7 +75,9 @@ def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
     changes = y / np.sqrt(np.square(y).mean())
     arrays = {"states": x[None], "forward_difference": changes[None], **parts}
     info = {"variables": found.recording.variables, "read": found.recording.summary}
-    return Record(arrays | {"centre": frame.centre, "axes": frame.axes}, settings, info)
+    return Record(
+        arrays | {"centre": frame.centre, "axes": frame.axes}, settings | {"seed": ORDER_SEED}, info
+    )
 
 
 @np.errstate(all="ignore")
