@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from equiseek.answers.details import Interval
+from equiseek.answers.details import NEAR_IDENTITY, Interval
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.groups.closure import invert
 from equiseek.search.data.cloud import Cloud, shares_of_space
@@ -100,7 +100,9 @@ class Judge:
             if everywhere.low <= (0 if within.low else NARROW):
                 high = float(np.hypot(within.high, self._untested(errors, ~covered)))
                 asymmetry, rows = replace(within, high=high), covered
-        if asymmetry.low and asymmetry.estimate < 1 and len(freedom):  # or first order says nothing
+        # Near the identity, the best map nearby is the identity. Far off, first order says nothing.
+        is_distinct = np.abs(candidate[:-1, :-1] - np.eye(self.n)).max() > NEAR_IDENTITY
+        if asymmetry.low and asymmetry.estimate < 1 and len(freedom) and is_distinct:
             gains = self._gains(candidate, freedom, gaps.mean(axis=1), rows)
             nearby = self._interval(gaps[rows] - gains[:, None], among)
             if nearby.estimate < SLIGHT:  # one that is itself far off rescues nothing

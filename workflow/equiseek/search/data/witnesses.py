@@ -98,7 +98,9 @@ class Measurement:
             return self.standing in (Standing.SYMMETRY, Standing.DISPUTED, Standing.IS_THE_JUMPS)
         asymmetry = self.prediction.asymmetry
         grounded = self.prediction.coverage >= MIN_COVERAGE / 2 or asymmetry.high < NARROW
-        return grounded and asymmetry.low == 0 and self.keeps_jumps
+        is_displaced = self.displacement is not None and self.displacement.low > 0
+        is_unsupported = is_displaced and asymmetry.high > 2 * SLIGHT  # by either witness
+        return grounded and asymmetry.low == 0 and self.keeps_jumps and not is_unsupported
 
     @property
     def is_hardly_displaced(self) -> bool:
