@@ -23,6 +23,7 @@ def test_the_manual():
     assert outcome.failed == 0 < outcome.attempted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "options", "sizes"),
     [
@@ -57,6 +58,7 @@ def test_a_fixed_subspace_is_never_left():
     np.testing.assert_allclose(np.abs(directions), [[0], [0], [1]], atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recorded", [False, True])
 def test_images_averages_and_polynomials_about_a_centre(recorded):
     shifted = {"x": "y", "y": "(x - 3) - (x - 3)^3 - 0.3*y"}

@@ -161,6 +161,7 @@ def test_a_motion_must_follow_each_jump(factor, motion, holds):
     assert (ruling.outcome, ruling.proved) == ("holds" if holds else "broken", holds)
 
 
+@pytest.mark.slow
 def test_the_command():
     done = run("equiseek", "check", "-e", LORENZ, "--symmetry", "x <-> y", "--json")
     answer = json.loads(done.stdout)

@@ -96,6 +96,7 @@ def test_any_text_is_parsed_or_refused(pieces):
         assert system.value(np.ones((3, 1))).shape == (3, 1)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     st.sampled_from(["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp"]),

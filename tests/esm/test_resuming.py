@@ -19,6 +19,8 @@ from equiseek.storage import load_record
 
 CHILD = "import pickle, sys; pickle.load(sys.stdin.buffer)()"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def jobs(config):

@@ -47,6 +47,7 @@ def start(branches=4):
     return state
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("field", "changes", "tolerance"),
     [
@@ -89,6 +90,7 @@ def test_losses_and_gradients_match_automatic_ones(field):
         np.testing.assert_allclose(ours, theirs, rtol=1e-4, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_singular_branch_is_named_and_spoils_nothing(caplog):
     trainer, broken, without = Trainer(PROTOCOL, SYSTEM, X, Y), start(), start()
     broken["weights"][2], without["alive"][2] = 0, False

@@ -33,6 +33,7 @@ def as_sbml(text):
     return antimony.getSBMLString(antimony.getMainModuleName())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["ant", "xml"])
 def test_reactions_rules_and_compartments(tmp_path, suffix):
     path = written(tmp_path, f"m.{suffix}", KINETICS if suffix == "ant" else as_sbml(KINETICS))
@@ -132,6 +133,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=700)
 @given(st.sampled_from(["", "x'="]), st.lists(st.sampled_from(PIECES), max_size=9))
 def test_any_xpp_text_gives_a_system_or_a_refusal(tmp_path_factory, start, pieces):

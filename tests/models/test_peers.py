@@ -23,6 +23,7 @@ def rates(model, **state):
     return dict(zip(model.variables, values[0], strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("peer", "name", "write"), [("xpp", "m.ode", as_xpp), ("antimony", "m.ant", as_antimony)]
 )
@@ -56,6 +57,7 @@ def test_what_xppaut_gives(tmp_path, lines, expected):
     assert rates(model_of(written(tmp_path, "m.ode", lines))) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lines", "message"),
     [

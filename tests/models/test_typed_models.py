@@ -105,6 +105,7 @@ def test_the_first_line_says_what_was_read():
     assert first.startswith("Read 2 variables: x, y, and 2 constants: b = 8/3, c = 0.3.\n")
 
 
+@pytest.mark.slow
 def test_an_answer_for_any_value():
     cells = "x' = a*x - x^3 + y; y' = b*y - y^3 + x"
     assert discover(cells, parameters={"a": 1, "b": 1}).order == 4
@@ -176,6 +177,7 @@ def test_graph_files_with_two_readings(tmp_path):
             model_of("u[i]' = sum(u[j])", graph=tmp_path / "graph.txt")
 
 
+@pytest.mark.slow
 def test_functions_as_scipy_has_them():
     def well(t, s, c):
         return [s[1], s[0] - s[0] ** 3 - c * s[1]]
@@ -202,6 +204,7 @@ def test_sympy_equations_and_pieces():
     assert discover({u: u / 2 - diode}).order == 2
 
 
+@pytest.mark.slow
 def test_a_fitted_pysindy_model():
     import pysindy
 
@@ -213,6 +216,7 @@ def test_a_fitted_pysindy_model():
     assert discover(model).name == "C2"
 
 
+@pytest.mark.slow
 def test_the_command_and_a_text_file(tmp_path):
     (tmp_path / "ring.txt").write_text("# One cell\nx[i]' = k*x[i+1] - x[i]^3\n")
     done = run("equiseek", "discover", tmp_path / "ring.txt", "--index", "i=5", "-p", "k=any")
@@ -220,6 +224,7 @@ def test_the_command_and_a_text_file(tmp_path):
     assert "Finite group C10" in done.stdout
 
 
+@pytest.mark.slow
 def test_every_kind_works_from_the_configuration(config, tmp_path):
     (tmp_path / "well.ode").write_text("x'=y\ny'=x-x^3-c*y\npar c=.3\n")
     (tmp_path / "links.txt").write_text("a b\nb c\n")
@@ -261,6 +266,7 @@ PIECES = [
 PIECES += [" if ", " else ", "dx/dt", "xdot", "any", "(0)", "[n+1]", "1e300", "log(", "mod(", "⁻"]
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.sampled_from(["", "x' = ", "x[i]' = "]), st.lists(st.sampled_from(PIECES), max_size=9))
 def test_any_text_gives_a_system_or_a_refusal(start, pieces):

@@ -27,6 +27,7 @@ def plan(config):
     return Plan(validate(config))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["cubic", "thomas", "lorenz", "duffing"])
 def test_the_published_oracles_belong_to_the_default_configuration(plan, system):
     path = ORACLES / f"{system}.h5"
@@ -52,6 +53,7 @@ def test_publishing_loses_no_digit(plan, tmp_path):
     assert stored.info["simulation"] == plan.simulation("cubic")
 
 
+@pytest.mark.slow
 def test_published_oracles_are_used_only_when_asked_for_and_only_if_they_match(tmp_path):
     def dry_run(*settings):
         options = ["--config", *settings] if settings else []

@@ -13,6 +13,8 @@ import pytest
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run, trajectories
 from equiseek import Result
 
+pytestmark = pytest.mark.slow
+
 
 def snakemake(folder, *arguments):
     options = ["--configfile", ROOT / "tests/small.yaml", "mine.yaml", "--cores", 2]

@@ -96,6 +96,7 @@ def save_matlab_73(path, tree):
             put(file, name, node)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     kind=st.sampled_from(["npz", "h5", "mat", "mat73"]),
@@ -140,6 +141,7 @@ def test_arrays_in_any_layout(
         assert all(f"'{name}'" in recording.summary for name in extras)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     kind=st.sampled_from([",", ";", "\t", " ", "xlsx", "parquet"]),
@@ -279,6 +281,7 @@ def test_numbered_vectors_and_a_shared_clock(tmp_path):
     assert assert_runs(tmp_path / "c.npz", list(WELLS[:2])).step == pytest.approx(0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
 def test_sheets_are_runs_and_notes_are_named(tmp_path, suffix):
     with pd.ExcelWriter(tmp_path / f"a.{suffix}") as book:
@@ -330,6 +333,7 @@ def test_sizes_are_checked_before_unpacking(tmp_path):
             recording_of(tmp_path / name)
 
 
+@pytest.mark.slow
 def test_the_inspect_command(tmp_path):
     np.savez(tmp_path / "a.npz", tiempo=CLOCK, x=WELLS[0], params=[1, 2])
     done = run("equiseek", "inspect", tmp_path / "a.npz", "--plot", tmp_path / "a.png")

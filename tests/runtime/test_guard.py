@@ -28,6 +28,7 @@ def spin():
         pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("read", "message"),
     [

@@ -17,6 +17,7 @@ def test_a_small_draw_is_right():
     assert summarise(runs).set_index("Kind").loc["all", ["Fields", "Right"]].tolist() == [5, 5]
 
 
+@pytest.mark.slow
 def test_wrong_answers_are_scored_as_such():
     planted = planted_field(1)
     result = discover(planted.equations, affine=planted.affine)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from equiseek.dynamics.simulate import simulate
 from equiseek.pipeline.config import validate
@@ -9,6 +10,7 @@ from equiseek.studies.robustness import judged_runs, linearisation_pairs, succes
 from equiseek.studies.seeds import train_over_seeds
 
 
+@pytest.mark.slow
 def test_success_over_seeds(config, tmp_path):
     plan = Plan(validate(config))
     data = simulate(plan.simulation("cubic"))
@@ -44,6 +46,7 @@ def test_only_runs_from_the_same_start_are_paired(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_benchmarks_of_discover(config):
     assert time_against_size({"oscillator ring": [6]})["Elements"].tolist() == [12]
     systems = {"well": config["benchmarks"]["recordings"]["systems"]["double well"]}

@@ -34,6 +34,7 @@ def words(result):
     return " ".join(str(result).split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "recording",
     [
@@ -50,16 +51,19 @@ def test_lopsided_walls_break_the_symmetry_of_the_motion_between_them(recording)
     assert "failed the jump test" in words(result)
 
 
+@pytest.mark.slow
 def test_too_few_impacts_to_refute_a_map_leave_it_undecided():
     result = discover(bouncing((-np.inf, 1), rows=800, seed=1))
     assert (result.verdict, result.reason, len(result.elements)) == ("inconclusive", FEW_JUMPS, 1)
 
 
+@pytest.mark.slow
 def test_too_few_impacts_to_test_are_named():
     starts = np.zeros(8), np.r_[2, np.linspace(-1.2, 1.2, 7)]
     assert "they were not tested" in words(discover(bouncing((-np.inf, 1), starts=starts)))
 
 
+@pytest.mark.slow
 def test_even_walls_keep_it():
     result, orbit = investigate(bouncing((-1, 1)))
     assert_same_set(matrices_of(result), INVERSION, 0.01)
@@ -68,12 +72,14 @@ def test_even_walls_keep_it():
     assert draw(result, orbit()).axes
 
 
+@pytest.mark.slow
 def test_glitches_break_nothing_and_are_named():
     result = discover(with_glitches(bouncing()))
     assert_same_set(matrices_of(result), INVERSION, 0.01)
     assert "dropped as glitches" in words(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("starts", [None, (np.linspace(0.5, 2, 30), np.zeros(30))])
 def test_runs_joined_without_marks_are_not_taken_for_resets(starts):
     result = discover(bouncing(starts=starts, rows=300).reshape(-1, 2))
@@ -81,12 +87,14 @@ def test_runs_joined_without_marks_are_not_taken_for_resets(starts):
     assert "impact" not in words(result)
 
 
+@pytest.mark.slow
 def test_repeats_of_one_run_cannot_be_told_from_resets():
     result = discover(bouncing(starts=(np.full(10, 1.5), np.zeros(10)), rows=700).reshape(-1, 2))
     assert result.verdict == "inconclusive"
     assert "--trajectory" in result.reason
 
 
+@pytest.mark.slow
 def test_kicks_at_random_times_are_not_taken_for_impacts():
     """A few fall, by chance, where no path passes."""
     runs = bouncing(starts=np.random.default_rng(0).uniform(-1.5, 1.5, (2, 150)), rows=40)
@@ -96,6 +104,7 @@ def test_kicks_at_random_times_are_not_taken_for_impacts():
     assert "jump test" not in words(result)
 
 
+@pytest.mark.slow
 def test_many_glitches_are_no_jumps():
     runs = bouncing()
     result = discover(runs + 3 * (np.random.default_rng(1).random(runs.shape) < 0.01))
@@ -103,6 +112,7 @@ def test_many_glitches_are_no_jumps():
     assert "as at an impact" not in words(result)
 
 
+@pytest.mark.slow
 def test_a_telegraph_signal_that_favours_one_level_is_not_called_symmetric():
     rng = np.random.default_rng(0)
     stays = rng.exponential(np.tile([50, 200], 40)).astype(int) + 3

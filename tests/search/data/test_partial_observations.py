@@ -28,6 +28,7 @@ def iterated(step, rows=3000):
     return np.array(states[100:])
 
 
+@pytest.mark.slow
 def test_one_channel_is_judged_by_its_lags():
     result, orbit = investigate(trajectories(DOUBLE_WELL, 20, 300, 0.05, 0.01)[..., :1] + 5)
     assert (result.name, result.variables) == ("C2", ["x1"])
@@ -36,6 +37,7 @@ def test_one_channel_is_judged_by_its_lags():
     assert "earlier" in draw(result, orbit()).axes[0].get_ylabel()
 
 
+@pytest.mark.slow
 def test_a_channel_that_the_symmetry_leaves_alone():
     result = discover(butterfly(5000, 0.01)[..., 2:])
     assert (result.order, result.nearly) == (1, None)
@@ -43,18 +45,21 @@ def test_a_channel_that_the_symmetry_leaves_alone():
     assert "failed the" in str(result)
 
 
+@pytest.mark.slow
 def test_iterated_maps():
     odd = discover(iterated(lambda x, y: (y, 2.7 * y - y**3 - 0.15 * x)))
     assert_same_set(matrices_of(odd), [np.eye(2), -np.eye(2)], 1e-6)
     assert discover(iterated(lambda x, y: (1 - 1.7 * abs(x) + y, 0.5 * x))).order == 1
 
 
+@pytest.mark.slow
 def test_coarse_sampling_and_oversampled_counts():
     half_turn = [np.eye(3), np.diag([-1, -1, 1])]
     assert_same_set(matrices_of(discover(butterfly(4000, 0.02, every=7))), half_turn, 0.02)
     assert_same_set(matrices_of(discover(butterfly(30_000, 0.002, 0).round())), half_turn, 0.02)
 
 
+@pytest.mark.slow
 def test_noise_in_the_dynamics():
     rng, field = np.random.default_rng(0), build_system(DOUBLE_WELL).value
     states = [rng.normal(size=(40, 2))]
@@ -63,6 +68,7 @@ def test_noise_in_the_dynamics():
     assert discover(np.swapaxes(states, 0, 1)).name == "C2"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("turn", [2 * np.pi, 360])
 @pytest.mark.parametrize("wrapped", [True, False])
 def test_an_angle_that_goes_round(turn, wrapped):
@@ -77,6 +83,7 @@ def test_an_angle_that_goes_round(turn, wrapped):
     assert result.elements[1].offset[0] == pytest.approx(turn / np.pi, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_swing_across_the_wrap_needs_no_circle():
     states = trajectories({"a": "w", "w": "-sin(a) - 0.1*w"}, 8, 600, 0.05, 0.005, 1.3)
     states[..., 0] %= 2 * np.pi
@@ -85,6 +92,7 @@ def test_a_swing_across_the_wrap_needs_no_circle():
     assert result.centre == pytest.approx([0, 0], abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_slight_asymmetry_gets_the_headline_and_its_true_size(tmp_path):
     tilted = DOUBLE_WELL | {"y": "x - x^3 - 0.3*y + 0.03"}
     result = discover(trajectories(tilted, noise=0.005))
@@ -103,12 +111,14 @@ def test_a_slight_asymmetry_gets_the_headline_and_its_true_size(tmp_path):
     assert str(Result.load(tmp_path / "group.json")) == str(result)
 
 
+@pytest.mark.slow
 def test_a_saturated_channel_is_named():
     states = trajectories(DOUBLE_WELL, noise=0.01)
     assert "saturated" not in str(discover(states.round(2)))
     assert "'x1' looks saturated" in str(discover(np.minimum(states, [1.6, 99])))
 
 
+@pytest.mark.slow
 def test_a_bare_cycle_shows_only_its_own_symmetry():
     result = discover(trajectories(VAN_DER_POL, 1, 3000, noise=0.01)[0, 1000:], dt=0.04)
     assert (result.verdict, len(result.elements)) == ("inconclusive", 1)
@@ -117,6 +127,7 @@ def test_a_bare_cycle_shows_only_its_own_symmetry():
     assert "shifts the phase by 0.50 of the period" in str(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "steps"), [(10, 200), (3, 1500), (40, 200)])
 def test_a_symmetric_cycle_in_a_lopsided_field(count, steps):
     pull = "(1 + 0.9*tanh(3*x))*(1 - (x^2 + y^2/4)^0.5)"
@@ -132,6 +143,7 @@ def test_a_symmetric_cycle_in_a_lopsided_field(count, steps):
     assert result.verdict != "continuous"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0.01, 0.05])
 def test_weak_data_do_not_pass_a_subgroup_off_as_the_group(noise):
     cyclic = {"x": "2*sin(y) - 0.4*x", "y": "2*sin(z) - 0.4*y", "z": "2*sin(x) - 0.4*z"}
@@ -139,12 +151,14 @@ def test_weak_data_do_not_pass_a_subgroup_off_as_the_group(noise):
     assert result.verdict == "inconclusive" or result.order == 6
 
 
+@pytest.mark.slow
 def test_the_seed_changes_no_verdict():
     states = trajectories(DOUBLE_WELL | {"y": "x - x^3 - 0.3*y + 0.01"}, 12, noise=0.03)
     answers = [discover(states, seed=seed) for seed in range(4)]
     assert len({(a.verdict, a.order, bool(a.nearly)) for a in answers}) == 1
 
 
+@pytest.mark.slow
 def test_the_calibration_study():
     well = {"equations": {"x": "y", "y": "x - x^3 - 0.3*y + e"}, "box": [-2, 2], "dt": 0.05}
     settings = {"breaking": [0, 0.1], "noise": [0.005], "runs": 12, "rows": 300}
@@ -155,6 +169,7 @@ def test_the_calibration_study():
     assert summarise(runs)["All"][0] == "4 of 4 (100%)"
 
 
+@pytest.mark.slow
 def test_the_readme_shows_real_output():
     shown = str(discover(ROOT / "examples" / "tilted_beam.csv")).split("\n")[1]
     assert shown in (ROOT / "README.md").read_text()

@@ -19,6 +19,7 @@ def gait(phases, gains=1.0, rows=4000):
     return legs + 0.01 * RNG(0).normal(size=legs.shape)
 
 
+@pytest.mark.slow
 def test_noise_is_part_of_the_dynamics():
     def ringing(shocks):
         return discover(lfilter([1], [1, -1.7, 0.85], shocks)[:, None])
@@ -29,6 +30,7 @@ def test_noise_is_part_of_the_dynamics():
     assert ringing(RNG(0).exponential(size=20_000) ** 2).order == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("memory", "name"), [(0.8, "O(2)"), (0.3, "C2 x C2")])
 def test_a_round_trap_and_an_oval_one(memory, name):
     shocks = RNG(1).normal(size=(2, 40_000))
@@ -60,11 +62,13 @@ def test_a_limp_is_measured_and_not_claimed():
     assert 0.03 < limp.element.displacement["estimate"] < 0.1
 
 
+@pytest.mark.slow
 def test_a_ripple_does_not_hide_a_lopsided_spring():
     spring = trajectories({"x": "y", "y": "-x - 0.2*x^2 - 0.01*y"}, 1, 8000, 0.03, 0.003)[0, :, :1]
     assert discover(spring + 0.1 * np.sin(0.8 * np.arange(8000))[:, None]).order in (1, None)
 
 
+@pytest.mark.slow
 def test_exchanged_labels_are_no_symmetry():
     band = {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 5.7)"}
     states = trajectories(band, 1, 11_000, 0.1, 0.005, box=0.2)[0, 1000:, :2]
@@ -73,6 +77,7 @@ def test_exchanged_labels_are_no_symmetry():
     assert discover(states).order in (1, None)
 
 
+@pytest.mark.slow
 def test_many_sensors_and_one_that_is_only_noise():
     states = trajectories(DOUBLE_WELL, 20, 200) @ RNG(3).normal(size=(2, 30))
     states += 0.01 * RNG(4).normal(size=states.shape)
@@ -83,6 +88,7 @@ def test_many_sensors_and_one_that_is_only_noise():
     assert "'x3' (only noise)" in discover(scored).details["read"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bend", "order"), [(0, 2), (0.6, 1)])
 def test_a_drive_of_two_levels(bend, order):
     drive, (x, v), positions = RNG(6).choice([0.0, 5.0], 500).repeat(14), (0.0, 0.0), []

@@ -15,6 +15,7 @@ INVERSION = [np.eye(2), -np.eye(2)]
 HOPF = {"x": "0.3*x - y - 0.3*x*(x^2 + y^2)", "y": "x + 0.3*y - 0.3*y*(x^2 + y^2)"}
 
 
+@pytest.mark.slow
 def test_noise_offsets_and_scales(tmp_path):
     scales, centre = np.array([1e3, 1e-3]), np.array([5e3, 0.2])
     states = trajectories(DOUBLE_WELL, noise=0.02) * scales + centre
@@ -29,6 +30,7 @@ def test_noise_offsets_and_scales(tmp_path):
     assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0, 0.01, 0.05])
 def test_a_broken_symmetry_is_not_claimed(noise):
     result = discover(trajectories({"x": "y", "y": "x - x^3 - 0.3*y + 0.1*x*y"}, noise=noise))
@@ -36,6 +38,7 @@ def test_a_broken_symmetry_is_not_claimed(noise):
     assert result.verdict != "continuous"
 
 
+@pytest.mark.slow
 def test_data_too_weak_to_refute_a_map_do_not_claim_it():
     lopsided = {"x": "y", "y": "(1 - x^2)*y - x + 0.1*x^2"}
     result = discover(trajectories(lopsided, 12, 100, 0.03, noise=0.2), dt=0.03)
@@ -43,11 +46,13 @@ def test_data_too_weak_to_refute_a_map_do_not_claim_it():
     assert "refuted" in result.reason
 
 
+@pytest.mark.slow
 def test_order_one_is_worded_with_care():
     result = discover(trajectories({"x": "y + 0.3*x*y", "y": "x - x^3 - 0.5*y + 0.4*x^2"}, box=1.5))
     assert "none found where the data reach" in str(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("system", "worst"), [("thomas", 7e-4), ("lorenz", 7e-2), ("duffing", 4e-3)]
 )
@@ -64,6 +69,7 @@ def test_the_papers_data(config, tmp_path, system, worst):
     assert_same_set(matrices_of(result), matrices_of(exact), worst)
 
 
+@pytest.mark.slow
 def test_hundreds_of_short_uneven_trajectories():
     states, rng = trajectories(DOUBLE_WELL, 400, 24, 0.02), np.random.default_rng(0)
     rows = [np.sort(rng.permutation(24)[: rng.integers(6, 14)]) for _ in states]
@@ -73,6 +79,7 @@ def test_hundreds_of_short_uneven_trajectories():
     assert_same_set(matrices_of(result), INVERSION, 0.01)
 
 
+@pytest.mark.slow
 def test_glitches_and_codes_for_missing_values():
     states, rng = trajectories(DOUBLE_WELL, noise=0.005), np.random.default_rng(0)
     states[rng.random(states.shape) < 0.003] += 2
@@ -80,6 +87,7 @@ def test_glitches_and_codes_for_missing_values():
     assert_same_set(matrices_of(discover(states)), INVERSION, 0.01)
 
 
+@pytest.mark.slow
 def test_sparse_paths_in_six_dimensions_are_not_a_curve():
     assert discover(trajectories(oscillator_ring(6), 100, 100, 0.05, 0.01, 1.5)).name == "D6"
 
@@ -90,6 +98,7 @@ def test_measured_derivatives_need_no_trajectories():
     assert_same_set(matrices_of(result), INVERSION, 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "oracle",
     ["kernel", "network", build_system(DOUBLE_WELL).value],
@@ -101,17 +110,20 @@ def test_other_oracles(oracle):
     assert_same_set(matrices_of(result), INVERSION, 0.03)
 
 
+@pytest.mark.slow
 def test_continuous_symmetry():
     result = discover(trajectories(HOPF, noise=0.01))
     assert (result.verdict, result.lie_dimension) == ("continuous", 1)
 
 
+@pytest.mark.slow
 def test_noise_does_not_pass_for_a_continuous_symmetry():
     equations = {"x": "2*tanh(y) - x", "y": "2*tanh(x) - y"}
     assert discover(trajectories(equations, 60, 60, box=3)).name == "C2 x C2"
     assert discover(trajectories(equations, 60, 60, noise=0.05, box=3)).verdict != "continuous"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("states", "reason"),
     [
@@ -128,12 +140,14 @@ def test_weak_data_are_inconclusive(states, reason):
     assert reason in result.reason
 
 
+@pytest.mark.slow
 def test_an_uncovered_image_is_not_claimed():
     states = trajectories(DOUBLE_WELL, 200, 100)
     result = discover(states[(states[..., 0] > 0.2).all(axis=1)])
     assert len(result.elements) == 1
 
 
+@pytest.mark.slow
 def test_a_column_that_depends_on_the_others():
     result = discover(trajectories(DOUBLE_WELL) @ [[1, 0, 1], [0, 1, 1]])
     assert result.order == 2

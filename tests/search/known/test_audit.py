@@ -47,6 +47,7 @@ def test_a_lost_relabelling_is_missed(plant):
     assert "lacks some of the 2 exact relabellings" in discover(WELL).reason
 
 
+@pytest.mark.slow
 def test_lost_generators_show_in_the_clusters(plant):
     plant(lambda found: replace(found, generators=[]))
     cells = "z[i]' = (1 + i)*z[i] - |z[i]|^2*z[i] + sum(z[j])"

@@ -13,6 +13,7 @@ CELL = "z[i]' = (1 + 2i)*z[i] - (1 + i)*|z[i]|^2*z[i] + 0.3*sum(z[j] - z[i])"
 REAL_CELL = "z[i]' = z[i] - |z[i]|^2*z[i] + 0.3*sum(z[j] - z[i])"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cell", "graph", "name", "components", "clusters"),
     [
@@ -30,6 +31,7 @@ def test_oscillators_with_a_common_phase(cell, graph, name, components, clusters
     assert "among the maps sought" in str(result)
 
 
+@pytest.mark.slow
 def test_the_blocks_of_a_network_with_a_common_phase():
     basis, sizes = discover(CELL, graph=nx.complete_graph(21), complex="z").block_basis()
     field = model_of(CELL, graph=nx.complete_graph(21), complex="z").field
@@ -38,6 +40,7 @@ def test_the_blocks_of_a_network_with_a_common_phase():
     assert np.abs(blocks[:2, 2:]).max() < 1e-8
 
 
+@pytest.mark.slow
 def test_modes_that_are_all_coupled_keep_their_translations():
     modes = range(1, 22)
     mode = lambda k: f"a{k}" if k > 0 else f"conj(a{-k})"  # noqa: E731
@@ -57,6 +60,7 @@ def test_conserved_totals_join_no_clusters():
     assert "Finite group S6 of order 720" in str(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("second", "name"),
     [("(1 + 3i)*w - |w|^2*w - 2*|z|^2*w", "T^2"), ("(1 + i)*w - |w|^2*w - 3*|z|^2*w", "T^2 : C2")],
@@ -67,12 +71,14 @@ def test_tori(second, name):
     assert result.name == name
 
 
+@pytest.mark.slow
 def test_a_name_determines_the_order():
     cell = "x[i]' = x[i]*y[i]; y[i]' = x[i]^2 + sum(y[j])"
     graphs = nx.complete_graph(5), nx.petersen_graph()
     assert [discover(cell, graph=graph).name for graph in graphs] == ["C2 wr S5", "C2^10 : S5"]
 
 
+@pytest.mark.slow
 def test_dense_maps_of_a_linear_field_do_not_flood_the_screen():
     rates = np.random.default_rng(0).uniform(0.1, 9, 13).round(3)
     chain = [f"s{k}' = {rates[k - 1]}*s{(k - 1) % 13} - {rates[k]}*s{k}" for k in range(13)]

@@ -32,6 +32,7 @@ GENERATORS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("system", "name"),
     [("cubic", "C2"), ("thomas", "C6"), ("lorenz", "C2"), ("duffing", "C2 x C2")],
@@ -44,6 +45,7 @@ def test_the_papers_systems(config, system, name):
         assert all(element.proved for element in result.elements)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.sampled_from(GENERATORS), st.integers(0, 10**6))
 @example(GENERATORS[6], 3063)  # its Jacobian at the origin is mostly rounding
@@ -67,6 +69,7 @@ def test_a_hidden_group_comes_back_exactly(generators, seed):
     assert_same_set(inverse @ matrices_of(result) @ basis, group, 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "order"),
     [
@@ -108,6 +111,7 @@ def test_examples_are_exact_and_proved(example, name, entry):
     assert all(element.proved for element in result.elements)
 
 
+@pytest.mark.slow
 def test_mixed_axes_in_very_different_units():
     u = sympy.Matrix(sympy.symbols("u:3"))
     basis = sympy.Matrix([[3, 0, 0], [-1, 0, -1], [1, 2, 4]]) * sympy.diag(
@@ -129,6 +133,7 @@ def test_a_rounded_constant_is_not_guessed_at():
     assert "rounding" in unprovable.reason
 
 
+@pytest.mark.slow
 def test_continuous_symmetry():
     result = discover(ROOT / "examples" / "hopf.yaml")
     assert (result.verdict, result.order, result.lie_dimension) == ("continuous", None, 1)
@@ -155,6 +160,7 @@ def test_an_unknown_centre():
     assert result.centre == pytest.approx([300, 2])
 
 
+@pytest.mark.slow
 def test_every_way_in_gives_the_same_group(tmp_path):
     x, y = sympy.symbols("x y")
     sides = [y, x - x**3 - 0.3 * y]
@@ -170,6 +176,7 @@ def test_every_way_in_gives_the_same_group(tmp_path):
         discover(np.sin)
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path):
     plot = tmp_path / "plot.png"
     done = run(
@@ -193,6 +200,7 @@ def test_the_command(tmp_path):
     assert "Traceback" not in failed.stderr
 
 
+@pytest.mark.slow
 def test_tensorflow_is_not_imported():
     code = f"import sys, equiseek; equiseek.discover({DOUBLE_WELL})"
     code += "; print('tensorflow' in sys.modules)"

@@ -20,6 +20,7 @@ def test_a_jump_far_away_spoils_the_scalings():
     assert (result.verdict, result.order) == ("finite", 2)
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(
     st.sampled_from(
@@ -45,6 +46,7 @@ def test_what_is_proved_holds_on_every_side_of_each_surface(function, surface, r
         np.testing.assert_allclose(field(states @ matrix.T), field(states) @ matrix.T, 1e-8, 1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "name", "dimension", "components"),
     [
@@ -66,6 +68,7 @@ def test_the_components_of_continuous_groups(equations, name, dimension, compone
     assert all(element.proved for element in result.elements)
 
 
+@pytest.mark.slow
 def test_a_ring_of_oscillators_keeps_its_finite_part():
     cell = (
         "r[i] = x[i]^2 + y[i]^2;"
@@ -75,6 +78,7 @@ def test_a_ring_of_oscillators_keeps_its_finite_part():
     assert discover(cell, indices={"i": 4}).name == "SO(2) x D4"
 
 
+@pytest.mark.slow
 def test_conserved_totals_do_not_hide_the_swap():
     patches = "f[i] = S[i]*(3*I[i] + I[i+1]); S[i]' = -f[i]; I[i]' = f[i] - I[i]; R[i]' = I[i]"
     result = discover(patches, indices={"i": 2})
@@ -83,6 +87,7 @@ def test_conserved_totals_do_not_hide_the_swap():
     assert result.clusters == [["S[0]", "S[1]"], ["I[0]", "I[1]"], ["R[0]", "R[1]"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "translations", "components"),
     [
@@ -105,6 +110,7 @@ def test_periodic_fields(equations, translations, components):
     assert all(element.proved for element in result.elements)
 
 
+@pytest.mark.slow
 def test_a_drive_adds_its_clock_unasked():
     result = discover("x'' + 0.3*x' - x + x^3 = 0.5*cos(1.2*t)")
     assert "(x, x', t) -> (-x, -x', t + 5*pi/6)" in str(result)
@@ -112,6 +118,7 @@ def test_a_drive_adds_its_clock_unasked():
     assert "--affine" in discover("x' = y; y' = -sin(x) - y").notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "options", "matrix"),
     [
@@ -147,6 +154,7 @@ def test_a_map_is_not_a_flow():
     )
 
 
+@pytest.mark.slow
 def test_output_that_people_can_read(monkeypatch):
     result, orbit = investigate(ROOT / "examples/henon_heiles.yaml")
     assert "-x/2 - sqrt(3)*y/2" in str(result) or "-x/2 + sqrt(3)*y/2" in str(result)

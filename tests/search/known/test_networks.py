@@ -62,6 +62,7 @@ def assert_generators_hold(result, field):
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=16)
 @given(st.sampled_from(KNOWN), st.integers(0, 10**6))
 def test_neither_units_nor_the_order_of_equations_matter(known, seed):
@@ -77,6 +78,7 @@ def test_neither_units_nor_the_order_of_equations_matter(known, seed):
     assert (result.verdict, result.order) == ("finite", order)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "name", "order", "clusters"),
     [
@@ -100,6 +102,7 @@ def test_a_network_has_its_graphs_group(graph, name, order, clusters):
     )
 
 
+@pytest.mark.slow
 def test_a_group_too_large_to_list(tmp_path, monkeypatch):
     result = discover(LORENZ_CELLS, indices={"i": 20})
     assert (result.name, result.order) == ("C2 wr D20", 2**20 * 40)
@@ -125,6 +128,7 @@ def test_a_large_system_does_not_hide_a_continuous_symmetry():
     assert discover(epidemic, indices={"i": 25}).verdict == "continuous"
 
 
+@pytest.mark.slow
 def test_a_symmetry_beyond_the_relabellings_of_a_large_group():
     result = discover("p[i]' = 1 + 0.3*sum(sin(p[j] - p[i]))", indices={"i": 9})
     assert (result.name, result.order) == ("S9 x C2", 2 * math.factorial(9))
@@ -132,6 +136,7 @@ def test_a_symmetry_beyond_the_relabellings_of_a_large_group():
     assert -np.eye(9) not in result
 
 
+@pytest.mark.slow
 def test_maps_that_are_no_relabelling_in_more_than_40_variables():
     assert discover(
         "p[i]' = 1 + sum(sin(p[j] - p[i]))", indices={"i": 41}
@@ -208,6 +213,7 @@ def test_a_python_function_gets_its_relabellings():
     )
 
 
+@pytest.mark.slow
 def test_careless_functions():
     output = np.empty(2)
 
@@ -221,6 +227,7 @@ def test_careless_functions():
             discover(narrow, dimension=2)
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_and_can_be_stopped():
     chain = "q[i]' = p[i]; p[i]' = sin(q[i+1] - q[i]) - sin(q[i] - q[i-1]) - q[i]*(1 + i/9)"
     impatient = "from equiseek import cli; import equiseek.runtime.progress as p;"
@@ -235,6 +242,7 @@ def test_long_work_shows_progress_and_can_be_stopped():
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 def test_the_examples_and_the_benchmark():
     assert discover(ROOT / "examples/network.yaml").name == "S5"
     assert discover(ROOT / "examples/lorenz96.yaml", indices={"i": 45}).name == "C45"
@@ -243,6 +251,7 @@ def test_the_examples_and_the_benchmark():
     assert (table["MB"] > 30).all()
 
 
+@pytest.mark.slow
 def test_a_commands_memory_leaves_out_that_of_the_measuring_process():
     ballast = np.ones(80_000_000)
     found = measure("-e", "x' = x - x^3")
@@ -250,6 +259,7 @@ def test_a_commands_memory_leaves_out_that_of_the_measuring_process():
     assert 20 < found["MB"] < ballast.nbytes / 2e6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "equations",
     ["u[i]' = -u[i]^3 + sum(u[j] - u[i])", "u[i]' = m - u[i]^3; m = mean(u[j])"],
@@ -274,6 +284,7 @@ def test_a_definition_that_all_cells_share_is_paid_for_once():
     assert result.name == "C400"
 
 
+@pytest.mark.slow
 def test_a_dense_network_beyond_the_proof_keeps_its_group(monkeypatch):
     monkeypatch.setattr(separable, "MOST_LINKS", 1000)
     result = discover("u[i]' = u[i] - u[i]^3 + m; m = mean(u[j])", indices={"i": 42})
@@ -281,6 +292,7 @@ def test_a_dense_network_beyond_the_proof_keeps_its_group(monkeypatch):
     assert not result.complete
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "given", "name"),
     [
@@ -299,6 +311,7 @@ def test_a_central_element_that_the_others_generate_is_no_factor():
     assert structure_names._with_central_swap(PermutationGroup([turn, half_turn, mirror])) is None
 
 
+@pytest.mark.slow
 def test_a_motion_of_many_cells_is_written_in_a_few_lines():
     result = discover("a[i]' = sin(a[i+1] - a[i])", indices={"i": 120}, affine=True)
     assert "da[3] = 1, ...114 more..., da[118] = 1" in " ".join(str(result).split())

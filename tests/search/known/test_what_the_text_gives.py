@@ -37,6 +37,7 @@ def test_the_period_of_a_drive(drive, period):
     np.testing.assert_allclose(np.abs(found), [[0, period]] if period else np.empty((0, 2)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "period", "cosets"),
     [
@@ -51,6 +52,7 @@ def test_driven_systems(equations, period, cosets):
     np.testing.assert_allclose(result.translations, [[0, period]])
 
 
+@pytest.mark.slow
 def test_translations_at_any_size():
     chain = "u[i]' = u[i+1] - 2*u[i] + u[i-1] - sin(u[i])"
     result = discover(chain, indices={"i": 90}, affine=True)
@@ -61,6 +63,7 @@ def test_translations_at_any_size():
     assert any(each.offset[-1] == pytest.approx(np.pi / 3) for each in driven.elements)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pairs", [3, 30])
 def test_a_ring_in_sums_and_differences(pairs):
     ring = (
@@ -72,6 +75,7 @@ def test_a_ring_in_sums_and_differences(pairs):
     assert (result.name, result.elements[1].proved) == (f"D{2 * pairs}", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cells", [5, 44])
 def test_a_centre_that_only_the_sigmoids_show(cells):
     ring = "x[i]' = -x[i] + 1/(1 + exp(3 - 3*x[i+1] - 3*x[i-1]))"
@@ -87,6 +91,7 @@ def test_a_lattice_of_maps_is_reversed_by_its_text():
     np.testing.assert_array_equal(element(np.tile([1, 2], 25)), np.tile([2, 1], 25))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equations", "order"),
     [
@@ -108,6 +113,7 @@ def test_a_symmetry_that_depends_on_a_parameter_is_mentioned():
     assert "Finite group C2" in result.notes[-1]
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sampled_from(["u[i]^2", "u[i]^3", "v[i]^2; v[i]' = v[i]^3*u[i]"]))
 def test_twins_change_no_group(seed, cell):
@@ -127,6 +133,7 @@ def test_twins_change_no_group(seed, cell):
     assert len(moves) < len(plain) and all(move in group for move in plain)
 
 
+@pytest.mark.slow
 def test_a_large_star_needs_two_generators():
     result = discover("u[i]' = u[i]^2 + sum(u[j])", graph=nx.star_graph(400))
     assert (result.name, result.order, len(result.generators)) == ("S400", math.factorial(400), 2)
