@@ -43,6 +43,7 @@ def forms(matrix, directed, folder):
         "igraph.graphml": lambda path: theirs.write_graphml(str(path)),
         "pajek.txt": lambda path: theirs.write_pajek(str(path)),
         "pandas.csv": links.to_csv,
+        "pandas.tsv": lambda path: links.to_csv(path, sep="\t"),
         "plain.csv": lambda path: links.to_csv(path, index=False),
         "with_ids.csv": lambda path: links.to_csv(path, index_label="id"),
         "r.csv": lambda path: as_in_r.to_csv(path, quoting=2),

@@ -22,7 +22,8 @@ def read_table(text: str, path: Path, directed: bool) -> Graph:
         r"(?im)^[#%].*(?<!not )\b(directed|asym)\b(?!\W*(no|false))", text
     ):
         raise InputError(f"{path} says that its links are directed. Add --directed.")
-    lines = [re.sub(r"[#%].*", "", line).strip() for line in text.split("\n")]
+    # A leading tab stays, since it follows the empty title above a column of row labels.
+    lines = [re.sub(r"[#%].*", "", line).rstrip().lstrip(" ") for line in text.split("\n")]
     lines = [
         line for line in lines if line.strip(',;\t "') and not line.startswith(("sep=", "```"))
     ]
