@@ -28,3 +28,14 @@ def test_wrong_answers_are_scored_as_such():
     assert score_of(replace(smaller, complete=False), planted) is Score.MISSED
     assert score_of(replace(smaller, complete=True), planted) is Score.FALSE_COMPLETE
     assert score_of(replace(result, elements=stretched, generators=[1]), planted) is Score.FALSE_MAP
+
+
+@pytest.mark.slow
+def test_a_continuous_group_may_hold_the_planted_one():
+    planted = planted_field(10090)
+    result = discover(planted.equations, affine=planted.affine)
+    assert (planted.group, result.name, score_of(result, planted)) == ("D6", "O(2)", Score.RIGHT)
+    assert (
+        score_of(replace(result, elements=result.elements[:1], generators=[]), planted)
+        is Score.MISSED
+    )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import sympy
 from scipy.linalg import expm
+from scipy.optimize import least_squares
 
 from equiseek.answers.answer import details_of
 from equiseek.answers.element import Element, homogeneous
@@ -98,6 +99,8 @@ def _all_hold(result: Result, planted: Planted) -> bool:
 def _is_in(planted: np.ndarray, result: Result) -> bool:
     if result.verdict == "finite" and len(result.elements) != result.order:
         return Element(planted[:-1, :-1], planted[:-1, -1], 0) in result
+    if result.lie_basis:
+        return any(_is_in_the_component(planted, each, result) for each in result.elements)
     shifts = np.reshape(result.translations, (-1, len(result.variables)))
     for element in result.elements:
         gap = planted - homogeneous(element)
@@ -105,3 +108,15 @@ def _is_in(planted: np.ndarray, result: Result) -> bool:
         if np.abs(gap).max() < TOLERANCE * np.abs(planted).max():
             return True
     return False
+
+
+def _is_in_the_component(planted: np.ndarray, element: Element, result: Result) -> bool:
+    basis = np.array([homogeneous(each, 0) for each in result.lie_basis])
+    basis /= np.abs(np.linalg.eigvals(basis)).max(axis=1).clip(min=0.1)[:, None, None]
+
+    def gaps(amounts: np.ndarray) -> np.ndarray:
+        return np.ravel(expm(np.tensordot(amounts, basis, 1)) @ homogeneous(element) - planted)
+
+    starts = np.random.default_rng(0).uniform(-3, 3, (8, len(basis)))
+    fits = (least_squares(gaps, start, xtol=1e-14, ftol=1e-14, gtol=1e-14) for start in starts)
+    return any(np.abs(fit.fun).max() < TOLERANCE * np.abs(planted).max() for fit in fits)
