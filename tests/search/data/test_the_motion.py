@@ -108,3 +108,9 @@ def test_check_on_a_wide_table():
     assert check(table, "*_l <-> *_r").outcome == "holds"
     table[names[:20]] *= 1.5
     assert check(table, "*_l <-> *_r").outcome == "broken"
+
+
+@pytest.mark.slow
+def test_short_runs_that_settle_on_a_cycle_tell_of_the_system():
+    rayleigh = {"x": "v", "v": "0.2*v*(1 - v^2) - x"}
+    assert discover(trajectories(rayleigh, 12, 500, 0.05, 0.01)).order == 2

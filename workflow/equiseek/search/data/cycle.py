@@ -37,7 +37,7 @@ def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
     """`weights` turn the points into coordinates in which noise has not been blown up."""
     late = late_points(series) @ weights
     size = np.sqrt(late.var(axis=0).mean())
-    if size < 2 * SAME_PLACE or not (period := _period(late / size)):
+    if size < 2 * SAME_PLACE or not (period := _period(late / size)) or period + 3 > len(late):
         return None
     # An orbit that winds many times before it closes explores enough to be tested like any other.
     pace = np.linalg.norm(late[series.lag :] - late[: -series.lag], axis=1).mean() / series.lag
@@ -46,9 +46,10 @@ def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
     rows, run = np.arange(len(series.points)), series.longest_run
     earlier = rows - np.minimum(series.room, series.lag)
     states = np.c_[series.points @ weights, series.points[earlier] @ weights]
+    # Both come from the late half, or a transient would pass for the orbit's own scatter.
     length = int(max(3 * period, FEWEST_IN_A_TEMPLATE))
-    length = min(length, (run.stop - run.start - series.lag) // 2)
-    last, before = states[run][-length:], states[run][-2 * length : -length]
+    length = min(length, max(len(late) // 2, int(period) + 2))
+    last, before = states[run][-length:], states[run][-min(2 * length, len(late)) : -length]
     fine = np.linspace(0, length - 1, max(length, 3000))
     orbit = KDTree(np.transpose([np.interp(fine, np.arange(length), x) for x in last.T]))
     reach = 1.5 * np.quantile(orbit.query(before)[0], 0.99) + SAME_PLACE
