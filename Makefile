@@ -20,6 +20,7 @@ test-slurm: .venv/installed  # as root, on a disposable Debian machine
 	tests/slurm/run.sh
 
 .venv/installed: envs/requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --no-deps -r envs/requirements.txt -e .
+	$(PYTHON) -m venv --upgrade-deps .venv >/dev/null  # an old pip takes twice as long
+	.venv/bin/python -m pip install --quiet --no-deps --no-compile -r envs/requirements.txt -e .
+	-.venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib workflow/equiseek  # on every core
 	touch $@

@@ -13,14 +13,17 @@ ROOT = Path(equiseek.__file__).parent
 
 def files_behind(script: Path) -> list[Path]:
     """Every module that the script imports, directly or not, at its top or inside a function."""
-    found = list(_imported_by(script))
-    for module in found:
-        found += [each for each in _imported_by(module) if each not in found]
-    return sorted(set(found))
+    found: set[Path] = set()
+    waiting = [script]
+    while waiting:
+        new = _imported_by(waiting.pop()) - found
+        found |= new
+        waiting += new
+    return sorted(found)
 
 
 @cache
-def _imported_by(path: Path) -> list[Path]:
+def _imported_by(path: Path) -> set[Path]:
     written = _names(ast.parse(path.read_bytes()))
     names = {present for name in written for present in present_names(name)}
     # The package loads its public names on first use.
@@ -32,7 +35,7 @@ def _imported_by(path: Path) -> list[Path]:
         for name in names
         if name.startswith("equiseek.")
     )
-    return sorted(file for file in files if file.is_file())
+    return {file for file in files if file.is_file()}
 
 
 def _names(node: ast.AST) -> Iterator[str]:
@@ -43,4 +46,5 @@ def _names(node: ast.AST) -> Iterator[str]:
         yield from (str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names))
     elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):
-            yield from _names(child)
+            if not isinstance(child, ast.expr):  # most of the tree, and no import is in one
+                yield from _names(child)
