@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from equiseek.dynamics.fields import BatchFunction
 from equiseek.dynamics.system import build_system
-from equiseek.esm.blocks import FUNCTIONS
+from equiseek.esm.equation_block import FUNCTIONS
 from equiseek.esm.evaluate import refine
 from equiseek.esm.losses import invert
 from equiseek.esm.prune import apply_removals, judge, merge_distance, remove_local_minima

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.dynamics.system import build_system
 from equiseek.errors import InputError
 from equiseek.storage import Record
 
@@ -29,6 +28,8 @@ def runge_kutta(
 
 
 def simulate(settings: dict[str, Any]) -> Record:
+    from equiseek.dynamics.system import build_system  # SymPy, which readers of samples never need
+
     system = build_system(**settings["system"])
     rng = np.random.default_rng(settings["seed"])
     low, high = np.transpose([system.domain.get(v, settings["box"]) for v in system.variables])

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equiseek.dynamics.simulate import samples
-from equiseek.dynamics.system import System, build_system
 from equiseek.groups.metric import group_metric
 from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint, State
@@ -14,6 +13,7 @@ from equiseek.runtime.tensorflow import import_tensorflow_alone
 from equiseek.storage import Record
 
 if TYPE_CHECKING:
+    from equiseek.dynamics.system import System
     from equiseek.esm.training import Trainer
 
 PRODUCTS_PER_EPOCH = 100_000
@@ -21,13 +21,13 @@ PRODUCTS_PER_EPOCH = 100_000
 
 def problem_of(
     simulation: Record, oracle: Record | None = None
-) -> tuple[System | Network, np.ndarray, np.ndarray]:
+) -> tuple["System | Network", np.ndarray, np.ndarray]:
     """The block Y, and the ESM's share of the samples."""
-    if oracle is None:
-        return build_system(**simulation.settings["system"]), *samples(
-            simulation, "esm", "analytic"
-        )
-    return Network.of(oracle), *samples(simulation, "esm", "oracle")
+    if oracle is not None:
+        return Network.of(oracle), *samples(simulation, "esm", "oracle")
+    from equiseek.dynamics.system import build_system  # only this needs SymPy
+
+    return build_system(**simulation.settings["system"]), *samples(simulation, "esm", "analytic")
 
 
 def trainer_for(settings: dict[str, Any], *inputs: Record) -> "Trainer":

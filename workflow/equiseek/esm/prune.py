@@ -13,11 +13,11 @@ from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.fields import Field
 from equiseek.dynamics.simulate import samples
-from equiseek.dynamics.system import System
 from equiseek.esm.evaluate import branch_losses, refine, squared_errors
 from equiseek.esm.experiment import add_group_metric, problem_of, trainer_for
 from equiseek.groups.metric import aed, group_metric, nearest_product_table
 from equiseek.groups.naming import generators_of, name_of
+from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint, State
 from equiseek.storage import Record
 
@@ -63,7 +63,7 @@ def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem
     """
     field, x, y = problem
     errors = squared_errors(field, np.eye(x.shape[1]), x, y)
-    papers = settings["protocol"]["tolerance"] if isinstance(field, System) else errors.max()
+    papers = errors.max() if isinstance(field, Network) else settings["protocol"]["tolerance"]
     tolerance = max(papers, UNSEEN_FACTOR * float(state.get("unseen_loss", 0)))
     literal = losses = np.where(
         state["alive"], branch_losses(field, state["weights"], x, y), np.inf
@@ -172,7 +172,7 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
             f"No branch reached the tolerance {tolerance:.1e}, so the first removal left none. "
             "Use more branches or epochs, or set `refine`."
         )
-    elif tolerance > np.square(y).sum(axis=1).mean() and not isinstance(field, System):
+    elif tolerance > np.square(y).sum(axis=1).mean() and isinstance(field, Network):
         reason = "The oracle's largest error exceeds the field itself. Train the oracle further."
     elif (table := nearest_product_table(matrices)) is None:
         reason = (

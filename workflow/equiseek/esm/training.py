@@ -2,18 +2,20 @@
 
 import logging
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import tensorflow as tf
 
-from equiseek.dynamics.system import System
-from equiseek.esm.blocks import Block, EquationBlock, LinearisedBlock, OracleBlock
+from equiseek.esm.blocks import Block, LinearisedBlock, OracleBlock
 from equiseek.esm.losses import equivariance_loss, repetition_loss
 from equiseek.esm.schedules import hyperparameters
 from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint, State
 from equiseek.runtime.progress import Progress
+
+if TYPE_CHECKING:
+    from equiseek.dynamics.system import System
 
 log = logging.getLogger("equiseek")
 
@@ -45,11 +47,13 @@ class Trainer:
     """Compiles once, and then trains any number of states. Removed branches are masked."""
 
     def __init__(
-        self, protocol: dict[str, Any], field: System | Network, x: np.ndarray, y: np.ndarray
+        self, protocol: dict[str, Any], field: "System | Network", x: np.ndarray, y: np.ndarray
     ) -> None:
         self.protocol, self.field, self.x, self.y = protocol, field, x, y
         self._block: Block
-        if isinstance(field, System):
+        if not isinstance(field, Network):
+            from equiseek.esm.equation_block import EquationBlock  # only this needs SymPy
+
             self._block = EquationBlock(x, field)
         elif any(radius for _, radius in protocol["linearisation"]):
             self._block = LinearisedBlock(x, field)

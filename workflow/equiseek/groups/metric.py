@@ -14,7 +14,7 @@ def aed(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def closure_gaps(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The AED from each product, and from each inverse, to the nearest member."""
     matrices = np.asarray(matrices, dtype=float)
-    products = aed(matrices[:, None] @ matrices, matrices).min(axis=1)
+    products = aed(matrices, matrices[:, None] @ matrices).min(axis=0)
     try:
         return products, aed(np.linalg.inv(matrices), matrices).min(axis=1)
     except np.linalg.LinAlgError:

@@ -28,6 +28,8 @@ def importing_without(*optional: str) -> Iterator[None]:
     try:
         yield
     finally:
+        gc.freeze()  # with the next line, this ages the new modules without searching them
+        gc.unfreeze()
         gc.enable()
         for name in hidden:
             del sys.modules[name]
