@@ -1,4 +1,4 @@
-"""The ESM's fixed block Y in TensorFlow: what every block does, an oracle, and its linearisation."""
+"""The ESM's fixed block Y in TensorFlow: the base, an oracle, and its cached linearisation."""
 
 from typing import Any
 

@@ -4,7 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's 700 searches the imports again and again
+# More than a small question makes in all. Python's 700 searches the imports again and again.
+OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 @contextmanager
