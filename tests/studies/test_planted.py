@@ -39,3 +39,18 @@ def test_a_continuous_group_may_hold_the_planted_one():
         score_of(replace(result, elements=result.elements[:1], generators=[]), planted)
         is Score.MISSED
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "group"),
+    [
+        (10114, "S9"),  # SymPy takes the factor out of (10 x)^3, so one form loses its scale
+        (20269, "S9"),  # the same, about another centre
+        (10277, "S4"),  # steps of large heights cancel near the origin
+    ],
+)
+def test_fields_whose_text_misleads(seed, group):
+    planted = planted_field(seed)
+    result = discover(planted.equations, affine=planted.affine, seed=seed)
+    assert (result.name, score_of(result, planted)) == (group, Score.RIGHT)

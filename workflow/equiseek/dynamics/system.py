@@ -44,6 +44,14 @@ class System:
     def has_periodic_terms(self) -> bool:
         return any(side.has(*PERIODIC) for side in self.sides)
 
+    @cached_property
+    def step_heights(self) -> np.ndarray:
+        """For each equation, the sum of |c| over its terms c·sign(...)."""
+        terms = [[t.as_coeff_Mul() for t in sympy.Add.make_args(side)] for side in self.sides]
+        return np.array(
+            [sum(abs(float(c)) for c, rest in row if isinstance(rest, sympy.sign)) for row in terms]
+        )
+
     @property
     def typical_values(self) -> dict[Any, Any]:
         """One unremarkable value for each free parameter."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from equiseek.answers.evidence import TOLERANCE
 from equiseek.dynamics.fields import Frame, Framed, Reversal, apply
+from equiseek.dynamics.system import System
 from equiseek.groups.closure import expm
 from equiseek.search.known.descent.surfaces import Landmarks, find_landmarks
 from equiseek.search.known.sampler import Sampler, local_jacobian
@@ -187,9 +188,10 @@ class Examiner:
         field = self.sampler.field
         nearby = states * (1 + 1e-9 * self.sampler.rng.normal(size=(4, *states.shape)))
         tangent = (field.jacobian(states) @ (nearby - states)[..., None])[..., 0]
-        return np.nan_to_num(
-            np.abs(field.value(nearby) - field.value(states) - tangent).max(axis=0)
-        )
+        departures = np.abs(field.value(nearby) - field.value(states) - tangent).max(axis=0)
+        # A sum of steps is rounded alike at nearby states, so no departure shows its error.
+        unseen = np.finfo(float).eps * field.step_heights if isinstance(field, System) else 0
+        return np.asarray(np.nan_to_num(departures) + unseen)
 
 
 def admissible_directions(sampler: Sampler, frame: Frame, affine: bool) -> np.ndarray:
