@@ -48,6 +48,11 @@ def trajectories(equations, count=30, steps=150, dt=0.04, noise=0.0, box=2.0):
     return states + noise * states.std(axis=(0, 1)) * rng.normal(size=states.shape)
 
 
+def written(folder, name, text):
+    (folder / name).write_text(text)
+    return folder / name
+
+
 def model_of(source, **options):
     return read_model(source, ModelOptions(**options))
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from conftest import model_of
+from conftest import model_of, written
 from equiseek import InputError, discover
 
 KINETICS = """
@@ -20,11 +20,6 @@ total := A + B
 w' = total - w
 w = 0; B = 2*A; v = 0.7; K = 2*leak; leak = 0.25
 """
-
-
-def written(tmp_path, name, text):
-    (tmp_path / name).write_text(text)
-    return tmp_path / name
 
 
 def as_sbml(text):

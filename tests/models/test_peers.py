@@ -6,16 +6,11 @@ import numpy as np
 import pytest
 from peer_values import STATE, as_antimony, as_xpp
 
-from conftest import ROOT, model_of
+from conftest import ROOT, model_of, written
 from equiseek import InputError, discover
 from equiseek.runtime import guard
 
 PEERS = json.loads((ROOT / "tests/stored/peer_values.json").read_text())
-
-
-def written(tmp_path, name, text):
-    (tmp_path / name).write_text(text)
-    return tmp_path / name
 
 
 def rates(model, **state):

@@ -159,13 +159,13 @@ def chosen_seeds(preset, number):
 
 def unseen_trajectories(wildcards):
     wanted = wildcards.scope in plan.trained[wildcards.system].unseen_tolerance
-    return [f"results/shared/unseen/{wildcards.system}.h5"] * wanted
+    return [f"results/shared/unseen/{wildcards.system}.h5"] if wanted else []
 
 
 def readings_behind_claims(wildcards):
     """A run on held-out samples cannot itself say what the paper's split gives."""
     wanted = any(wildcards.preset in plan.trained[name].held_out for name in PAPER_SYSTEMS)
-    return [f"results/{wildcards.preset}/tables/readings.csv"] * wanted
+    return [f"results/{wildcards.preset}/tables/readings.csv"] if wanted else []
 
 
 def figure_outputs(stem, caption, category, label):

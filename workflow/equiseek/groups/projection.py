@@ -9,7 +9,10 @@ from equiseek.groups.closure import Group
 
 
 def close_roughly(
-    generators: np.ndarray, tolerance: float, limit: int, polish: Callable[[np.ndarray], np.ndarray]
+    generators: np.ndarray,
+    tolerance: float,
+    limit: int,
+    polish: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """The generated maps and their table, or None. Polishing keeps errors from adding up."""
     maps, parents, rows = [np.eye(generators.shape[-1])], [(0, 0)], []
@@ -17,7 +20,7 @@ def close_roughly(
         rows.append(row := list[int]())
         for number, product in enumerate(current @ generators):
             gaps = np.abs(np.array(maps) - product).max(axis=(1, 2))
-            if gaps.min() > tolerance / 2:
+            if polish and gaps.min() > tolerance / 2:
                 polished = polish(product)
                 product = polished if np.abs(polished - product).max() < tolerance else product
                 gaps = np.abs(np.array(maps) - product).max(axis=(1, 2))

@@ -52,5 +52,5 @@ def _answer(result: Result) -> str:
 def _table(path: Path) -> str:
     table = pd.read_csv(path, dtype=str, keep_default_na=False)
     shown = table.filter(regex=r"^(?!.*_(low|high)$)").head(MOST_ROWS)
-    rest = f"<p>The file has all {len(table):,} rows.</p>" * (len(table) > MOST_ROWS)
+    rest = f"<p>The file has all {len(table):,} rows.</p>" if len(table) > MOST_ROWS else ""
     return f'<div class="wide">{shown.to_html(index=False, border=0)}</div>{rest}'

@@ -3,7 +3,6 @@
 import hashlib
 import logging
 from collections.abc import Iterable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ import pandas as pd
 
 from equiseek.answers.answer import details_of
 from equiseek.answers.describe import headline
-from equiseek.answers.details import Interval
 from equiseek.answers.element import Asymmetry
 from equiseek.answers.result import Result
 from equiseek.errors import InputError
@@ -25,6 +23,7 @@ log = logging.getLogger("equiseek")
 
 FAILED = "failed"
 MEASURES = ("asymmetry", "displacement")
+DECIMALS = 4
 Row = dict[str, Any]
 
 
@@ -69,8 +68,10 @@ def row_of(result: Result) -> Row:
     row |= {"name": result.name, "nearly": result.nearly and result.nearly["name"]}
     row["motion"] = result.motion and result.motion.name
     for measure, size in zip(MEASURES, _sizes(result), strict=True):
-        for end, value in asdict(Interval(**size)).items() if size else ():
-            row[f"{measure}_{end}".removesuffix("_estimate")] = round(value, 4)
+        if size:
+            row[measure] = round(size["estimate"], DECIMALS)
+            row[f"{measure}_low"] = round(size["low"], DECIMALS)
+            row[f"{measure}_high"] = round(size["high"], DECIMALS)
     return row | {"message": " ".join([f"{headline(result)}.", result.reason or ""]).strip()}
 
 

@@ -159,7 +159,7 @@ def _fields(values: np.ndarray, name: str) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     for title, part in parts:
         for key, column in _fields(part, title).items():
-            columns[key + "'" * (key in columns)] = column
+            columns[f"{key}'" if key in columns else key] = column
     return columns
 
 

@@ -13,7 +13,7 @@ from equiseek.runtime.checkpoint import Checkpoint, State
 from equiseek.runtime.progress import Progress
 from equiseek.storage import Record
 
-SAME_ELEMENT, LARGEST_CLOSURE = 0.3, 100
+SAME_ELEMENT, LARGEST_CLOSURE = 0.3, 100  # loose, as a matrix fitted to an oracle is not exact
 
 
 def train_over_seeds(settings: dict[str, Any], *inputs: Record) -> list[dict[str, Any]]:
@@ -32,7 +32,7 @@ def train_over_seeds(settings: dict[str, Any], *inputs: Record) -> list[dict[str
             apply_removals(state, chosen, problem, goes_on, Checkpoint())
             matrices = state["weights"][state["alive"]].astype(float)
             if refine and len(matrices):
-                closed = close_roughly(matrices, SAME_ELEMENT, LARGEST_CLOSURE, lambda m: m)
+                closed = close_roughly(matrices, SAME_ELEMENT, LARGEST_CLOSURE)
                 matrices = closed[0] if closed else matrices
             seconds = training + time.perf_counter() - started
             losses = branch_losses(problem[0], matrices, *problem[1:])

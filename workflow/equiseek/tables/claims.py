@@ -140,9 +140,13 @@ def _system(
     stated: dict[str, Any], run: Record, group: Result, on_shuffled_samples: int | None
 ) -> Iterator[Claim]:
     details, matrices = group.details, _matrices(group)
-    held_out = " (held-out samples)" * run.settings.get("held_out", False)
-    changed = held_out + " (refined)" * details["refined"]
-    changed += " (ε raised)" * (details["tolerance"] > details["literal_tolerance"])
+    changes = {
+        "held-out samples": run.settings.get("held_out", False),
+        "refined": details["refined"],
+        "ε raised": details["tolerance"] > details["literal_tolerance"],
+    }
+    changed = "".join(f" ({change})" for change, is_made in changes.items() if is_made)
+    held_out = " (held-out samples)" if changes["held-out samples"] else ""
     yield _equal(f"order{changed}", stated["order"], group.order)
     yield _rounds_exactly(stated["generators"], matrices, changed)
     if removals := run.settings["protocol"]["removals"]:

@@ -156,7 +156,8 @@ def _translated(line: str, path: Path) -> list[Statement]:
                     f"{path}: XPP reads only the first number of {name}={value[:40]}. Give a plain "
                     f"number, or write the line !{name}={value[:40]}."
                 )
-        return [Statement(name + "(0)" * (word[0] == "i"), value or "0") for name, value in pairs]
+        at_start = "(0)" if word[0] == "i" else ""
+        return [Statement(name + at_start, value or "0") for name, value in pairs]
     line = re.sub(r"\s+", "", line).removeprefix("!")
     for pattern, feature in FEATURES.items():
         if re.search(pattern, line):

@@ -84,7 +84,8 @@ class Formulas:
             return self._sum(*map(self._whole, parts))
         elif name == "shift":
             return self._shifted(parts[0], self._whole(parts[1]))
-        self._spent += sum(map(len, parts)) * (name == "mod")  # which repeats its arguments
+        elif name == "mod":  # which repeats its arguments
+            self._spent += sum(map(len, parts))
         return (
             FUNCTIONS[name].format(*parts) if name in FUNCTIONS else f"{name}({', '.join(parts)})"
         )

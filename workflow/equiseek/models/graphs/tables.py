@@ -105,9 +105,10 @@ def _from_links(table: list[list[str]], directed: bool, source: str) -> Graph:
             )
         nodes |= dict.fromkeys(row[:2])
         weight = row[2] if len(row) > 2 else "1"
-        for pair in (
-            [] if len(row) < 2 else [(row[0], row[1]), *[(row[1], row[0])] * (not directed)]
-        ):
+        if len(row) == 1:  # a node without links
+            continue
+        link = (row[0], row[1])
+        for pair in [link] if directed else [link, link[::-1]]:
             if sympy.Rational(weights.setdefault(pair, weight)) != sympy.Rational(weight):
                 raise InputError(
                     f"{source}: the link {' '.join(pair)} has two weights. Keep one, or add "

@@ -18,15 +18,10 @@ from equiseek.groups.metric import group_metric
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.groups.projection import close_roughly, project
 from equiseek.models.model import Model
-from equiseek.search.trained.recorded import MAY_MISS, NONE_LEFT, account_of
+from equiseek.search.trained.wording import MAY_MISS, NONE_HOLDS, NONE_LEFT, UNCLOSED, account_of
 from equiseek.storage import Record
 
 SAME_ELEMENT, LARGEST_CLOSURE = 1e-4, 400  # refined matrices are far more exact than this
-NONE_HOLDS = "No trained matrix passes the check. Use more branches, or another seed."
-UNCLOSED = (
-    "The matrices that hold do not close into a finite group. If there is a continuous symmetry, "
-    "the default method gives its generators."
-)
 
 
 @np.errstate(all="ignore")
@@ -50,16 +45,13 @@ def checked(model: Model, run: Record, problem: Problem) -> Result:
     )
     if not holding:
         return verdict_of(replace(found, doubts=(NONE_LEFT if not rulings else NONE_HOLDS,)))
-    generators = np.array([each.matrix for each in holding])
-    rough = close_roughly(generators, SAME_ELEMENT, LARGEST_CLOSURE, lambda product: product)
-    closed = (
-        [ruled(matrix) for matrix in exact]
-        if rough and (exact := project(*rough)) is not None
-        else []
-    )
-    if rough is None or not closed or any(outcome is not Outcome.HOLDS for _, outcome in closed):
+    if (closure := _closed(np.array([each.matrix for each in holding]))) is None:
         return verdict_of(replace(found, doubts=(UNCLOSED,)))
-    elements, table = [element for element, _ in closed], rough[1]
+    matrices, table = closure
+    closed = [ruled(matrix) for matrix in matrices]
+    if any(outcome is not Outcome.HOLDS for _, outcome in closed):
+        return verdict_of(replace(found, doubts=(UNCLOSED,)))
+    elements = [element for element, _ in closed]
     proved = sum(bool(each.proved) for each in elements)
     remarks = (
         account_of(run, len(elements)),
@@ -72,3 +64,12 @@ def checked(model: Model, run: Record, problem: Problem) -> Result:
             found, elements=elements, group=group, generators=generators_of(table), remarks=remarks
         )
     )
+
+
+def _closed(generators: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """The exact group near the one that they generate, with its table. None if there is none."""
+    if (rough := close_roughly(generators, SAME_ELEMENT, LARGEST_CLOSURE)) is None:
+        return None
+    matrices, table = rough
+    exact = project(matrices, table)
+    return None if exact is None else (exact, table)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from equiseek.answers.details import Method
-from equiseek.answers.notation import plural
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.fields import as_maps
@@ -25,18 +24,18 @@ from equiseek.search.data.preparation import first_look, with_dynamics
 from equiseek.search.data.space import Space
 from equiseek.search.data.thresholds import NOISE_DRIVEN
 from equiseek.search.question import Question
+from equiseek.search.trained.wording import (
+    CONTINUOUS,
+    MAY_MISS,
+    NONE_LEFT,
+    USE_THE_DEFAULT,
+    account_of,
+)
 from equiseek.storage import Record
 
 BLOCKS = 50  # of time, which are dealt to the parts in turn
 TURNS = ("train", "train", "esm", "train", "train", "validation", "train", "esm", "train", "train")
 ORDER_SEED = 0  # of the rows within each part
-USE_THE_DEFAULT = "The default method can use it: leave out `--method esm`, or `esm:`."
-CONTINUOUS = (
-    "A continuous family of maps holds, and the ESM can list only a finite group. The default "
-    "method gives its generators."
-)
-MAY_MISS = "Training can miss elements. The default method looks further."
-NONE_LEFT = "The first removal left no branch. Use more branches, or another seed."
 
 
 @np.errstate(all="ignore")
@@ -103,11 +102,3 @@ def checked(found: Measurements, run: Record) -> Result:
     details = replace(findings.details, method=Method.ESM, diagnostics=diagnostics)
     remarks = (account_of(run, len(exact.elements)), *findings.remarks, MAY_MISS)
     return verdict_of(replace(findings, details=details, remarks=remarks))
-
-
-def account_of(run: Record, order: int) -> str:
-    return (
-        f"ESM with M = {run.settings['branches']} and seed {run.settings['seed']}: "
-        f"{run['converged'].sum()} branches passed the first removal, and {run['alive'].sum()} "
-        f"the second. Those that pass the check generate {plural(order, 'element')}."
-    )
