@@ -84,7 +84,9 @@ def test_the_esm_answers_in_the_recordings_units(study):
     assert (result.name, result.details["method"]) == ("C2", "esm")
     assert result.elements[1](np.array([4000, 1])) == pytest.approx([2000, -1], rel=0.02)
     assert result.elements[1].asymmetry["high"] < 0.05
-    assert "Offset" in pd.read_csv(study / "results/quick/tables/esm_well.csv")
+    table = pd.read_csv(study / "results/quick/tables/esm_well.csv")
+    assert table["Offset"][2] == pytest.approx(6000, rel=0.02)
+    assert 1e-6 < table["Group metric, as trained"][0] < 0.1  # the closed group's is 1e-15
 
 
 @pytest.mark.slow

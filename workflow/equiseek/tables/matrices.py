@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from equiseek.answers.describe import headline
 from equiseek.answers.result import Result
 from equiseek.groups.metric import group_metric
 
@@ -17,14 +18,7 @@ def tabulate(groups: Sequence[Result]) -> pd.DataFrame:
     lines = []
     for group in groups:
         matrices = np.array([element.matrix for element in group.elements])
-        rounded = [group_metric(matrices.round(places)) for places in range(DECIMALS + 1)]
-        system = {"System": group.details["system"]}
-        summary = {
-            "Oracle": group.details["oracle"],
-            "Group metric": f"{group_metric(matrices):.2e}",
-            "Best decimals": str(np.argmin(rounded)),
-            "Metric after rounding": f"{min(rounded):.2e}",
-        }
+        system, summary = {"System": group.details["system"]}, _summary(group, matrices)
         if not len(matrices):
             lines.append(system | {"Element": "none left"})
         for element, row in np.ndindex(matrices.shape[:2]) if len(matrices) else ():
@@ -35,3 +29,17 @@ def tabulate(groups: Sequence[Result]) -> pd.DataFrame:
             place = {"Element": str(element + 1), "Row": str(row + 1)}
             lines.append(system | place | entries | (summary if element == row == 0 else {}))
     return pd.DataFrame(lines)
+
+
+def _summary(group: Result, matrices: np.ndarray) -> dict[str, str]:
+    summary = {"Oracle": group.details["oracle"]}
+    if "trained" in group.details:  # a recording's elements were made exact after the training
+        metric = group.details["group_metric"]
+        as_trained = "" if metric is None else f"{metric:.2e}"
+        return summary | {"Answer": headline(group), "Group metric, as trained": as_trained}
+    rounded = [group_metric(matrices.round(places)) for places in range(DECIMALS + 1)]
+    return summary | {
+        "Group metric": f"{group_metric(matrices):.2e}",
+        "Best decimals": str(np.argmin(rounded)),
+        "Metric after rounding": f"{min(rounded):.2e}",
+    }
