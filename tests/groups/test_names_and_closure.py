@@ -12,8 +12,10 @@ from sympy.combinatorics.named_groups import (
     SymmetricGroup,
 )
 
+from conftest import assert_same_set
 from equiseek.groups.closure import TooLarge, close
 from equiseek.groups.exact import closed_form
+from equiseek.groups.matrix_group import MatrixGroup
 from equiseek.groups.metric import group_metric, nearest_product_table
 from equiseek.groups.naming import name_of
 from equiseek.groups.projection import project
@@ -86,3 +88,10 @@ def test_projection_gives_a_nearby_exact_group(seed):
 )
 def test_closed_forms(value, text):
     assert (closed_form(value + 1e-14, 2e-12) or [None])[0] == text
+
+
+def test_axes_that_match_by_accident_do_not_blur_the_elements():
+    units = np.array([1, 1.00005, 1.3])  # the first axis goes almost exactly onto the second
+    turn = np.roll(np.eye(3), 1, axis=0) * units[:, None] / units
+    powers = [np.linalg.matrix_power(turn, k) for k in range(3)]
+    assert_same_set(MatrixGroup(turn[None], np.eye(3)).matrices(), powers, 1e-12)

@@ -10,6 +10,7 @@ from equiseek.groups.permutations import PermutationGroup
 MOST_VECTORS, MOST_STEPS = 200_000, 2500
 LARGEST_ADAPTED = 60  # variables; a larger group is made of relabellings, which suit the axes
 SAME = 1e-4  # in coordinates where the matrices are nearly orthogonal
+ROUNDING = 1e-10
 
 
 class MatrixGroup:
@@ -37,10 +38,13 @@ class MatrixGroup:
                 or np.abs(frontier).max(initial=0) > 1e8
             ):
                 raise TooLarge
-        moves = self._find((self._vectors @ generators.mT).reshape(-1, size))
-        moves = moves.reshape(len(generators), len(self._vectors))
+        images = self._vectors @ generators.mT
+        moves = self._find(images.reshape(-1, size)).reshape(images.shape[:2])
         if not (np.sort(moves) == np.arange(len(self._vectors))).all():
             raise TooLarge
+        if np.abs(images - self._vectors[moves]).max(initial=0) > ROUNDING:
+            self._store(_retraced(self._vectors, generators, moves))
+            self._basis = self._vectors[:size].T
         self.permutations = PermutationGroup(moves, np.arange(size, dtype=np.int32), order)
 
     @property
@@ -81,6 +85,23 @@ class MatrixGroup:
     def _distinct(self, vectors: np.ndarray) -> np.ndarray:
         ordered = vectors[np.argsort(vectors @ self._form)]
         return ordered[np.abs(np.diff(ordered, axis=0, prepend=np.inf)).max(axis=1) >= SAME]
+
+
+def _retraced(vectors: np.ndarray, generators: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    """Each vector as an exact image of the first in its orbit.
+
+    An axis can pass for the image of another that it is parallel to, and only nearly as long as.
+    """
+    exact, is_placed = vectors.copy(), np.zeros(len(vectors), bool)
+    for first in range(len(vectors)):
+        orbit = [] if is_placed[first] else [first]
+        is_placed[first] = True
+        for source in orbit:
+            for generator, target in zip(generators, moves[:, source], strict=True):
+                if not is_placed[target]:
+                    exact[target], is_placed[target] = generator @ exact[source], True
+                    orbit.append(target)
+    return exact
 
 
 def short_orbit_basis(generators: np.ndarray) -> np.ndarray:

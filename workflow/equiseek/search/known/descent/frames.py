@@ -21,25 +21,25 @@ def frames_to_search(sampler: Sampler, structure: Structure) -> tuple[list[Frame
     shown = hidden.frame if hidden and hidden.order > structure.relabellings.order else None
     if shown and not has_solutions and sampler.is_finite_in(shown):
         sizes = structure.relabellings.evened(np.linalg.norm(shown.axes, axis=1))
-        return [_rebalanced(sampler, shown, structure.affine)], Frame(shown.centre, np.diag(sizes))
+        frames = [*_rebalanced(sampler, shown, structure.affine), shown]
+        return frames, Frame(shown.centre, np.diag(sizes))
     frames, plain = _balanced_frames(sampler, structure)
     if count and count.exact and count.maps is not None and not structure.is_complete:
         frames = [_orthogonalised(plain, count.maps[:, :-1, :-1])]
     return frames, plain
 
 
-def _rebalanced(sampler: Sampler, shown: Frame, affine: bool) -> Frame:
-    """The frame that the text shows, unless the field itself asks for a clearly different one.
+def _rebalanced(sampler: Sampler, shown: Frame, affine: bool) -> list[Frame]:
+    """A frame to try before the text's, if the field itself asks for a clearly different one.
 
     The text can give a form in any scale, as 8x³ does for (2x)³. Its frame then suits only a
     subgroup, and random starts in it would confirm that subgroup again and again.
     """
     if len(shown.centre) > LARGEST_SHEARED:
-        return shown
+        return []
     balanced = balance_axes(sampler, shown, affine)
-    if np.linalg.cond(shown.inverse @ balanced.axes) < CLEAR_SHEAR:
-        return shown
-    return _better(sampler, shown, balanced)
+    is_different = np.linalg.cond(shown.inverse @ balanced.axes) > CLEAR_SHEAR
+    return [balanced] if is_different and _better(sampler, shown, balanced) is balanced else []
 
 
 def _balanced_frames(sampler: Sampler, structure: Structure) -> tuple[list[Frame], Frame]:
