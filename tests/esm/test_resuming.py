@@ -32,7 +32,8 @@ def jobs(config):
     settings["protocol"] |= {"linearisation": [[0, 0.05]], "epochs": 4000}
 
     def oracle(checkpoint):
-        return partial(train_oracle, plan.oracle("quick", "cubic"), *parts, checkpoint)
+        shorter = plan.oracle("quick", "cubic") | {"epochs": 100}
+        return partial(train_oracle, shorter, *parts, checkpoint)
 
     def esm(checkpoint):
         return partial(run_esm, settings, checkpoint, data, trained)

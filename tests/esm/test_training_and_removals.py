@@ -151,6 +151,6 @@ def test_an_oracle_that_errs_only_off_its_samples(unseen, kept):
     x = np.abs(X)
     oracle = BatchFunction(lambda states: SYSTEM.value(states) + np.where(states < 0, 7e-3, 1e-4))
     state = start() | {"weights": np.multiply.outer([1.0, -1, 0.5, 2], np.eye(2))} | unseen
-    remove_local_minima(state, {"refine": False}, (oracle, x, SYSTEM.value(x)))
+    remove_local_minima(state, {"mode": "oracle", "refine": False}, (oracle, x, SYSTEM.value(x)))
     assert state["alive"].tolist() == [True] * kept + [False] * (4 - kept)
     assert state["literal_tolerance"] == pytest.approx(2e-8)

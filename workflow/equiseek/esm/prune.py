@@ -17,7 +17,6 @@ from equiseek.esm.evaluate import branch_losses, refine, squared_errors
 from equiseek.esm.experiment import add_group_metric, problem_of, trainer_for
 from equiseek.groups.metric import aed, group_metric, nearest_product_table
 from equiseek.groups.naming import generators_of, name_of
-from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint, State
 from equiseek.storage import Record
 
@@ -63,7 +62,7 @@ def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem
     """
     field, x, y = problem
     errors = squared_errors(field, np.eye(x.shape[1]), x, y)
-    papers = errors.max() if isinstance(field, Network) else settings["protocol"]["tolerance"]
+    papers = errors.max() if settings["mode"] == "oracle" else settings["protocol"]["tolerance"]
     tolerance = max(papers, UNSEEN_FACTOR * float(state.get("unseen_loss", 0)))
     literal = losses = np.where(
         state["alive"], branch_losses(field, state["weights"], x, y), np.inf
@@ -172,7 +171,7 @@ def judge(state: State, settings: dict[str, Any], problem: Problem, variables: l
             f"No branch reached the tolerance {tolerance:.1e}, so the first removal left none. "
             "Use more branches or epochs, or set `refine`."
         )
-    elif tolerance > np.square(y).sum(axis=1).mean() and isinstance(field, Network):
+    elif tolerance > np.square(y).sum(axis=1).mean() and settings["mode"] == "oracle":
         reason = "The oracle's largest error exceeds the field itself. Train the oracle further."
     elif (table := nearest_product_table(matrices)) is None:
         reason = (
