@@ -32,6 +32,26 @@ def test_two_branches_give_a_whole_group_by_closure(tmp_path):
     assert (tmp_path / "training.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
+def test_a_subgroup_is_not_given_as_the_group():
+    result = discover("x' = x - x^3; y' = y - y^3", method="esm", branches=1)  # D4 is not cyclic
+    assert result.verdict == "inconclusive"
+    assert "The default method finds more: Finite group D4 of order 8" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("equations", "keywords", "message"),
+    [
+        ("u[i]' = u[i]^2 + u[i+1]", {"indices": {"i": 300}}, "at most 12 variables"),
+        ("x'' = -x^3 + cos(t)", {}, "use the time"),
+        ("x' = log(x) - x", {}, "Give a `domain`"),
+    ],
+)
+def test_equations_that_the_esm_cannot_take(equations, keywords, message):
+    with pytest.raises(InputError, match=message):
+        discover(equations, method="esm", **keywords)
+
+
 def test_refinement_finds_the_centre():
     field = build_system({"x": "y", "y": "(x - 0.2) - (x - 0.2)^3 - 0.3*y"})
     x = np.random.default_rng(0).normal(size=(200, 2))

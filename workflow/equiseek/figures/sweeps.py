@@ -13,10 +13,12 @@ from equiseek.pipeline.sweeps import FAILED, MEASURES
 
 LONGEST_NAME, MOST_TICKS = 40, 25
 MARKERS = "osD^vP<>"
+DODGE = 0.006  # of the axis, between series whose intervals would hide each other
 
 
 def draw_sweep(name: str, table: pd.DataFrame) -> Figure:
     swept = list(table.columns[: table.columns.get_loc("verdict")])
+    swept.sort(key=lambda name: -table[name].nunique())  # the longer series runs along the page
     measures = [measure for measure in MEASURES if measure in table]
     figure = style.new_figure(2.8 + 1.6 * len(measures))
     panels = figure.subplots(1 + len(measures), 1, sharex=True, squeeze=False)[:, 0]
@@ -77,9 +79,10 @@ def _plot_intervals(
 ) -> None:
     """Beyond 100%, a figure says only that the map is far off."""
     series = table.groupby(second[0], sort=False) if second else [("", table)]
+    shifts = (np.arange(len(series)) - (len(series) - 1) / 2) * DODGE * np.ptp(along)
     for index, (value, rows) in enumerate(series):
         sizes = rows[[measure, f"{measure}_low", f"{measure}_high"]].astype(float).clip(upper=1)
-        (estimate, low, high), places = sizes.to_numpy().T, along[rows.index]
+        (estimate, low, high), places = sizes.to_numpy().T, along[rows.index] + shifts[index]
         colour, label = f"C{index}", style.literal(f"{''.join(second)} = {value}")
         panel.vlines(places, low, high, color=colour, lw=1)
         panel.plot(places, estimate, "o", color=colour, ms=3.5, label=label, clip_on=False)

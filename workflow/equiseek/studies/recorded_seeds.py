@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
 from equiseek.esm.experiment import run_esm, trainer_for
@@ -27,7 +28,8 @@ def train_on_a_recording(settings: dict[str, Any]) -> list[dict[str, Any]]:
     for seed in range(settings["seeds"]):
         started, chosen = time.perf_counter(), settings["esm"] | {"seed": seed}
         trained = run_esm(chosen, Checkpoint(), *inputs, trainer=trainer)
-        result = recorded.checked(found, finish(trained, Checkpoint(), *inputs, trainer=trainer))
+        run = finish(trained, Checkpoint(), *inputs, trainer=trainer)
+        result = verdict_of(recorded.checked(found, run))
         rows.append(
             {
                 **{key: chosen[key] for key in ("system", "branches", "seed")},

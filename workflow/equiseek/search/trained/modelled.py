@@ -1,4 +1,4 @@
-"""The matrices that were trained on equations, as an answer that `check` has passed."""
+"""The matrices that were trained on equations, as findings that `check` has passed."""
 
 from dataclasses import replace
 
@@ -8,8 +8,6 @@ from equiseek.answers.check import Outcome
 from equiseek.answers.details import Details, Method
 from equiseek.answers.element import Element, with_proof
 from equiseek.answers.findings import Findings, Finite
-from equiseek.answers.result import Result
-from equiseek.answers.verdict import verdict_of
 from equiseek.checks.checker import Checker
 from equiseek.checks.given import claim_of
 from equiseek.esm.evaluate import refine, squared_errors
@@ -18,14 +16,14 @@ from equiseek.groups.metric import group_metric
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.groups.projection import close_roughly, project
 from equiseek.models.model import Model
-from equiseek.search.trained.wording import MAY_MISS, NONE_HOLDS, NONE_LEFT, UNCLOSED, account_of
+from equiseek.search.trained.wording import NONE_HOLDS, NONE_LEFT, UNCLOSED, account_of
 from equiseek.storage import Record
 
 SAME_ELEMENT, LARGEST_CLOSURE = 1e-4, 400  # refined matrices are far more exact than this
 
 
 @np.errstate(all="ignore")
-def checked(model: Model, run: Record, problem: Problem) -> Result:
+def checked(model: Model, run: Record, problem: Problem) -> Findings:
     (field, x, y), checker = problem, Checker(model)
 
     def ruled(matrix: np.ndarray) -> tuple[Element, Outcome]:
@@ -44,25 +42,22 @@ def checked(model: Model, run: Record, problem: Problem) -> Result:
         approximate=[element for element, outcome in rulings if outcome is not Outcome.HOLDS],
     )
     if not holding:
-        return verdict_of(replace(found, doubts=(NONE_LEFT if not rulings else NONE_HOLDS,)))
+        return replace(found, doubts=(NONE_LEFT if not rulings else NONE_HOLDS,))
     if (closure := _closed(np.array([each.matrix for each in holding]))) is None:
-        return verdict_of(replace(found, doubts=(UNCLOSED,)))
+        return replace(found, doubts=(UNCLOSED,))
     matrices, table = closure
     closed = [ruled(matrix) for matrix in matrices]
     if any(outcome is not Outcome.HOLDS for _, outcome in closed):
-        return verdict_of(replace(found, doubts=(UNCLOSED,)))
+        return replace(found, doubts=(UNCLOSED,))
     elements = [element for element, _ in closed]
     proved = sum(bool(each.proved) for each in elements)
     remarks = (
         account_of(run, len(elements)),
-        f"The check proved {proved} of those symbolically, and each holds on fresh states.",
-        MAY_MISS,
+        f"Each holds on fresh states, and the check proved {proved} symbolically.",
     )
     group = Finite(len(elements), name_of(table), table.tolist())
-    return verdict_of(
-        replace(
-            found, elements=elements, group=group, generators=generators_of(table), remarks=remarks
-        )
+    return replace(
+        found, elements=elements, group=group, generators=generators_of(table), remarks=remarks
     )
 
 

@@ -1,4 +1,4 @@
-"""A recording as the ESM's samples, and the trained matrices as an answer about the recording."""
+"""A recording as the ESM's samples, and the trained matrices as findings about the recording."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from equiseek.answers.details import Method
-from equiseek.answers.result import Result
-from equiseek.answers.verdict import verdict_of
+from equiseek.answers.findings import Findings
 from equiseek.dynamics.fields import as_maps
 from equiseek.errors import InputError
 from equiseek.esm.prune import diagnostics_of
@@ -26,7 +25,6 @@ from equiseek.search.data.thresholds import NOISE_DRIVEN
 from equiseek.search.question import Question
 from equiseek.search.trained.wording import (
     CONTINUOUS,
-    MAY_MISS,
     NONE_LEFT,
     USE_THE_DEFAULT,
     account_of,
@@ -80,7 +78,7 @@ def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
 
 
 @np.errstate(all="ignore")
-def checked(found: Measurements, run: Record) -> Result:
+def checked(found: Measurements, run: Record) -> Findings:
     """The witnesses of `check` measure each matrix, and each product of those that hold."""
     assert found.witnesses is not None
     alive = run["alive"]
@@ -100,5 +98,5 @@ def checked(found: Measurements, run: Record) -> Result:
     diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(maps[:, :-1, :-1]))
     diagnostics["trained"] = found.space.frame.export(maps)[:, :-1].tolist()
     details = replace(findings.details, method=Method.ESM, diagnostics=diagnostics)
-    remarks = (account_of(run, len(exact.elements)), *findings.remarks, MAY_MISS)
-    return verdict_of(replace(findings, details=details, remarks=remarks))
+    remarks = (account_of(run, len(exact.elements)), *findings.remarks)
+    return replace(findings, details=details, remarks=remarks)

@@ -14,9 +14,13 @@ from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.runtime.tensorflow import import_tensorflow_quietly
 from equiseek.search.question import Question
 from equiseek.search.trained import defaults, modelled, recorded
+from equiseek.search.trained.comparison import compared
+from equiseek.search.trained.wording import DRIVEN, NO_SAMPLES, TOO_MANY
 from equiseek.storage import Record
 
 log = logging.getLogger("equiseek")
+
+MOST_VARIABLES = 12  # the compiled training step grows with their square
 
 
 def answer_by_training(question: Question) -> tuple[Result, Record]:
@@ -26,12 +30,7 @@ def answer_by_training(question: Question) -> tuple[Result, Record]:
             raise InputError(f"`{key}` does not apply to the ESM. Leave it out.")
     if (source := question.model_source()) is None:
         return _from_recording(question)
-    if question.affine:
-        raise InputError("On equations, the ESM seeks linear maps only. Leave out --affine.")
-    model, definition = read_model(source, question.model), as_plain(source, question.model)
-    simulation = simulate({"name": "given", "system": definition, **defaults.SIMULATION})
-    run = _trained(_settings(question, "analytic"), simulation)
-    return modelled.checked(model, run, problem_of(simulation)), run
+    return _from_model(source, question)
 
 
 def fit_oracle(data: Record, settings: dict[str, Any]) -> Record:
@@ -42,6 +41,23 @@ def fit_oracle(data: Record, settings: dict[str, Any]) -> Record:
     return train_oracle(settings, next(parts), next(parts), Checkpoint())
 
 
+def _from_model(source: Any, question: Question) -> tuple[Result, Record]:
+    if question.affine:
+        raise InputError("On equations, the ESM seeks linear maps only. Leave out --affine.")
+    model = read_model(source, question.model)
+    if len(model.variables) > MOST_VARIABLES:
+        raise InputError(TOO_MANY.format(MOST_VARIABLES, len(model.variables)))
+    if model.clock is not None and question.affine is None:
+        raise InputError(DRIVEN)
+    definition = as_plain(source, question.model)
+    try:
+        simulation = simulate({"name": "given", "system": definition, **defaults.SIMULATION})
+    except InputError:  # whose remedies are keys of config.yaml
+        raise InputError(NO_SAMPLES.format(*defaults.SIMULATION["box"])) from None
+    run = _trained(_settings(question, "analytic"), simulation)
+    return compared(modelled.checked(model, run, problem_of(simulation)), question), run
+
+
 def _from_recording(question: Question) -> tuple[Result, Record]:
     found = recorded.prepare(question)
     data = recorded.samples_of(found, {"split": defaults.SIMULATION["split"]})
@@ -49,7 +65,7 @@ def _from_recording(question: Question) -> tuple[Result, Record]:
     oracle = fit_oracle(data, defaults.ORACLE | {"seed": int(question.seed)})
     settings = _settings(question, "oracle") | {"offsets": found.space.affine}
     run = _trained(settings, data, oracle)
-    return recorded.checked(found, run), run
+    return compared(recorded.checked(found, run), question), run
 
 
 def _settings(question: Question, mode: str) -> dict[str, Any]:

@@ -4,11 +4,19 @@ from equiseek.answers.notation import plural
 from equiseek.storage import Record
 
 USE_THE_DEFAULT = "The default method can use it: leave out `--method esm`, or `esm:`."
+TOO_MANY = "The ESM takes at most {} variables, and these equations have {}. " + USE_THE_DEFAULT
+DRIVEN = (
+    "These equations use the time, so a symmetry may shift it, and the ESM seeks linear maps only. "
+    f"Add --linear to seek those all the same. {USE_THE_DEFAULT}"
+)
+NO_SAMPLES = (
+    "The ESM samples short orbits, by default from {} to {}, and these equations diverge or have "
+    "no value on them. Give a `domain`, in a system file or in Python. " + USE_THE_DEFAULT
+)
 CONTINUOUS = (
     "A continuous family of maps holds, and the ESM can list only a finite group. The default "
     "method gives its generators."
 )
-MAY_MISS = "Training can miss elements. The default method looks further."
 NONE_LEFT = "The first removal left no branch. Use more branches, or another seed."
 NONE_HOLDS = "No trained matrix passes the check. Use more branches, or another seed."
 UNCLOSED = (
@@ -20,6 +28,17 @@ UNCLOSED = (
 def account_of(run: Record, order: int) -> str:
     return (
         f"ESM with M = {run.settings['branches']} and seed {run.settings['seed']}: "
-        f"{run['converged'].sum()} branches passed the first removal, and {run['alive'].sum()} "
-        f"the second. Those that pass the check generate {plural(order, 'element')}."
+        f"{run['converged'].sum()} passed the first removal, and {run['alive'].sum()} the second. "
+        f"Those that pass the check generate {plural(order, 'element')}."
     )
+
+
+def missed(default_headline: str) -> str:
+    return (
+        f"Training missed elements. The default method finds more: {default_headline}. "
+        "Use more branches, or another seed."
+    )
+
+
+def beside(default_headline: str) -> str:
+    return f"Training can miss elements. The default method gives: {default_headline}."
