@@ -1,4 +1,4 @@
-"""The notebook's cells run, in order, and give the answers that its text speaks of."""
+"""The notebook's cells run, in order, and give the answers that it is stored with."""
 
 import json
 import os
@@ -14,6 +14,10 @@ assert (group.name, measured.name, trained.name) == ("C6", "C2", "C2")
 assert len({tuple(each.round(6)) for each in images}) == 6
 assert max(np.abs(rates(each)).max() for each in images) < 1e-8
 assert len(plt.get_fignums()) == 3
+stored = Path("tour.ipynb").read_text(encoding="utf-8")
+assert stored.count('"image/png"') == 3
+for result in (group, measured, trained):
+    assert str(result).splitlines()[1].split(",")[0] in stored
 """
 
 
