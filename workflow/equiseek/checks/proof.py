@@ -1,6 +1,6 @@
 """Prove y(Wx + b) = W y(x) by exact algebra, one equation at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -56,21 +56,28 @@ class Prover:
     def _inputs(self) -> list[set[Any]]:
         return [side.free_symbols for side in self._system.sides]
 
+    @cached_property
+    def _states(self) -> list[Sum]:
+        return [self._plain(symbol) for symbol in self._system.symbols]
+
     def _gaps(self, claim: Claim) -> Iterator[Sum]:
         """Those of the equations that the map could change."""
         symbols, mapped = self._system.symbols, self._mapped(claim)
-        moved = {symbols[k] for k, row in enumerate(claim.rows or []) if row != {k: 1}}
+        moved = {symbols[k] for k in _moved_rows(claim)}
         for row, symbol in enumerate(symbols):
             if claim.reversal or symbol in moved or moved & self._inputs[row]:
                 yield self._gap(claim, mapped, row)
 
     def _mapped(self, claim: Claim) -> Substitution:
-        states = [self._plain(symbol) for symbol in self._system.symbols]
+        """Only what moves is replaced, since a generator of a large network moves few cells."""
+        symbols, states, rows = self._system.symbols, self._states, claim.rows or []
+        replaced: Sequence[int] = _moved_rows(claim)
         if claim.reversal is Reversal.MAP:  # the step from the next state's image must lead back
             steps = map(self._plain, self._system.sides)
             states = [plus(pair) for pair in zip(states, steps, strict=True)]
-        images = [self._combined(row, states) for row in claim.rows or []]
-        return Substitution(self._algebra, dict(zip(self._system.symbols, images, strict=True)))
+            replaced = range(len(rows))
+        images = {symbols[k]: self._combined(rows[k], states) for k in replaced}
+        return Substitution(self._algebra, images)
 
     def _gap(self, claim: Claim, mapped: Substitution, row: int) -> Sum:
         turned = self._turned((claim.rows or [])[row])
@@ -96,9 +103,8 @@ class Prover:
     def _motion_gaps(self, rows: Rows) -> Iterator[Sum]:
         """Derivatives cannot see a jump, so the motion must also run along every surface of one."""
         system, times = self._system, self._algebra.times
-        states = [self._plain(symbol) for symbol in system.symbols]
         pairs = zip(system.symbols, rows, strict=True)
-        velocity = {symbol: self._combined(row, states) for symbol, row in pairs if row}
+        velocity = {symbol: self._combined(row, self._states) for symbol, row in pairs if row}
 
         def along(expression: Any) -> Sum:
             gradient = slopes(expression, velocity)
@@ -111,6 +117,10 @@ class Prover:
             yield plus([rate, scaled(own, -rate[first] / own[first]) if first in rate else {}])
         for side, row in zip(system.sides, rows, strict=True):
             yield plus([along(side), scaled(self._turned(row), -1)])
+
+
+def _moved_rows(claim: Claim) -> list[int]:
+    return [k for k, row in enumerate(claim.rows or []) if row != {k: sympy.S.One}]
 
 
 def _terms(side: Any) -> list[Any]:
