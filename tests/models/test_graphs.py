@@ -64,7 +64,7 @@ def forms(matrix, directed, folder):
 
 
 @pytest.mark.slow
-@settings(max_examples=5)
+@settings(max_examples=8)
 @given(seed=st.integers(0, 999), nodes=st.integers(5, 12), directed=st.booleans())
 def test_every_form_reads_back(tmp_path_factory, seed, nodes, directed):
     rng = np.random.default_rng(seed)

@@ -5,13 +5,11 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import equiseek
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run, trajectories
 from equiseek import Result
 from equiseek.pipeline.imports import files_behind
@@ -105,20 +103,15 @@ def test_only_what_changed_reruns(finished):
     with (folder / "workflow/equiseek/figures/landscape.py").open("a") as file:
         file.write("# edited\n")
     assert planned(folder) == {"figure2_quick", "overview_quick"}
-
-
-@pytest.mark.parametrize(
-    ("module", "reruns", "spares"),
-    [
-        ("figures/curves.py", "figure_oracles", "train_esm"),
-        ("esm/losses.py", "train_esm", "train_oracle"),
-        ("esm/equation_block.py", "prune", "simulate"),  # imported inside a function
-    ],
-)
-def test_a_rule_depends_on_the_modules_that_its_script_reaches(module, reruns, spares):
-    path = Path(equiseek.__file__).parent / module
-    assert path in files_behind(ROOT / f"workflow/scripts/{reruns}.py")
-    assert path not in files_behind(ROOT / f"workflow/scripts/{spares}.py")
+    with (folder / "workflow/equiseek/figures/curves.py").open("a") as file:
+        file.write("# edited\n")
+    assert "figureA1_quick" in (jobs := planned(folder))
+    assert all(job.startswith(("figure", "overview")) for job in jobs)
+    with (folder / "workflow/equiseek/esm/losses.py").open("a") as file:
+        file.write("# edited\n")
+    jobs = planned(folder)
+    assert "esm_quick_cubic_M3_oracle" in jobs
+    assert not any(job.startswith(("oracle", "simulate")) for job in jobs)
 
 
 def test_the_default_configuration_on_an_empty_tree(tmp_path):
@@ -133,3 +126,7 @@ def test_the_default_configuration_on_an_empty_tree(tmp_path):
     assert "unknown key 'protocls'" in failed.stderr
     assert "Traceback" not in failed.stderr
     assert run("equiseek", "init", tmp_path).returncode == 2
+
+
+def test_a_module_imported_inside_a_function_is_tracked():
+    assert "equation_block.py" in {p.name for p in files_behind(ROOT / "workflow/scripts/prune.py")}
