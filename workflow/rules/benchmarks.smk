@@ -78,6 +78,26 @@ rule benchmark_planted:
         "../scripts/benchmark_planted.py"
 
 
+rule benchmark_planted_recordings:
+    """How often the group that was planted in a random recording comes back."""
+    input:
+        code=code_of("benchmark_planted_recordings"),
+    output:
+        **table_outputs("results/benchmarks", "planted_recordings"),
+        runs="results/benchmarks/planted_recordings_runs.csv",
+    log:
+        "results/logs/benchmark_planted_recordings.log",
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.planted_recordings.model_dump(),
+    script:
+        "../scripts/benchmark_planted_recordings.py"
+
+
 rule benchmark_rows:
     """The whole command's time and memory against the length of a recording."""
     input:
@@ -146,6 +166,7 @@ rule benchmark:
                 "speed",
                 "equations",
                 "planted",
+                "planted_recordings",
                 "recordings",
                 "calibration",
                 "rows",

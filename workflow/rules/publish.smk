@@ -9,6 +9,10 @@ PARTS = {
     "linearisation": study_files("robustness/linearisation"),
     "speed": study_files("benchmarks/speed"),
     "planted": ["results/benchmarks/planted_runs.csv", *study_files("benchmarks/planted")],
+    "planted_recordings": [
+        "results/benchmarks/planted_recordings_runs.csv",
+        *study_files("benchmarks/planted_recordings"),
+    ],
     "discover": [
         "results/benchmarks/calibration_runs.csv",
         *study_files(

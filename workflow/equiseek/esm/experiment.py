@@ -34,7 +34,7 @@ def trainer_for(settings: dict[str, Any], *inputs: Record) -> "Trainer":
     import_tensorflow_alone()
     from equiseek.esm.training import Trainer
 
-    return Trainer(settings["protocol"], *problem_of(*inputs))
+    return Trainer(settings["protocol"], *problem_of(*inputs), settings.get("offsets", False))
 
 
 def train_until_removal(

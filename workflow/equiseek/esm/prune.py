@@ -55,6 +55,14 @@ def unseen_loss(oracle: Field, other: Record) -> float:
     return float(squared_errors(oracle, np.eye(x.shape[1]), x, y).mean())
 
 
+def _maps(state: State, with_offsets: bool) -> np.ndarray:
+    """A copy of each branch's W. Or of [W | b], since a recording's mean is not its centre."""
+    weights = state["weights"]
+    if not with_offsets:
+        return weights.copy()
+    return np.dstack([weights, state.get("offsets", np.zeros_like(weights[..., 0]))])
+
+
 def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem) -> None:
     """Remove l(W) > ε, where ε is fixed for equations and max_i ‖y_i − Y(x_i)‖² for an oracle.
 
@@ -64,19 +72,17 @@ def remove_local_minima(state: State, settings: dict[str, Any], problem: Problem
     errors = squared_errors(field, np.eye(x.shape[1]), x, y)
     papers = errors.max() if settings["mode"] == "oracle" else settings["protocol"]["tolerance"]
     tolerance = max(papers, UNSEEN_FACTOR * float(state.get("unseen_loss", 0)))
-    literal = losses = np.where(
-        state["alive"], branch_losses(field, state["weights"], x, y), np.inf
-    )
+    maps = _maps(state, settings.get("offsets", False))
+    literal = losses = np.where(state["alive"], branch_losses(field, maps, x, y), np.inf)
     state["literal_weights"] = state["weights"].copy()
     if settings["refine"]:
-        # A recording's mean is not quite its centre of symmetry, so each map may gain an offset.
-        maps = np.pad(state["weights"], [(0, 0), (0, 0), (0, int(settings.get("offsets", False)))])
         for branch in np.flatnonzero(state["alive"]):
             maps[branch] = refine(field, maps[branch], x, y)
         losses = np.where(state["alive"], branch_losses(field, maps, x, y), np.inf)
         state["weights"] = maps[..., : x.shape[1]].copy()
         if settings.get("offsets"):
-            state["offsets"] = maps[..., -1]
+            state.update(offsets=maps[..., -1].copy(), offset_anchors=maps[..., -1].copy())
+            state["offset_velocity"] = np.ones_like(state["offsets"])
         state["velocity"] = np.ones_like(state["velocity"])  # or RMSprop would jump off the minimum
     converged = losses <= tolerance
     state.update(
@@ -95,7 +101,8 @@ def remove_redundant(state: State, problem: Problem) -> None:
     field, x, y = problem
     living = np.flatnonzero(state["alive"])
     matrices = state["weights"][living]
-    losses, distances = branch_losses(field, matrices, x, y), aed(matrices, matrices)
+    losses = branch_losses(field, _maps(state, "offsets" in state)[living], x, y)
+    distances = aed(matrices, matrices)
     distance = merge_distance(distances)
     state["alive"] = np.isin(
         np.arange(len(state["alive"])), living[distinct(matrices, losses, distance)]

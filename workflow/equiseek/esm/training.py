@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import tensorflow as tf
 
+from equiseek.dynamics.fields import as_maps
 from equiseek.esm.blocks import Block, LinearisedBlock, OracleBlock
 from equiseek.esm.losses import equivariance_loss, repetition_loss
 from equiseek.esm.schedules import hyperparameters
@@ -23,6 +24,7 @@ RMSPROP_DECAY, RMSPROP_EPSILON = 0.9, 1e-7  # Keras's defaults
 LONGEST_STRETCH = 100  # epochs
 STRETCH_SECONDS = 2.0  # short enough to answer SIGTERM before a scheduler's SIGKILL
 CARRIED = ("weights", "velocity", "alive", "anchors")
+OFFSETS = {"weights": "offsets", "velocity": "offset_velocity", "anchors": "offset_anchors"}
 CURVES = ("equivariance_loss", "repetition_loss", "matrices", "active")
 
 
@@ -44,12 +46,25 @@ def initial_state(protocol: dict[str, Any], branches: int, n: int, seed: int) ->
 
 
 class Trainer:
-    """Compiles once, and then trains any number of states. Removed branches are masked."""
+    """Compiles once, and then trains any number of states. Removed branches are masked.
+
+    With `offsets`, each branch is x -> Wx + b. It is trained as [[W, b], [0, 1]] on states (x, 1).
+    """
 
     def __init__(
-        self, protocol: dict[str, Any], field: "System | Network", x: np.ndarray, y: np.ndarray
+        self,
+        protocol: dict[str, Any],
+        field: "System | Network",
+        x: np.ndarray,
+        y: np.ndarray,
+        offsets: bool = False,
     ) -> None:
         self.protocol, self.field, self.x, self.y = protocol, field, x, y
+        self._has_offsets = offsets
+        if offsets:
+            assert isinstance(field, Network)
+            field = field.with_idle_coordinate()
+            x, y = np.c_[x, np.ones(len(x))], np.c_[y, np.zeros(len(y))]
         self._block: Block
         if not isinstance(field, Network):
             from equiseek.esm.equation_block import EquationBlock  # only this needs SymPy
@@ -81,7 +96,7 @@ class Trainer:
                     rows[epoch - first] = np.resize(order, rows.shape[1:])
                 values = hyperparameters(self.protocol, first + np.arange(LONGEST_STRETCH))
                 carried, cache, curves = self._stretch(
-                    tuple(state[name] for name in CARRIED),
+                    tuple(self._packed(state, name) for name in CARRIED),
                     cache,
                     uncached,
                     rows,
@@ -95,11 +110,23 @@ class Trainer:
                 fitting = STRETCH_SECONDS * length / (time.monotonic() - started)
                 length = int(np.clip(fitting, 1, LONGEST_STRETCH))
 
+    def _packed(self, state: State, name: str) -> np.ndarray:
+        if not (self._has_offsets and name in OFFSETS):
+            return state[name]
+        # Offsets start at 0, and so do those of a run that was stored without them.
+        return as_maps(state[name], state.get(OFFSETS[name], 0.0)).astype(np.float32)
+
     def _record(self, state: State, carried: Any, curves: Any, last: int) -> None:
-        first, before = int(state["epoch"]), state["alive"]
+        first, before, n = int(state["epoch"]), state["alive"], self.x.shape[1]
         state.update(zip(CARRIED, map(np.array, carried), strict=True), epoch=np.array(last))
+        for name, offsets in OFFSETS.items() if self._has_offsets else ():
+            state[name], state[offsets] = (
+                state[name][:, :n, :n].copy(),
+                state[name][:, :n, n].copy(),
+            )
         for name, curve in zip(CURVES, curves, strict=True):
-            state[name][first:last] = curve.numpy()[: last - first]
+            values = curve.numpy()[: last - first]
+            state[name][first:last] = values[..., :n, :n] if name == "matrices" else values
         for branch in np.flatnonzero(before & ~state["alive"]):
             state["singular"][branch] = True
             log.warning(
@@ -164,7 +191,11 @@ class Trainer:
         alive &= tf.math.is_finite(each + tf.reduce_sum(gradient**2, axis=(1, 2)))
         living = tf.cast(alive, tf.float32)
         share = 1 / tf.maximum(tf.reduce_sum(living), 1)
-        repetition, repulsion = repetition_loss(weights, living, sigma, amplitude)
+        n = self.x.shape[1]
+        repetition, repulsion = repetition_loss(weights[:, :n, :n], living, sigma, amplitude)
+        if self._has_offsets:  # only the matrices repel, and the last row stays (0, ..., 0, 1)
+            repulsion = tf.pad(repulsion, [(0, 0), (0, 1), (0, 1)])
+            gradient = tf.pad(gradient[:, :n], [(0, 0), (0, 1), (0, 0)])
         equivariance = share * tf.reduce_sum(tf.where(alive, each, 0))
         gradient = tf.where(alive[:, None, None], share * gradient + repulsion, 0)
         return tf.stack([equivariance, repetition]), gradient, alive

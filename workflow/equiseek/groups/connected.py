@@ -16,14 +16,19 @@ REACHED = 1e-7  # squared distance from the identity
 
 
 class Components:
-    """Maps are [[W, b], [0, 1]]. `algebra` is an orthonormal basis of the infinitesimal motions."""
+    """Maps are [[W, b], [0, 1]]. `algebra` is an orthonormal basis of the infinitesimal motions.
 
-    def __init__(self, algebra: np.ndarray) -> None:
+    Measured maps need a `tolerance`, within which two are the same.
+    """
+
+    def __init__(self, algebra: np.ndarray, tolerance: float = 0.0) -> None:
+        self._reached = max(REACHED, 2 * tolerance**2)
         self.algebra, self._identity = algebra, np.eye(algebra.shape[-1])
         self.generators, self.cosets = algebra[:0], self._identity[None]
         self._inverses = self.cosets
         self._work = [0.0]  # shared with each extension
-        self._starts, self._witness = self._scattered(), self._commuting_matrix()
+        self._starts = self._scattered()
+        self._witness = self._identity if tolerance else self._commuting_matrix()
         self._marks, self._parents = self._witness[None], list[tuple[int, int]]()
 
     @property
@@ -87,7 +92,9 @@ class Components:
     def is_connected(self, candidate: np.ndarray) -> bool:
         """Whether motions lead to the identity, from the map or from a scatter around it."""
         tamed, distance = self.descend(candidate[None])
-        return bool(distance[0] < REACHED or self.descend(self._starts @ tamed)[1].min() < REACHED)
+        if distance[0] < self._reached:
+            return True
+        return bool(self.descend(self._starts @ tamed)[1].min() < self._reached)
 
     def descend(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Move each map within its component, towards the identity. Its inverse must come too."""

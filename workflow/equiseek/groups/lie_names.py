@@ -31,6 +31,30 @@ def name_continuous(group: Components, generators: np.ndarray) -> str | None:
     return extension_name(connected, finite, is_direct=False)
 
 
+def name_measured(group: Components, tolerance: float) -> str | None:
+    """The same for rotations that were measured, with at most one further component."""
+    turns, size = group.rotations, group.algebra.shape[-1]
+    if len(turns) < len(group.algebra) or group.order > 2:
+        return None
+    if np.abs(np.linalg.eigvals(turns).real).max() > tolerance / 3:
+        return None
+    brackets = turns[:, None] @ turns - turns @ turns[:, None]
+    if np.abs(brackets).max() < tolerance:
+        connected = _torus_name(len(turns)) if 2 * len(turns) < size else None
+    else:
+        connected = _spherical_name(turns, brackets, tolerance)
+    if connected is None or group.order == 1:
+        return connected
+    mirror = group.cosets[1]
+    if np.abs(mirror @ mirror - np.eye(size)).max() > tolerance:
+        return None
+    if connected == "SO(3)":
+        return "O(3)"
+    if np.abs(mirror @ turns - turns @ mirror).max() < tolerance:
+        return f"{connected} x C2"
+    return "O(2)" if connected == "SO(2)" else extension_name(connected, "C2", is_direct=False)
+
+
 def extension_name(normal: str, acting: str, is_direct: bool) -> str:
     if is_direct:
         return product_name([normal, acting])
@@ -47,24 +71,30 @@ def _beside_a_mirror(table: np.ndarray, commutes: np.ndarray) -> str | None:
 
 
 def _connected_name(group: Components) -> str | None:
-    turns, identity = group.rotations, np.eye(group.algebra.shape[-1])
+    turns = group.rotations
     if len(turns) < len(group.algebra) or np.abs(np.linalg.eigvals(turns).real).max() > 1e-7:
         return None
     brackets = turns[:, None] @ turns - turns @ turns[:, None]
     if np.abs(brackets).max() < 1e-7:
         # A symmetry group is closed, so commuting motions that stay bounded fill a torus.
         bounded = np.abs(expm(LONG_TIME * turns)).max() < 10 * np.abs(expm(turns)).max() ** 2
-        return ("SO(2)" if len(turns) == 1 else f"T^{len(turns)}") if bounded else None
-    if len(turns) == 3 and np.abs(brackets).max() > 1e-3:
-        coordinates = np.linalg.lstsq(turns.reshape(3, -1).T, brackets[0].reshape(3, -1).T)[0]
-        speed = np.abs(np.linalg.eigvals(coordinates)).max()  # at which it turns the other two
-        if speed > 1e-3 and np.linalg.matrix_rank(brackets.reshape(9, -1), 1e-6) == 3:
-            return (
-                "SO(3)"
-                if np.abs(expm(2 * np.pi * turns[0] / speed) - identity).max() < 1e-7
-                else "SU(2)"
-            )
-    return None
+        return _torus_name(len(turns)) if bounded else None
+    return _spherical_name(turns, brackets, 1e-6)
+
+
+def _torus_name(dimension: int) -> str:
+    return "SO(2)" if dimension == 1 else f"T^{dimension}"
+
+
+def _spherical_name(turns: np.ndarray, brackets: np.ndarray, tolerance: float) -> str | None:
+    if len(turns) != 3 or np.abs(brackets).max() <= 1e-3:
+        return None
+    coordinates = np.linalg.lstsq(turns.reshape(3, -1).T, brackets[0].reshape(3, -1).T)[0]
+    speed = np.abs(np.linalg.eigvals(coordinates)).max()  # at which it turns the other two
+    if speed <= 1e-3 or np.linalg.matrix_rank(brackets.reshape(9, -1), tolerance) != 3:
+        return None
+    full_turn = expm(2 * np.pi * turns[0] / speed)
+    return "SO(3)" if np.abs(full_turn - np.eye(len(full_turn))).max() < tolerance else "SU(2)"
 
 
 def _complement(group: Components, generators: np.ndarray) -> Group | None:

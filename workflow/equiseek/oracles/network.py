@@ -18,6 +18,13 @@ class Network:
         layers = [(record[f"kernel_{i}"], record[f"bias_{i}"]) for i in range(depth)]
         return cls(layers, record.settings["activation"])
 
+    def with_idle_coordinate(self) -> "Network":
+        """The same on states with one more coordinate, which has no effect and never changes."""
+        layers = list(self.layers)
+        layers[0] = np.pad(layers[0][0], [(0, 1), (0, 0)]), layers[0][1]
+        layers[-1] = np.pad(layers[-1][0], [(0, 0), (0, 1)]), np.pad(layers[-1][1], (0, 1))
+        return Network(layers, self.activation)
+
     def value(self, states: np.ndarray) -> np.ndarray:
         signal = states.reshape(-1, states.shape[-1])
         for kernel, bias in self.layers[:-1]:

@@ -96,5 +96,6 @@ class Benchmarks(Section):
     recordings: RecoveryBenchmark
     calibration: Calibration = Calibration()
     planted: Planted = Planted()
+    planted_recordings: Planted = Planted(count=120)
     rows: list[PositiveInt] = [10_000, 1_000_000]
     networks: list[PositiveInt] = [20, 200, 2000]

@@ -220,6 +220,11 @@ def _assembled(
     responses = [k for k in range(len(keep)) if k not in inputs]
     states, periods = unwrap_angles(states, within_run, responses)
     cuts = cut(rows.times, states[:, responses] if inputs else states, rows.labels, measured)
+    if len(keep) > 1 and cuts.usable.any() and not np.ptp(states[cuts.usable], axis=0).all():
+        # A column that changed only in its own glitches is constant, and their rows can stay.
+        values = rows.values.copy()
+        values[:, keep[np.ptp(states[cuts.usable], axis=0).argmin()]] = 0
+        return _assembled(replace(rows, values=values), roles, clock, dropped, unused, chosen)
     ignored = [f"'{roles.names[k]}' ({why})" for k, why in roles.ignored.items()]
     ignored += [f"'{names[k]}' ({why})" for k, why in spare.items()]
     if roles.trajectory is not None:

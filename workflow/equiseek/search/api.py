@@ -60,7 +60,7 @@ def _from_model(source: Any, question: Question) -> Investigation:
 def _from_recording(question: Question) -> Investigation:
     from equiseek.recordings.recording import read_recording
     from equiseek.search.data.findings import findings_of
-    from equiseek.search.data.selection import KINDS
+    from equiseek.search.data.model import KINDS
     from equiseek.search.data.steps import study
 
     oracle, affine, seed = question.oracle, question.affine is not False, int(question.seed)

@@ -110,7 +110,16 @@ def _asymmetry(
             candidate, interval = as_maps(each.rows[:, :-1], each.rows[:, -1]), each.interval
             break
     states = clean.reshape(-1, clean.shape[-1])
-    return true_asymmetry(case, states, found.model, candidate) if found.model else np.nan, interval
+    if not found.witnesses or not found.witnesses.imposers:
+        return np.nan, interval
+    # The interval is that of the model which looks further ahead, where only that one refutes.
+    trials = found.search.trials if found.search else []
+    tested = [each.evidence.prediction for each in trials if each.evidence.prediction]
+    horizons = [each.horizon for each in tested if each.asymmetry is interval]
+    samples = [each.model.samples for each in found.witnesses.imposers]
+    return true_asymmetry(
+        case, states, samples[horizons[:1] > [samples[0].horizon]], candidate
+    ), interval
 
 
 def _displacement(
@@ -121,8 +130,9 @@ def _displacement(
     if not found.own or found.space.modes:
         return np.nan, None
     candidate, interval = found.space.frame.adopt(planted), None
-    for each in [*found.own.exact.elements, *found.own.candidates]:
-        if np.abs(each.map - candidate)[:, :-1].max() < SAME_MAP:
-            candidate, interval = each.map, each.displacement
+    for trial in sorted(found.own.trials, key=lambda each: each.order):
+        gaps = np.abs(trial.maps - candidate)[..., :-1].max(axis=(1, 2))
+        if gaps.min() < SAME_MAP:
+            candidate, interval = trial.maps[gaps.argmin()], trial.evidence.displacement
             break
     return true_displacement(case, found, candidate, rng), interval

@@ -10,7 +10,7 @@ from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.recording import read_recording
 from equiseek.search.data.distribution import Distribution
 from equiseek.search.data.measurements import Measurements
-from equiseek.search.data.model import Model
+from equiseek.search.data.samples import Samples
 from equiseek.search.data.series import as_series
 from equiseek.studies.calibration_cases import Case
 
@@ -29,24 +29,32 @@ def true_displacement(
     frame = found.space.frame
     series = as_series(read_recording(more, RecordingOptions(dt=1.0)), frame, found.series.lag)
     distribution = Distribution(replace(series, slow_lag=found.series.slow_lag), frame)
-    return distribution.measure(candidate, found.space.freedom(candidate)).estimate
+    return distribution.measure(candidate[None], found.space.directions).estimate
 
 
-def true_asymmetry(case: Case, states: np.ndarray, model: Model, candidate: np.ndarray) -> float:
+def true_asymmetry(
+    case: Case, states: np.ndarray, samples: Samples, candidate: np.ndarray
+) -> float:
     """What the model estimates, from the equations and the clean states in place of the data.
 
     What follows a mapped window is what follows the true state whose window comes closest to it.
     """
-    rows = model.rows[:: -(-len(model.rows) // TRUTH_SAMPLES)]
-    starts = states[rows - (model.lags - 1) * model.lag]
+    rows, lags, lag = (
+        samples.rows[:: -(-len(samples.rows) // TRUTH_SAMPLES)],
+        samples.lags,
+        samples.lag,
+    )
+    starts, past = states[rows - (lags - 1) * lag], (lags - 1) * lag
 
     def observe(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if not model.lag:
+        if not lag:
             return points[..., None, case.observed], case.system.value(points)[..., case.observed]
         flat = points.reshape(-1, points.shape[-1])
-        paths = runge_kutta(case.system.value, flat, case.dt, model.lags * model.lag)
-        seen = paths[:, :: model.lag, case.observed].reshape(*points.shape[:-1], model.lags + 1, -1)
-        return seen[..., :-1, :], seen[..., -1, :] - seen[..., -2, :]
+        paths = runge_kutta(case.system.value, flat, case.dt, past + samples.horizon)
+        seen = paths[..., case.observed].reshape(*points.shape[:-1], paths.shape[1], -1)
+        last = seen[..., past, :] - seen[..., max(past - lag, 0), :]
+        change = seen[..., -1, :] - seen[..., past, :] - samples.inertia * last
+        return seen[..., : past + 1 : lag, :], change
 
     windows, changes = observe(starts)
     wanted, mirrored = apply(candidate, windows), starts @ case.symmetry.T

@@ -8,75 +8,63 @@ from scipy.spatial import KDTree
 
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.search.data.series import Series
-from equiseek.search.data.thresholds import OFF_THE_CYCLE, REPEATS, SAME_PLACE
+from equiseek.search.data.thresholds import GOLDEN, MEMORY, MOST_ROWS, NARROW, REPEATS, SAME_PLACE
 
-MOST_LOOPS = 4
+MOST_LOOPS = (
+    4  # an orbit that winds more before it closes explores enough to be tested as any other
+)
 MOST_STEPS = 12  # of a turn, in an orbit's own symmetry
-LONGEST_LOOK, FEWEST_IN_A_TEMPLATE = 100_000, 60  # samples
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """The orbit on which the longest run ends."""
+    """The orbit on which a run ends."""
 
     period: float  # in samples
     away: np.ndarray  # which points of the series are off it
+    is_the_motion: bool  # the period repeats the whole recording, apart from some stray rows
 
     @property
     def is_everything(self) -> bool:
         """Whether the recording shows nothing else, and so cannot tell of the system."""
-        return bool(self.away.mean() < OFF_THE_CYCLE)
-
-    @property
-    def is_the_motion(self) -> bool:
-        """Whether the recording is periodic, apart from some stray rows."""
-        return bool(self.away.mean() < 5 * OFF_THE_CYCLE)
+        return bool(self.is_the_motion and self.away.mean() < NARROW / 5)
 
 
 def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
     """`weights` turn the points into coordinates in which noise has not been blown up."""
-    late = late_points(series) @ weights
-    size = np.sqrt(late.var(axis=0).mean())
-    if size < 2 * SAME_PLACE or not (period := _period(late / size)) or period + 3 > len(late):
-        return None
-    # An orbit that winds many times before it closes explores enough to be tested like any other.
-    pace = np.linalg.norm(late[series.lag :] - late[: -series.lag], axis=1).mean() / series.lag
-    if pace * period > MOST_LOOPS * 2 * np.pi * size * late.shape[1] ** 0.5:
-        return None
-    rows, run = np.arange(len(series.points)), series.longest_run
-    earlier = rows - np.minimum(series.room, series.lag)
-    states = np.c_[series.points @ weights, series.points[earlier] @ weights]
-    # Both come from the late half, or a transient would pass for the orbit's own scatter.
-    length = int(max(3 * period, FEWEST_IN_A_TEMPLATE))
-    length = min(length, max(len(late) // 2, int(period) + 2))
-    last, before = states[run][-length:], states[run][-min(2 * length, len(late)) : -length]
-    fine = np.linspace(0, length - 1, max(length, 3000))
-    orbit = KDTree(np.transpose([np.interp(fine, np.arange(length), x) for x in last.T]))
-    reach = 1.5 * np.quantile(orbit.query(before)[0], 0.99) + SAME_PLACE
-    stride = 1 + len(states) // LONGEST_LOOK
-    far = np.isinf(orbit.query(states[::stride], distance_upper_bound=reach)[0])
-    return Cycle(period, far.repeat(stride)[: len(states)] & (series.room >= series.lag))
+    points, runs = series.points @ weights, series.runs[: 2 * MOST_LOOPS]
+    half = len(late_points(series))
+    # The late half of the longest run should repeat. Of many short ones, any may return just once.
+    looks = [(runs[0], half, half * 2 // 3)]
+    if len(runs) > MOST_LOOPS and half < MEMORY * series.lag * 2:
+        looks += [(run, half * 5 // 3, half * 5 // 3 - 2 * series.lag) for run in runs]
+    for run, length, longest in looks:
+        late = points[run][-length:]
+        size = np.sqrt(late.var(axis=0).mean())
+        period = _period(late / size, longest) if size > 2 * SAME_PLACE else None
+        if not period or period + 2 >= len(late):
+            continue
+        pace = np.linalg.norm(late[series.lag :] - late[: -series.lag], axis=1).mean() / series.lag
+        if pace * period < MOST_LOOPS * 2 * np.pi * size * late.shape[1] ** 0.5:
+            away = _off_the_orbit(series, points, period, slice(run.stop - len(late), run.stop))
+            is_periodic = away.mean() < NARROW and _repeats(points / size, series.room, period)
+            return Cycle(period, away, is_periodic)
+    return None
 
 
 def late_points(series: Series) -> np.ndarray:
-    run = series.longest_run
-    return np.asarray(series.points[run][(run.stop - run.start) // 2 :][-LONGEST_LOOK:])
-
-
-def later(points: np.ndarray, delay: float) -> np.ndarray:
-    """The points that many samples on, for as many as have one."""
-    clock = np.arange(len(points))
-    return np.transpose([np.interp(clock[: -int(delay) - 1] + delay, clock, x) for x in points.T])
+    run = series.runs[0]
+    return np.asarray(series.points[run][(run.stop - run.start) // 2 :][-5 * MOST_ROWS :])
 
 
 def steps_along(points: np.ndarray, period: float) -> np.ndarray:
     """For 1/2, 1/3, ... of the period, the affine map that best moves the orbit on by that much."""
-    maps = []
-    for steps in range(MOST_STEPS, 1, -1):
-        targets = later(points, period / steps)
-        rows = np.linalg.lstsq(np.c_[points, np.ones(len(points))][: len(targets)], targets)[0].T
-        maps.append(as_maps(rows[:, :-1], rows[:, -1]))
-    return np.array(maps)
+    return np.array([_step(points, period / steps)[0] for steps in range(MOST_STEPS, 1, -1)])
+
+
+def any_shift_is_linear(points: np.ndarray, period: float) -> bool:
+    """As it is for every cycle that is seen in twice as many channels as it has harmonics."""
+    return _step(points, GOLDEN * period)[1] < NARROW**2
 
 
 def phase_shift(candidate: np.ndarray, points: np.ndarray, period: float) -> float:
@@ -86,10 +74,48 @@ def phase_shift(candidate: np.ndarray, points: np.ndarray, period: float) -> flo
     return float(round(_lowest_point(mismatch, best)[0] / period, 3) % 1)
 
 
-def _period(points: np.ndarray) -> float | None:
+def _step(points: np.ndarray, delay: float) -> tuple[np.ndarray, float]:
+    """The best affine map for that delay, and its typical squared error."""
+    targets = _later(points, delay)
+    with_one = np.c_[points, np.ones(len(points))][: len(targets)]
+    rows = np.linalg.lstsq(with_one, targets)[0].T
+    error = np.median(np.square(with_one @ rows.T - targets).mean(axis=1))
+    return as_maps(rows[:, :-1], rows[:, -1]), float(error)
+
+
+def _later(points: np.ndarray, delay: float) -> np.ndarray:
+    """The points that many samples on, for as many as have one."""
+    clock = np.arange(len(points))
+    return np.transpose([np.interp(clock[: -int(delay) - 1] + delay, clock, x) for x in points.T])
+
+
+def _repeats(points: np.ndarray, room: np.ndarray, period: float) -> bool:
+    """Whether nearly every row comes back one period later, and there are a few periods to see."""
+    ahead = _later(points, period)
+    is_in_one_run = room[int(period) + 1 :] > period
+    changes = np.square(ahead - points[: len(ahead)]).mean(axis=1)[is_in_one_run]
+    return bool(len(changes) > 2 * period and np.quantile(changes, 1 - NARROW) < 3 * REPEATS)
+
+
+def _off_the_orbit(series: Series, points: np.ndarray, period: float, late: slice) -> np.ndarray:
+    """Farther from the last few turns than the turns before them were."""
+    earlier = np.arange(len(points)) - np.minimum(series.room, series.lag)
+    states = np.c_[points, points[earlier]]
+    run = states[late]  # or a transient would pass for the orbit's scatter
+    length = min(int(max(3 * period, 60)), max(len(run) // 2, int(period) + 2))
+    last, before = run[-length:], run[-2 * length : -length]
+    fine = np.linspace(0, length - 1, max(length, 3000))
+    orbit = KDTree(np.transpose([np.interp(fine, np.arange(length), x) for x in last.T]))
+    reach = 2 * np.quantile(orbit.query(before)[0], 1 - NARROW) + SAME_PLACE
+    stride = 1 + len(states) // (5 * MOST_ROWS)
+    far = np.isinf(orbit.query(states[::stride], distance_upper_bound=reach)[0])
+    return np.asarray(far.repeat(stride)[: len(states)] & (series.room >= series.lag))
+
+
+def _period(points: np.ndarray, longest: int) -> float | None:
     """The first return of the mean squared change to about its lowest value."""
-    change = _mean_squares(points, points, len(points) * 2 // 3)
-    if len(change) < 4:
+    change = _mean_squares(points, points, longest)
+    if len(change) <= 2:
         return None
     has_left = np.maximum.accumulate(change)[1:-1] > 1
     dips = 1 + np.flatnonzero(
@@ -101,7 +127,7 @@ def _period(points: np.ndarray) -> float | None:
         return None
     period = returns[np.argmax(returns[:, 1] < 2 * abs(returns[:, 1].min()) + REPEATS / 10), 0]
     for lag in returns[:, 0]:  # each later return that is on time pins the period down further
-        if (turns := round(lag / period)) and abs(lag / period - turns) < 0.05:
+        if (turns := round(lag / period)) and abs(lag / period - turns) < SAME_PLACE:
             period = lag / turns
     return float(period)
 

@@ -9,20 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from equiseek.recordings.recording import Recording
+from equiseek.search.data.thresholds import MOST_ROWS, SAMPLES
 
-MAX_SAMPLES = 20_000
-TRIAL_SAMPLES = 1500
-WINDOWS = [
-    (3, 1),
-    (5, 3),
-    (7, 3),
-    (7, 5),
-    *((w, 5) for w in (9, 11, 15, 21, 29, 41, 61, 91, 141, 221, 351, 601, 1001)),
-]
+# Their samples, and the degree of the polynomial.
+WINDOWS = [(3, 1), (5, 3), (7, 3), *((2 * round(3 * 1.45**k) + 1, 5) for k in range(15))]
 
 
 @dataclass(frozen=True)
-class Samples:
+class Smoothed:
     """In recorded order. The noises are standard deviations for each coordinate."""
 
     rows: np.ndarray
@@ -33,13 +27,13 @@ class Samples:
     window: int
 
 
-def differentiate(recording: Recording) -> Samples:
+def differentiate(recording: Recording) -> Smoothed:
     """Uses the window whose fits best predict a sample that is left out of them."""
     states, silent = recording.states, np.zeros(recording.states.shape[1])
     if recording.derivatives is not None:
         rows = some_rows(np.arange(len(states)))
         rates = recording.derivatives[rows]
-        return Samples(rows, states[rows], rates, silent, silent, 1)
+        return Smoothed(rows, states[rows], rates, silent, silent, 1)
     lengths = np.diff(recording.pieces)
     position = np.arange(len(states)) - np.repeat(recording.pieces[:-1], lengths)
     room = np.minimum(position, np.repeat(lengths, lengths) - 1 - position)
@@ -48,10 +42,10 @@ def differentiate(recording: Recording) -> Samples:
     best, noise, lowest = WINDOWS[0], silent, np.inf
     for window, degree in WINDOWS:
         centres = np.flatnonzero(room >= window // 2)
-        if len(centres) < min(0.4 * (room > 0).sum(), MAX_SAMPLES / 4):
+        if len(centres) < min(0.4 * (room > 0).sum(), MOST_ROWS / 4):
             break
         centres = centres[
-            np.linspace(0, len(centres) - 1, min(len(centres), TRIAL_SAMPLES)).astype(int)
+            np.linspace(0, len(centres) - 1, min(len(centres), SAMPLES // 2)).astype(int)
         ]
         fitted, _, weights = _fit(recording, centres, window, degree)
         own = weights[:, 0, window // 2, None]
@@ -66,13 +60,13 @@ def differentiate(recording: Recording) -> Samples:
     fits = (np.repeat(lengths, lengths) >= best[0]) & (room > best[0] // 12)
     centres = some_rows(np.flatnonzero(fits))
     smooth, rates, gains = [], [], []
-    for chunk in np.array_split(centres, -(-len(centres) // 1000)):
+    for chunk in np.array_split(centres, -(-len(centres) // SAMPLES)):
         fitted, slopes, weights = _fit(recording, chunk, *best)
         smooth.append(fitted)
         rates.append(slopes)
         gains.append(np.linalg.norm(weights, axis=2))
     state_gain, rate_gain = np.median(np.concatenate(gains), axis=0)
-    return Samples(
+    return Smoothed(
         centres,
         np.concatenate(smooth),
         np.concatenate(rates),
@@ -84,9 +78,9 @@ def differentiate(recording: Recording) -> Samples:
 
 def some_rows(rows: np.ndarray) -> np.ndarray:
     """A scattered choice, always the same. Even steps could fall in time with a cycle."""
-    if len(rows) <= MAX_SAMPLES:
+    if len(rows) <= MOST_ROWS:
         return rows
-    return np.sort(np.random.default_rng(0).choice(rows, MAX_SAMPLES, replace=False))
+    return np.sort(np.random.default_rng(0).choice(rows, MOST_ROWS, replace=False))
 
 
 def _fit(
@@ -97,16 +91,23 @@ def _fit(
     firsts = np.clip(centres - window // 2, starts, stops - window)
     rows = firsts[:, None] + np.arange(window)
     offsets = recording.times[rows] - recording.times[centres, None]
+    # On an even clock, most windows have the same weights.
+    shapes = np.round(offsets / recording.step, 6) @ np.random.default_rng(0).random(window)
+    _, kinds, kind_of = np.unique(shapes, return_index=True, return_inverse=True)
+    offsets = offsets[kinds]
     span = np.abs(offsets).max(axis=1, keepdims=True)
     powers = np.polynomial.polynomial.polyvander(offsets / span, degree)
     weights = np.linalg.solve(powers.mT @ powers + 1e-14 * np.eye(degree + 1), powers.mT)[:, :2]
     weights[:, 1] /= span
+    weights = weights[kind_of]
     fits = weights @ (recording.states[rows] - recording.states[centres, None])
     return recording.states[centres] + fits[:, 0], fits[:, 1], weights
 
 
-def _from_pairs(recording: Recording, rows: np.ndarray) -> Samples:
+def _from_pairs(recording: Recording, rows: np.ndarray) -> Smoothed:
     """Pieces of two samples give a difference at their midpoint."""
     before, after = recording.states[rows], recording.states[rows + 1]
     steps, silent = recording.times[rows + 1] - recording.times[rows], np.zeros(before.shape[1])
-    return Samples(rows, (before + after) / 2, (after - before) / steps[:, None], silent, silent, 2)
+    return Smoothed(
+        rows, (before + after) / 2, (after - before) / steps[:, None], silent, silent, 2
+    )

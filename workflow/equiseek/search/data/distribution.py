@@ -10,19 +10,30 @@ from scipy.special import stdtrit
 
 from equiseek.answers.details import Interval
 from equiseek.dynamics.fields import Frame, apply
+from equiseek.search.data.descent import Linearised
 from equiseek.search.data.series import Series
-from equiseek.search.data.thresholds import ERROR_RATE, FINEST_DISPLACEMENT, SCALE_ERROR, THIN
+from equiseek.search.data.thresholds import (
+    BLOCKS,
+    ERROR_RATE,
+    FINEST,
+    MOST_ROWS,
+    NARROW,
+    SCALE_ERROR,
+    SLIGHT,
+    THIN,
+)
+from equiseek.search.solver import all_directions
 
-WAVES, FREQUENCIES = 128, (0.3, 3.0)  # per unit of a projection's spread
-BLOCKS, MOST_ROWS, QUICK_ROWS = 20, 20_000, 1500
-FEWEST_BLOCKS = 3  # of a cycle
-NULL_TAIL = 3.0  # standard deviations of a square that is all noise, whose tail is long
+WAVES = 128
+QUICK_ROWS = 800
 
 
 class Distribution:
     """Compares characteristic functions, which by Parseval's theorem compares the distribution
     functions. Maps are in the frame in which `series` is held.
     """
+
+    budget = 8
 
     def __init__(self, series: Series, frame: Frame, period: float | None = None) -> None:
         """`period` is that of a cycle, in samples."""
@@ -38,65 +49,76 @@ class Distribution:
         spreads = (self._quick.reshape(len(self._quick), -1) @ directions.reshape(WAVES, -1).T).std(
             0
         )
-        self._frequencies = rng.permutation(np.linspace(*FREQUENCIES, WAVES))
-        self._waves = directions * (self._frequencies / (spreads + 1e-12))[:, None, None]
-        self._by_block = self._blocks @ self._phasors(self._windows)
+        frequencies = rng.permutation(np.linspace(0.3, 3, WAVES))  # radians for each spread
+        self._waves = directions * (frequencies / (spreads + 1e-12))[:, None, None]
+        self._as_columns = self._waves.reshape(WAVES, -1).T.astype(np.float32)
+        self._with_one = np.dstack([self._quick, np.ones(self._quick.shape[:2])]).astype(np.float32)
+        self._with_one = self._with_one.reshape(len(self._quick), -1)
+        self._entries = all_directions(self.n, affine=True)
+        self._by_block = self._means(np.eye(self.n + 1))
         self._of_quick = self._phasors(self._quick).mean(axis=0)
         density = np.linalg.norm(self._by_block.mean(axis=0))
-        self._weights = 1 / (self._frequencies * density)
+        self._weights = np.tile(1 / (frequencies * density), 2)
 
-    def quick_size(self, candidate: np.ndarray) -> float:
-        """A rough displacement, from few rows and with no error bar."""
-        gaps = self._phasors(apply(candidate, self._quick)).mean(axis=0) - self._of_quick
-        return float(np.linalg.norm(gaps * self._weights))
+    def __call__(self, maps: np.ndarray, tolerance: float, thorough: bool) -> Linearised:
+        """The displacement as a loss to descend on."""
+        found = []
+        for each in maps:
+            phasors = self._phasors(_images(each, self._quick))
+            gaps = (phasors.mean(axis=0) - self._of_quick) * self._weights
+            if thorough and gaps @ gaps < SLIGHT**2:
+                gaps = (self._means(each) - self._by_block).mean(axis=0) * self._weights
+            slopes = self._slopes(phasors, each @ self._entries)
+            damping = gaps @ gaps / 3 * np.eye(slopes.shape[1])  # waves are linear only nearby
+            variance = tolerance**2 + gaps @ gaps / 3
+            curvature = (slopes.T @ slopes + damping) / variance
+            found.append((np.log(variance), curvature, slopes.T @ gaps / variance))
+        return Linearised(*map(np.array, zip(*found, strict=True)))
 
-    def slopes(self, candidate: np.ndarray, changes: np.ndarray) -> np.ndarray:
-        """How the gaps respond to each of these changes of the map, as (2 WAVES, changes)."""
-        return self._slopes(self._phasors(apply(candidate, self._quick)), self._quick, changes)
-
-    def step(self, candidate: np.ndarray, changes: np.ndarray, quick: bool) -> np.ndarray:
-        """The amounts of the changes that bring the image nearest, by damped Gauss-Newton."""
-        windows = self._quick if quick else self._windows
-        phasors = self._phasors(apply(candidate, windows))
-        gaps = phasors.mean(axis=0) - self._of_quick
-        if not quick:
-            gaps = self._blocks.mean(axis=0) @ phasors - self._by_block.mean(axis=0)
-        gaps = _as_real(gaps * self._weights)
-        slopes = self._slopes(phasors, windows, changes)
-        damping = 1e-4 + 0.3 * (gaps @ gaps)
-        normal = slopes.T @ slopes + damping * np.eye(len(changes))
-        return np.asarray(-np.linalg.solve(normal, slopes.T @ gaps))
-
-    def measure(self, candidate: np.ndarray, freedom: np.ndarray, among: int = 1) -> Interval:
-        """Its lower end holds for the best map that small changes along `freedom` can reach."""
-        by_block = self._blocks @ self._phasors(apply(candidate, self._windows))
-        gaps = _as_real((by_block - self._by_block) * self._weights)
-        interval = _interval(gaps, among)
+    def measure(self, maps: np.ndarray, freedom: np.ndarray) -> Interval:
+        """The root mean square over the maps. Its lower end holds for the best axes and centre
+        that small changes along `freedom` can reach.
+        """
+        gaps = np.hstack([(self._means(each) - self._by_block) * self._weights for each in maps])
+        interval = _interval(gaps / len(maps) ** 0.5)
         if not len(freedom):
             return interval
-        axes, sizes, _ = np.linalg.svd(self.slopes(candidate, freedom), full_matrices=False)
-        axes = axes[:, sizes > 0.03]  # a change that hardly shows would have to be a large one
-        nearby = _interval(gaps - gaps @ axes @ axes.T, among)
-        # Where the map itself is clearly worse than that one, the difference counts against it.
+        slopes = [
+            self._slopes(self._phasors(_images(each, self._quick)), freedom @ each - each @ freedom)
+            for each in maps
+        ]
+        axes, sizes, _ = np.linalg.svd(np.vstack(slopes) / len(maps) ** 0.5, full_matrices=False)
+        axes = axes[:, sizes > NARROW / 2]  # a change that hardly shows would have to be large
+        nearby = _interval((gaps - gaps @ axes @ axes.T) / len(maps) ** 0.5)
+        # Where these maps are clearly worse than the best, the difference counts against them.
         worse = max(interval.low**2 - nearby.estimate**2, 0) ** 0.5
         return Interval(nearby.estimate, nearby.low, float(np.hypot(nearby.high, worse)))
 
-    def _phasors(self, windows: np.ndarray) -> np.ndarray:
-        phases = (windows.reshape(len(windows), -1) @ self._waves.reshape(WAVES, -1).T).astype("f4")
-        phasors = np.empty(phases.shape, np.complex64)
-        phasors.real, phasors.imag = np.cos(phases), np.sin(phases)
-        return phasors
+    def _means(self, candidate: np.ndarray) -> np.ndarray:
+        """Each block's characteristic function of the image, in parts that fit the cache."""
+        parts = [slice(k, k + QUICK_ROWS) for k in range(0, len(self._windows), QUICK_ROWS)]
+        images = _images(candidate, self._windows)
+        return np.sum([self._blocks[:, k] @ self._phasors(images[k]) for k in parts], 0, float)
 
-    def _slopes(self, phasors: np.ndarray, windows: np.ndarray, changes: np.ndarray) -> np.ndarray:
-        with_one = np.concatenate([windows, np.ones((*windows.shape[:2], 1))], axis=2)
-        moments = phasors.T @ with_one.reshape(len(windows), -1).astype(np.complex64) / len(windows)
-        by_entry = self._waves.mT @ moments.reshape(WAVES, -1, self.n + 1)
-        slopes = 1j * np.tensordot(changes[:, :-1], by_entry, ((1, 2), (1, 2)))
-        return _as_real(slopes * self._weights).T
+    def _phasors(self, windows: np.ndarray) -> np.ndarray:
+        """The cosines of the waves' phases, and then their sines."""
+        phases = windows.reshape(len(windows), -1).astype(np.float32) @ self._as_columns
+        return np.hstack([np.cos(phases), np.sin(phases)])
+
+    def _slopes(self, phasors: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        """How the gaps respond to each of these changes of the map."""
+        moments = (phasors.T @ self._with_one).reshape(2, WAVES, -1, self.n + 1) / len(phasors)
+        cosines, sines = self._waves.mT @ moments
+        by_entry = np.r_[-sines, cosines].reshape(2 * WAVES, -1) * self._weights[:, None]
+        return np.asarray(by_entry @ changes[:, :-1].reshape(len(changes), -1).T)
 
 
 def has_windows(series: Series) -> bool:
     return bool((series.room >= series.lag).sum() >= 5 * BLOCKS)
+
+
+def _images(candidate: np.ndarray, windows: np.ndarray) -> np.ndarray:
+    return apply(candidate, windows.reshape(-1, windows.shape[-1])).reshape(windows.shape)
 
 
 def _windows(series: Series) -> tuple[np.ndarray, int]:
@@ -115,12 +137,12 @@ def _tapered_blocks(count: int, period: float | None) -> np.ndarray:
     soft ends, and span whole periods where there is one.
     """
     spacing, blocks = count / (BLOCKS + 1), BLOCKS
-    if period and count > (FEWEST_BLOCKS + 1) * period:
+    if period and count > 4 * period:
         spacing = period * np.ceil(spacing / period)
         blocks = int(count / spacing) - 1
     places = (np.arange(count) + 0.5) / spacing - np.arange(1, blocks + 1)[:, None]
     weights = np.where(np.abs(places) < 1, np.cos(np.pi * places / 2) ** 2, 0)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True), np.complex64)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True), np.float32)
 
 
 def without_thin_directions(frame: Frame) -> np.ndarray:
@@ -130,11 +152,7 @@ def without_thin_directions(frame: Frame) -> np.ndarray:
     return np.asarray(turn.T * (widths / np.sqrt(widths**2 + THIN)) @ turn)
 
 
-def _as_real(values: np.ndarray) -> np.ndarray:
-    return np.concatenate([values.real, values.imag], axis=-1).astype(float)
-
-
-def _interval(gaps: np.ndarray, among: int) -> Interval:
+def _interval(gaps: np.ndarray) -> Interval:
     """From each block's gaps. Blocks that resemble their neighbours count for less than one."""
     mean, blocks = gaps.mean(axis=0), len(gaps)
     scatter = gaps - mean
@@ -146,10 +164,11 @@ def _interval(gaps: np.ndarray, among: int) -> Interval:
     square = mean @ mean - products.trace()
     wobble = np.sqrt(2 * max(np.square(products).sum() - products.trace() ** 2 / blocks, 0))
     along = np.linalg.norm(errors @ mean) / (np.linalg.norm(mean) + 1e-100)
-    t = stdtrit(max(independent - 1, 1.5), 1 - ERROR_RATE / 2 / among)
+    t = stdtrit(max(independent - 1, 1.5), 1 - ERROR_RATE / 2)
     estimate = np.sqrt(max(square, 0))
-    low = min(np.sqrt(max(square - NULL_TAIL * t / 2 * wobble, 0)), estimate - t * along)
+    # A square that is all noise has a long tail.
+    low = min(np.sqrt(max(square - 1.5 * t * wobble, 0)), estimate - t * along)
     high = np.sqrt((estimate + t * along) ** 2 + t * wobble)
-    low = max(low - FINEST_DISPLACEMENT, 0) * (1 - SCALE_ERROR)
-    high += FINEST_DISPLACEMENT + SCALE_ERROR * estimate
+    low = max(low - FINEST, 0) * (1 - SCALE_ERROR)
+    high += FINEST + SCALE_ERROR * estimate
     return Interval(float(estimate), float(low), float(high))

@@ -1,60 +1,87 @@
-"""Measured maps as elements on the recorded columns, and the motion's own group among them."""
+"""Tested maps as elements on the recorded columns, and the motion's own group among them."""
 
 from dataclasses import replace
+
+import numpy as np
 
 from equiseek.answers.details import Standing
 from equiseek.answers.element import Element
 from equiseek.answers.motion import Motion
 from equiseek.groups.naming import name_of
+from equiseek.search.data.continuous import LieGroup
 from equiseek.search.data.cycle import late_points, phase_shift
+from equiseek.search.data.finite import Trial
+from equiseek.search.data.groups import holds
 from equiseek.search.data.measurements import Measurements
-from equiseek.search.data.witnesses import UNTESTED, Measurement
+from equiseek.search.data.witnesses import Evidence
 
 
-def as_element(found: Measurements, measured: Measurement) -> Element:
-    rows, prediction = found.space.exported(measured.map)[:-1], measured.prediction
-    element = Element(rows[:, :-1], rows[:, -1], prediction.loss)
-    if measured.displacement:
-        element = replace(element, displacement=measured.displacement.as_plain())
-    if found.series and found.cycle and found.cycle.is_the_motion and prediction is UNTESTED:
-        fits = measured.standing in (Standing.SYMMETRY, Standing.NEAR)
-        shift = phase_shift(measured.map, late_points(found.series), found.cycle.period)
-        element = replace(element, phase_shift=shift if fits else None)
-    if prediction is UNTESTED:
-        return element
-    return replace(
-        element,
-        loss_ratio=prediction.loss_ratio,
-        coverage=prediction.coverage,
-        asymmetry=prediction.asymmetry.as_plain(),
-    )
+def as_element(found: Measurements, candidate: np.ndarray, evidence: Evidence) -> Element:
+    """The sizes are those of the group in which the map was tested."""
+    rows, cycle = found.space.exported(candidate)[:-1], found.cycle
+    element = Element(rows[:, :-1], rows[:, -1], 0.0)
+    if evidence.displacement:
+        element = replace(element, displacement=evidence.displacement.as_plain())
+    if prediction := evidence.prediction:
+        return replace(
+            element,
+            residual=prediction.loss,
+            loss_ratio=prediction.loss_ratio,
+            coverage=prediction.coverage,
+            asymmetry=prediction.asymmetry.as_plain(),
+        )
+    fits = evidence.standing in (Standing.SYMMETRY, Standing.NEAR)
+    if fits and found.series and cycle and cycle.is_the_motion:
+        shift = phase_shift(candidate, late_points(found.series), cycle.period)
+        return replace(element, phase_shift=shift)
+    return element
+
+
+def elements_beyond(
+    found: Measurements, group: Trial, smaller: Trial | None = None
+) -> list[Element]:
+    """Without the identity, or without the whole of a smaller group."""
+    maps = [each for each in group.maps[1:] if smaller is None or each not in smaller]
+    return [as_element(found, each, group.evidence) for each in maps]
 
 
 def motion_of(found: Measurements) -> Motion | None:
     """None where the recording has too few independent stretches to say."""
-    own, cycle = found.own, found.cycle
+    own, cycle, n = found.own, found.cycle, len(found.recording.variables)
     period = cycle.period * found.recording.step if cycle and cycle.is_the_motion else None
-    if own is None or not (own.is_decided or period):
+    if own is None:
         return None
-    first = as_element(found, own.exact.elements[0])
-    identity = Element(first.matrix, first.offset, 0.0, displacement=first.displacement)
-    identity = replace(identity, phase_shift=0.0 if period else None)
-    elements = [identity, *(as_element(found, each) for each in own.exact.elements[1:])]
+    is_undecided = any(each.evidence.size.low == 0 for each in own.trials) and own.near.order == 1
+    if is_undecided and not (own.continuous or period):
+        return None
+    identity = Element(
+        np.eye(n),
+        np.zeros(n),
+        0.0,
+        displacement={"estimate": 0.0, "low": 0.0, "high": 0.0},
+        phase_shift=0.0 if period else None,
+    )
+    elements = [identity, *elements_beyond(found, own.exact)]
     motion = Motion(
         name=name_of(own.exact.table), order=len(elements), elements=elements, period=period
     )
-    if own.rotations:
-        measured = [*own.rotations.turns, *filter(None, [own.rotations.mirror])]
-        samples = [as_element(found, each) for each in measured]
-        if own.rotations.holds:
-            return replace(
-                motion, name=own.rotations.name, order=None, elements=[identity, *samples]
-            )
-        return replace(
-            motion, nearly={"name": own.rotations.name, "order": None}, approximate=samples
-        )
-    further = [as_element(found, each) for each in own.near.elements if each.map not in own.exact]
-    if not further:
-        return motion
-    name, order = name_of(own.near.table), len(own.near.elements)
-    return replace(motion, nearly={"name": name, "order": order}, approximate=further)
+    if group := own.continuous:
+        name, some = _name_or_size(group), _some_elements(found, group)
+        if all(map(holds, group.evidence)):
+            return replace(motion, name=name, order=None, elements=[identity, *some])
+        return replace(motion, nearly={"name": name, "order": None}, approximate=some)
+    if further := elements_beyond(found, own.near, own.exact):
+        name, order = name_of(own.near.table), own.near.order
+        return replace(motion, nearly={"name": name, "order": order}, approximate=further)
+    return motion
+
+
+def _name_or_size(group: LieGroup) -> str:
+    count = group.components.order
+    parts = f" with {count} components" if count > 1 else ""
+    return group.name or f"a group of dimension {len(group.flows)}{parts}"
+
+
+def _some_elements(found: Measurements, group: LieGroup) -> list[Element]:
+    maps = [*(each.steps[0] for each in group.flows), *group.components.generators]
+    return [as_element(found, *pair) for pair in zip(maps, group.evidence, strict=True)]

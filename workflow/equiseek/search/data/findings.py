@@ -5,23 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.answers.details import NEAR_IDENTITY, Candidate, Details, Method, NamedGroup, Standing
+from equiseek.answers.details import Candidate, Details, Method, NamedGroup, Standing
 from equiseek.answers.element import Asymmetry, Element
 from equiseek.answers.findings import Continuous, Findings, Finite
 from equiseek.answers.motion import Motion
 from equiseek.answers.uses import clusters_of
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.search.data import wording
-from equiseek.search.data.assemble import MeasuredGroup
-from equiseek.search.data.candidates import gaps
-from equiseek.search.data.elements import as_element, motion_of
-from equiseek.search.data.measurements import Measurements, Obstacle, Search
+from equiseek.search.data.continuous import LieGroup
+from equiseek.search.data.elements import as_element, elements_beyond, motion_of
+from equiseek.search.data.finite import Trial
+from equiseek.search.data.groups import Groups
+from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import OracleChoice
 from equiseek.search.data.regime import Regime
-from equiseek.search.data.thresholds import NARROW
-from equiseek.search.data.witnesses import Measurement
-
-MOST_LISTED = 5
+from equiseek.search.data.thresholds import NARROW, SLIGHT
 
 
 def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoice) -> Findings:
@@ -40,153 +38,147 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
     if (search := found.search) is None:
         own = motion.elements[1:] if motion and found.obstacle is Obstacle.CYCLE else []
         return replace(blank, doubts=(wording.obstacle(found),), approximate=own)
-    if holding := [each.worst for each in search.motions if each.holds]:
-        return replace(_bounded(blank, holding), group=Continuous(basis=_lie_basis(found, search)))
-    if _is_too_weak(found, search):
-        return replace(blank, doubts=(wording.TOO_WEAK,), approximate=_unclaimed(found, search))
-    doubts = _doubts(search)
-    jumps = found.witnesses.jumps if found.witnesses else None
-    if jumps and jumps.may_be_restarts and _rests_on_jumps(search):
-        doubts.append(wording.RESET_OR_RESTART)
-    if wording.OPEN_MOTION in doubts and len(search.exact.elements) > 2:
-        return replace(blank, doubts=(wording.OPEN_MOTION,))
-    is_cut = found.space.modes is not None and found.space.modes.cuts_signal
-    if is_cut and len(search.exact.elements) == 1:
-        doubts.append(wording.CUT_SIGNAL)
-    exact = _with_group(_bounded(blank, search.exact.elements[1:]), found, search.exact)
-    if doubts or len(search.near.elements) == len(search.exact.elements):
-        return replace(exact, doubts=tuple(doubts), approximate=_unclaimed(found, search))
-    worst = max((each.size for each in search.near.elements), key=lambda s: (s.estimate, s.high))
+    if search.continuous:
+        return _with_continuous_group(blank, found, search.continuous)
+    exact = _with_finite_group(blank, found, search.exact)
+    if doubt := _doubt(found, search):
+        unclaimed = [_newest_element(found, each) for each in search.open]
+        if doubt == wording.OPEN_MOTION and search.exact.order > 2:  # they could be any steps
+            return replace(blank, doubts=(doubt,), approximate=exact.elements[1:])
+        return replace(exact, doubts=(doubt,), approximate=unclaimed)
+    if search.near is search.exact:
+        return exact
     return replace(
         exact,
-        details=replace(exact.details, broken_by=worst),
-        nearly=NamedGroup(name_of(search.near.table), len(search.near.elements)),
-        approximate=[
-            as_element(found, e) for e in search.near.elements if e.map not in search.exact
-        ],
+        details=replace(exact.details, broken_by=search.near.evidence.size),
+        nearly=NamedGroup(name_of(search.near.table), search.near.order),
+        approximate=elements_beyond(found, search.near, search.exact),
         centre=exact.centre or _centre(found, search.near),
     )
 
 
-def _bounded(found: Findings, claimed: list[Measurement]) -> Findings:
-    bound = max((each.size.high for each in claimed), default=None)
-    return replace(found, details=replace(found.details, bound=bound))
+def _doubt(found: Measurements, search: Groups) -> str | None:
+    """Why the group that holds might not be the whole group."""
+    flow, witnesses = search.further_flow, found.witnesses
+    assert witnesses is not None
+    tested = [each.evidence for each in search.trials] + ([flow.evidence] if flow else [])
+    only_at_jumps = any(each.fails_only_at_jumps for each in tested)
+    if only_at_jumps and witnesses.jumps and witnesses.jumps.may_be_restarts:
+        return wording.RESET_OR_RESTART
+    if any(each.is_open and each.missed_jumps for each in tested):
+        return wording.FEW_JUMPS
+    if (flow and flow.evidence.is_open) or any(each.is_only_steps for each in search.open):
+        return wording.OPEN_MOTION
+    if search.open:
+        return wording.OPEN_MAPS[search.open[-1].standing]
+    if _is_too_weak(found, search):
+        return wording.TOO_WEAK
+    is_cut = found.space.modes is not None and found.space.modes.cuts_signal
+    return wording.CUT_SIGNAL if is_cut and search.exact.order == 1 else None
 
 
-def _is_too_weak(found: Measurements, search: Search) -> bool:
-    """Whether a symmetry could have gone unseen. A clear refutation counts however noisy the data,
-    if it covers every map there is: the mirror of one column, or all that the motion allows.
+def _is_too_weak(found: Measurements, search: Groups) -> bool:
+    """Whether a symmetry could have gone unseen. A clear refutation counts however poor the model,
+    if it covers every map there is: the mirror of one column, or all that a noisy motion allows.
     """
-    if search.resolution <= NARROW:
+    assert found.model and found.witnesses
+    if found.model.resolution <= SLIGHT or search.exact.order > 1:
         return False
-    is_noise_driven = found.witnesses is not None and found.witnesses.regime is Regime.NOISE_DRIVEN
-    if is_noise_driven and found.own and found.own.is_decided:
-        return False
-    is_refuted = any(each.standing is Standing.BROKEN for each in search.candidates)
-    return not (found.space.n == 1 and is_refuted and not any(c.is_open for c in search.candidates))
+    if found.space.n == 1:
+        return not any(each.evidence.size.low for each in search.trials)
+    return found.witnesses.regime is not Regime.NOISE_DRIVEN or motion_of(found) is None
 
 
-def _doubts(search: Search) -> list[str]:
-    """Why the group found might not be the whole group."""
-    standings = {c.standing for c in search.candidates if c.is_open and c.map not in search.near}
-    doubts = [wording.OPEN_MAPS[standing] for standing in Standing if standing in standings]
-    if any(c.is_open and c.missed_jumps for c in search.candidates):
-        doubts = [wording.FEW_JUMPS]
-    # Steps along a motion that is broken by less than their error bars would pass in any case.
-    blind = max(each.size.high for each in search.exact.elements)
-    for motion in search.motions:
-        faint = motion.worst.standing is Standing.NEAR and motion.worst.size.low < blind
-        if motion.is_undecided or (faint and (doubts or len(search.exact.elements) > 2)):
-            return [wording.OPEN_MOTION]
-    return doubts
-
-
-def _rests_on_jumps(search: Search) -> bool:
-    measured = [*search.candidates, *(motion.worst for motion in search.motions)]
-    return any(each.fails_only_jumps for each in measured)
-
-
-def _with_group(blank: Findings, found: Measurements, group: MeasuredGroup) -> Findings:
-    elements = blank.elements + [as_element(found, each) for each in group.elements[1:]]
+def _with_finite_group(blank: Findings, found: Measurements, group: Trial) -> Findings:
+    elements, is_trivial = blank.elements + elements_beyond(found, group), group.order == 1
     return replace(
         blank,
-        group=Finite(len(elements), name_of(group.table), group.table.tolist()),
+        group=Finite(group.order, name_of(group.table), group.table.tolist()),
         elements=elements,
         generators=generators_of(group.table),
         clusters=clusters_of(elements, blank.variables, found.recording.states.std(axis=0)),
-        centre=_centre(found, group) if len(elements) > 1 else None,
+        centre=None if is_trivial else _centre(found, group),
+        details=replace(blank.details, bound=None if is_trivial else group.evidence.size.high),
     )
 
 
-def _centre(found: Measurements, group: MeasuredGroup) -> list[float] | None:
+def _with_continuous_group(blank: Findings, found: Measurements, group: LieGroup) -> Findings:
+    spreads, basis, components = found.recording.states.std(axis=0), [], group.components
+    for flow in group.flows:
+        rows = found.space.exported_motion(flow.generator)[:-1]
+        rows /= max(np.abs(rows[:, :-1] * spreads / spreads[:, None]).max(), NARROW)
+        tested = as_element(found, flow.steps[0], flow.evidence)
+        basis.append(replace(tested, matrix=rows[:, :-1], offset=rows[:, -1]))
+    worst = max(group.mirrors or group.evidence, key=lambda each: each.size.high)
+    return replace(
+        blank,
+        group=Continuous(basis=basis, components=components.order, name=group.name),
+        elements=blank.elements + [as_element(found, e, worst) for e in components.cosets[1:]],
+        generators=[components.component_of(each) or 0 for each in components.generators],
+        details=replace(blank.details, bound=max(each.size.high for each in group.evidence)),
+    )
+
+
+def _centre(found: Measurements, group: Trial) -> list[float] | None:
     if found.space.circles.periods:  # a map of a circle fixes two points, or none
         return None
-    average = found.space.exported(np.mean([each.map for each in group.elements], axis=0))
+    average = found.space.exported(group.maps.mean(axis=0))
     start = found.recording.states.mean(axis=0) * found.space.affine
-    return (average[:-1] @ np.r_[start, 1]).tolist()
+    return list((average[:-1] @ np.r_[start, 1]).tolist())
 
 
-def _unclaimed(found: Measurements, search: Search) -> list[Element]:
-    claimed = () if _is_too_weak(found, search) else search.exact
-    identity = np.eye(found.space.n + 1)
-    misses = [c for c in search.candidates if c.is_open and c.map not in claimed]
-    misses = [c for c in misses if gaps(c.map, identity) > NEAR_IDENTITY]
-    return [as_element(found, miss) for miss in misses[:MOST_LISTED]]
-
-
-def _lie_basis(found: Measurements, search: Search) -> list[Element]:
-    spreads, basis = found.recording.states.std(axis=0), []
-    for motion in filter(lambda each: each.holds, search.motions):
-        rows = found.space.exported_motion(motion.generator)[:-1]
-        rows /= max(np.abs(rows[:, :-1] * spreads / spreads[:, None]).max(), 0.1)
-        basis.append(
-            replace(as_element(found, motion.worst), matrix=rows[:, :-1], offset=rows[:, -1])
-        )
-    return basis
+def _newest_element(found: Measurements, trial: Trial) -> Element:
+    return as_element(found, trial.maps[trial.generators[-1]], trial.evidence)
 
 
 def _details(found: Measurements, motion: Motion | None, choice: OracleChoice) -> Details:
     recording, model, search = found.recording, found.model, found.search
-    diagnostics: dict[str, Any] = {"samples": len(model.x if model else recording.states)}
+    samples = model.samples if model else None
+    diagnostics: dict[str, Any] = {"samples": len(samples.x if samples else recording.states)}
     if model:
         diagnostics["oracle"] = wording.oracle_name(model, choice)
-        diagnostics |= {"lags": model.lags, "unexplained": model.unexplained}
+        diagnostics |= {"lags": model.samples.lags, "unexplained": model.unexplained}
+        diagnostics |= {"resolution": model.resolution, "linear": found.is_linear}
     if found.cycle:
         shifts = [each.phase_shift for each in motion.elements] if motion and motion.order else []
         shift = min(filter(None, shifts), default=None)
         diagnostics["cycle"] = {"period": found.cycle.period * recording.step, "phase_shift": shift}
     if found.own and not search:
-        identity = np.eye(found.space.n + 1)
-        far = [c.size for c in found.own.candidates if gaps(c.map, identity) > NEAR_IDENTITY]
-        diagnostics["least_displacement"] = far[0].as_plain() if far else None
-    if search:
-        diagnostics["resolution"] = search.resolution
+        sizes = [each.evidence.size for each in found.own.trials]
+        least = min(sizes, key=lambda size: size.high, default=None)
+        diagnostics["least_displacement"] = least.as_plain() if least else None
     return Details(
         method=Method.DATA,
         read=recording.summary,
         spreads=recording.states.std(axis=0).tolist(),
         periods={recording.variables[k]: turn for k, turn in found.space.circles.periods.items()},
-        lag=model.lag if model else None,
-        window=model.window if model else None,
+        lag=samples.lag if samples else None,
+        window=samples.window if samples else None,
         candidates=_candidates(found, search) if search else None,
         diagnostics=diagnostics,
     )
 
 
-def _candidates(found: Measurements, search: Search) -> list[Candidate]:
-    """Every map that was measured, the accepted first and the untested last."""
-    slight = [e for e in search.near.elements if e.map not in search.exact]
-    others = [c for c in search.candidates if c.map not in search.near]
-    others.sort(key=lambda each: (each.standing is Standing.UNCOVERED, not each.fails_only_jumps))
+def _candidates(found: Measurements, search: Groups) -> list[Candidate]:
+    """The maps of the near group, and then the map that each other group added."""
+    exact, near = search.exact, search.near
+    pairs = [(each, exact) for each in exact.maps[1:]]
+    pairs += [(each, near) for each in near.maps if each not in exact]
+    others = [each for each in search.trials if not near.includes(each.maps)]
+    others.sort(
+        key=lambda t: (t.standing is Standing.UNCOVERED, not t.evidence.fails_only_at_jumps)
+    )
+    pairs += [(each.maps[each.generators[-1]], each) for each in others]
     return [
         Candidate(
-            rows=found.space.exported(each.map)[:-1],
-            interval=each.prediction.asymmetry,
-            displacement=each.displacement,
-            coverage=each.prediction.coverage,
-            loss_ratio=each.prediction.loss_ratio,
-            accepted=each in search.exact.elements,
-            standing=each.standing,
+            rows=found.space.exported(candidate)[:-1],
+            interval=prediction.asymmetry,
+            displacement=trial.evidence.displacement,
+            coverage=prediction.coverage,
+            loss_ratio=prediction.loss_ratio,
+            accepted=trial is exact,
+            standing=trial.standing,
         )
-        for each in [*search.exact.elements[1:], *slight, *others]
+        for candidate, trial in pairs
+        if (prediction := trial.evidence.prediction)
     ]

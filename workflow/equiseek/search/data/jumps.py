@@ -16,7 +16,6 @@ from equiseek.search.data.thresholds import CELL, FEWEST_JUMPS
 
 MOST_JUMPS = 200
 NEARBY = CELL / 2
-STEPS_OF_APPROACH = 4
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def find_jumps(recording: Recording, points: np.ndarray) -> Jumps | None:
     if len(rows) < FEWEST_JUMPS:
         return None
     starts = recording.ends_of_pieces(rows)[0]
-    steps = np.clip(rows - starts, 1, STEPS_OF_APPROACH)
+    steps = np.clip(rows - starts, 1, 4)
     velocities = (points[rows] - points[np.maximum(rows - steps, starts)]) / steps[:, None]
     speeds = np.linalg.norm(velocities, axis=1)
     # Noise can turn a path back just short of a threshold, so the test is made a little past it.
@@ -86,7 +85,9 @@ def only_jumps(recording: Recording, points: np.ndarray) -> bool:
         return False
     lengths = np.diff(recording.pieces)
     levels = np.add.reduceat(points, recording.pieces[:-1]) / lengths[:, None]
-    return bool(np.square(points - np.repeat(levels, lengths, axis=0)).mean() < CELL**2)
+    wander = points - np.repeat(levels, lengths, axis=0)
+    is_only_noise = np.square(np.diff(wander, axis=0)).mean() >= np.square(wander).mean()
+    return bool(is_only_noise and np.square(wander).mean() < CELL**2)
 
 
 class _Passages:

@@ -4,14 +4,12 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.assemble import MeasuredGroup
 from equiseek.search.data.cycle import Cycle
+from equiseek.search.data.groups import Groups
 from equiseek.search.data.model import Model
-from equiseek.search.data.motions import Motion
-from equiseek.search.data.own_symmetry import OwnSymmetry
 from equiseek.search.data.series import Series
 from equiseek.search.data.space import Space
-from equiseek.search.data.witnesses import Measurement, Witnesses
+from equiseek.search.data.witnesses import Witnesses
 
 
 class Obstacle(Enum):
@@ -28,15 +26,6 @@ class Obstacle(Enum):
 
 
 @dataclass(frozen=True)
-class Search:
-    motions: list[Motion]
-    candidates: list[Measurement]
-    exact: MeasuredGroup
-    near: MeasuredGroup  # holds `exact`, and may be no larger
-    resolution: float
-
-
-@dataclass(frozen=True)
 class Measurements:
     """Maps are in the frame of `space`. `series` keeps the jumps, which the model leaves out."""
 
@@ -47,6 +36,13 @@ class Measurements:
     cycle: Cycle | None = None
     model: Model | None = None
     witnesses: Witnesses | None = None
-    search: Search | None = None
-    own: OwnSymmetry | None = None
+    search: Groups | None = None  # of the system
+    own: Groups | None = None  # of the motion itself
     saturated: dict[int, float] = field(default_factory=dict)
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether a linear model is best, in data that would have shown a further term."""
+        if not (self.model and self.model.is_linear and self.witnesses):
+            return False
+        return all(each.model.is_linear for each in self.witnesses.imposers)

@@ -1,130 +1,236 @@
-"""A model of how a recording changes: rates from its state, or the next step from a window."""
+"""A model of how a recording changes, chosen by how well it predicts runs that it has not seen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from equiseek.dynamics.fields import Frame
 from equiseek.recordings.recording import Recording
-from equiseek.search.data import selection
-from equiseek.search.data.derivatives import differentiate
-from equiseek.search.data.selection import Oracle, unexplained
-from equiseek.search.data.series import Series
+from equiseek.search.data.features import Family, Kernel, Polynomial
+from equiseek.search.data.probes import Probes
+from equiseek.search.data.regime import mixes
+from equiseek.search.data.regression import Fitted, Regression
+from equiseek.search.data.samples import FOLDS, Samples, of_rates, of_windows
+from equiseek.search.data.series import Series, as_series
 from equiseek.search.data.thresholds import (
-    GOOD_ENOUGH,
-    NOISIEST_RATES,
-    SAME_PLACE,
+    EXPLAINED,
+    MOST_STATES,
+    NARROW,
+    NOISE_DRIVEN,
+    SAMPLES,
     SAMPLES_PER_VARIABLE,
+    SLIGHT,
     WORTH_A_LAG,
 )
 
-MOST_LAGS, MOST_INPUTS = 6, 12
-MOSTLY_NOISE = 0.8  # of a whitened direction's variance
+KINDS = ("polynomial", "kernel", "network")
 OracleChoice = str | Callable[[np.ndarray], Any] | None
+FAMILIES: list[Family] = [*map(Polynomial, (1, 2, 3, 5, 7)), *map(Kernel, (2, 1, 0.7, 0.5, 0.3))]
+RIDGES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Setting:
+    family: Family
+    ridge: float
+    predicted: np.ndarray  # for each sample, by the other folds
+    error: float  # the typical one, as a share of the change
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
-    """`x` holds `lags` whitened states side by side, the present first, and `y` what follows."""
+    samples: Samples
+    best: Setting  # maps are fitted to this
+    sensitive: Setting  # and tested with this: the best, had a slight break been added
+    whitener: np.ndarray  # gives the prediction unit size, in equal parts for each direction
+    is_linear: bool  # in data that would have shown a further term
 
-    x: np.ndarray
-    y: np.ndarray
-    rows: np.ndarray  # of the recording
-    lags: int
-    lag: int  # samples between lags, and to the prediction; 0 where `y` holds rates
-    window: int  # samples behind each smoothed one
-    noise: float  # of a whitened coordinate of `x`
-    oracle: Oracle
+    @cached_property
+    def free(self) -> Fitted:
+        return self.fitted(np.empty((0, self.samples.n + 1, self.samples.n + 1)))
 
-    @property
-    def n(self) -> int:
-        return self.y.shape[1]
+    @cached_property
+    def noise_share(self) -> float:
+        """The share of the error on held-out samples that the fitted ones have too."""
+        fitted, held_out = (
+            np.median(self.squares(self.samples.y - each))
+            for each in (self.free(self.samples.x)[0], self.best.predicted)
+        )
+        return float(fitted / (held_out + 1e-100))
+
+    @cached_property
+    def resolution(self) -> float:
+        """The model's own typical error, from how much leaving out a fold changes it."""
+        changes = self.free(self.samples.x)[0] - self.best.predicted
+        return float(np.sqrt(np.quantile(self.squares(changes), 0.75)))
 
     @property
     def unexplained(self) -> float:
-        return float(unexplained(self.oracle.residuals, self.y).mean())
+        """The share of the change's mean square."""
+        return _spread(self.samples, self.best) ** 2
 
     @property
     def is_noise(self) -> bool:
         """Whether some direction of the next state is hardly predicted at all."""
-        residuals = self.oracle.residuals.clip(-5, 5)
+        residuals = (self.samples.y - self.best.predicted).clip(-3, 3)  # some are wild
         spread = np.linalg.eigvalsh(residuals.T @ residuals / len(residuals))[-1]
-        return bool(self.lag and not spread < MOSTLY_NOISE)
+        return bool(self.samples.lag and spread > 1 - 2 * NARROW)
+
+    def squares(self, changes: np.ndarray) -> np.ndarray:
+        return np.asarray(np.square(changes @ self.whitener.T).sum(axis=-1))
+
+    def fitted(self, imposed: np.ndarray) -> Fitted:
+        samples = self.samples
+        pooled = np.concatenate([samples.x, *samples.images(imposed)])
+        # Under heavy noise the best model is nearly linear, and would leave a map's axes open.
+        setting = self.sensitive if self.best.error > NOISE_DRIVEN else self.best
+        regression = Regression(samples, setting.family.placed_on(pooled, samples.n, setting.ridge))
+        return regression.with_maps(imposed).fitted(setting.ridge)
 
 
 def fit_model(
     recording: Recording, frame: Frame, series: Series, choice: OracleChoice
 ) -> Model | None:
-    """Rates are sharper, where they can be had and explained. None if there are too few samples."""
-    if recording.inputs and recording.derivatives is None:  # a step in one would be smeared out
-        return from_windows(series, choice)
-    rates, explained = _from_rates(recording, frame, choice)
-    if rates and (explained or callable(choice) or recording.derivatives is not None):
-        return rates
-    return from_windows(series, choice) or rates
+    """The simplest form that predicts about as well as any. None if there are too few samples."""
+    is_given = callable(choice) or recording.derivatives is not None
+    rates = _rates(recording, frame, series)
+    if rates and is_given:
+        return model_of(rates.thinned(SAMPLES), choice)
+    return _simplest(chain(filter(None, [rates]), _windows(series)), mixes(series), choice)
 
 
-def _from_rates(
-    recording: Recording, frame: Frame, choice: OracleChoice
-) -> tuple[Model | None, bool]:
-    """The model, and whether it explains the rates as far as their noise allows."""
-    samples = differentiate(recording)
-    x, y = frame.points(samples.states), samples.derivatives @ frame.inverse.T
-    if len(x) < SAMPLES_PER_VARIABLE * x.shape[1] or not y.any(axis=0)[recording.responses].all():
-        return None, False
-    whiten = np.square(frame.inverse)
-    state_noise = whiten @ samples.state_noise**2
-    if state_noise.max() > SAME_PLACE**2 and not callable(choice):
-        return None, False
-    noise = (whiten @ samples.derivative_noise**2 / np.square(y).mean(axis=0))[recording.responses]
-    oracle = _best_oracle(x, y, choice, noise)
-    allowed = np.minimum(2 * noise + GOOD_ENOUGH, NOISIEST_RATES)
-    model = Model(x, y, samples.rows, 1, 0, samples.window, state_noise.mean() ** 0.5, oracle)
-    return model, bool((unexplained(oracle.residuals, y) < allowed).all())
-
-
-def from_windows(series: Series, choice: OracleChoice) -> Model | None:
-    if not (lags := _fewest_lags(series)):
-        return None
-    rows = series.ends(lags)
-    x, y = series.windows(rows, lags), series.changes(rows)
-    oracle = _best_oracle(x, y, choice, np.zeros(1))
-    # The residual holds the noise of two samples at least. The median leaves out rough patches.
-    noise = float(np.median(np.square(oracle.residuals).mean(axis=1)) / 2) ** 0.5
-    return Model(x, y, series.rows[rows], lags, series.lag, series.averaged, noise, oracle)
-
-
-def _fewest_lags(series: Series) -> int:
-    """The shortest window that predicts nearly as well as any. 0 if the runs allow none."""
-    n = series.points.shape[1]
-    enough = max(SAMPLES_PER_VARIABLE * n, len(series.ends(1)) / 3)
-    possible = [
-        lags
-        for lags in range(1, min(MOST_LAGS, max(2, MOST_INPUTS // n)) + 1)
-        if len(series.ends(lags)) >= enough
-    ]
-    if not possible:
-        return 0
-    rows, errors = series.ends(possible[-1]), []
-    rows = rows[:: -(-len(rows) // 5000)]
-    for lags in possible:
-        x, y = series.windows(rows, lags), series.changes(rows)
-        trial = selection.best_of(
-            selection.kernels(x, y, 200, (3,)) + selection.polynomials(x, y, 3)
-        )
-        errors.append(np.log(unexplained(trial.residuals, y) + GOOD_ENOUGH).mean())
-        if errors[-1] < np.log(WORTH_A_LAG * GOOD_ENOUGH):
+def _simplest(candidates: Iterable[Samples], is_steady: bool, choice: OracleChoice) -> Model | None:
+    forms, errors = list[Samples](), list[float]()
+    for samples in candidates:
+        forms.append(samples)
+        errors.append(np.hypot(_quick_error(samples), EXPLAINED))
+        has_stalled = len(errors) > 3 and min(errors[-2:]) > min(errors[:-2])
+        if errors[-1] < WORTH_A_LAG * EXPLAINED or has_stalled:
             break
-    return possible[int(np.argmax(np.array(errors) <= min(errors) + np.log(WORTH_A_LAG)))]
+    if not forms:
+        return None
+    chosen = int(np.argmax(np.array(errors) <= WORTH_A_LAG * min(errors)))
+    is_noisy = forms[chosen].lag and errors[chosen] > NOISE_DRIVEN and is_steady
+    return model_of(forms[chosen] if is_noisy else forms[chosen].thinned(SAMPLES), choice)
 
 
-def _best_oracle(x: np.ndarray, y: np.ndarray, choice: OracleChoice, noise: np.ndarray) -> Oracle:
-    """`noise` is the share of each output that no oracle can explain."""
-    if choice == "kernel":
-        return selection.best_of(selection.kernels(x, y))
-    best = selection.best_of(selection.polynomials(x, y))
-    if choice == "polynomial" or (unexplained(best.residuals, y) < noise / 2 + 1e-7).all():
-        return best
-    return selection.best_of([best, *selection.kernels(x, y)])
+def farther_model(
+    model: Model, recording: Recording, frame: Frame, series: Series, choice: OracleChoice
+) -> Model | None:
+    """One that looks further ahead, for a slow motion beneath a ripple, or for a weak effect that
+    builds up: as far as makes the nonlinear terms count most.
+    """
+    if series.slow_lag:
+        return _simplest(_windows(as_series(recording, frame, series.slow_lag)), False, choice)
+    lags, horizon, best = model.samples.lags, series.lag, None
+    if series.inputs or not (strongest := _nonlinearity(model.samples)) < NARROW:
+        return None
+    while _suffice(farther := of_windows(series, lags, horizon := 4 * horizon), series):
+        if (effect := _nonlinearity(farther)) > max(2 * strongest, NARROW):
+            best, strongest = farther, effect
+    return model_of(best.thinned(SAMPLES), choice) if best else None
+
+
+def model_of(samples: Samples, choice: OracleChoice) -> Model:
+    excluded = {"polynomial": Kernel, "kernel": Polynomial}.get(str(choice))
+    families = [each for each in FAMILIES if type(each) is not excluded and each.fits(samples.x)]
+    rough = Regression(samples, Kernel(1).placed_on(samples.x, samples.n, 1e-5)).fitted(1e-5)
+    whitener = _whitener(rough(samples.x)[0] if samples.lag else samples.y)
+    bump = Probes(samples, whitener)(samples.x)[:, 0]
+    bump *= SLIGHT / np.sqrt(np.square(bump @ whitener.T).sum(axis=1).mean())
+    targets = np.stack([samples.y, samples.y + bump], axis=1)
+    plain, bumped = list[Setting](), list[Setting]()
+    for family in families:
+        found = _settings(samples, family, targets)
+        plain.append(_best(found[0]))
+        bumped.append(_best(found[1]))
+    # What the best model gains over the linear one, which comes first.
+    gain, possible = (each[0].error ** 2 - _best(each).error ** 2 for each in (plain, bumped))
+    is_linear = families[0] == Polynomial(1) and possible > NARROW**2 > 16 * gain
+    # A polynomial is blind to all higher terms, so it has to be plainly better than a kernel.
+    sensitive = min(
+        bumped, key=lambda each: each.error * (1 + NARROW * isinstance(each.family, Polynomial))
+    )
+    return Model(samples, _best(plain), sensitive, whitener, is_linear)
+
+
+def _rates(recording: Recording, frame: Frame, series: Series) -> Samples | None:
+    if recording.inputs and recording.derivatives is None:  # a step in one would be smeared out
+        return None
+    rates = of_rates(recording, frame, series)
+    return rates if rates and _suffice(rates) else None
+
+
+def _windows(series: Series) -> Iterator[Samples]:
+    n = series.points.shape[1]
+    for lags in range(1, max(2, MOST_STATES // max(n, 2)) + 1):
+        if _suffice(samples := of_windows(series, lags), series):
+            yield samples
+
+
+def _suffice(samples: Samples, series: Series | None = None) -> bool:
+    possible = len(series.ends(1, 1)) if series else 0
+    enough = max(SAMPLES_PER_VARIABLE * samples.n, possible / 3)
+    return len(samples.x) >= enough and len(samples.folds) > FOLDS / 2
+
+
+def _quick_error(samples: Samples) -> float:
+    some = samples.thinned(SAMPLES // 2)
+    families = [each for each in (Polynomial(3), Kernel(0.8), Kernel(0.4)) if each.fits(some.x)]
+    best = _best([_best(_settings(some, each, some.y[:, None])[0]) for each in families])
+    return float(np.sqrt(best.error * _spread(some, best)))
+
+
+def _spread(samples: Samples, setting: Setting) -> float:
+    """The root mean square error over the change's, with a few wild extrapolations capped."""
+    squares = np.square((samples.y - setting.predicted) @ _whitener(samples.y).T).sum(axis=1)
+    return float(np.sqrt(np.minimum(squares, np.quantile(squares, 0.95)).mean()))
+
+
+def _nonlinearity(samples: Samples) -> float:
+    """The share of the change that only a nonlinear model explains."""
+    some = samples.thinned(SAMPLES // 2)
+    linear, quadratic = (
+        _spread(some, _best(_settings(some, Polynomial(degree), some.y[:, None])[0]))
+        for degree in (1, 3 if Polynomial(3).fits(some.x) else 2)
+    )
+    return float(np.sqrt(max(linear**2 - quadratic**2, 0)))
+
+
+def _settings(samples: Samples, family: Family, targets: np.ndarray) -> list[list[Setting]]:
+    """For each set of targets, the ridges from the strongest down, until none gains any more.
+
+    The error is a geometric mean, which a few lone transients cannot dominate.
+    """
+    finest = 1e-4 if len(samples.x) > SAMPLES else 0.0
+    regression = Regression(samples, family.placed_on(samples.x, samples.n, finest))
+    whitener = _whitener(samples.y)
+    found: list[list[Setting]] = [[] for _ in range(targets.shape[1])]
+    for ridge in RIDGES:
+        predicted = regression.held_out(targets, ridge)
+        squares = np.square((targets - predicted) @ whitener.T).sum(axis=2)
+        errors = np.exp(np.log(squares + np.median(squares, axis=0) + 1e-16).mean(axis=0) / 2)
+        for settings, each, error in zip(found, predicted.swapaxes(0, 1), errors, strict=True):
+            settings.append(Setting(family, ridge, each, float(error / 2**0.5)))
+        if all(each[-1].error > min(setting.error for setting in each) for each in found):
+            break
+    return found
+
+
+def _best(settings: list[Setting]) -> Setting:
+    """Near ties go to the earlier, which is the simpler."""
+    least = min(each.error for each in settings)
+    return next(each for each in settings if each.error <= 1.002 * least)
+
+
+def _whitener(values: np.ndarray) -> np.ndarray:
+    """Inputs are not predicted, and count for nothing."""
+    is_predicted = values.any(axis=0)
+    moments = values.T @ values / len(values)
+    moments += 1e-9 * moments.trace() * np.eye(len(moments))
+    whitener = np.linalg.inv(np.linalg.cholesky(is_predicted.sum() * moments))
+    return np.asarray(whitener * np.outer(is_predicted, is_predicted))

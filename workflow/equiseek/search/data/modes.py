@@ -7,7 +7,7 @@ import numpy as np
 from equiseek.dynamics.fields import as_maps
 from equiseek.recordings.noise import Samples, is_only_noise
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.thresholds import CLEAR_GAP, MOST_STATES, THIN
+from equiseek.search.data.thresholds import CLEAR_GAP, MOST_ROWS, MOST_STATES, THIN
 
 DEPENDENT = 1e-10  # of a column's variance: a mode this thin is only rounding
 
@@ -61,7 +61,7 @@ class Modes:
 
 def principal_axes(states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Falling variances of the standardised columns, and their directions as columns."""
-    some = states[:: 1 + len(states) // 20_000]
+    some = states[:: 1 + len(states) // MOST_ROWS]
     values, vectors = np.linalg.eigh(np.nan_to_num(np.atleast_2d(np.corrcoef(some.T))))
     return values[::-1].clip(min=1e-300), vectors[:, ::-1]
 

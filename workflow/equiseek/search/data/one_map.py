@@ -10,22 +10,22 @@ from equiseek.answers.details import Standing
 from equiseek.answers.element import Element, homogeneous
 from equiseek.answers.notation import as_interval
 from equiseek.checks.given import claim_of
-from equiseek.dynamics.fields import as_maps
 from equiseek.errors import InputError
-from equiseek.groups.closure import matrix_orders
+from equiseek.groups.closure import invert, matrix_orders
 from equiseek.recordings.recording import Recording
 from equiseek.search.data import wording
 from equiseek.search.data.angles import Circles
-from equiseek.search.data.candidates import Fitter
+from equiseek.search.data.descent import Descent
 from equiseek.search.data.elements import as_element
+from equiseek.search.data.finite import MAX_ORDER, Trial
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.modes import Modes, signal_modes
 from equiseek.search.data.preparation import first_look, with_dynamics
 from equiseek.search.data.space import Space
-from equiseek.search.data.thresholds import CLEAR_GAP, MIN_COVERAGE, MOST_STATES, SLIGHT
-from equiseek.search.data.witnesses import Measurement
+from equiseek.search.data.steps import descent_on
+from equiseek.search.data.thresholds import CLEAR_GAP, FINEST, MOST_ROWS, MOST_STATES
+from equiseek.search.data.witnesses import Evidence
 
-LONGEST_ORBIT = 24  # powers of the map, with which the data are pooled
 OUTCOMES = {
     Standing.SYMMETRY: Outcome.HOLDS,
     Standing.NEAR: Outcome.NEARLY,
@@ -57,10 +57,10 @@ def check_recording(recording: Recording, symmetry: Any, affine: bool) -> Check:
         return replace(blank, notes=[wording.obstacle(found)])
     working = modes.restricted(homogeneous(given)) if modes else circles.lifted(homogeneous(given))
     start = space.frame.adopt(working)
-    shifts = _shifts_of_the_centre(start) if affine else np.empty((0, *start.shape))
-    fitted = _with_the_best_centre(start, shifts, found) if len(shifts) else start
-    measured = found.witnesses.measure(fitted, freedom=shifts)
-    element = as_element(found, measured)
+    shifts = space.directions[space.directions[:, :, -1].any(axis=1) & affine]
+    fitted = _about_the_best_centre(start, shifts, found) if affine else start
+    measured = found.witnesses.weigh(_powers(fitted), shifts)
+    element = as_element(found, fitted, measured)
     # The user's own matrix, about the centre that was fitted.
     middle = recording.states.mean(axis=0)
     offset = element(middle) - given.matrix @ middle if affine else given.offset
@@ -81,9 +81,9 @@ def _modes_that_it_keeps(recording: Recording, given: Element) -> Modes:
     """
     responses = recording.responses
     matrix = given.matrix[np.ix_(responses, responses)]
-    states = recording.states[:: 1 + len(recording.states) // 20_000, responses]
+    states = recording.states[:: 1 + len(recording.states) // MOST_ROWS, responses]
     pooled, image = np.cov(states.T), np.cov(states.T)
-    order = int(matrix_orders(matrix[None], LONGEST_ORBIT)[0]) or 2
+    order = int(matrix_orders(matrix[None], MAX_ORDER)[0]) or 2
     for _ in range(order - 1):
         image = matrix @ image @ matrix.T
         pooled = pooled + image
@@ -98,48 +98,41 @@ def _modes_that_it_keeps(recording: Recording, given: Element) -> Modes:
     return Modes.of(recording, axes[:, :count], affine=True, spreads=spreads)
 
 
-def _shifts_of_the_centre(candidate: np.ndarray) -> np.ndarray:
-    """An orthonormal basis of the changes to the map that moving its centre makes."""
-    axes, sizes, _ = np.linalg.svd(np.eye(len(candidate) - 1) - candidate[:-1, :-1])
-    moved = axes[:, sizes > 1e-6].T
-    shifts = as_maps(np.zeros((len(moved), *axes.shape)), moved)
-    shifts[:, -1, -1] = 0
-    return shifts
+def _powers(candidate: np.ndarray) -> np.ndarray:
+    """The group that it generates, without the identity. Only itself, if that is endless."""
+    order = int(matrix_orders(candidate[None], MAX_ORDER)[0])
+    return np.array([np.linalg.matrix_power(candidate, k) for k in range(1, max(order, 2))])
 
 
-def _with_the_best_centre(start: np.ndarray, shifts: np.ndarray, found: Measurements) -> np.ndarray:
+def _about_the_best_centre(
+    start: np.ndarray, shifts: np.ndarray, found: Measurements
+) -> np.ndarray:
     """From the mean, which is the origin here, and from the centre that the user gave."""
     assert found.witnesses is not None
-    witnesses = found.witnesses
-    about_the_mean = start - np.tensordot(np.tensordot(shifts, start, 2), shifts, 1)
-    trials = [about_the_mean, start]
-    if witnesses.distribution:
-        for _ in range(4):
-            amounts = witnesses.distribution.step(about_the_mean, shifts, quick=False)
-            about_the_mean = about_the_mean + np.tensordot(amounts, shifts, 1)
-        trials.insert(0, about_the_mean)
-    if not witnesses.judges:
-        return trials[0]
-    fitter = Fitter(witnesses, witnesses.judges[0].model.oracle.field)
-    polished = [fitter.along(np.linalg.inv(start) @ shifts).refit(each) for each in trials]
-    measured = [witnesses.measure(each, freedom=shifts) for each in [*polished, trials[0]]]
-    covered = [each for each in measured if each.prediction.coverage >= MIN_COVERAGE] or measured
-    return min(covered, key=lambda each: each.size.high).map
+    moved = np.eye(len(start) - 1) - start[:-1, :-1]
+    about_the_mean = start.copy()
+    about_the_mean[:-1, -1] -= moved @ np.linalg.pinv(moved, rcond=1e-6) @ start[:-1, -1]
+    if found.witnesses.imposers:
+        descent = descent_on(found, Trial.trivial(found.space.n))
+    elif found.witnesses.distribution:
+        descent = Descent(found.witnesses.distribution, found.space)
+    else:
+        return about_the_mean
+    trials = []
+    for each in (about_the_mean, start):
+        basis = descent.best_basis(each[None], shifts)
+        trials.append(found.space.conform(basis @ each @ invert(basis)))
+    return trials[int(descent.loss(np.array(trials), FINEST, True).loss.argmin())]
 
 
-def _outcome(measured: Measurement, found: Measurements) -> Outcome:
+def _outcome(measured: Evidence, found: Measurements) -> Outcome:
     """Without a model, only a cycle or a steady noise lets the motion speak for itself."""
     if found.obstacle not in (None, Obstacle.CYCLE, Obstacle.NOISE, Obstacle.STEPS):
         return Outcome.UNDECIDED
-    # An image that was hardly recorded is still refuted where it crosses the data the wrong way.
-    prediction = measured.prediction
-    is_crossed = prediction.coverage >= MIN_COVERAGE / 4 and prediction.asymmetry.low > SLIGHT
-    if is_crossed and measured.by_motion is Standing.BROKEN:
-        return Outcome.BROKEN
     return OUTCOMES.get(measured.standing, Outcome.UNDECIDED)
 
 
-def _headline(outcome: Outcome, measured: Measurement) -> str:
+def _headline(outcome: Outcome, measured: Evidence) -> str:
     size = as_interval(**measured.size.as_plain())
     return {
         Outcome.HOLDS: f"Holds, to within {np.ceil(1000 * measured.size.high) / 10:g}%",
@@ -161,10 +154,12 @@ def _evidence(element: Element) -> str:
     return " ".join(parts)
 
 
-def _notes(outcome: Outcome, measured: Measurement, found: Measurements) -> list[str]:
+def _notes(outcome: Outcome, measured: Evidence, found: Measurements) -> list[str]:
     notes = [wording.obstacle(found)] if found.obstacle else []
     if outcome is Outcome.UNDECIDED and not notes:
         notes.append(wording.OPEN_MAPS[measured.standing])
+    if outcome is Outcome.HOLDS:
+        notes += wording.gain(measured)
     if outcome is Outcome.HOLDS and measured.by_motion in (Standing.NEAR, Standing.BROKEN):
         notes.append(wording.ASYMMETRIC_MOTION)
     if modes := found.space.modes:

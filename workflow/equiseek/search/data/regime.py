@@ -5,15 +5,13 @@ from enum import Enum, auto
 import numpy as np
 
 from equiseek.search.data.series import Series
-from equiseek.search.data.thresholds import FORGOTTEN, STEADY
+from equiseek.search.data.thresholds import FORGOTTEN, MOST_ROWS, STEADY
 
 
 class Regime(Enum):
     CHOSEN = auto()  # transients from chosen starts, or an imposed drive: it says nothing
-    SETTLING = auto()  # onto one cycle, so that only the transients tell of the system
     MIXING = auto()  # it fills an attractor, which may be one of several
     NOISE_DRIVEN = auto()  # and mixing, so that the motion has just the system's symmetry
-    MOTION_ALONE = auto()  # the question is the motion's own symmetry
 
 
 def mixes(series: Series) -> bool:
@@ -27,7 +25,7 @@ def mixes(series: Series) -> bool:
         return False
     memories = []
     for lag in np.linspace(longest / 2, longest, 12).astype(int):
-        rows = np.flatnonzero(room >= lag)[:: 1 + len(room) // 20_000]
+        rows = np.flatnonzero(room >= lag)[:: 1 + len(room) // MOST_ROWS]
         memories.append(np.square(points[rows].T @ points[rows - lag] / len(rows)).sum())
     early, late = (np.square(points[half]).mean() for half in (~is_late, is_late))
     forgets = np.mean(memories) / points.shape[1] < FORGOTTEN**2

@@ -1,111 +1,91 @@
-"""Fast oracles: least squares on polynomial or kernel features of whitened inputs."""
+"""Ridge regression with each fold held out in turn, freely or with maps imposed."""
 
-from collections import Counter
+from copy import copy
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
-from typing import Protocol
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
-CACHE_ENTRIES = 250_000
-
-
-class Features(Protocol):
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        """Shape (features, points), for points of shape (points, n)."""
-
-    def slopes(self, points: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        """The Jacobians of the weighted sums of features."""
-
-    def penalties(self, squares: np.ndarray) -> np.ndarray:
-        """The ridge's weight on each coefficient, given each feature's sum of squares."""
-
-
-class Monomials:
-    def __init__(self, n: int, degree: int) -> None:
-        self.n, self.degree = n, degree
-        self._terms = [
-            t for d in range(degree + 1) for t in combinations_with_replacement(range(n), d)
-        ]
-        self._index = {term: index for index, term in enumerate(self._terms)}
-        self._lowered = np.array(
-            [
-                (index, variable, power, self._index[_without(term, variable)])
-                for index, term in enumerate(self._terms)
-                for variable, power in Counter(term).items()
-            ]
-        ).T
-
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        features, columns = np.ones((len(self._terms), len(points))), np.ascontiguousarray(points.T)
-        for index, term in enumerate(self._terms[1:], 1):
-            np.multiply(features[self._index[term[:-1]]], columns[term[-1]], out=features[index])
-        return features
-
-    def slopes(self, points: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        index, variable, power, lower = self._lowered
-        derived = np.zeros((*coefficients.shape, self.n))
-        derived[lower, :, variable] = power[:, None] * coefficients[index]
-        return np.tensordot(self(points).T, derived, 1)
-
-    def penalties(self, squares: np.ndarray) -> np.ndarray:
-        return squares
-
-
-def _without(term: tuple[int, ...], variable: int) -> tuple[int, ...]:
-    place = term.index(variable)
-    return term[:place] + term[place + 1 :]
-
-
-class Gaussians:
-    """Gaussian kernels at fixed centres, on top of an affine trend."""
-
-    def __init__(self, centres: np.ndarray, width: float) -> None:
-        self._centres, self._width = centres, width
-        # −|c − x|² / 2 is one product, of (c, −|c|² / 2, 1) and (x, 1, −|x|² / 2).
-        halves = -np.square(centres).sum(axis=1) / 2
-        self._extended = np.column_stack([centres, halves, np.ones(len(centres))]) / width**2
-
-    def _kernels(self, points: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-        halves = -np.square(points).sum(axis=1) / 2
-        extended = np.vstack([points.T, np.ones(len(points)), halves])
-        exponents = np.matmul(self._extended, extended, out=out)
-        return np.exp(np.maximum(exponents, -100, out=exponents), out=exponents)
-
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        count, n = points.shape
-        features = np.empty((1 + n + len(self._centres), count))
-        features[0], features[1 : n + 1] = 1, points.T
-        self._kernels(points, features[n + 1 :])
-        return features
-
-    def slopes(self, points: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        trend, weights = np.split(coefficients[1:], [points.shape[1]])
-        kernels = self._kernels(points).T
-        towards = np.tensordot(kernels, weights[:, :, None] * self._centres[:, None], 1)
-        return (
-            trend.T + (towards - (kernels @ weights)[:, :, None] * points[:, None]) / self._width**2
-        )
-
-    def penalties(self, squares: np.ndarray) -> np.ndarray:
-        # One weight for all, or a kernel on a few outlying samples could fit their noise.
-        return np.full_like(squares, squares.mean())
+from equiseek.search.data.features import Features
+from equiseek.search.data.samples import Samples
 
 
 @dataclass(frozen=True)
-class Regression:
+class Fitted:
+    """A model's prediction, as a function of windows in the shape (points, d)."""
+
     features: Features
     coefficients: np.ndarray
 
-    def value(self, states: np.ndarray) -> np.ndarray:
-        values = [self.features(rows).T @ self.coefficients for rows in self._parts(states)]
-        return np.concatenate(values).reshape(*states.shape[:-1], -1)
+    def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The values and the Jacobians."""
+        return self.features.summed(points, self.coefficients)
 
-    def jacobian(self, states: np.ndarray) -> np.ndarray:
-        slopes = [self.features.slopes(rows, self.coefficients) for rows in self._parts(states)]
-        return np.concatenate(slopes).reshape(*states.shape[:-1], -1, states.shape[-1])
 
-    def _parts(self, states: np.ndarray) -> list[np.ndarray]:
-        """Few enough rows that their features stay in the processor's cache."""
-        rows = states.reshape(-1, states.shape[-1])
-        return np.array_split(rows, 1 + len(rows) * len(self.coefficients) // CACHE_ENTRIES)
+class Regression:
+    """Maps are imposed by pooling the samples with their images, which are held out with them.
+
+    `targets` have the shape (samples, sets, n): every set is fitted apart, at little extra cost.
+    """
+
+    def __init__(self, samples: Samples, features: Features) -> None:
+        self._samples, self._features, self._folds = samples, features, samples.folds
+        self._matrices, self._designs = [np.eye(samples.n)], [features(samples.x)]
+        self._grams = self._grams_of(self._designs[0])
+        self._factors: dict[float, list[tuple[np.ndarray, bool]]] = {}
+
+    @property
+    def size(self) -> int:
+        return len(self._designs[0])
+
+    def with_maps(self, maps: np.ndarray) -> "Regression":
+        imposed, designs = copy(self), [*map(self._features, self._samples.images(maps))]
+        imposed._matrices = [*self._matrices, *maps[:, :-1, :-1]]
+        imposed._designs, imposed._factors = [*self._designs, *designs], {}
+        imposed._grams = sum(map(self._grams_of, designs), self._grams)
+        return imposed
+
+    def held_out(self, targets: np.ndarray, ridge: float) -> np.ndarray:
+        """What the other folds predict for every sample."""
+        moments = self._moments(targets)
+        others = moments.sum(axis=0) - moments
+        parts = [
+            self._designs[0][:, fold].T @ cho_solve(factor, moment, check_finite=False)
+            for fold, factor, moment in zip(self._folds, self._by_fold(ridge), others, strict=True)
+        ]
+        return np.concatenate(parts).reshape(targets.shape)
+
+    def leverages(self, ridge: float) -> np.ndarray:
+        """For each sample, the variance of its held-out prediction, over that of the noise."""
+        parts = [
+            solve_triangular(factor, self._designs[0][:, fold], lower=True, check_finite=False)
+            for fold, (factor, _) in zip(self._folds, self._by_fold(ridge), strict=True)
+        ]
+        return np.concatenate([np.square(part).sum(axis=0) for part in parts])
+
+    def fitted(self, ridge: float) -> Fitted:
+        factor = self._factor(self._grams.sum(axis=0), ridge)
+        moments = self._moments(self._samples.y[:, None]).sum(axis=0)
+        return Fitted(self._features, cho_solve(factor, moments, check_finite=False))
+
+    def _by_fold(self, ridge: float) -> list[tuple[np.ndarray, bool]]:
+        if ridge not in self._factors:
+            grams = self._grams.sum(axis=0) - self._grams
+            self._factors = {ridge: [self._factor(gram, ridge) for gram in grams]}
+        return self._factors[ridge]
+
+    def _grams_of(self, design: np.ndarray) -> np.ndarray:
+        return np.array([design[:, fold] @ design[:, fold].T for fold in self._folds])
+
+    def _moments(self, targets: np.ndarray) -> np.ndarray:
+        flat, n = targets.reshape(len(targets), -1), self._samples.n
+        moments = np.zeros((*self._grams.shape[:2], flat.shape[1]))
+        for design, matrix in zip(self._designs, self._matrices, strict=True):
+            plain = np.array([design[:, fold] @ flat[fold] for fold in self._folds])
+            moments += (plain.reshape(-1, n) @ matrix.T).reshape(moments.shape)
+        return moments
+
+    def _factor(self, gram: np.ndarray, ridge: float) -> tuple[np.ndarray, bool]:
+        rounding = 1e-13 * self._grams.diagonal(0, 1, 2).sum(axis=0)
+        gram[np.diag_indices_from(gram)] += ridge * len(self._samples.x) + rounding
+        return tuple(cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False))

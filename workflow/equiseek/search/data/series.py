@@ -9,7 +9,7 @@ from equiseek.dynamics.fields import Frame
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.timing import evenly_sampled
 from equiseek.search.data.derivatives import some_rows
-from equiseek.search.data.thresholds import LAG_SHARE, SCALES_APART
+from equiseek.search.data.thresholds import LAG_SHARE
 
 
 @dataclass(frozen=True)
@@ -24,29 +24,29 @@ class Series:
     slow_lag: int | None
     inputs: list[int]  # the coordinates that are not predicted
 
-    def ends(self, lags: int) -> np.ndarray:
-        """The rows that have `lags` - 1 lags of their run behind them, and one ahead."""
-        rows = np.flatnonzero(self.room >= lags * self.lag) - self.lag
-        return some_rows(rows[:: max(1, min(self.averaged // 2, len(rows) // 4000))])
+    @property
+    def pieces(self) -> np.ndarray:
+        """The first row of each run, and then the number of rows."""
+        return np.r_[np.flatnonzero(self.room == 0), len(self.room)]
+
+    def ends(self, lags: int, horizon: int) -> np.ndarray:
+        """The rows that have `lags` - 1 lags of their run behind them, and `horizon` rows ahead."""
+        return some_rows(np.flatnonzero(self.room >= (lags - 1) * self.lag + horizon) - horizon)
 
     def windows(self, rows: np.ndarray, lags: int) -> np.ndarray:
         """The present point and those before it, side by side."""
-        return self.points[rows[:, None] - self.lag * np.arange(lags)].reshape(len(rows), -1)
+        return np.hstack([self.points[rows - self.lag * k] for k in range(lags)])
 
-    def changes(self, rows: np.ndarray) -> np.ndarray:
-        changes = self.points[rows + self.lag] - self.points[rows]
+    def changes(self, rows: np.ndarray, horizon: int) -> np.ndarray:
+        changes = self.points[rows + horizon] - self.points[rows]
         changes[:, self.inputs] = 0
         return changes
 
     @property
-    def path_length(self) -> float:
-        rows = np.flatnonzero(self.room >= self.lag) - self.lag
-        return float(np.linalg.norm(self.changes(rows), axis=1).sum() / self.lag)
-
-    @property
-    def longest_run(self) -> slice:
-        last = int(self.room.argmax())
-        return slice(last - self.room[last], last + 1)
+    def runs(self) -> list[slice]:
+        """The longest first."""
+        pieces = self.pieces
+        return [slice(*pieces[k : k + 2]) for k in np.argsort(-np.diff(pieces), kind="stable")]
 
 
 def as_series(recording: Recording, frame: Frame, lag: int | None = None) -> Series:
@@ -98,4 +98,4 @@ def _natural_lags(points: np.ndarray, room: np.ndarray) -> tuple[int, int | None
     # A ripple has its first peak early. What lies beneath it is judged by the highest one.
     highest = max(map(change, every[::3]))
     beneath = next((lag for lag in every if change(lag) >= LAG_SHARE * highest), fast)
-    return fast, beneath if SCALES_APART * fast <= beneath <= longest // 8 else None
+    return fast, beneath if 4 * fast <= beneath <= longest // 8 else None

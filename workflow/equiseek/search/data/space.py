@@ -1,6 +1,7 @@
 """The coordinates in which a recording is studied, and the way back to its columns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -32,17 +33,11 @@ class Space:
     def n(self) -> int:
         return len(self.frame.centre)
 
-    @property
+    @cached_property
     def directions(self) -> np.ndarray:
         """A basis of the changes to a map. None mixes the inputs with the responses."""
         every = all_directions(self.n, self.affine)
         return np.asarray(every[~every[:, self._crossing].any(axis=1)])
-
-    def freedom(self, candidate: np.ndarray) -> np.ndarray:
-        """An orthonormal basis of the changes that keep a map's order: other axes and centres."""
-        turned = self.directions @ candidate - candidate @ self.directions
-        _, sizes, basis = np.linalg.svd(turned.reshape(len(turned), -1), full_matrices=False)
-        return np.asarray(basis[sizes > 0.1].reshape(-1, *candidate.shape))
 
     def conform(self, candidate: np.ndarray) -> np.ndarray:
         """The nearest map that can be written in the recorded columns."""

@@ -3,36 +3,46 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import expm
 
-from equiseek.answers.details import Standing
-from equiseek.dynamics.fields import BatchFunction, Field, Frame, Framed
 from equiseek.recordings.recording import Recording
-from equiseek.search.data import selection
 from equiseek.search.data.angles import Circles
-from equiseek.search.data.assemble import exact_group, examine, near_group
-from equiseek.search.data.candidates import Fitter, padded, propose
 from equiseek.search.data.cycle import late_points, steps_along
-from equiseek.search.data.measurements import Measurements, Obstacle, Search
-from equiseek.search.data.model import Model, OracleChoice
+from equiseek.search.data.descent import Descent
+from equiseek.search.data.finite import Trial
+from equiseek.search.data.groups import Groups, find_groups
+from equiseek.search.data.measurements import Measurements, Obstacle
+from equiseek.search.data.mismatch import Mismatch, WithKicks
+from equiseek.search.data.model import OracleChoice
 from equiseek.search.data.modes import repeating_modes, signal_modes
-from equiseek.search.data.motions import find_motions
-from equiseek.search.data.own_symmetry import FITS, OwnSymmetry, find_own_symmetry
+from equiseek.search.data.other_oracles import predictor_of
 from equiseek.search.data.preparation import first_look, tell, with_dynamics
+from equiseek.search.data.regime import Regime
 from equiseek.search.data.space import Space
+from equiseek.search.data.starts import starts_for
+from equiseek.search.data.witnesses import sample_of
 
 
 def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice) -> Measurements:
     found = with_dynamics(_in_its_own_space(recording, affine, choice), choice)
-    if not found.witnesses or not found.series:
+    if not found.witnesses:
         return found
-    tell(recording, "[3/3] Searching for symmetries.")
-    own = _own_symmetry(found, np.random.default_rng([seed, 1]))
-    if found.obstacle or not found.model:
-        return replace(found, own=own)
-    fitter = Fitter(found.witnesses, _field_to_search(found.model, found.space.frame, choice))
-    hints = [each.map for each in own.candidates if each.standing in FITS] if own else []
-    return replace(found, own=own, search=_search(fitter, hints, np.random.default_rng(seed)))
+    tell(recording, "[2/3] Searching for symmetries of the motion.")
+    found = replace(found, own=_groups_of_the_motion(found, np.random.default_rng([seed, 1])))
+    if found.obstacle:
+        return found
+    tell(recording, "[3/3] Searching for symmetries of the dynamics.")
+    return replace(found, search=_groups_of_the_system(found, choice, np.random.default_rng(seed)))
+
+
+def descent_on(found: Measurements, imposed: Trial, choice: OracleChoice = None) -> Descent:
+    """Maps may be fitted to any oracle. The regression tests them, as it can be fitted again."""
+    assert found.witnesses is not None
+    imposer, maps = found.witnesses.imposers[0], sample_of(imposed.maps[1:])
+    predictor = predictor_of(choice, imposer.model.samples, found.space.frame)
+    predictor = predictor or (imposer.model.fitted(maps) if len(maps) else imposer.model.free)
+    loss = Mismatch(imposer, predictor, maps)
+    is_kicked = found.witnesses.regime is Regime.NOISE_DRIVEN
+    return Descent(WithKicks(loss, imposer.model) if is_kicked else loss, found.space)
 
 
 def _in_its_own_space(recording: Recording, affine: bool, choice: OracleChoice) -> Measurements:
@@ -50,33 +60,33 @@ def _in_its_own_space(recording: Recording, affine: bool, choice: OracleChoice) 
     return found
 
 
-def _own_symmetry(found: Measurements, rng: np.random.Generator) -> OwnSymmetry | None:
-    if not (found.series and found.witnesses and found.witnesses.distribution):
+def _groups_of_the_motion(found: Measurements, rng: np.random.Generator) -> Groups | None:
+    series, witnesses, cycle = found.series, found.witnesses, found.cycle
+    if not (series and witnesses and witnesses.distribution):
         return None
-    hints = np.empty((0, found.space.n + 1, found.space.n + 1))
-    if found.cycle and found.cycle.is_the_motion:
-        hints = steps_along(late_points(found.series), found.cycle.period)
-    return find_own_symmetry(found.witnesses, found.series, hints, rng)
+    descent = Descent(witnesses.distribution, found.space)
+
+    def propose(group: Trial, mirrors_only: bool) -> np.ndarray:
+        starts = starts_for(found.space, series, rng, mirrors_only)
+        if cycle and cycle.is_the_motion and not mirrors_only:
+            starts = np.r_[steps_along(late_points(series), cycle.period), starts]
+        return descent.minima(starts) if group.order == 1 else starts[:0]
+
+    return find_groups(descent, witnesses.of_the_motion, propose)
 
 
-def _search(fitter: Fitter, hints: list[np.ndarray], rng: np.random.Generator) -> Search:
-    motions = find_motions(fitter)
-    best = motions[0] if motions and motions[0].worst.standing is not Standing.BROKEN else None
-    candidates = []
-    if not (best and best.holds):
-        if best and best.is_rotation:  # no descent prefers the half turn to its neighbours
-            hints = [expm(np.pi * best.generator), *hints]
-        proposed = np.array([*hints, *propose(fitter, rng)])
-        candidates = examine(proposed, fitter) if len(proposed) else []
-    exact = exact_group(candidates, fitter)
-    near = near_group(exact, candidates, best.worst if best else None, fitter)
-    return Search(motions, candidates, exact, near, fitter.judge.resolution)
+def _groups_of_the_system(
+    found: Measurements, choice: OracleChoice, rng: np.random.Generator
+) -> Groups:
+    series, witnesses, space = found.series, found.witnesses, found.space
+    assert series and witnesses
+    descent = descent_on(found, Trial.trivial(space.n), choice)
+    own = found.own.near.maps[1:] if found.own else np.empty((0, space.n + 1, space.n + 1))
 
+    def propose(group: Trial, mirrors_only: bool) -> np.ndarray:
+        starts = starts_for(space, series, rng, mirrors_only)
+        if group.order == 1:
+            return descent.minima(np.r_[own, starts])
+        return descent_on(found, group).minima(starts) if space.n > 1 else starts[:0]
 
-def _field_to_search(model: Model, frame: Frame, choice: OracleChoice) -> Field:
-    """Maps may be fitted to any oracle. The regression judges them, as it can be refitted."""
-    if callable(choice):
-        return Framed(BatchFunction(choice), frame)
-    if choice == "network":
-        return selection.network(model.x, padded(model.y, model.x.shape[1]))
-    return model.oracle.field
+    return find_groups(descent, witnesses, propose)

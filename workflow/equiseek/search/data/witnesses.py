@@ -1,177 +1,176 @@
-"""One standing for each map, from the predicted change, the motion's distribution and the jumps."""
+"""What a recording says of a group: by its dynamics, its motion's distribution and its jumps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from equiseek.answers.details import Interval, Standing
-from equiseek.search.data.asymmetry import Judge, Prediction
 from equiseek.search.data.distribution import Distribution
+from equiseek.search.data.imposing import UNTESTED, Imposer, Prediction
 from equiseek.search.data.jumps import Jumps, Leaps
 from equiseek.search.data.regime import Regime
-from equiseek.search.data.space import Space
-from equiseek.search.data.thresholds import (
-    ALIKE,
-    FEWEST_JUMPS,
-    MIN_COVERAGE,
-    NARROW,
-    NARROW_DISPLACEMENT,
-    SLIGHT,
-    SLIGHT_DISPLACEMENT,
-)
+from equiseek.search.data.thresholds import CONFIRMABLE, FEWEST_JUMPS, NARROW, SLIGHT
 
-UNTESTED = Prediction(Interval(0, 0, np.inf), coverage=1.0, loss=0.0, loss_ratio=1.0)
+MOST_MAPS = 11  # of a larger group, a sample is tested
+REFUTED = (Standing.NEAR, Standing.BROKEN, Standing.MISPLACES_JUMPS, Standing.LOPSIDED_NOISE)
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement:
-    map: np.ndarray
-    prediction: Prediction
+class Evidence:
+    """Displacements are about half as large as the asymmetries that cause them."""
+
+    regime: Regime
+    prediction: Prediction | None = None
     displacement: Interval | None = None
-    regime: Regime = Regime.CHOSEN
     missed_jumps: int = 0
     is_the_jumps: bool = False
+    is_one_channel: bool = False
+    fails_beside_a_subgroup: bool = False
 
     @property
     def standing(self) -> Standing:
-        dynamics, motion = self.by_dynamics, self.by_motion
-        standing = dynamics
-        if self.regime is Regime.MOTION_ALONE:
-            standing = motion
-        elif self.regime is Regime.NOISE_DRIVEN:
-            standing = self._with_noise(dynamics, motion)
-        elif self.regime is Regime.MIXING and self._is_extrapolated:
-            standing = Standing.DISPUTED if self._holds_narrowly else Standing.NEAR
-        elif self.regime is not Regime.SETTLING and self._is_covered_by_the_motion:
-            standing = Standing.SYMMETRY
+        standing = Standing.BROKEN if self.fails_beside_a_subgroup else self._by_both()
+        if self.missed_jumps >= FEWEST_JUMPS and standing is not Standing.BROKEN:
+            return Standing.MISPLACES_JUMPS
+        if self.missed_jumps and standing is Standing.SYMMETRY:
+            return Standing.UNDECIDED
         fits = standing in (Standing.SYMMETRY, Standing.NEAR, Standing.UNDECIDED)
         return Standing.IS_THE_JUMPS if fits and self.is_the_jumps else standing
 
     @property
     def by_dynamics(self) -> Standing:
-        asymmetry = self.prediction.asymmetry
-        if self.prediction.coverage < MIN_COVERAGE:
+        if self.prediction is None or self.prediction.asymmetry is UNTESTED:
             return Standing.UNCOVERED
-        slight = asymmetry.estimate <= SLIGHT and asymmetry.high <= 2 * SLIGHT
-        if asymmetry.low > 0 and not slight:
-            return Standing.BROKEN
-        if not self.keeps_jumps:
-            return Standing.MISPLACES_JUMPS
-        if asymmetry.low > 0:
-            return Standing.NEAR
-        is_clear = asymmetry.high < NARROW and not self.missed_jumps
-        return Standing.SYMMETRY if is_clear else Standing.UNDECIDED
+        return _standing(self.prediction.asymmetry, SLIGHT)
 
     @property
     def by_motion(self) -> Standing:
-        if self.displacement is None:
-            return Standing.UNDECIDED
-        if self.displacement.low == 0:
-            return Standing.SYMMETRY if self.displacement.high < NARROW else Standing.UNDECIDED
-        is_slight = self.displacement.estimate <= SLIGHT_DISPLACEMENT
-        return Standing.NEAR if is_slight else Standing.BROKEN
+        return _standing(self.displacement, SLIGHT / 2) if self.displacement else Standing.UNDECIDED
 
     @property
     def size(self) -> Interval:
-        """From the witness that its standing rests on."""
-        asymmetry, shift = self.prediction.asymmetry, self.displacement
-        if shift is None:
-            return asymmetry
-        if self.standing is not self.by_dynamics or self.regime is Regime.MOTION_ALONE:
-            return shift
-        is_sharper = self._holds_narrowly and asymmetry.low == 0 and shift.high < asymmetry.high
-        return shift if is_sharper and self.regime is Regime.NOISE_DRIVEN else asymmetry
-
-    @property
-    def keeps_jumps(self) -> bool:
-        """Or might, for all that the recording shows."""
-        return self.missed_jumps < FEWEST_JUMPS
-
-    @property
-    def fails_only_jumps(self) -> bool:
-        return self.prediction.asymmetry.low == 0 and not self.keeps_jumps
+        """From the test that the standing rests on."""
+        if self.prediction is None:
+            return self.displacement or Interval(0.0, 0.0, 0.0)
+        is_overruled = self._by_both() is not self.by_dynamics and not self._is_confirmed
+        return (
+            self.displacement if self.displacement and is_overruled else self.prediction.asymmetry
+        )
 
     @property
     def is_open(self) -> bool:
-        """Whether it may be a symmetry, on better grounds than a wild extrapolation."""
-        if self.standing is not self.by_dynamics:
-            return self.standing in (Standing.SYMMETRY, Standing.DISPUTED, Standing.IS_THE_JUMPS)
-        asymmetry = self.prediction.asymmetry
-        grounded = self.prediction.coverage >= MIN_COVERAGE / 2 or asymmetry.high < NARROW
-        is_displaced = self.displacement is not None and self.displacement.low > 0
-        is_unsupported = is_displaced and asymmetry.high > 2 * SLIGHT  # by either witness
-        return grounded and asymmetry.low == 0 and self.keeps_jumps and not is_unsupported
+        """Whether the group may hold, on better grounds than that it could not be tested."""
+        if self.standing is Standing.UNDECIDED:
+            is_no_worse = self.prediction is not None and self.prediction.loss_ratio < 1 + NARROW
+            return is_no_worse or self.size.high < 2 * SLIGHT
+        return self.standing not in (*REFUTED, Standing.UNCOVERED)
 
     @property
-    def is_hardly_displaced(self) -> bool:
-        if (shift := self.displacement) is None:
-            return False
-        return shift.estimate <= SLIGHT_DISPLACEMENT and shift.high <= 2 * SLIGHT_DISPLACEMENT
+    def fails_only_at_jumps(self) -> bool:
+        return self.standing is Standing.MISPLACES_JUMPS and self.size.low == 0
+
+    def is_much_less_than(self, other: "Evidence") -> bool:
+        """Whether either test refutes the other, and finds this one under half as broken."""
+        pairs = [(self.displacement, other.displacement)]
+        if self.prediction and other.prediction:
+            pairs = pairs[: self.regime is Regime.NOISE_DRIVEN]
+            pairs.append((self.prediction.asymmetry, other.prediction.asymmetry))
+        return any(a and b and b.low and a.estimate < b.estimate / 2 for a, b in pairs)
 
     @property
-    def _holds_narrowly(self) -> bool:
-        shift = self.displacement
-        return shift is not None and shift.low == 0 and shift.high < NARROW_DISPLACEMENT
+    def _is_confirmed(self) -> bool:
+        """Whether the motion holds, and the dynamics fall only a little short of deciding."""
+        is_undecided = self.by_dynamics is Standing.UNDECIDED and self._is_nearly_decided
+        return is_undecided and self.by_motion is Standing.SYMMETRY
 
     @property
-    def _is_covered_by_the_motion(self) -> bool:
-        """An image that is distributed like the data lies among them, even between their turns."""
-        asymmetry = self.prediction.asymmetry
-        is_sharp = asymmetry.low == 0 and asymmetry.high < NARROW and not self.missed_jumps
-        return self.by_dynamics is Standing.UNCOVERED and is_sharp and self._holds_narrowly
+    def _is_nearly_decided(self) -> bool:
+        size = self.prediction.asymmetry if self.prediction else UNTESTED
+        return size.estimate < NARROW and size.high < CONFIRMABLE
 
-    @property
-    def _is_extrapolated(self) -> bool:
-        """Whether the model calls the map far broken, though the motion all but keeps it."""
-        if self.by_dynamics is not Standing.BROKEN or self.displacement is None:
-            return False
-        is_far = self.prediction.asymmetry.estimate > max(
-            SLIGHT, ALIKE * self.displacement.estimate
-        )
-        return is_far and self.is_hardly_displaced
+    def _by_both(self) -> Standing:
+        dynamics, motion = self.by_dynamics, self.by_motion
+        if self.prediction is None:
+            return motion
+        if self._is_confirmed:
+            return Standing.SYMMETRY
+        if self.regime is Regime.CHOSEN or self.displacement is None:
+            return dynamics
+        # Near a Gaussian, a distribution can hide a large asymmetry. But one channel has only one
+        # mirror, which shows well in it, while a model of its lags can magnify a slight break.
+        if self.is_one_channel and is_slight(self.displacement):
+            is_exact = motion is Standing.SYMMETRY and self.displacement.high < NARROW / 2
+            if dynamics is Standing.BROKEN:
+                return Standing.DISPUTED if is_exact else Standing.NEAR
+            if dynamics is Standing.UNDECIDED and is_exact:
+                return Standing.SYMMETRY
+        # Noise is part of the dynamics, and only the motion shows whether it is fair.
+        if self.regime is Regime.NOISE_DRIVEN and dynamics is not Standing.BROKEN:
+            if motion is Standing.BROKEN:
+                return Standing.LOPSIDED_NOISE
+            if motion is Standing.NEAR:
+                is_close = self.is_one_channel or self.prediction.asymmetry.high < CONFIRMABLE
+                return Standing.NEAR if is_close else Standing.UNDECIDED
+        return dynamics
 
-    def _with_noise(self, dynamics: Standing, motion: Standing) -> Standing:
-        """Noise is part of the dynamics, and only the motion shows whether it is fair."""
-        if dynamics in (Standing.BROKEN, Standing.MISPLACES_JUMPS):
-            return Standing.DISPUTED if self._holds_narrowly else dynamics
-        if motion is Standing.BROKEN:
-            return Standing.LOPSIDED_NOISE
-        if motion is Standing.NEAR:
-            return Standing.NEAR
-        is_open = dynamics in (Standing.UNDECIDED, Standing.UNCOVERED)
-        return Standing.SYMMETRY if is_open and self._holds_narrowly else dynamics
+
+def is_slight(displacement: Interval) -> bool:
+    return displacement.estimate <= SLIGHT / 2 and displacement.high <= SLIGHT
+
+
+def _standing(size: Interval, slight: float) -> Standing:
+    if size.low == 0:
+        return Standing.SYMMETRY if size.high < NARROW else Standing.UNDECIDED
+    if size.estimate <= slight and size.high <= 2 * slight + NARROW:
+        return Standing.NEAR
+    is_plain = size.estimate > slight or size.low > NARROW / 5
+    return Standing.BROKEN if is_plain else Standing.UNDECIDED
 
 
 @dataclass(frozen=True)
 class Witnesses:
-    """The first judge has the fastest time scale. A further one can only refute."""
+    """The first imposer has the shortest horizon. A further one can only refute."""
 
-    space: Space
-    judges: tuple[Judge, ...]
+    imposers: tuple[Imposer, ...]
     distribution: Distribution | None
     regime: Regime
     jumps: Jumps | None
     leaps: Leaps
 
-    def measure(
-        self, candidate: np.ndarray, among: int = 1, freedom: np.ndarray | None = None
-    ) -> Measurement:
-        """By default, the map's axes and centre count as fitted."""
-        freedom = self.space.freedom(candidate) if freedom is None else freedom
-        prediction = UNTESTED
-        for judge in self.judges:
-            found = judge.measure(candidate, freedom, among)
-            refutes = (
-                found.coverage >= MIN_COVERAGE and found.asymmetry.low > prediction.asymmetry.low
-            )
-            prediction = found if prediction is UNTESTED or refutes else prediction
-            if prediction.asymmetry.low > SLIGHT:
-                break
-        displacement = None
-        is_chosen = self.regime in (Regime.CHOSEN, Regime.SETTLING)
-        is_telling = not is_chosen or prediction.asymmetry.low < SLIGHT
-        if self.distribution and is_telling:
-            displacement = self.distribution.measure(candidate, freedom, among)
-        missed = self.jumps.missed_by(candidate) if self.jumps else 0
-        is_the_jumps = self.leaps.are(candidate)
-        return Measurement(candidate, prediction, displacement, self.regime, missed, is_the_jumps)
+    @property
+    def of_the_motion(self) -> "Witnesses":
+        return replace(self, imposers=(), jumps=None)
+
+    def weigh(self, maps: np.ndarray, freedom: np.ndarray) -> Evidence:
+        """`maps` lack the identity. Their axes and centre were fitted along `freedom`."""
+        maps, prediction = sample_of(maps), None
+        displacement = self.distribution.measure(maps, freedom) if self.distribution else None
+        # An image that is distributed like the data lies among them, even between their turns.
+        is_covered = (
+            displacement is not None and _standing(displacement, SLIGHT) is Standing.SYMMETRY
+        )
+        if self.imposers:
+            prediction = self.imposers[0].test(maps, is_covered)
+        if (
+            self.imposers[1:]
+            and prediction
+            and _standing(prediction.asymmetry, SLIGHT) is Standing.SYMMETRY
+        ):
+            # The maps' own small errors build up too, so only a plain break counts.
+            farther = self.imposers[1].test(maps, is_covered)
+            prediction = farther if farther.asymmetry.low > NARROW / 2 else prediction
+        missed = max(map(self.jumps.missed_by, maps)) if self.jumps else 0
+        is_the_jumps = any(map(self.leaps.are, maps))
+        return Evidence(
+            self.regime, prediction, displacement, missed, is_the_jumps, maps.shape[-1] == 2
+        )
+
+    def further_break(self, group: np.ndarray, maps: np.ndarray) -> float:
+        """The least that the maps add to the asymmetry of a group, whose identity comes first."""
+        if not self.imposers or len(group) == 1:
+            return 0.0
+        return self.imposers[0].beyond(sample_of(group[1:], MOST_MAPS // 2), maps).low
+
+
+def sample_of(maps: np.ndarray, count: int = MOST_MAPS) -> np.ndarray:
+    return maps[np.sort(np.random.default_rng(0).permutation(len(maps))[:count])]

@@ -3,12 +3,16 @@
 import shlex
 
 from equiseek.answers.details import Standing
-from equiseek.answers.notation import as_interval, percent
+from equiseek.answers.notation import as_interval, percent, plural
 from equiseek.recordings.noise import likely_drives
-from equiseek.search.data.measurements import Measurements, Obstacle, Search
+from equiseek.search.data.cycle import any_shift_is_linear, late_points
+from equiseek.search.data.groups import Groups
+from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import Model, OracleChoice
+from equiseek.search.data.preparation import frozen_columns
 from equiseek.search.data.regime import Regime
-from equiseek.search.data.thresholds import MOST_STATES, NARROW, SAMPLES_PER_VARIABLE
+from equiseek.search.data.thresholds import FINEST, MOST_STATES, NARROW, SAMPLES_PER_VARIABLE
+from equiseek.search.data.witnesses import Evidence
 
 MORE_DATA = "Longer or more recordings, or less noise, would decide."
 TOO_WEAK = (
@@ -27,8 +31,14 @@ ASYMMETRIC_MOTION = (
     "The system is symmetric, but this motion is not. Its starts or its drive may have been chosen "
     "so, or it may keep to one of several attractors."
 )
-NO_LONGER_HORIZON = (
-    "A weaker effect that builds up over many cycles, as in a resonance, was not tested."
+ANY_SHIFT = (
+    "Every shift of the phase is a linear map of these columns, as for any cycle that is seen in "
+    "twice as many channels as it has harmonics. So the motion's symmetry tells nothing. Test a "
+    "map that you have in mind with `equiseek check`."
+)
+LINEAR = (
+    "The dynamics are linear, as far as the data show. So every map that commutes with their "
+    "matrix is a symmetry, such as a change of amplitude, and larger motions may have fewer."
 )
 CUT_SIGNAL = (
     "Only the strongest modes were searched, and cutting the others off can break a symmetry. Test "
@@ -69,7 +79,6 @@ OBSTACLES = {
         "The states lie in a plane: one column is a linear combination of the others, so nothing "
         "is known about maps across it. Leave one out with --columns."
     ),
-    Obstacle.FROZEN: "A variable never changes along a trajectory. Leave it out with --columns.",
     Obstacle.NOISE: (
         "A column, or a difference of columns, is mostly noise: its past does not predict its next "
         "sample. Leave it out with --columns. If it does carry a signal, sample it more often."
@@ -93,13 +102,16 @@ def obstacle(found: Measurements) -> str:
             f"{SAMPLES_PER_VARIABLE * n} that follow one another. Record for longer, or from more "
             "starts."
         )
+    if found.obstacle is Obstacle.FROZEN:
+        names = ",".join(found.recording.variables[k] for k in frozen_columns(found.recording))
+        return f"{names or 'A column'} never changes within a run. Leave it out with --columns."
     return OBSTACLES[found.obstacle or Obstacle.ARC]
 
 
 def oracle_name(model: Model, choice: OracleChoice) -> str:
     if callable(choice):
         return "supplied"
-    return "neural network" if choice == "network" else model.oracle.name
+    return "neural network" if choice == "network" else model.best.family.name
 
 
 def notes(found: Measurements, choice: OracleChoice) -> list[str]:
@@ -111,9 +123,15 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
         )
     for column, period in found.space.circles.periods.items():
         lines.append(f"'{names[column]}' is an angle: maps hold up to turns of {period:.6g}.")
-    lines += [*_columns(found), *_cuts(found), *_witnesses(found)]
+    lines += [*_columns(found), *_cuts(found)]
     if found.search:
-        lines += _near_motion(found.search)
+        group = found.search.continuous
+        lines += gain(group.flows[0].evidence if group else found.search.exact.evidence)
+        lines += [*_witnesses(found.search), *_near_motion(found.search)]
+    if found.series and (cycle := found.cycle) and cycle.is_the_motion:
+        lines += [ANY_SHIFT] * any_shift_is_linear(late_points(found.series), cycle.period)
+    if found.is_linear:
+        lines.append(LINEAR)
     if found.model:
         lines.append(_model(found.model, choice) + _horizon(found))
     if found.search:
@@ -145,27 +163,31 @@ def _columns(found: Measurements) -> list[str]:
     return lines
 
 
-def _witnesses(found: Measurements) -> list[str]:
+def _witnesses(search: Groups) -> list[str]:
     """Where the motion and the dynamics say different things."""
-    if not (search := found.search):
-        return []
-    if any(each.by_motion in (Standing.BROKEN, Standing.NEAR) for each in search.exact.elements):
+    if search.exact.evidence.by_motion in (Standing.BROKEN, Standing.NEAR):
         return [ASYMMETRIC_MOTION]
-    lopsided = [each for each in search.candidates if each.standing is Standing.LOPSIDED_NOISE]
-    is_trivial = len(search.near.elements) == 1 and not any(m.holds for m in search.motions)
-    if is_trivial and any(each.by_dynamics is Standing.SYMMETRY for each in lopsided):
+    lopsided = [each.evidence for each in search.trials if each.standing is Standing.LOPSIDED_NOISE]
+    if search.near.order == 1 and any(each.by_dynamics is Standing.SYMMETRY for each in lopsided):
         return ["The predictable part of the motion has a symmetry that the noise breaks."]
-    if any(each.by_dynamics is Standing.BROKEN for each in search.near.elements):
-        return ["The size of the break is the motion's displacement: the model extrapolates badly."]
     return []
 
 
+def gain(tested: Evidence) -> list[str]:
+    if tested.prediction is None:
+        return []
+    change = tested.prediction.loss_ratio**0.5 - 1
+    if abs(change) < 2 * FINEST:
+        return ["Imposing the group on the model leaves its error on unseen data as it is."]
+    effect = f"{'cuts' if change < 0 else 'raises'} its error on unseen data by {abs(change):.0%}"
+    return [f"Imposing the group on the model {effect}."]
+
+
 def _horizon(found: Measurements) -> str:
-    if not found.witnesses or not found.witnesses.judges:
+    if not found.witnesses or len(found.witnesses.imposers) < 2:
         return ""
-    lags = [judge.model.lag for judge in found.witnesses.judges]
-    slower = f" A slower motion was tested too, {lags[1]} samples ahead." if len(lags) > 1 else ""
-    return f"{slower} {NO_LONGER_HORIZON}"
+    horizon = found.witnesses.imposers[1].model.samples.horizon
+    return f" A second model, which looks {horizon} samples ahead, was tested too."
 
 
 def _cuts(found: Measurements) -> list[str]:
@@ -196,25 +218,27 @@ def _cuts(found: Measurements) -> list[str]:
 
 
 def _model(model: Model, choice: OracleChoice) -> str:
-    if model.lag:
-        source = "the state" if model.lags == 1 else f"{model.lags} lagged states"
-        samples = f"{model.lag} samples" if model.lag > 1 else "1 sample"
+    if lag := model.samples.lag:
+        lags, samples = model.samples.lags, plural(lag, "sample")
+        source = "the state" if lags == 1 else f"{lags} lagged states"
         task = f"from {source} to the state {samples} later"
-        task += f", with lags of {samples}" if model.lags > 1 else ", with no further lags"
+        task += f", with lags of {samples}" if lags > 1 else ", with no further lags"
     else:
         task = "from the state to its rate of change, with no lags"
     fitted = oracle_name(model, choice)
-    search = "" if fitted == model.oracle.name else f" Maps were fitted to the {fitted} oracle."
+    search = (
+        "" if fitted == model.best.family.name else f" Maps were fitted to the {fitted} oracle."
+    )
     return (
-        f"Model: {model.oracle.name}, {task}. It errs by {percent(model.unexplained**0.5)} on "
+        f"Model: {model.best.family.name}, {task}. It errs by {percent(model.unexplained**0.5)} on "
         f"held-out data, noise included.{search}"
     )
 
 
-def _near_motion(search: Search) -> list[str]:
-    if not search.motions or (best := search.motions[0]).worst.standing is not Standing.NEAR:
+def _near_motion(search: Groups) -> list[str]:
+    if not (best := search.further_flow) or best.evidence.standing is not Standing.NEAR:
         return []
-    size = best.worst.size
+    size = best.evidence.size
     kind = "rotation" if best.is_rotation else "motion"
     return [
         f"A continuous {kind} is nearly a symmetry too: it is broken by "

@@ -14,14 +14,15 @@ from equiseek.groups.metric import group_metric
 from equiseek.recordings.recording import read_recording
 from equiseek.search.data import wording
 from equiseek.search.data.angles import Circles
-from equiseek.search.data.assemble import exact_group, examine, near_group
-from equiseek.search.data.candidates import Fitter
+from equiseek.search.data.descent import distinct
 from equiseek.search.data.findings import findings_of
-from equiseek.search.data.measurements import Measurements, Search
-from equiseek.search.data.motions import find_motions
+from equiseek.search.data.finite import Trial
+from equiseek.search.data.groups import find_groups
+from equiseek.search.data.measurements import Measurements
 from equiseek.search.data.preparation import first_look, with_dynamics
 from equiseek.search.data.space import Space
-from equiseek.search.data.thresholds import NOISE_DRIVEN
+from equiseek.search.data.steps import descent_on
+from equiseek.search.data.thresholds import FINEST, NOISE_DRIVEN
 from equiseek.search.question import Question
 from equiseek.search.trained.wording import (
     CONTINUOUS,
@@ -47,7 +48,7 @@ def prepare(question: Question) -> Measurements:
     found = with_dynamics(first_look(recording, Space.of(recording, circles, None, affine)), None)
     if found.obstacle or not found.model:
         raise InputError(f"The ESM cannot be trained on this. {wording.obstacle(found)}")
-    if found.model.lags > 1 or found.model.unexplained > NOISE_DRIVEN:
+    if found.model.samples.lags > 1 or found.model.best.error > NOISE_DRIVEN:
         raise InputError(
             "The ESM needs the whole state, and these columns do not decide how they change: a "
             f"variable was not recorded, or noise drives the motion. {USE_THE_DEFAULT}"
@@ -62,7 +63,9 @@ def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
     as the protocol expects.
     """
     assert found.model is not None
-    x, y, frame = found.model.x, found.model.y, found.space.frame
+    samples, frame = found.model.samples, found.space.frame
+    in_time = np.argsort(samples.rows)
+    x, y = samples.x[in_time], samples.y[in_time]
     turns = np.array(TURNS)[np.arange(len(x)) * BLOCKS // len(x) % len(TURNS)]
     rng = np.random.default_rng(ORDER_SEED)
     parts = {
@@ -79,24 +82,29 @@ def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
 
 @np.errstate(all="ignore")
 def checked(found: Measurements, run: Record) -> Findings:
-    """The witnesses of `check` measure each matrix, and each product of those that hold."""
+    """The trained maps are the only candidates, and their groups get the usual test."""
     assert found.witnesses is not None
     alive = run["alive"]
     offsets = run["offsets"][alive] if "offsets" in run.arrays else 0.0
     maps = as_maps(run["weights"][alive].astype(float), offsets)
-    fitter = Fitter(found.witnesses, found.witnesses.judges[0].model.oracle.field)
-    candidates = examine(maps, fitter) if len(maps) else []
-    exact, motions = exact_group(candidates, fitter), find_motions(fitter)
-    near = near_group(exact, candidates, None, fitter)
-    unheld = [each for each in motions if not each.holds]
-    search = Search(unheld, candidates, exact, near, fitter.judge.resolution)
-    findings = findings_of(
-        replace(found, search=search), found.space.affine, run.settings["seed"], None
+    descent = descent_on(found, Trial.trivial(found.space.n))
+    polished = np.array([descent.polished(each) for each in maps]).reshape(maps.shape)
+    candidates = (
+        distinct(polished, descent.loss(polished, FINEST, True).loss) if len(maps) else maps
     )
-    if len(unheld) < len(motions) or not len(maps):
+    search = find_groups(
+        descent, found.witnesses, lambda group, _: candidates[: None if group.order == 1 else 0]
+    )
+    findings = findings_of(
+        replace(found, search=replace(search, continuous=None)),
+        found.space.affine,
+        run.settings["seed"],
+        None,
+    )
+    if search.continuous or not len(maps):
         findings = replace(findings, doubts=(CONTINUOUS if len(maps) else NONE_LEFT,))
     diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(maps[:, :-1, :-1]))
     diagnostics["trained"] = found.space.frame.export(maps)[:, :-1].tolist()
     details = replace(findings.details, method=Method.ESM, diagnostics=diagnostics)
-    remarks = (account_of(run, len(exact.elements)), *findings.remarks)
+    remarks = (account_of(run, search.exact.order), *findings.remarks)
     return replace(findings, details=details, remarks=remarks)

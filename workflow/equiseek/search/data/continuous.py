@@ -1,0 +1,136 @@
+"""Continuous groups: their generators, tested by steps along them, and their mirrors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import expm
+
+from equiseek.groups.closure import TooLarge, invert
+from equiseek.groups.connected import Components
+from equiseek.groups.lie_names import name_measured
+from equiseek.groups.projection import of_finite_order
+from equiseek.recordings.sensors import two_level_columns
+from equiseek.search.data.descent import Descent
+from equiseek.search.data.finite import PATIENCE
+from equiseek.search.data.regime import Regime
+from equiseek.search.data.thresholds import DISTINCT, NARROW
+from equiseek.search.data.witnesses import Evidence, Witnesses
+
+ANGLES = (0.9, -1.7, 2.6, 1.9, -0.7)  # far from simple fractions of a turn
+SLIDES = (0.4, 0.8)  # one way only, or a break that is linear in them would cancel
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """The maps exp(s E) for one generator E, and what the recording says of some of them."""
+
+    generator: np.ndarray
+    is_rotation: bool
+    steps: np.ndarray
+    evidence: Evidence
+
+
+@dataclass(frozen=True, eq=False)
+class LieGroup:
+    flows: list[Flow]
+    components: Components
+    mirrors: list[Evidence]  # for each generator of the components
+
+    @property
+    def name(self) -> str | None:
+        return name_measured(self.components, DISTINCT)
+
+    @property
+    def evidence(self) -> list[Evidence]:
+        return [*(each.evidence for each in self.flows), *self.mirrors]
+
+
+def least_broken_flows(
+    descent: Descent, witnesses: Witnesses, keeps: Callable[[Evidence], bool]
+) -> list[Flow]:
+    """Those that are kept, and then the best one that is not."""
+    space, flows = descent.space, list[Flow]()
+    # A steady cloud can only be turned.
+    is_steady = witnesses.regime is not Regime.CHOSEN or not witnesses.imposers
+    # A window reads a frequency off its own lags, so that any change of amplitude would pass.
+    is_rigid = is_steady or witnesses.imposers[0].model.samples.lags > 1
+    directions = _smooth_directions(descent, is_rigid, may_shift=not is_steady)
+    if not len(directions):
+        return flows
+    entries = directions[:, :-1].reshape(len(directions), -1)
+    curvature = descent.loss(np.eye(space.n + 1)[None], NARROW, True).curvature[0]
+    amounts = np.linalg.eigh(entries @ np.nan_to_num(curvature) @ entries.T)[1]
+    for generator in np.tensordot(amounts.T, directions, 1):
+        flows.append(_followed(generator, descent, witnesses))
+        if not keeps(flows[-1].evidence):
+            break
+    return flows
+
+
+def with_mirrors(
+    flows: list[Flow],
+    candidates: np.ndarray,
+    descent: Descent,
+    witnesses: Witnesses,
+    keeps: Callable[[Evidence], bool],
+) -> LieGroup:
+    """Each candidate that leads to a further component is tested with its products with steps."""
+    algebra = np.array([each.generator for each in flows])
+    orthonormal = np.linalg.qr(algebra.reshape(len(flows), -1).T)[0].T.reshape(algebra.shape)
+    group, mirrors, failures = Components(orthonormal, DISTINCT), list[Evidence](), 0
+    for candidate in candidates:
+        if failures == PATIENCE:
+            break
+        if (exact := of_finite_order(candidate, DISTINCT / 3)) is None or exact in group:
+            continue
+        basis = descent.best_basis(exact[None])
+        exact = descent.space.conform(basis @ exact @ invert(basis))
+        products = np.array([exact, *(exact @ each.steps[0] for each in flows)])
+        evidence = witnesses.weigh(products, descent.space.directions)
+        try:
+            if keeps(evidence) and exact not in group:
+                group = group.extended(exact)
+                mirrors.append(evidence)
+                continue
+        except TooLarge:
+            pass
+        failures += 1
+    return LieGroup(flows, group, mirrors)
+
+
+def _smooth_directions(descent: Descent, is_rigid: bool, may_shift: bool) -> np.ndarray:
+    """An orthonormal basis of the generators that are sought. A switch cannot change gradually."""
+    directions = descent.space.directions
+    switches = two_level_columns(descent.space.working.states)
+    directions = directions[~directions[:, switches].any(axis=(1, 2))]
+    directions = directions[~directions[:, :, switches].any(axis=(1, 2))]
+    if not is_rigid:
+        return directions
+    above = directions[np.triu(directions[:, :-1, :-1], 1).any(axis=(1, 2))]
+    shifts = directions[directions[:, :, -1].any(axis=1) & may_shift]
+    return np.r_[(above - above.mT) / 2**0.5, shifts]
+
+
+def _pure_rotation(generator: np.ndarray) -> np.ndarray:
+    """Without the slight growth, and the drift along the axis, that its errors gave it."""
+    rates, vectors = np.linalg.eig(generator[:-1, :-1])
+    is_turning, inverse = np.abs(rates.imag) > NARROW / 2, np.linalg.pinv(vectors)
+    pure = np.zeros_like(generator)
+    pure[:-1, :-1] = ((vectors * 1j * rates.imag * is_turning) @ inverse).real
+    pure[:-1, -1] = ((vectors * is_turning) @ inverse @ generator[:-1, -1]).real
+    return pure
+
+
+def _followed(generator: np.ndarray, descent: Descent, witnesses: Witnesses) -> Flow:
+    space, rates = descent.space, np.linalg.eigvals(generator)
+    speed, size = rates.imag.max(), np.linalg.norm(generator, 2)
+    is_rotation = bool(speed > DISTINCT * size and np.abs(rates.real).max() < NARROW * speed)
+    generator = generator / (speed if is_rotation else np.copysign(size, -generator.trace()))
+    lengths = np.array(ANGLES if is_rotation else SLIDES)[:, None, None]
+    if is_rotation:
+        generator = _pure_rotation(generator)
+        basis = descent.best_basis(expm(lengths[:2] * generator))
+        generator = basis @ generator @ invert(basis)
+    steps = np.array([space.conform(each) for each in expm(lengths * generator)])
+    return Flow(generator, is_rotation, steps, witnesses.weigh(steps, space.directions))

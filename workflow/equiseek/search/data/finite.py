@@ -1,0 +1,156 @@
+"""Grow a finite group from candidate maps, testing each larger group as a whole."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+
+from equiseek.answers.details import Standing
+from equiseek.groups.closure import invert, matrix_orders
+from equiseek.groups.projection import close_roughly, of_finite_order, project
+from equiseek.search.data.descent import Descent, gaps, is_involution
+from equiseek.search.data.regime import Regime
+from equiseek.search.data.thresholds import DISTINCT, FINEST, GOLDEN, NARROW
+from equiseek.search.data.witnesses import Evidence, Witnesses, sample_of
+
+MAX_ORDER = 120
+PATIENCE = 2  # groups that fail the test, before the remaining candidates are given up
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """An exact group of maps, the identity first, and what the recording says of it."""
+
+    maps: np.ndarray
+    table: np.ndarray
+    generators: list[int]
+    evidence: Evidence
+    # Steps along a rotation fit as well as the turns between them, and single out no finite group.
+    is_only_steps: bool = False
+
+    @classmethod
+    def trivial(cls, n: int) -> "Trial":
+        return cls(np.eye(n + 1)[None], np.zeros((1, 1), int), [], Evidence(Regime.CHOSEN))
+
+    @property
+    def order(self) -> int:
+        return len(self.maps)
+
+    @property
+    def standing(self) -> Standing:
+        return self.evidence.standing
+
+    def __contains__(self, candidate: np.ndarray) -> bool:
+        return bool(gaps(self.maps, candidate).min() < DISTINCT)
+
+    def includes(self, maps: np.ndarray) -> bool:
+        return all(each in self for each in maps)
+
+
+@dataclass
+class Grower:
+    descent: Descent
+    witnesses: Witnesses
+    trials: list[Trial] = field(default_factory=list)
+
+    def plausible(self, group: Trial, candidates: Sequence[np.ndarray]) -> Trial:
+        """A group that is undecided may grow into one that holds, since it pools more data."""
+        return self._grown(group, candidates, lambda trial, _: trial.evidence.is_open)
+
+    def exact(self) -> Trial:
+        """The largest group tried that holds."""
+        holding = [each for each in self.trials if each.standing is Standing.SYMMETRY]
+        holding = [each for each in holding if not each.is_only_steps]
+        return max([Trial.trivial(self.descent.space.n), *holding], key=lambda each: each.order)
+
+    def near(self, exact: Trial, candidates: Sequence[np.ndarray]) -> Trial:
+        """The next larger group: the least broken one, with those broken about as little."""
+
+        def is_slight(trial: Trial, smaller: Trial) -> bool:
+            size = trial.evidence.size
+            if trial.standing is not Standing.NEAR:
+                return False
+            if smaller is not exact:
+                return size.low < 2 * smaller.evidence.size.high
+            return exact.order == 1 or size.estimate < NARROW  # else it is worth no headline
+
+        slight = [each for each in self.trials if each.standing is Standing.NEAR]
+        slight.sort(key=lambda each: each.evidence.size.estimate)
+        best_first = [each.maps[each.generators[-1]] for each in slight]
+        return self._grown(exact, [*best_first, *candidates], is_slight) if slight else exact
+
+    def beside(self, group: Trial, trial: Trial) -> Trial:
+        """A trial that the free model left undecided, tested again with the group's better one."""
+        further = np.array([each for each in trial.maps if each not in group])
+        if (
+            trial.standing is not Standing.UNDECIDED
+            or not trial.evidence.is_open
+            or not len(further)
+        ):
+            return trial
+        if self.witnesses.further_break(group.maps, further) < NARROW / 2:
+            return trial
+        refuted = replace(trial, evidence=replace(trial.evidence, fails_beside_a_subgroup=True))
+        self.trials[self.trials.index(trial)] = refuted
+        return refuted
+
+    def _grown(
+        self, group: Trial, candidates: Sequence[np.ndarray], keeps: Callable[[Trial, Trial], bool]
+    ) -> Trial:
+        failures = Counter[bool]()  # of maps that are their own inverse, and of the others
+        for candidate in candidates:
+            if candidate in group or (exact := of_finite_order(candidate, DISTINCT / 3)) is None:
+                continue
+            if failures[kind := bool(is_involution(exact))] == PATIENCE:
+                continue
+            larger = self._tried(np.array([*group.maps[group.generators], exact]))
+            larger = larger and self.beside(group, larger)
+            if larger and keeps(larger, group) and not larger.is_only_steps:
+                group = larger
+            elif alone := larger or self._tried(exact[None]):
+                failures[kind] += alone.standing is not Standing.UNCOVERED
+        return group
+
+    def _tried(self, generators: np.ndarray) -> Trial | None:
+        """The exact group near the one that they generate, if there is one."""
+        # Polishing is slow, so only the first products get it, whose errors all later ones inherit.
+        turns, space = count(), self.descent.space
+
+        def polish(product: np.ndarray) -> np.ndarray:
+            return self.descent.polished(product) if next(turns) < 2 * len(generators) else product
+
+        rough = close_roughly(
+            generators, DISTINCT, MAX_ORDER, polish if len(generators) > 1 else None
+        )
+        if rough is None or len(rough[0]) == 1 or (maps := project(*rough)) is None:
+            return None
+        for trial in self.trials:
+            if trial.order == len(maps) and trial.includes(generators):
+                return trial
+        places = [int(gaps(maps, each).argmin()) for each in generators]
+        basis = self.descent.best_basis(sample_of(maps[1:], 2 * len(generators)))
+        conformed = np.array([space.conform(each) for each in basis @ maps @ invert(basis)])
+        if (maps := project(conformed, rough[1])) is None:
+            return None
+        evidence = self.witnesses.weigh(maps[1:], space.directions)
+        is_only_steps = False
+        if (evidence.is_open or evidence.standing is Standing.NEAR) and rough[1].diagonal().any():
+            between = np.array([space.conform(each) for each in _turns_between(maps)])
+            is_only_steps = not (
+                evidence.is_much_less_than(self.witnesses.weigh(between, space.directions))
+                or (evidence.is_open and self.witnesses.further_break(maps, between) > 0)
+            )
+        self.trials.append(Trial(maps, rough[1], places, evidence, is_only_steps))
+        return self.trials[-1]
+
+
+def _turns_between(maps: np.ndarray) -> np.ndarray:
+    """The map of highest order, turned by other angles. A mirror or a half turn is left as it is:
+    it is its own inverse, and has no direction to turn in.
+    """
+    values, vectors = np.linalg.eig(maps[matrix_orders(maps, len(maps)).argmax()])
+    is_turning = np.abs(values.imag) > FINEST
+    powers = [np.where(is_turning, values**power, values) for power in (GOLDEN, 2 - GOLDEN)]
+    return np.array([((vectors * each) @ np.linalg.pinv(vectors)).real for each in powers])

@@ -1,0 +1,74 @@
+"""The search for a group. It serves the dynamics, and the motion's distribution on its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from equiseek.answers.details import Standing
+from equiseek.search.data.continuous import Flow, LieGroup, least_broken_flows, with_mirrors
+from equiseek.search.data.descent import Descent
+from equiseek.search.data.finite import Grower, Trial
+from equiseek.search.data.thresholds import NARROW
+from equiseek.search.data.witnesses import Evidence, Witnesses, is_slight
+
+# Gives local minima of the loss, with a group imposed on the model, and perhaps only mirrors.
+Proposer = Callable[[Trial, bool], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Groups:
+    exact: Trial
+    near: Trial  # includes `exact`, and may be no larger
+    trials: list[Trial]  # every finite group that was tested
+    continuous: LieGroup | None
+    further_flow: Flow | None  # the least broken one outside `continuous`
+
+    @property
+    def open(self) -> list[Trial]:
+        """Those that may hold, and would make the group larger."""
+        larger = [each for each in self.trials if not self.near.includes(each.maps)]
+        return [each for each in larger if each.evidence.is_open]
+
+
+def holds_narrowly(evidence: Evidence) -> bool:
+    """Any system looks linear, and so continuously symmetric, to data that barely show its other
+    terms. So that claim needs a narrower interval, and must cost the model nothing.
+    """
+    is_worse = evidence.prediction is not None and evidence.prediction.is_worse
+    return holds(evidence) and evidence.size.high < NARROW / 2 and not is_worse
+
+
+def holds(evidence: Evidence) -> bool:
+    return evidence.standing is Standing.SYMMETRY
+
+
+def is_hardly_displaced(evidence: Evidence) -> bool:
+    return is_slight(evidence.size)
+
+
+def find_groups(descent: Descent, witnesses: Witnesses, propose: Proposer) -> Groups:
+    """The motion's continuous group is named even if it only nearly holds. The system's is not."""
+    is_of_system, group = bool(witnesses.imposers), Trial.trivial(descent.space.n)
+    keeps = holds_narrowly if is_of_system else is_hardly_displaced
+    flows = least_broken_flows(descent, witnesses, keeps)
+    kept, continuous = [each for each in flows if keeps(each.evidence)], None
+    further = flows[-1] if len(flows) > len(kept) else None
+    if kept:
+        keeps = holds if is_of_system else is_hardly_displaced
+        continuous = with_mirrors(kept, propose(group, True), descent, witnesses, keeps)
+        if all(map(holds, continuous.evidence)):
+            return Groups(group, group, [], continuous, further)
+    grower, candidates = Grower(descent, witnesses), list[np.ndarray]()
+    # The model with a group imposed is the better one, so it may show what the free one did not.
+    while len(proposed := propose(group, False)):
+        candidates += list(proposed)
+        group, smaller = grower.plausible(group, [*proposed]), group
+        if group is smaller:
+            break
+    exact = grower.exact()
+    for trial in list(grower.trials):
+        grower.beside(exact, trial)
+    if further and further.evidence.is_open and witnesses.further_break(exact.maps, further.steps):
+        further = None
+    return Groups(exact, grower.near(exact, candidates), grower.trials, continuous, further)

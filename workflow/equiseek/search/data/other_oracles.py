@@ -1,0 +1,45 @@
+"""A neural network or the user's own function, as the model that maps are fitted to."""
+
+import logging
+
+import numpy as np
+
+from equiseek.dynamics.fields import BatchFunction, Field, Frame, Framed
+from equiseek.search.data.mismatch import Predictor
+from equiseek.search.data.model import OracleChoice
+from equiseek.search.data.samples import Samples
+
+log = logging.getLogger("equiseek")
+
+NETWORK = {
+    "hidden": [64, 64, 64],
+    "activation": "silu",
+    "batch_size": 128,
+    "learning_rate": 1e-2,
+    "cosine_decay": True,
+    "standardise": True,
+    "epochs": 300,
+    "seed": 0,
+}
+
+
+def predictor_of(choice: OracleChoice, samples: Samples, frame: Frame) -> Predictor | None:
+    """None where the regression serves."""
+    if not callable(choice) and choice != "network":
+        return None
+    field = Framed(BatchFunction(choice), frame) if callable(choice) else _network(samples)
+    return lambda x: (field.value(x)[:, : samples.n], field.jacobian(x)[:, : samples.n])
+
+
+def _network(samples: Samples) -> Field:
+    from equiseek.oracles.network import Network
+    from equiseek.runtime.checkpoint import Checkpoint
+    from equiseek.runtime.tensorflow import import_tensorflow_quietly
+
+    log.info("Training a neural oracle.")
+    import_tensorflow_quietly()
+    from equiseek.oracles.training import train_oracle
+
+    # A network has as many outputs as inputs.
+    x, y = samples.x, np.pad(samples.y, [(0, 0), (0, samples.x.shape[1] - samples.n)])
+    return Network.of(train_oracle(NETWORK, (x, y), (x[:1], y[:1]), Checkpoint()))

@@ -1,0 +1,13 @@
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the job's threads are spent on worker processes
+
+from equiseek.pipeline.job import running
+from equiseek.storage import write_atomically
+from equiseek.studies.planted_scores import run_planted_recordings, summarise
+from equiseek.tables.write import write_table
+
+with running(snakemake):
+    runs = run_planted_recordings(**snakemake.params.settings, processes=snakemake.threads)
+    write_atomically(snakemake.output.runs, runs.to_csv(index=False))
+    write_table(summarise(runs), *(snakemake.output[kind] for kind in ("csv", "md", "tex", "html")))
