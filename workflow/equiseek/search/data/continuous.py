@@ -9,11 +9,10 @@ from scipy.linalg import expm
 from equiseek.groups.closure import TooLarge, invert
 from equiseek.groups.connected import Components
 from equiseek.groups.lie_names import name_measured
-from equiseek.groups.projection import of_finite_order
 from equiseek.recordings.sensors import two_level_columns
 from equiseek.search.data.descent import Descent
-from equiseek.search.data.finite import PATIENCE
-from equiseek.search.data.regime import Regime
+from equiseek.search.data.finite import PATIENCE, of_low_order
+from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import DISTINCT, NARROW
 from equiseek.search.data.witnesses import Evidence, Witnesses
 
@@ -82,7 +81,7 @@ def with_mirrors(
     for candidate in candidates:
         if failures == PATIENCE:
             break
-        if (exact := of_finite_order(candidate, DISTINCT / 3)) is None or exact in group:
+        if (exact := of_low_order(candidate)) is None or exact in group:
             continue
         basis = descent.best_basis(exact[None])
         exact = descent.space.conform(basis @ exact @ invert(basis))
@@ -132,5 +131,7 @@ def _followed(generator: np.ndarray, descent: Descent, witnesses: Witnesses) -> 
         generator = _pure_rotation(generator)
         basis = descent.best_basis(expm(lengths[:2] * generator))
         generator = basis @ generator @ invert(basis)
+    elif np.abs(generator[:, :-1]).max() < NARROW:
+        generator[:, :-1] = 0  # a shift
     steps = np.array([space.conform(each) for each in expm(lengths * generator)])
     return Flow(generator, is_rotation, steps, witnesses.weigh(steps, space.directions))

@@ -8,7 +8,15 @@ from scipy.spatial import KDTree
 
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.search.data.series import Series
-from equiseek.search.data.thresholds import GOLDEN, MEMORY, MOST_ROWS, NARROW, REPEATS, SAME_PLACE
+from equiseek.search.data.thresholds import (
+    GOLDEN,
+    MEMORY,
+    MOST_ROWS,
+    MOSTLY,
+    NARROW,
+    REPEATS,
+    SAME_PLACE,
+)
 
 MOST_LOOPS = (
     4  # an orbit that winds more before it closes explores enough to be tested as any other
@@ -27,7 +35,7 @@ class Cycle:
     @property
     def is_everything(self) -> bool:
         """Whether the recording shows nothing else, and so cannot tell of the system."""
-        return bool(self.is_the_motion and self.away.mean() < NARROW / 5)
+        return bool(self.is_the_motion and self.away.mean() < 0.02)
 
 
 def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
@@ -47,7 +55,7 @@ def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
         pace = np.linalg.norm(late[series.lag :] - late[: -series.lag], axis=1).mean() / series.lag
         if pace * period < MOST_LOOPS * 2 * np.pi * size * late.shape[1] ** 0.5:
             away = _off_the_orbit(series, points, period, slice(run.stop - len(late), run.stop))
-            is_periodic = away.mean() < NARROW and _repeats(points / size, series.room, period)
+            is_periodic = away.mean() < 1 - MOSTLY and _repeats(points / size, series.room, period)
             return Cycle(period, away, is_periodic)
     return None
 
@@ -94,7 +102,7 @@ def _repeats(points: np.ndarray, room: np.ndarray, period: float) -> bool:
     ahead = _later(points, period)
     is_in_one_run = room[int(period) + 1 :] > period
     changes = np.square(ahead - points[: len(ahead)]).mean(axis=1)[is_in_one_run]
-    return bool(len(changes) > 2 * period and np.quantile(changes, 1 - NARROW) < 3 * REPEATS)
+    return bool(len(changes) > 2 * period and np.quantile(changes, MOSTLY) < 3 * REPEATS)
 
 
 def _off_the_orbit(series: Series, points: np.ndarray, period: float, late: slice) -> np.ndarray:
@@ -106,7 +114,7 @@ def _off_the_orbit(series: Series, points: np.ndarray, period: float, late: slic
     last, before = run[-length:], run[-2 * length : -length]
     fine = np.linspace(0, length - 1, max(length, 3000))
     orbit = KDTree(np.transpose([np.interp(fine, np.arange(length), x) for x in last.T]))
-    reach = 2 * np.quantile(orbit.query(before)[0], 1 - NARROW) + SAME_PLACE
+    reach = 2 * np.quantile(orbit.query(before)[0], MOSTLY) + SAME_PLACE
     stride = 1 + len(states) // (5 * MOST_ROWS)
     far = np.isinf(orbit.query(states[::stride], distance_upper_bound=reach)[0])
     return np.asarray(far.repeat(stride)[: len(states)] & (series.room >= series.lag))

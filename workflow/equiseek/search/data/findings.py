@@ -18,7 +18,7 @@ from equiseek.search.data.finite import Trial
 from equiseek.search.data.groups import Groups
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import OracleChoice
-from equiseek.search.data.regime import Regime
+from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import NARROW, SLIGHT
 
 

@@ -11,8 +11,8 @@ from equiseek.answers.details import Standing
 from equiseek.groups.closure import invert, matrix_orders
 from equiseek.groups.projection import close_roughly, of_finite_order, project
 from equiseek.search.data.descent import Descent, gaps, is_involution
-from equiseek.search.data.regime import Regime
-from equiseek.search.data.thresholds import DISTINCT, FINEST, GOLDEN, NARROW
+from equiseek.search.data.series import Regime
+from equiseek.search.data.thresholds import DISTINCT, FINEST, GOLDEN, MOST_STATES, NARROW
 from equiseek.search.data.witnesses import Evidence, Witnesses, sample_of
 
 MAX_ORDER = 120
@@ -101,7 +101,7 @@ class Grower:
     ) -> Trial:
         failures = Counter[bool]()  # of maps that are their own inverse, and of the others
         for candidate in candidates:
-            if candidate in group or (exact := of_finite_order(candidate, DISTINCT / 3)) is None:
+            if candidate in group or (exact := of_low_order(candidate)) is None:
                 continue
             if failures[kind := bool(is_involution(exact))] == PATIENCE:
                 continue
@@ -144,6 +144,12 @@ class Grower:
             )
         self.trials.append(Trial(maps, rough[1], places, evidence, is_only_steps))
         return self.trials[-1]
+
+
+def of_low_order(candidate: np.ndarray) -> np.ndarray | None:
+    """A nearby map that returns to the identity soon. Higher orders can come from products."""
+    exact = of_finite_order(candidate, DISTINCT / 3)
+    return exact if exact is not None and matrix_orders(exact[None], MOST_STATES)[0] else None
 
 
 def _turns_between(maps: np.ndarray) -> np.ndarray:

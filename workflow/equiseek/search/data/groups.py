@@ -43,20 +43,16 @@ def holds(evidence: Evidence) -> bool:
     return evidence.standing is Standing.SYMMETRY
 
 
-def is_hardly_displaced(evidence: Evidence) -> bool:
-    return is_slight(evidence.size)
-
-
 def find_groups(descent: Descent, witnesses: Witnesses, propose: Proposer) -> Groups:
     """The motion's continuous group is named even if it only nearly holds. The system's is not."""
-    is_of_system, group = bool(witnesses.imposers), Trial.trivial(descent.space.n)
-    keeps = holds_narrowly if is_of_system else is_hardly_displaced
-    flows = least_broken_flows(descent, witnesses, keeps)
-    kept, continuous = [each for each in flows if keeps(each.evidence)], None
+    group, keeps_flow, keeps_mirror = Trial.trivial(descent.space.n), holds_narrowly, holds
+    if not witnesses.imposers:
+        keeps_flow = keeps_mirror = lambda evidence: is_slight(evidence.size)
+    flows = least_broken_flows(descent, witnesses, keeps_flow)
+    kept, continuous = [each for each in flows if keeps_flow(each.evidence)], None
     further = flows[-1] if len(flows) > len(kept) else None
     if kept:
-        keeps = holds if is_of_system else is_hardly_displaced
-        continuous = with_mirrors(kept, propose(group, True), descent, witnesses, keeps)
+        continuous = with_mirrors(kept, propose(group, True), descent, witnesses, keeps_mirror)
         if all(map(holds, continuous.evidence)):
             return Groups(group, group, [], continuous, further)
     grower, candidates = Grower(descent, witnesses), list[np.ndarray]()

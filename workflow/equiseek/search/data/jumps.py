@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from equiseek.dynamics.fields import apply
 from equiseek.groups.closure import invert
+from equiseek.recordings.derivatives import some_rows
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.derivatives import some_rows
 from equiseek.search.data.thresholds import CELL, FEWEST_JUMPS
 
 MOST_JUMPS = 200

@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from equiseek.dynamics.fields import Frame
+from equiseek.oracles.features import FEATURES, Family, Features, Kernel, Polynomial
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.features import Family, Kernel, Polynomial
-from equiseek.search.data.probes import Probes
-from equiseek.search.data.regime import mixes
 from equiseek.search.data.regression import Fitted, Regression
-from equiseek.search.data.samples import FOLDS, Samples, of_rates, of_windows
-from equiseek.search.data.series import Series, as_series
+from equiseek.search.data.samples import FOLDS, Probes, Samples, of_rates, of_windows
+from equiseek.search.data.series import Series, as_series, mixes
 from equiseek.search.data.thresholds import (
     EXPLAINED,
     MOST_STATES,
+    MOSTLY,
     NARROW,
     NOISE_DRIVEN,
     SAMPLES,
@@ -40,6 +39,11 @@ class Setting:
     predicted: np.ndarray  # for each sample, by the other folds
     error: float  # the typical one, as a share of the change
 
+    def features(self, samples: Samples, maps: np.ndarray, most: int = FEATURES) -> Features:
+        """They reach the samples' images under the maps too."""
+        pooled = np.concatenate([samples.x, *samples.images(maps)])
+        return self.family.placed_on(pooled, samples.n, self.ridge, most)
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -51,7 +55,7 @@ class Model:
 
     @cached_property
     def free(self) -> Fitted:
-        return self.fitted(np.empty((0, self.samples.n + 1, self.samples.n + 1)))
+        return self.fitted(_no_maps(self.samples.n))
 
     @cached_property
     def noise_share(self) -> float:
@@ -66,7 +70,7 @@ class Model:
     def resolution(self) -> float:
         """The model's own typical error, from how much leaving out a fold changes it."""
         changes = self.free(self.samples.x)[0] - self.best.predicted
-        return float(np.sqrt(np.quantile(self.squares(changes), 0.75)))
+        return float(np.sqrt(np.quantile(self.squares(changes), MOSTLY)))
 
     @property
     def unexplained(self) -> float:
@@ -78,18 +82,24 @@ class Model:
         """Whether some direction of the next state is hardly predicted at all."""
         residuals = (self.samples.y - self.best.predicted).clip(-3, 3)  # some are wild
         spread = np.linalg.eigvalsh(residuals.T @ residuals / len(residuals))[-1]
-        return bool(self.samples.lag and spread > 1 - 2 * NARROW)
+        return bool(self.samples.lag and spread > MOSTLY**2)
 
     def squares(self, changes: np.ndarray) -> np.ndarray:
         return np.asarray(np.square(changes @ self.whitener.T).sum(axis=-1))
 
     def fitted(self, imposed: np.ndarray) -> Fitted:
-        samples = self.samples
-        pooled = np.concatenate([samples.x, *samples.images(imposed)])
         # Under heavy noise the best model is nearly linear, and would leave a map's axes open.
         setting = self.sensitive if self.best.error > NOISE_DRIVEN else self.best
-        regression = Regression(samples, setting.family.placed_on(pooled, samples.n, setting.ridge))
+        regression = Regression(self.samples, setting.features(self.samples, imposed))
         return regression.with_maps(imposed).fitted(setting.ridge)
+
+    def precisions(self) -> np.ndarray:
+        """Weights that sum to 1: the inverse of the noise's variance plus the prediction's."""
+        features = self.sensitive.features(self.samples, _no_maps(self.samples.n))
+        leverages = Regression(self.samples, features).leverages(self.sensitive.ridge)
+        # The more of the error is noise, the more samples count alike.
+        noise = np.quantile(leverages, np.clip(self.noise_share, 1 - MOSTLY, MOSTLY))
+        return np.asarray(1 / (noise + leverages) / (1 / (noise + leverages)).sum())
 
 
 def fit_model(
@@ -152,9 +162,7 @@ def model_of(samples: Samples, choice: OracleChoice) -> Model:
     gain, possible = (each[0].error ** 2 - _best(each).error ** 2 for each in (plain, bumped))
     is_linear = families[0] == Polynomial(1) and possible > NARROW**2 > 16 * gain
     # A polynomial is blind to all higher terms, so it has to be plainly better than a kernel.
-    sensitive = min(
-        bumped, key=lambda each: each.error * (1 + NARROW * isinstance(each.family, Polynomial))
-    )
+    sensitive = min(bumped, key=lambda s: s.error / MOSTLY ** isinstance(s.family, Polynomial))
     return Model(samples, _best(plain), sensitive, whitener, is_linear)
 
 
@@ -194,11 +202,11 @@ def _spread(samples: Samples, setting: Setting) -> float:
 def _nonlinearity(samples: Samples) -> float:
     """The share of the change that only a nonlinear model explains."""
     some = samples.thinned(SAMPLES // 2)
-    linear, quadratic = (
+    linear, curved = (
         _spread(some, _best(_settings(some, Polynomial(degree), some.y[:, None])[0]))
         for degree in (1, 3 if Polynomial(3).fits(some.x) else 2)
     )
-    return float(np.sqrt(max(linear**2 - quadratic**2, 0)))
+    return float(np.sqrt(max(linear**2 - curved**2, 0)))
 
 
 def _settings(samples: Samples, family: Family, targets: np.ndarray) -> list[list[Setting]]:
@@ -225,6 +233,10 @@ def _best(settings: list[Setting]) -> Setting:
     """Near ties go to the earlier, which is the simpler."""
     least = min(each.error for each in settings)
     return next(each for each in settings if each.error <= 1.002 * least)
+
+
+def _no_maps(n: int) -> np.ndarray:
+    return np.empty((0, n + 1, n + 1))
 
 
 def _whitener(values: np.ndarray) -> np.ndarray:

@@ -13,8 +13,7 @@ from equiseek.search.data.imposing import Imposer
 from equiseek.search.data.jumps import Leaps, find_jumps, only_jumps
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import Model, OracleChoice, farther_model, fit_model
-from equiseek.search.data.regime import Regime, mixes
-from equiseek.search.data.series import as_series
+from equiseek.search.data.series import Regime, as_series, mixes
 from equiseek.search.data.space import Space
 from equiseek.search.data.thresholds import (
     BLOCKS,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
-from equiseek.search.data.features import Features
+from equiseek.oracles.features import Features
 from equiseek.search.data.samples import Samples
 
 

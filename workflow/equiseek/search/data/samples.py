@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from equiseek.dynamics.fields import Frame, apply, as_maps
+from equiseek.recordings.derivatives import differentiate
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.derivatives import differentiate
 from equiseek.search.data.series import Series
 from equiseek.search.data.thresholds import BLOCKS, CELL, MEMORY, NOISE_DRIVEN, SAME_PLACE
 
 FOLDS = 6
+PROBES, WAVES = 8, 6
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,41 @@ class Samples:
     def taken(self, chosen: np.ndarray) -> "Samples":
         arrays = {name: getattr(self, name)[chosen] for name in ("x", "y", "rows", "blocks")}
         return replace(self, **arrays)
+
+
+class Probes:
+    """Random sums of plane waves, which show what a break of known size looks like in the samples.
+
+    Their affine part is taken off. Any model can see a linear break, so only the rest tells whether
+    a symmetry is the system's, or just that of the model's form.
+    """
+
+    def __init__(self, samples: Samples, whitener: np.ndarray) -> None:
+        rng, d = np.random.default_rng(0), samples.x.shape[1]
+        numbers = rng.normal(size=(d, PROBES * WAVES))
+        self._numbers = numbers / (samples.x @ numbers).std(axis=0)  # a radian for each spread
+        self._phases = rng.uniform(0, 2 * np.pi, PROBES * WAVES)
+        self._amplitudes = rng.normal(size=(PROBES, WAVES, samples.n)) @ np.linalg.pinv(whitener).T
+        with_one = np.c_[samples.x, np.ones(len(samples.x))]
+        self._affine = np.linalg.lstsq(with_one, self._waves(samples.x))[0]
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        """Shape (points, probes, n)."""
+        waves = self._waves(points) - points @ self._affine[:-1] - self._affine[-1]
+        by_probe = waves.reshape(len(points), PROBES, WAVES).swapaxes(0, 1)
+        return np.asarray((by_probe @ self._amplitudes).swapaxes(0, 1))
+
+    def _waves(self, points: np.ndarray) -> np.ndarray:
+        return np.asarray(np.cos((points @ self._numbers + self._phases).astype(np.float32)))
+
+
+def distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of the others."""
+    ends = np.c_[-2 * others, np.square(others).sum(axis=1)].T.astype(np.float32)
+    with_one = np.c_[points, np.ones(len(points))].astype(np.float32)
+    parts = np.array_split(with_one, 1 + len(points) // 256)  # each stays in the processor's cache
+    nearest = np.concatenate([(part @ ends).min(axis=1, initial=1e30) for part in parts])
+    return np.asarray(np.sqrt(np.maximum(nearest + np.square(points).sum(axis=1), 0)))
 
 
 def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:

@@ -1,15 +1,16 @@
-"""A recording as evenly sampled, whitened runs, and the windows of lagged samples cut from them."""
+"""A recording as evenly sampled, whitened runs: its time scales, and whether it is steady."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cache
 
 import numpy as np
 
 from equiseek.dynamics.fields import Frame
+from equiseek.recordings.derivatives import some_rows
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.timing import evenly_sampled
-from equiseek.search.data.derivatives import some_rows
-from equiseek.search.data.thresholds import LAG_SHARE
+from equiseek.search.data.thresholds import FORGOTTEN, LAG_SHARE, MOST_ROWS, STEADY
 
 
 @dataclass(frozen=True)
@@ -99,3 +100,28 @@ def _natural_lags(points: np.ndarray, room: np.ndarray) -> tuple[int, int | None
     highest = max(map(change, every[::3]))
     beneath = next((lag for lag in every if change(lag) >= LAG_SHARE * highest), fast)
     return fast, beneath if 4 * fast <= beneath <= longest // 8 else None
+
+
+class Regime(Enum):
+    """The kind of motion, which decides what its distribution can say of the system."""
+
+    CHOSEN = auto()  # transients from chosen starts, or an imposed drive: it says nothing
+    MIXING = auto()  # it fills an attractor, which may be one of several
+    NOISE_DRIVEN = auto()  # and mixing, so that the motion has just the system's symmetry
+
+
+def mixes(series: Series) -> bool:
+    """Whether the runs forget where they were, and look the same late as early."""
+    points, room = series.points - series.points.mean(axis=0), series.room
+    lengths = np.diff(series.pieces)
+    is_late = room >= np.repeat(lengths, lengths) / 2
+    longest = int(min(np.median(np.repeat(lengths, lengths)) / 2, len(points) / 10))
+    if longest < 4 * series.lag:
+        return False
+    memories = []
+    for lag in np.linspace(longest / 2, longest, 12).astype(int):
+        rows = np.flatnonzero(room >= lag)[:: 1 + len(room) // MOST_ROWS]
+        memories.append(np.square(points[rows].T @ points[rows - lag] / len(rows)).sum())
+    early, late = (np.square(points[half]).mean() for half in (~is_late, is_late))
+    forgets = np.mean(memories) / points.shape[1] < FORGOTTEN**2
+    return bool(forgets and max(early, late) < STEADY * min(early, late))

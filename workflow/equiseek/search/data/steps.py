@@ -16,7 +16,7 @@ from equiseek.search.data.model import OracleChoice
 from equiseek.search.data.modes import repeating_modes, signal_modes
 from equiseek.search.data.other_oracles import predictor_of
 from equiseek.search.data.preparation import first_look, tell, with_dynamics
-from equiseek.search.data.regime import Regime
+from equiseek.search.data.series import Regime
 from equiseek.search.data.space import Space
 from equiseek.search.data.starts import starts_for
 from equiseek.search.data.witnesses import sample_of

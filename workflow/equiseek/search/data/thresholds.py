@@ -11,6 +11,7 @@ SLIGHT = 2 * NARROW  # the most by which a group is broken and still called near
 MIN_COVERAGE = 0.3  # an orbit and its image can overlap only in part, and still test a map there
 DISTINCT = 0.3  # maps nearer than this, in their largest entry, are one
 FEWEST_JUMPS = 4  # fewer could be accidents of the recording
+MOSTLY = 0.9  # the share that counts as nearly all
 
 # The error bars
 BLOCKS = 24  # of whole runs, or of time

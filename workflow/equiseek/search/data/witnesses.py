@@ -8,8 +8,8 @@ from equiseek.answers.details import Interval, Standing
 from equiseek.search.data.distribution import Distribution
 from equiseek.search.data.imposing import UNTESTED, Imposer, Prediction
 from equiseek.search.data.jumps import Jumps, Leaps
-from equiseek.search.data.regime import Regime
-from equiseek.search.data.thresholds import CONFIRMABLE, FEWEST_JUMPS, NARROW, SLIGHT
+from equiseek.search.data.series import Regime
+from equiseek.search.data.thresholds import CONFIRMABLE, FEWEST_JUMPS, MOSTLY, NARROW, SLIGHT
 
 MOST_MAPS = 11  # of a larger group, a sample is tested
 REFUTED = (Standing.NEAR, Standing.BROKEN, Standing.MISPLACES_JUMPS, Standing.LOPSIDED_NOISE)
@@ -17,7 +17,7 @@ REFUTED = (Standing.NEAR, Standing.BROKEN, Standing.MISPLACES_JUMPS, Standing.LO
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Displacements are about half as large as the asymmetries that cause them."""
+    """What each test says of one group. Without a `prediction`, the question is the motion's own."""
 
     regime: Regime
     prediction: Prediction | None = None
@@ -52,16 +52,15 @@ class Evidence:
         """From the test that the standing rests on."""
         if self.prediction is None:
             return self.displacement or Interval(0.0, 0.0, 0.0)
-        is_overruled = self._by_both() is not self.by_dynamics and not self._is_confirmed
-        return (
-            self.displacement if self.displacement and is_overruled else self.prediction.asymmetry
-        )
+        if self.displacement and self._by_both() is not self.by_dynamics and not self._is_confirmed:
+            return self.displacement
+        return self.prediction.asymmetry
 
     @property
     def is_open(self) -> bool:
         """Whether the group may hold, on better grounds than that it could not be tested."""
         if self.standing is Standing.UNDECIDED:
-            is_no_worse = self.prediction is not None and self.prediction.loss_ratio < 1 + NARROW
+            is_no_worse = self.prediction is not None and MOSTLY * self.prediction.loss_ratio < 1
             return is_no_worse or self.size.high < 2 * SLIGHT
         return self.standing not in (*REFUTED, Standing.UNCOVERED)
 
@@ -80,13 +79,9 @@ class Evidence:
     @property
     def _is_confirmed(self) -> bool:
         """Whether the motion holds, and the dynamics fall only a little short of deciding."""
-        is_undecided = self.by_dynamics is Standing.UNDECIDED and self._is_nearly_decided
-        return is_undecided and self.by_motion is Standing.SYMMETRY
-
-    @property
-    def _is_nearly_decided(self) -> bool:
         size = self.prediction.asymmetry if self.prediction else UNTESTED
-        return size.estimate < NARROW and size.high < CONFIRMABLE
+        is_close = size.low == 0 and size.estimate < NARROW and size.high < CONFIRMABLE
+        return is_close and self.by_motion is Standing.SYMMETRY
 
     def _by_both(self) -> Standing:
         dynamics, motion = self.by_dynamics, self.by_motion
@@ -143,27 +138,28 @@ class Witnesses:
 
     def weigh(self, maps: np.ndarray, freedom: np.ndarray) -> Evidence:
         """`maps` lack the identity. Their axes and centre were fitted along `freedom`."""
-        maps, prediction = sample_of(maps), None
+        maps = sample_of(maps)
         displacement = self.distribution.measure(maps, freedom) if self.distribution else None
+        return Evidence(
+            self.regime,
+            self._prediction(maps, displacement) if self.imposers else None,
+            displacement,
+            missed_jumps=max(map(self.jumps.missed_by, maps)) if self.jumps else 0,
+            is_the_jumps=any(map(self.leaps.are, maps)),
+            is_one_channel=maps.shape[-1] == 2,
+        )
+
+    def _prediction(self, maps: np.ndarray, displacement: Interval | None) -> Prediction:
         # An image that is distributed like the data lies among them, even between their turns.
         is_covered = (
-            displacement is not None and _standing(displacement, SLIGHT) is Standing.SYMMETRY
+            displacement is not None and displacement.low == 0 and displacement.high < NARROW
         )
-        if self.imposers:
-            prediction = self.imposers[0].test(maps, is_covered)
-        if (
-            self.imposers[1:]
-            and prediction
-            and _standing(prediction.asymmetry, SLIGHT) is Standing.SYMMETRY
-        ):
-            # The maps' own small errors build up too, so only a plain break counts.
-            farther = self.imposers[1].test(maps, is_covered)
-            prediction = farther if farther.asymmetry.low > NARROW / 2 else prediction
-        missed = max(map(self.jumps.missed_by, maps)) if self.jumps else 0
-        is_the_jumps = any(map(self.leaps.are, maps))
-        return Evidence(
-            self.regime, prediction, displacement, missed, is_the_jumps, maps.shape[-1] == 2
-        )
+        first = self.imposers[0].test(maps, is_covered)
+        if len(self.imposers) == 1 or first.asymmetry.low or first.asymmetry.high > CONFIRMABLE:
+            return first
+        # The maps' own small errors build up too, so only a plain break counts.
+        farther = self.imposers[1].test(maps, is_covered)
+        return farther if farther.asymmetry.low and farther.asymmetry.estimate > NARROW else first
 
     def further_break(self, group: np.ndarray, maps: np.ndarray) -> float:
         """The least that the maps add to the asymmetry of a group, whose identity comes first."""

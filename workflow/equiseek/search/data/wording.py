@@ -10,7 +10,7 @@ from equiseek.search.data.groups import Groups
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import Model, OracleChoice
 from equiseek.search.data.preparation import frozen_columns
-from equiseek.search.data.regime import Regime
+from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import FINEST, MOST_STATES, NARROW, SAMPLES_PER_VARIABLE
 from equiseek.search.data.witnesses import Evidence
 

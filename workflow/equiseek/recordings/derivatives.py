@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.thresholds import MOST_ROWS, SAMPLES
 
+MOST_ROWS, TRIAL_ROWS = 20_000, 1200
 # Their samples, and the degree of the polynomial.
 WINDOWS = [(3, 1), (5, 3), (7, 3), *((2 * round(3 * 1.45**k) + 1, 5) for k in range(15))]
 
@@ -45,7 +45,7 @@ def differentiate(recording: Recording) -> Smoothed:
         if len(centres) < min(0.4 * (room > 0).sum(), MOST_ROWS / 4):
             break
         centres = centres[
-            np.linspace(0, len(centres) - 1, min(len(centres), SAMPLES // 2)).astype(int)
+            np.linspace(0, len(centres) - 1, min(len(centres), TRIAL_ROWS)).astype(int)
         ]
         fitted, _, weights = _fit(recording, centres, window, degree)
         own = weights[:, 0, window // 2, None]
@@ -60,7 +60,7 @@ def differentiate(recording: Recording) -> Smoothed:
     fits = (np.repeat(lengths, lengths) >= best[0]) & (room > best[0] // 12)
     centres = some_rows(np.flatnonzero(fits))
     smooth, rates, gains = [], [], []
-    for chunk in np.array_split(centres, -(-len(centres) // SAMPLES)):
+    for chunk in np.array_split(centres, -(-len(centres) // TRIAL_ROWS)):
         fitted, slopes, weights = _fit(recording, chunk, *best)
         smooth.append(fitted)
         rates.append(slopes)
