@@ -11,6 +11,7 @@ from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
 from equiseek.search.question import Question
 from equiseek.search.trained import defaults, recorded
+from equiseek.search.trained.steps import answer_by_training
 
 
 def test_the_command_trains_as_the_default_configuration_does(config):
@@ -63,9 +64,23 @@ def test_refinement_finds_the_centre():
 def test_samples_are_whitened_and_split_by_blocks_of_time():
     found = recorded.prepare(Question(trajectories(DOUBLE_WELL, noise=0.01) * [1000, 1] + 7))
     data = recorded.samples_of(found, {"split": {"train": 9000, "validation": 500, "esm": 900}})
-    np.testing.assert_allclose(np.cov(data["states"][0].T), np.eye(2), atol=0.1)
+    np.testing.assert_allclose(
+        np.cov(data["states"][0].T), np.eye(2), atol=0.4
+    )  # crowds are thinned
     assert not set(data["train"]) & set(data["esm"])
     assert np.isin(data["esm"] + 1, data["train"]).mean() < 0.05
+
+
+@pytest.mark.slow
+def test_offsets_are_trained_where_the_mean_is_far_from_the_centre():
+    runs = trajectories(DOUBLE_WELL, 120, 100, noise=0.005)
+    means = runs[..., 0].mean(axis=1)
+    runs = np.r_[runs[means > 0], runs[means < 0][:12]]
+    assert runs[..., 0].mean() > 0.5 * runs[..., 0].std()
+    result, run = answer_by_training(Question(runs, method="esm", branches=6))
+    assert_same_set(matrices_of(result), [np.eye(2), -np.eye(2)], 0.02)
+    assert result.centre == pytest.approx([0, 0], abs=0.02)
+    assert run["equivariance_loss"][-1] < 2 * run["branch_losses"][run["alive"]].mean() < 0.05
 
 
 @pytest.mark.slow

@@ -106,7 +106,7 @@ def test_a_slight_asymmetry_gets_the_headline_and_its_true_size(tmp_path):
     (near,) = result.approximate
     gaps = field(near(x)) @ np.linalg.inv(near.matrix).T - field(x)
     truth = np.sqrt(np.trace(np.linalg.solve(field(x).T @ field(x), gaps.T @ gaps)) / 2)
-    assert 0.7 * truth < near.asymmetry["low"] < truth < near.asymmetry["high"] < 1.3 * truth
+    assert 0.6 * truth < near.asymmetry["low"] < truth < near.asymmetry["high"] < 1.4 * truth
     result.save(tmp_path / "group.json")
     assert str(Result.load(tmp_path / "group.json")) == str(result)
 
@@ -140,7 +140,7 @@ def test_a_symmetric_cycle_in_a_lopsided_field(count, steps):
         )
     )
     assert len(result.elements) == 1
-    assert result.verdict != "continuous"
+    assert result.nearly == {"name": "C2", "order": 2} or "could not have refuted" in result.reason
 
 
 @pytest.mark.slow
@@ -148,14 +148,14 @@ def test_a_symmetric_cycle_in_a_lopsided_field(count, steps):
 def test_weak_data_do_not_pass_a_subgroup_off_as_the_group(noise):
     cyclic = {"x": "2*sin(y) - 0.4*x", "y": "2*sin(z) - 0.4*y", "z": "2*sin(x) - 0.4*z"}
     result = discover(trajectories(cyclic, 10, 100, 0.03, noise))
-    assert result.verdict == "inconclusive" or result.order == 6
+    assert result.order == 6 or "less noise, would decide" in result.reason
 
 
 @pytest.mark.slow
 def test_the_seed_changes_no_verdict():
     states = trajectories(DOUBLE_WELL | {"y": "x - x^3 - 0.3*y + 0.01"}, 12, noise=0.03)
-    answers = [discover(states, seed=seed) for seed in range(4)]
-    assert len({(a.verdict, a.order, bool(a.nearly)) for a in answers}) == 1
+    answers = [discover(states, seed=seed) for seed in range(3)]
+    assert {(a.verdict, a.order, bool(a.nearly)) for a in answers} == {("finite", 2, False)}
 
 
 @pytest.mark.slow

@@ -65,7 +65,9 @@ def test_a_limp_is_measured_and_not_claimed():
 @pytest.mark.slow
 def test_a_ripple_does_not_hide_a_lopsided_spring():
     spring = trajectories({"x": "y", "y": "-x - 0.2*x^2 - 0.01*y"}, 1, 8000, 0.03, 0.003)[0, :, :1]
-    assert discover(spring + 0.1 * np.sin(0.8 * np.arange(8000))[:, None]).order in (1, None)
+    result = discover(spring + 0.1 * np.sin(0.8 * np.arange(8000))[:, None])
+    assert len(result.elements) == 1
+    assert result.details["candidates"][0]["interval"]["low"] > 0.05
 
 
 @pytest.mark.slow
@@ -74,7 +76,7 @@ def test_exchanged_labels_are_no_symmetry():
     states = trajectories(band, 1, 11_000, 0.1, 0.005, box=0.2)[0, 1000:, :2]
     exchanged = (RNG(2).random(len(states)) < 0.003).cumsum() % 2 == 1
     states[exchanged] = states[exchanged, ::-1]
-    assert discover(states).order in (1, None)
+    assert "a tracker exchanges two labels" in discover(states).reason
 
 
 @pytest.mark.slow

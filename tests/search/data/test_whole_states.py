@@ -34,16 +34,16 @@ def test_noise_offsets_and_scales(tmp_path):
 @pytest.mark.parametrize("noise", [0, 0.01, 0.05])
 def test_a_broken_symmetry_is_not_claimed(noise):
     result = discover(trajectories({"x": "y", "y": "x - x^3 - 0.3*y + 0.1*x*y"}, noise=noise))
-    assert len(result.elements) == 1
-    assert result.verdict != "continuous"
+    assert (result.verdict, result.order) == ("finite", 1)
+    assert result.nearly == {"name": "C2", "order": 2}
 
 
 @pytest.mark.slow
 def test_data_too_weak_to_refute_a_map_do_not_claim_it():
     lopsided = {"x": "y", "y": "(1 - x^2)*y - x + 0.1*x^2"}
-    result = discover(trajectories(lopsided, 12, 100, 0.03, noise=0.2), dt=0.03)
+    result = discover(trajectories(lopsided, 6, 100, 0.03, noise=0.2), dt=0.03)
     assert (result.verdict, len(result.elements)) == ("inconclusive", 1)
-    assert "refuted" in result.reason
+    assert "less noise, would decide" in result.reason
 
 
 @pytest.mark.slow
@@ -54,9 +54,9 @@ def test_order_one_is_worded_with_care():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("system", "worst"), [("thomas", 7e-4), ("lorenz", 7e-2), ("duffing", 4e-3)]
+    ("system", "order", "worst"), [("thomas", 6, 7e-4), ("lorenz", 2, 7e-2), ("duffing", 4, 4e-3)]
 )
-def test_the_papers_data(config, tmp_path, system, worst):
+def test_the_papers_data(config, tmp_path, system, order, worst):
     definition = {k: v for k, v in config["systems"][system].items() if k != "esm"}
     save_record(
         tmp_path / "data.h5",
@@ -65,7 +65,7 @@ def test_the_papers_data(config, tmp_path, system, worst):
     )
     exact = discover(definition["equations"], parameters=definition["parameters"])
     result = discover(tmp_path / "data.h5")
-    assert result.order == exact.order
+    assert result.order == exact.order == order
     assert_same_set(matrices_of(result), matrices_of(exact), worst)
 
 
@@ -144,7 +144,8 @@ def test_weak_data_are_inconclusive(states, reason):
 def test_an_uncovered_image_is_not_claimed():
     states = trajectories(DOUBLE_WELL, 200, 100)
     result = discover(states[(states[..., 0] > 0.2).all(axis=1)])
-    assert len(result.elements) == 1
+    assert (result.verdict, result.order) == ("finite", 1)
+    assert "where the data reach" in str(result)
 
 
 @pytest.mark.slow

@@ -38,6 +38,8 @@ def name_measured(group: Components, tolerance: float) -> str | None:
         return None
     if np.abs(np.linalg.eigvals(turns).real).max() > tolerance / 3:
         return None
+    if 2 * len(turns) == (size - 1) * (size - 2):  # every rotation there is
+        return f"{'O' if group.order == 2 else 'SO'}({size - 1})"
     brackets = turns[:, None] @ turns - turns @ turns[:, None]
     if np.abs(brackets).max() < tolerance:
         connected = _torus_name(len(turns)) if 2 * len(turns) < size else None

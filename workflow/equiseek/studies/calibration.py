@@ -113,13 +113,11 @@ def _asymmetry(
     if not found.witnesses or not found.witnesses.imposers:
         return np.nan, interval
     # The interval is that of the model which looks further ahead, where only that one refutes.
-    trials = found.search.trials if found.search else []
-    tested = [each.evidence.prediction for each in trials if each.evidence.prediction]
-    horizons = [each.horizon for each in tested if each.asymmetry is interval]
     samples = [each.model.samples for each in found.witnesses.imposers]
-    return true_asymmetry(
-        case, states, samples[horizons[:1] > [samples[0].horizon]], candidate
-    ), interval
+    tested = [each.evidence.prediction for each in found.search.trials] if found.search else []
+    horizon = next((each.horizon for each in tested if each and each.asymmetry is interval), 0)
+    used = next((each for each in samples if each.horizon == horizon), samples[0])
+    return true_asymmetry(case, states, used, candidate), interval
 
 
 def _displacement(

@@ -78,6 +78,10 @@ def with_mirrors(
     algebra = np.array([each.generator for each in flows])
     orthonormal = np.linalg.qr(algebra.reshape(len(flows), -1).T)[0].T.reshape(algebra.shape)
     group, mirrors, failures = Components(orthonormal, DISTINCT), list[Evidence](), 0
+    if len(flows) == descent.space.n * (descent.space.n - 1) // 2 and all(
+        f.is_rotation for f in flows
+    ):
+        candidates = candidates[np.linalg.det(candidates) < 0][:1]  # all others are turns of this
     for candidate in candidates:
         if failures == PATIENCE:
             break
@@ -129,8 +133,9 @@ def _followed(generator: np.ndarray, descent: Descent, witnesses: Witnesses) -> 
     lengths = np.array(ANGLES if is_rotation else SLIDES)[:, None, None]
     if is_rotation:
         generator = _pure_rotation(generator)
-        basis = descent.best_basis(expm(lengths[:2] * generator))
-        generator = basis @ generator @ invert(basis)
+        if witnesses.imposers:  # the motion's own rotations are already true in these coordinates
+            basis = descent.best_basis(expm(lengths[:2] * generator))
+            generator = basis @ generator @ invert(basis)
     elif np.abs(generator[:, :-1]).max() < NARROW:
         generator[:, :-1] = 0  # a shift
     steps = np.array([space.conform(each) for each in expm(lengths * generator)])

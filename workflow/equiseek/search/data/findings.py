@@ -82,7 +82,12 @@ def _is_too_weak(found: Measurements, search: Groups) -> bool:
     if it covers every map there is: the mirror of one column, or all that a noisy motion allows.
     """
     assert found.model and found.witnesses
-    if found.model.resolution <= SLIGHT or search.exact.order > 1:
+    # A map that fits the dense part of the data, and cannot be judged on the rest, may be either.
+    sizes = [
+        each.evidence.size for each in search.trials if each.standing is not Standing.UNCOVERED
+    ]
+    is_misled = any(size.estimate < NARROW and size.high > 2 * SLIGHT for size in sizes[:1])
+    if not (found.model.resolution > SLIGHT or is_misled) or search.exact.order > 1:
         return False
     if found.space.n == 1:
         return not any(each.evidence.size.low for each in search.trials)

@@ -10,7 +10,7 @@ means over held-out samples grow with its square:
 So the first gives the interval's lower end, and the second the estimate and the upper end.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -95,11 +95,14 @@ class Imposer:
                 break
         # The weights favour attractors, which can be symmetric by accident. So the rest must agree
         # if a cycle fills the data, or if the group plainly spoils the model.
-        if asymmetry.low == 0 and (loss > 2 * plain or 0 < self._is_transient.mean() < 0.5):
+        if (is_spoilt := loss > 2 * plain) or 0 < self._is_transient.mean() < 0.5:
             counted = self._is_transient | ~self._is_transient.any()
             evenly = self._interval(terms, counted / counted.sum())
-            limit = NARROW if loss > 2 * plain else CONFIRMABLE
-            asymmetry = evenly if evenly.low or evenly.high > limit else asymmetry
+            limit = max(
+                NARROW if is_spoilt else CONFIRMABLE, 2 * asymmetry.high * (asymmetry.low > 0)
+            )
+            if evenly.high > limit or (evenly.low and not asymmetry.low):
+                asymmetry = Interval(*map(max, astuple(asymmetry), astuple(evenly)))
         # Beside a linear model, the least loss may be that of the term which breaks the group.
         is_worse = self.model.is_linear or plain < MOSTLY * loss
         is_worse &= self._weights @ terms.excesses[:, 0] > FINEST**2

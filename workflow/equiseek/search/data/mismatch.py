@@ -74,7 +74,8 @@ class WithKicks:
     def __init__(self, mismatch: Mismatch, model: Model) -> None:
         kicks, n = model.samples.y - model.best.predicted, model.samples.n
         self._mismatch, self._entries = mismatch, all_directions(n, affine=True)[:, :n, :n]
-        self._root = np.linalg.cholesky(kicks.T @ kicks / len(kicks))
+        # A switch is not predicted, and has unit variance in these coordinates.
+        self._root = np.linalg.cholesky(kicks.T @ kicks / len(kicks) + np.diag(~kicks.any(axis=0)))
 
     def __call__(self, maps: np.ndarray, tolerance: float, thorough: bool) -> Linearised:
         drift = self._mismatch(maps, max(tolerance, DISTINCT), thorough)

@@ -106,11 +106,13 @@ def fit_model(
     recording: Recording, frame: Frame, series: Series, choice: OracleChoice
 ) -> Model | None:
     """The simplest form that predicts about as well as any. None if there are too few samples."""
-    is_given = callable(choice) or recording.derivatives is not None
-    rates = _rates(recording, frame, series)
-    if rates and is_given:
-        return model_of(rates.thinned(SAMPLES), choice)
-    return _simplest(chain(filter(None, [rates]), _windows(series)), mixes(series), choice)
+    is_given, forms = callable(choice) or recording.derivatives is not None, _windows(series)
+    if is_given or not recording.inputs:  # differencing would smear out a step in an input
+        rates, is_smooth = of_rates(recording, frame, series)
+        if is_given:
+            return model_of(rates.thinned(SAMPLES), choice) if _suffice(rates) else None
+        forms = chain([rates] if is_smooth and _suffice(rates) else [], forms)
+    return _simplest(forms, mixes(series), choice)
 
 
 def _simplest(candidates: Iterable[Samples], is_steady: bool, choice: OracleChoice) -> Model | None:
@@ -164,13 +166,6 @@ def model_of(samples: Samples, choice: OracleChoice) -> Model:
     # A polynomial is blind to all higher terms, so it has to be plainly better than a kernel.
     sensitive = min(bumped, key=lambda s: s.error / MOSTLY ** isinstance(s.family, Polynomial))
     return Model(samples, _best(plain), sensitive, whitener, is_linear)
-
-
-def _rates(recording: Recording, frame: Frame, series: Series) -> Samples | None:
-    if recording.inputs and recording.derivatives is None:  # a step in one would be smeared out
-        return None
-    rates = of_rates(recording, frame, series)
-    return rates if rates and _suffice(rates) else None
 
 
 def _windows(series: Series) -> Iterator[Samples]:

@@ -53,6 +53,8 @@ def check_recording(recording: Recording, symmetry: Any, affine: bool) -> Check:
         read=recording.summary,
         spreads=recording.states.std(axis=0).tolist(),
     )
+    if np.array_equal(homogeneous(given), np.eye(len(given.matrix) + 1)):
+        return replace(blank, outcome=Outcome.HOLDS, headline="Holds: it is the identity")
     if not found.witnesses:
         return replace(blank, notes=[wording.obstacle(found)])
     working = modes.restricted(homogeneous(given)) if modes else circles.lifted(homogeneous(given))
@@ -109,9 +111,9 @@ def _about_the_best_centre(
 ) -> np.ndarray:
     """From the mean, which is the origin here, and from the centre that the user gave."""
     assert found.witnesses is not None
-    moved = np.eye(len(start) - 1) - start[:-1, :-1]
-    about_the_mean = start.copy()
-    about_the_mean[:-1, -1] -= moved @ np.linalg.pinv(moved, rcond=1e-6) @ start[:-1, -1]
+    axes, sizes, _ = np.linalg.svd(np.eye(len(start) - 1) - start[:-1, :-1])
+    moved, about_the_mean = axes[:, sizes > 1e-6], start.copy()
+    about_the_mean[:-1, -1] -= moved @ moved.T @ start[:-1, -1]
     if found.witnesses.imposers:
         descent = descent_on(found, Trial.trivial(found.space.n))
     elif found.witnesses.distribution:

@@ -28,6 +28,12 @@ def predictor_of(choice: OracleChoice, samples: Samples, frame: Frame) -> Predic
     if not callable(choice) and choice != "network":
         return None
     field = Framed(BatchFunction(choice), frame) if callable(choice) else _network(samples)
+    predicted = field.value(samples.x)[:, : samples.n]
+    if not np.corrcoef(predicted.ravel(), samples.y.ravel())[0, 1] > 0:
+        log.warning(
+            "The oracle does not predict this recording, so the regression takes its place."
+        )
+        return None
     return lambda x: (field.value(x)[:, : samples.n], field.jacobian(x)[:, : samples.n])
 
 

@@ -108,17 +108,16 @@ def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
     return lifted
 
 
-def of_rates(recording: Recording, frame: Frame, series: Series) -> Samples | None:
-    """None if the path is too rough to have a slope."""
+def of_rates(recording: Recording, frame: Frame, series: Series) -> tuple[Samples, bool]:
+    """And whether the path is smooth enough to have a slope."""
     smooth = differentiate(recording)
     x, y = frame.points(smooth.states), smooth.derivatives @ frame.inverse.T
     y[:, recording.inputs] = 0
     noise = np.square(smooth.derivative_noise) / np.square(smooth.derivatives).mean(axis=0)
     scatter = np.square(frame.inverse) @ np.square(smooth.state_noise)
-    if not (noise[recording.responses] < NOISE_DRIVEN**2).all() or scatter.max() > SAME_PLACE**2:
-        return None
+    is_smooth = noise[recording.responses].max() < NOISE_DRIVEN**2 and scatter.max() < SAME_PLACE**2
     blocks = _blocks(recording.pieces, series.lag)[smooth.rows]
-    return _sorted(Samples(x, y, smooth.rows, blocks, 0, 0, smooth.window))
+    return _sorted(Samples(x, y, smooth.rows, blocks, 0, 0, smooth.window)), bool(is_smooth)
 
 
 def of_windows(series: Series, lags: int, horizon: int | None = None) -> Samples:

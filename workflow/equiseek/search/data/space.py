@@ -7,6 +7,7 @@ import numpy as np
 
 from equiseek.dynamics.fields import Frame
 from equiseek.recordings.recording import Recording
+from equiseek.recordings.sensors import two_level_columns
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.modes import Modes
 from equiseek.search.solver import all_directions
@@ -43,7 +44,16 @@ class Space:
         """The nearest map that can be written in the recorded columns."""
         apart = np.where(self._crossing, 0, candidate)
         apart[:-1, -1] *= self.affine
-        return self.frame.adopt(self.circles.conform(self.frame.export(apart)))
+        conformed = self.circles.conform(self.frame.export(apart))
+        switches, lows, highs = self._switches
+        for k, row in enumerate(switches if self.affine else []):  # each keeps to its two levels
+            source = np.abs(conformed[row, switches] * (highs - lows)).argmax()
+            gain = np.copysign(
+                (highs - lows)[k] / (highs - lows)[source], conformed[row, switches[source]]
+            )
+            conformed[row], middles = 0, (lows + highs) / 2
+            conformed[row, [switches[source], -1]] = gain, middles[k] - gain * middles[source]
+        return self.frame.adopt(conformed)
 
     def exported(self, candidate: np.ndarray) -> np.ndarray:
         """The map as it acts on the recorded columns."""
@@ -55,6 +65,16 @@ class Space:
         if self.modes:
             return self.modes.lower(working, is_motion=True)
         return self.circles.lower_motion(working)
+
+    @cached_property
+    def _switches(self) -> tuple[list[int], np.ndarray, np.ndarray]:
+        """The columns with two levels, and those levels."""
+        switches = two_level_columns(self.working.states)
+        return (
+            switches,
+            self.working.states[:, switches].min(0),
+            self.working.states[:, switches].max(0),
+        )
 
     @property
     def _crossing(self) -> np.ndarray:

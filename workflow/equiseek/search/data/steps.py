@@ -85,8 +85,8 @@ def _groups_of_the_system(
 
     def propose(group: Trial, mirrors_only: bool) -> np.ndarray:
         starts = starts_for(space, series, rng, mirrors_only)
-        if group.order == 1:
-            return descent.minima(np.r_[own, starts])
-        return descent_on(found, group).minima(starts) if space.n > 1 else starts[:0]
+        if group.order > 1:
+            return descent_on(found, group).minima(starts) if space.n > 1 else starts[:0]
+        return descent.minima(np.r_[own, starts])
 
     return find_groups(descent, witnesses, propose)

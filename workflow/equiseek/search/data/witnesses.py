@@ -17,7 +17,7 @@ REFUTED = (Standing.NEAR, Standing.BROKEN, Standing.MISPLACES_JUMPS, Standing.LO
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """What each test says of one group. Without a `prediction`, the question is the motion's own."""
+    """What each test says of a group. With no `prediction`, it is the motion that is tested."""
 
     regime: Regime
     prediction: Prediction | None = None
@@ -100,12 +100,13 @@ class Evidence:
             if dynamics is Standing.UNDECIDED and is_exact:
                 return Standing.SYMMETRY
         # Noise is part of the dynamics, and only the motion shows whether it is fair.
-        if self.regime is Regime.NOISE_DRIVEN and dynamics is not Standing.BROKEN:
+        # Rare hops between wells displace it a little more than its blocks show.
+        is_displaced = self.displacement.low > self.displacement.estimate / 4
+        if self.regime is Regime.NOISE_DRIVEN and is_displaced and dynamics is not Standing.BROKEN:
             if motion is Standing.BROKEN:
                 return Standing.LOPSIDED_NOISE
-            if motion is Standing.NEAR:
-                is_close = self.is_one_channel or self.prediction.asymmetry.high < CONFIRMABLE
-                return Standing.NEAR if is_close else Standing.UNDECIDED
+            is_close = self.is_one_channel or self.prediction.asymmetry.high < CONFIRMABLE
+            return motion if is_close else Standing.UNDECIDED
         return dynamics
 
 
@@ -116,7 +117,7 @@ def is_slight(displacement: Interval) -> bool:
 def _standing(size: Interval, slight: float) -> Standing:
     if size.low == 0:
         return Standing.SYMMETRY if size.high < NARROW else Standing.UNDECIDED
-    if size.estimate <= slight and size.high <= 2 * slight + NARROW:
+    if size.estimate <= slight and size.high <= 2 * SLIGHT:
         return Standing.NEAR
     is_plain = size.estimate > slight or size.low > NARROW / 5
     return Standing.BROKEN if is_plain else Standing.UNDECIDED

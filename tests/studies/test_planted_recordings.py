@@ -1,0 +1,32 @@
+"""A small draw of the planted recordings, and the judge's power to fail an answer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from equiseek import Element, discover
+from equiseek.studies.planted_recordings import Kind, planted_recording
+from equiseek.studies.planted_scores import Score, run_planted_recordings, score_of, summarise
+
+
+@pytest.mark.slow
+def test_one_of_each_kind_is_right_and_no_twin_is_false():
+    runs = run_planted_recordings(first_seed=6, count=len(Kind))
+    assert set(runs["Kind"]) == set(Kind)
+    assert list(runs["Score"][~runs["Broken"]]) == [Score.RIGHT] * len(Kind)
+    twins = summarise(runs).set_index("Kind").loc["broken twins"]
+    assert (twins["Recordings"], twins["False"]) == (len(Kind), 0)
+
+
+@pytest.mark.slow
+def test_wrong_answers_are_scored_as_such():
+    planted = planted_recording(12)
+    result = discover(planted.runs)
+    identity = result.elements[0]
+    stretch = Element(2 * np.eye(2), np.zeros(2), 0)
+    assert (planted.group, score_of(result, planted)) == ("C4", Score.RIGHT)
+    assert score_of(replace(result, elements=[identity]), planted) is Score.MISSED
+    assert score_of(replace(result, elements=[identity, stretch]), planted) is Score.FALSE
+    assert score_of(replace(result, lie_basis=[stretch]), planted) is Score.FALSE
+    assert score_of(result, planted_recording(12, is_broken=True)) is Score.FALSE
