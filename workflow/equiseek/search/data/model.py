@@ -16,6 +16,7 @@ from equiseek.search.data.samples import FOLDS, Probes, Samples, of_rates, of_wi
 from equiseek.search.data.series import Series, as_series, mixes
 from equiseek.search.data.thresholds import (
     EXPLAINED,
+    MOST_ROWS,
     MOST_STATES,
     MOSTLY,
     NARROW,
@@ -112,10 +113,17 @@ def fit_model(
         if is_given:
             return model_of(rates.thinned(SAMPLES), choice) if _suffice(rates) else None
         forms = chain([rates] if is_smooth and _suffice(rates) else [], forms)
-    return _simplest(forms, mixes(series), choice)
+    samples, error = _simplest(forms)
+    if samples is None or not (samples.lag and error > NOISE_DRIVEN and mixes(series)):
+        return model_of(samples.thinned(SAMPLES), choice) if samples else None
+    # Under noise every sample counts, and a long step would blur the quick part of the drift.
+    shorter = max(2, series.lag // 3, len(series.points) // MOST_ROWS)
+    if samples.lags == 1 and shorter < series.lag:
+        samples = of_windows(as_series(recording, frame, shorter), 1)
+    return model_of(samples, choice)
 
 
-def _simplest(candidates: Iterable[Samples], is_steady: bool, choice: OracleChoice) -> Model | None:
+def _simplest(candidates: Iterable[Samples]) -> tuple[Samples | None, float]:
     forms, errors = list[Samples](), list[float]()
     for samples in candidates:
         forms.append(samples)
@@ -123,11 +131,10 @@ def _simplest(candidates: Iterable[Samples], is_steady: bool, choice: OracleChoi
         has_stalled = len(errors) > 3 and min(errors[-2:]) > min(errors[:-2])
         if errors[-1] < WORTH_A_LAG * EXPLAINED or has_stalled:
             break
-    if not forms:
-        return None
-    chosen = int(np.argmax(np.array(errors) <= WORTH_A_LAG * min(errors)))
-    is_noisy = forms[chosen].lag and errors[chosen] > NOISE_DRIVEN and is_steady
-    return model_of(forms[chosen] if is_noisy else forms[chosen].thinned(SAMPLES), choice)
+    good = (
+        pair for pair in zip(forms, errors, strict=True) if pair[1] <= WORTH_A_LAG * min(errors)
+    )
+    return next(good, (None, np.inf))
 
 
 def farther_model(
@@ -137,7 +144,8 @@ def farther_model(
     builds up: as far as makes the nonlinear terms count most.
     """
     if series.slow_lag:
-        return _simplest(_windows(as_series(recording, frame, series.slow_lag)), False, choice)
+        slow = _simplest(_windows(as_series(recording, frame, series.slow_lag)))[0]
+        return model_of(slow.thinned(SAMPLES), choice) if slow else None
     lags, horizon, best = model.samples.lags, series.lag, None
     if series.inputs or not (strongest := _nonlinearity(model.samples)) < NARROW:
         return None
