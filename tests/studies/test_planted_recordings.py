@@ -6,8 +6,15 @@ import numpy as np
 import pytest
 
 from equiseek import Element, discover
+from equiseek.studies.planted_grids import planted_grid
 from equiseek.studies.planted_recordings import Kind, planted_recording
-from equiseek.studies.planted_scores import Score, run_planted_recordings, score_of, summarise
+from equiseek.studies.planted_scores import (
+    FALSE_BEYOND,
+    Score,
+    run_planted_recordings,
+    score_of,
+    summarise,
+)
 
 
 @pytest.mark.slow
@@ -30,3 +37,12 @@ def test_wrong_answers_are_scored_as_such():
     assert score_of(replace(result, elements=[identity, stretch]), planted) is Score.FALSE
     assert score_of(replace(result, lie_basis=[stretch]), planted) is Score.FALSE
     assert score_of(result, planted_recording(12, is_broken=True)) is Score.FALSE
+
+
+@pytest.mark.slow
+def test_planted_fields_and_their_judge():
+    runs = run_planted_recordings(first_seed=0, count=0, grids=2)
+    assert list(runs["Score"]) == [Score.RIGHT] * 4
+    planted, twin = planted_grid(1), planted_grid(1, is_broken=True)
+    motion = discover(planted.values, axes="t,c,x").motion
+    assert planted.worst_break(motion) < FALSE_BEYOND < twin.worst_break(motion)

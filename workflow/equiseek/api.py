@@ -46,6 +46,7 @@ def discover(
     method: str | None = None,
     branches: int | None = None,
     plot: str | os.PathLike[str] | None = None,
+    axes: Sequence[str] | str | None = None,
 ) -> Result:
     """Find the maps x -> Wx + b under which dx/dt = y(x) is equivariant.
 
@@ -80,6 +81,8 @@ def discover(
         method: "esm" trains the paper's model, in place of the default search.
         branches: The ESM's M, which should be well above the group's order. By default 20.
         plot: A .png, .pdf or .svg file in which to draw the answer, or the ESM's training.
+        axes: The recording is a field, and these are its array's axes in order, such as "t,y,x".
+            An axis of components is called c, and one of runs is called run.
 
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
@@ -104,6 +107,7 @@ def discover(
         dt=dt,
         derivatives=derivatives,
         inputs=inputs,
+        axes=axes,
     )
     question = Question(source, model, recording, affine, seed, reversing, oracle, method, branches)
     check_plot(plot)

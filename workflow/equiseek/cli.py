@@ -50,6 +50,7 @@ Columns = Annotated[str | None, _text("--columns", "The states, such as x,y or 2
 Derivatives = Annotated[str | None, _text("--derivatives", "Columns of measured rates.")]
 Inputs = Annotated[str | None, _text("--inputs", "Columns that drive the system.")]
 Step = Annotated[float | None, _text("--dt", "The time step, if no column has times.")]
+Axes = Annotated[str | None, _text("--axes", "A field's axes in order, such as t,y,x or t,c,x.")]
 
 
 Source = Annotated[
@@ -144,6 +145,7 @@ def discover(
     derivatives: Derivatives = None,
     inputs: Inputs = None,
     dt: Step = None,
+    axes: Axes = None,
     oracle: Annotated[str | None, _text("--oracle", "polynomial, kernel or network.")] = None,
     affine: Affine = None,
     indices: Index = None,
@@ -189,6 +191,7 @@ def check(
     derivatives: Derivatives = None,
     inputs: Inputs = None,
     dt: Step = None,
+    axes: Axes = None,
     affine: Affine = None,
     indices: Index = None,
     graph: Graph = None,
@@ -220,13 +223,18 @@ def inspect(
     derivatives: Derivatives = None,
     inputs: Inputs = None,
     dt: Step = None,
+    axes: Axes = None,
     plot: Plot = None,
 ) -> None:
     """Show how recordings are read, without searching."""
     from equiseek.recordings.inspection import describe_recording
-    from equiseek.recordings.recording import read_recording
+    from equiseek.recordings.recording import Recording, read_data
 
-    recording = read_recording(files, _question(context).recording)
+    if not isinstance(recording := read_data(files, _question(context).recording), Recording):
+        print(recording.summary, flush=True)
+        if plot:
+            raise InputError("A field is drawn by `equiseek discover --plot`.")
+        return
     print(describe_recording(recording), flush=True)
     if plot:
         from equiseek.figures.recording import draw_series

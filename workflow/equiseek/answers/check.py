@@ -6,7 +6,7 @@ from typing import Any
 
 from equiseek.answers.describe import wrapped
 from equiseek.answers.element import Element, to_plain
-from equiseek.answers.notation import as_map, as_state
+from equiseek.answers.notation import as_field_map, as_state
 from equiseek.storage import FORMAT, PathLike, save_json
 
 LARGEST_WRITTEN = 1000  # variables, for a relabelling's whole matrix
@@ -67,7 +67,7 @@ class Check:
 
     def __repr__(self) -> str:
         lines = [self.read, self.headline]
-        lines += wrapped(as_map(self.element, self.variables, self.spreads), "  ")
+        lines += wrapped(as_field_map(self.element, self.variables, self.spreads), "  ")
         if self.terms:
             lines.append("Terms that break it:")
             lines += [line for term in self.terms for line in wrapped(term, "  ")]

@@ -14,6 +14,7 @@ from equiseek.answers.motion import Motion
 from equiseek.answers.notation import (
     MOST_SPELLED_OUT,
     as_count,
+    as_field_map,
     as_interval,
     as_map,
     as_motion,
@@ -44,10 +45,17 @@ class _Item:
     evidence: str = ""
 
 
+def _is_about_the_motion(result: Answer) -> bool:
+    """A cycle or a field shows its own symmetry, and leaves that of its equations open."""
+    motion = result.motion if result.verdict == "inconclusive" else None
+    return motion is not None and (motion.period is not None or motion.shifts is not None)
+
+
 def headline(result: Answer) -> str:
+    if result.motion and _is_about_the_motion(result):
+        return motion_in_words(result.motion)
     if result.verdict == "inconclusive":
-        is_periodic = result.motion is not None and result.motion.period is not None
-        return motion_in_words(result.motion) if result.motion and is_periodic else "Inconclusive"
+        return "Inconclusive"
     if result.verdict == "continuous":
         return _continuous_headline(result)
     if result.verdict == "infinite":
@@ -83,19 +91,23 @@ def _continuous_headline(result: Answer) -> str:
 
 
 def motion_in_words(motion: Motion) -> str:
-    start = "The recorded motion"
+    noun = "motion" if motion.shifts is None else "field"
+    start = f"The recorded {noun}"
     if motion.period:
-        start = f"Periodic motion, with the period {motion.period:.5g}. It"
+        start = f"Periodic {noun}, with the period {motion.period:.5g}. It"
     sizes = [each.displacement for each in motion.elements[1:] if each.displacement]
     exact = "no exact symmetry" if motion.nearly else "no symmetry that was found"
     if sizes:
         exact = f"the symmetry {motion.name}{_within(max(size['high'] for size in sizes))}"
+    if motion.shifts:
+        shifts = f"every shift along {' and '.join(motion.shifts)}"
+        exact = f"{shifts}, and {exact}" if sizes else f"{shifts}, and no mirror or turn"
     near = [each.displacement for each in motion.approximate if each.displacement]
     if not (motion.nearly and near):
         return f"{start} has {exact}"
     worst = max(near, key=lambda size: (size["low"] > 0, size["estimate"], size["high"]))
     further = f"{'nearly' if worst['low'] else 'perhaps'} {motion.nearly['name']}"
-    both = f"{exact}, and {further}" if sizes or worst["low"] else further
+    both = f"{exact}, and {further}" if sizes or motion.shifts or worst["low"] else further
     return f"{start} has {both}: displaced by {as_size(**worst)}"
 
 
@@ -190,7 +202,9 @@ def _sections(result: Answer) -> dict[str, list[_Item]]:
     """The lists of maps that are not empty, under their titles."""
     details = details_of(result)
 
-    def listed(elements: Sequence[Element], write: Callable[..., str] = as_map) -> list[_Item]:
+    def listed(
+        elements: Sequence[Element], write: Callable[..., str] = as_field_map
+    ) -> list[_Item]:
         items, room = list[_Item](), LONGEST_SECTION
         for each in elements[:MOST_LISTED]:
             text = write(each, result.variables, details.spreads or ())
@@ -206,15 +220,15 @@ def _sections(result: Answer) -> dict[str, list[_Item]]:
 
     near = "Nearly symmetries" if result.nearly else "Approximate or unconfirmed, and not claimed"
     motion = result.motion if result.verdict == "inconclusive" else None
-    of_motion = [*motion.elements[1:], *motion.approximate] if motion else []
-    is_periodic = motion is not None and motion.period is not None
+    noun = "field" if motion and motion.shifts is not None else "motion"
     sections = {
-        "Maps of the motion": listed(of_motion),
+        f"Maps of the {noun}": listed(motion.elements[1:] if motion else []),
+        f"Maps that the {noun} nearly or perhaps has": listed(motion.approximate if motion else []),
         "Translations": [_Item(text) for text in details.translations or []],
         GENERATOR_TITLES[result.verdict]: listed([result.elements[k] for k in result.generators]),
         "Basis, as infinitesimal motions": listed(result.lie_basis, as_motion),
         "Reverses time": listed(result.reversing or []),
-        near: listed([] if is_periodic else result.approximate),
+        near: listed([] if _is_about_the_motion(result) else result.approximate),
         "Best rejected maps": _rejected(result),
     }
     return {title: items for title, items in sections.items() if items}
@@ -226,7 +240,7 @@ def _remarks(result: Answer) -> list[str]:
         remarks.append(f"The group is {result.name}.")
     if result.centre is not None and len(result.centre) <= MOST_LISTED:
         remarks.append(f"Centre: ({', '.join(_centre(result))})")
-    if result.motion and not (result.verdict == "inconclusive" and result.motion.period):
+    if result.motion and not _is_about_the_motion(result):
         remarks.append(f"{motion_in_words(result.motion)}.")
     joined = [cluster for cluster in result.clusters or [] if len(cluster) > 1]
     if len(result.variables) > MOST_SPELLED_OUT and joined:
@@ -250,9 +264,17 @@ def _as_set(cluster: list[str]) -> str:
     return "{" + ", ".join(shown) + "}"
 
 
+def how_it_holds(element: Element) -> str:
+    if element.holds == "delayed":
+        return f"after {element.phase_shift:.2f} of the period"
+    return "in every snapshot" if element.holds == "always" else "on average"
+
+
 def _support(element: Element) -> str:
     parts = []
-    if element.phase_shift is not None:
+    if element.holds:
+        parts.append(how_it_holds(element))
+    elif element.phase_shift is not None:
         parts.append(f"shifts the phase by {element.phase_shift:.2f} of the period")
     if element.asymmetry:
         parts.append(f"asymmetry {as_interval(**element.asymmetry)}")

@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 LARGEST_LISTED = 40  # variables, up to which every element is listed and has its exact entries
+_OPTIONAL = ("asymmetry", "displacement", "phase_shift", "grid_map", "holds")  # keys of a file
 
 
 class Asymmetry(TypedDict):
@@ -25,6 +26,9 @@ class Element:
     `loss_ratio`, `coverage` and `asymmetry` are set for recordings only, and so is
     `displacement`, where the distribution of the motion was tested. `phase_shift` is the share of a
     period by which the map moves a periodic motion on.
+
+    A field's map acts on its components, and moves its points by the `matrix` and the `offset` in
+    `grid_map`, along its `axes`. It `holds` "always", "delayed" or "on average".
     """
 
     matrix: np.ndarray
@@ -37,6 +41,8 @@ class Element:
     asymmetry: Asymmetry | None = None
     displacement: Asymmetry | None = None
     phase_shift: float | None = None
+    grid_map: dict[str, Any] | None = None
+    holds: str | None = None
 
     def __call__(self, states: np.ndarray) -> np.ndarray:
         """The images of states of shape (..., n)."""
@@ -99,7 +105,7 @@ def to_plain(element: Element, compact: bool) -> dict[str, Any]:
     return {
         key: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
         for key, value in content.items()
-        if key not in ("asymmetry", "displacement", "phase_shift") or value is not None
+        if key not in _OPTIONAL or value is not None
     }
 
 

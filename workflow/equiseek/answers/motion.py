@@ -21,10 +21,11 @@ class Motion:
     nearly: Nearly | None = None
     approximate: list[Element] = field(default_factory=list)
     period: float | None = None
+    shifts: list[str] | None = None  # for a field, the axes along which every shift holds
 
     def to_plain(self) -> dict[str, Any]:
         lists = {key: [to_plain(e, False) for e in getattr(self, key)] for key in _LISTS}
-        return vars(self) | lists
+        return {k: v for k, v in vars(self).items() if k != "shifts" or v is not None} | lists
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Motion":

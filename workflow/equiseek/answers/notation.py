@@ -69,6 +69,18 @@ def as_map(element: Element, variables: Sequence[str], spreads: Sequence[float] 
     return ", ".join(f"{name} -> {image}" for name, image in pairs if image != name) or "identity"
 
 
+def as_field_map(element: Element, variables: Sequence[str], spreads: Sequence[float]) -> str:
+    """Such as "y -> -y, v -> -v", as `check` takes it. Any other map is written as usual."""
+    if not (grid := element.grid_map):
+        return as_map(element, variables, spreads)
+    offset = [float(f"{each:.4g}") for each in np.round(grid["offset"], 12)]
+    images = images_of(Element(np.array(grid["matrix"]), np.array(offset), 0), grid["axes"])
+    pairs = zip(
+        [*grid["axes"], *variables], [*images, *images_of(element, variables, spreads)], strict=True
+    )
+    return ", ".join(f"{name} -> {image}" for name, image in pairs if image != name) or "identity"
+
+
 def as_motion(element: Element, variables: Sequence[str], spreads: Sequence[float] = ()) -> str:
     if len(variables) <= MOST_SPELLED_OUT:
         return as_map(element, variables, spreads)

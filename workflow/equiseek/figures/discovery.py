@@ -20,6 +20,10 @@ LARGEST_DRAWN = 200  # variables, for the matrices and the motions
 
 
 def draw(result: Result, states: np.ndarray) -> Figure:
+    if result.motion and result.motion.shifts is not None:
+        from equiseek.figures import field
+
+        return field.draw(result, states)
     figure = style.new_figure(4.4 if details_of(result).method is Method.DATA else 3.9)
     figure.suptitle(headline(result), fontweight="bold", wrap=True)
     grid = figure.add_gridspec(1, 2)

@@ -134,8 +134,7 @@ class Plan:
         if entry.data:
             keys = {"dataset", "time", "trajectory", "columns", "derivatives", "dt"}
             keys |= {"oracle", "affine", "seed"}
-            if entry.inputs:
-                keys.add("inputs")
+            keys |= {key for key in ("inputs", "axes") if getattr(entry, key)}
             return {"source": entry.data, **entry.model_dump(include=keys)}
         search = entry.model_dump(include={"affine", "seed", "reversing"})
         return {"source": entry.model or entry.equations, **entry.model_keywords, **search}

@@ -81,6 +81,10 @@ class Planted(Section):
     count: PositiveInt = 300
 
 
+class PlantedRecordings(Planted):
+    grids: NonNegativeInt = 0
+
+
 class PlainEpochs(Section):
     analytic: Annotated[int, Field(ge=2)]
     oracle: Annotated[int, Field(ge=2)]
@@ -96,6 +100,6 @@ class Benchmarks(Section):
     recordings: RecoveryBenchmark
     calibration: Calibration = Calibration()
     planted: Planted = Planted()
-    planted_recordings: Planted = Planted(count=120)
+    planted_recordings: PlantedRecordings = PlantedRecordings(count=90, grids=50)
     rows: list[PositiveInt] = [10_000, 1_000_000]
     networks: list[PositiveInt] = [20, 200, 2000]

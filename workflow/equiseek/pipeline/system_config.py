@@ -62,6 +62,7 @@ class SystemEntry(Section):
     columns: list[str] | None = None
     derivatives: list[str] | None = None
     inputs: list[str] | str | None = None
+    axes: list[str] | str | None = None
     dt: PositiveFloat | None = None
     oracle: Literal["polynomial", "kernel", "network"] | None = None
     affine: bool | None = None

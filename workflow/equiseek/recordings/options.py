@@ -22,3 +22,4 @@ class RecordingOptions:
     dt: float | None = None
     derivatives: Selection | np.ndarray = None
     inputs: Selection = None
+    axes: Selection = None

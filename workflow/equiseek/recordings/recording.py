@@ -15,6 +15,7 @@ from equiseek.recordings.clocks import read_times
 from equiseek.recordings.columns import Roles, assign_roles, run_labels, split
 from equiseek.recordings.cuts import cut
 from equiseek.recordings.headers import distinct
+from equiseek.recordings.movie import Movie
 from equiseek.recordings.noise import noise_columns
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.sensors import two_level_columns, unwrap_angles
@@ -91,15 +92,23 @@ class _Rows:
         return _Rows(self.labels[rows], self.times[rows], self.values[rows])
 
 
-@np.errstate(all="ignore")
 def read_recording(source: Any, options: RecordingOptions) -> Recording:
+    if isinstance(found := read_data(source, options), Movie):
+        raise InputError("This is a field on a grid, which only the default method can use.")
+    return found
+
+
+@np.errstate(all="ignore")
+def read_data(source: Any, options: RecordingOptions) -> Recording | Movie:
     time, dt, derivatives = options.time, options.dt, options.derivatives
     if dt is not None and not 0 < dt < np.inf:
         raise InputError("--dt must be a positive number.")
     if dt is not None and time is not None:
         raise InputError("Give either --time or --dt.")
     wanted = [str(column) for column in split(options.columns)]
-    block, unused = read_sources(source, options.dataset, wanted)
+    if isinstance(read := read_sources(source, options), Movie):
+        return read
+    block, unused = read
     if not 0 < (count := len(block.table)) <= MAX_ROWS:
         raise InputError(f"The recording has {count:,} rows. Give from 1 to {MAX_ROWS:,}.")
     given_times = _as_array(time, count, "time")
@@ -266,7 +275,8 @@ def _numbers(table: pd.DataFrame, roles: Roles, positions: list[int]) -> np.ndar
     if not 1 <= len(positions) <= MAX_SENSORS:
         raise InputError(
             f"Found {len(positions)} state columns. Choose from 1 to {MAX_SENSORS} with --columns. "
-            "If each is a run of one channel, add --dataset '[*]', after any array's name."
+            "If each is a run of one channel, add --dataset '[*]', after any array's name. "
+            "If they are the points of a grid, add --axes t,x."
         )
     return np.column_stack([as_numbers(table.iloc[:, i], roles.names[i]) for i in positions])
 

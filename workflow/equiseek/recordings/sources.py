@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from equiseek.dynamics.text import check_size
 from equiseek.errors import InputError, did_you_mean
 from equiseek.recordings.blocks import (
     MAX_COLUMNS,
@@ -21,10 +21,15 @@ from equiseek.recordings.blocks import (
     stack,
     with_real_columns,
 )
+from equiseek.recordings.columns import split
 from equiseek.recordings.formats.opening import read_file
+from equiseek.recordings.grids import movie_in
 from equiseek.recordings.layout import Ambiguous, Layout, is_vector, side_by_side
+from equiseek.recordings.movie import Movie, joined
+from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.tree import (
     LEFT_OUT,
+    MAX_FILE_BYTES,
     Address,
     Tree,
     check_count,
@@ -37,18 +42,22 @@ from equiseek.recordings.tree import (
 )
 
 
-def read_sources(
-    source: Any, dataset: str | None, wanted: Collection[str]
-) -> tuple[Block, list[str]]:
-    """The runs of one source or a list of them, and the arrays that were left out."""
+def read_sources(source: Any, options: RecordingOptions) -> tuple[Block, list[str]] | Movie:
+    """The runs of one source or a list of them, and the arrays that were left out. Or a field."""
     several = isinstance(source, list | tuple) and len(source) > 0
     if several and not isinstance(source[0], str | os.PathLike | pd.Series | pd.DataFrame):
-        several = _is_list_of_runs(source)
-    blocks, left_out = [], dict[str, None]()
-    for part in source if several else [source]:
-        block, unused = _read_source(part, dataset, Layout(wanted))
-        blocks.append(block)
-        left_out |= dict.fromkeys(unused)
+        axes = split(options.axes)
+        several = np.ndim(source[0]) == len(axes) if axes else _is_list_of_runs(source)
+    parts = [_read_source(part, options) for part in (source if several else [source])]
+    if movies := [each for each in parts if isinstance(each, Movie)]:
+        if len(movies) < len(parts):
+            raise InputError(
+                "Only some of the files hold a field. Say how to read all with --axes."
+            )
+        return joined(movies)
+    tables = [each for each in parts if not isinstance(each, Movie)]
+    blocks = [block for block, _ in tables]
+    left_out = dict.fromkeys(name for _, unused in tables for name in unused)
     if not all(same_columns(blocks[0], block) for block in blocks[1:]):
         raise InputError("The recordings have different columns. Give files with the same ones.")
     return with_real_columns(stack(blocks)), list(left_out)
@@ -61,9 +70,21 @@ def _is_list_of_runs(source: Any) -> bool:
     return first.ndim > 1 or (ragged and first.size > 4 * MAX_COLUMNS)
 
 
-def _read_source(source: Any, dataset: str | None, layout: Layout) -> tuple[Block, list[str]]:
+def _read_source(source: Any, options: RecordingOptions) -> tuple[Block, list[str]] | Movie:
+    dataset, layout = options.dataset, Layout([str(column) for column in split(options.columns)])
+
+    def from_file(tree: Tree) -> tuple[Block, list[str]] | Movie:
+        if movie := movie_in(tree, options):
+            return movie
+        check_size(Path(source), MAX_FILE_BYTES)
+        return _read_tree(tree, dataset, layout, str(source))
+
     if isinstance(source, str | os.PathLike):
-        return read_file(Path(source), lambda tree: _read_tree(tree, dataset, layout, str(source)))
+        return read_file(Path(source), from_file)
+    if options.axes and (
+        movie := movie_in(source if hasattr(source, "iloc") else _filled(source), options)
+    ):
+        return movie
     if isinstance(source, pd.Series | pd.DataFrame):
         block = from_frame(source)
         return _read_tree(block.table.reset_index(drop=True), dataset, layout, "The table")
@@ -79,6 +100,10 @@ def _read_source(source: Any, dataset: str | None, layout: Layout) -> tuple[Bloc
         check_count(array.size, "The array")
         return from_runs(array), []
     return _read_tree(array, dataset, layout, "The array")
+
+
+def _filled(source: Any) -> np.ndarray:
+    return source.filled(np.nan) if np.ma.isMaskedArray(source) else np.asarray(source)
 
 
 def _read_tree(

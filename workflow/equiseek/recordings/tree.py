@@ -13,6 +13,7 @@ import numpy as np
 from equiseek.errors import InputError
 
 MAX_FILE_BYTES = 500_000_000
+MAX_FIELD_BYTES = 2_500_000_000  # for files of arrays, which may hold a field
 MAX_VALUES = 50_000_000
 MAX_ARRAYS = 100_000
 
@@ -20,6 +21,7 @@ MAX_ARRAYS = 100_000
 Tree = Any
 Address = tuple[str, ...]
 LEFT_OUT = "left out"  # the key under which a DataFrame's attrs say what its text held besides
+TRANSPOSED = "transposed"  # and that under which they say that each line became a column
 
 
 class Files(dict[str, Tree]):
@@ -44,10 +46,10 @@ def check_count(values: float, name: object) -> None:
         raise InputError(f"{name} holds more than {MAX_VALUES:,} values. Use part of it.")
 
 
-def check_unpacked(size: float, name: object) -> None:
-    if size > MAX_FILE_BYTES:
+def check_unpacked(size: float, name: object, limit: int | None = None) -> None:
+    if size > (limit := limit or MAX_FILE_BYTES):
         raise InputError(
-            f"{name} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:g} MB. Use part of it."
+            f"{name} unpacks to more than the limit of {limit / 1e6:g} MB. Use part of it."
         )
 
 

@@ -115,14 +115,15 @@ def _serve(read: Callable[[], object], limits: Limits, pipe: BinaryIO) -> NoRetu
     try:
         _is_child = True
         _restrict(limits)
+        outcome: tuple[object, Exception | None]
         try:
-            outcome = pickle.dumps((read(), None), 5)
+            outcome = read(), None
         except (InputError, MemoryError) as error:
             kind = InputError if isinstance(error, InputError) else MemoryError
-            outcome = pickle.dumps((None, kind(str(error))))
+            outcome = None, kind(str(error))
         except Exception:  # a fault of ours, which should be seen
-            outcome = pickle.dumps((None, RuntimeError(traceback.format_exc())))
-        pipe.write(outcome)
+            outcome = None, RuntimeError(traceback.format_exc())
+        pickle.dump(outcome, pipe, 5)  # straight from a large array, with no copy
         pipe.flush()
     finally:
         os._exit(0)

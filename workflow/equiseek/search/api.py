@@ -21,11 +21,14 @@ class Investigation(NamedTuple):
 @np.errstate(all="ignore")
 def check_one(question: Question, symmetry: Any) -> Check:
     if (source := question.model_source()) is None:
-        from equiseek.recordings.recording import read_recording
+        from equiseek.recordings.recording import Recording, read_data
         from equiseek.search.data.one_map import check_recording
+        from equiseek.search.fields.one_map import check_movie
 
-        recording = read_recording(question.source, question.recording)
-        return check_recording(recording, symmetry, affine=question.affine is not False)
+        data, affine = read_data(question.source, question.recording), question.affine is not False
+        if isinstance(data, Recording):
+            return check_recording(data, symmetry, affine)
+        return check_movie(data, symmetry, affine)
     from equiseek.checks.report import check_model
     from equiseek.models.reading import read_model
 
@@ -58,7 +61,7 @@ def _from_model(source: Any, question: Question) -> Investigation:
 
 
 def _from_recording(question: Question) -> Investigation:
-    from equiseek.recordings.recording import read_recording
+    from equiseek.recordings.recording import Recording, read_data
     from equiseek.search.data.findings import findings_of
     from equiseek.search.data.model import KINDS
     from equiseek.search.data.steps import study
@@ -66,6 +69,12 @@ def _from_recording(question: Question) -> Investigation:
     oracle, affine, seed = question.oracle, question.affine is not False, int(question.seed)
     if not (oracle is None or callable(oracle) or oracle in KINDS):
         raise InputError(f"--oracle: choose one of {', '.join(KINDS)}.")
-    recording = read_recording(question.source, question.recording)
+    if not isinstance(recording := read_data(question.source, question.recording), Recording):
+        from equiseek.search.fields import findings as of_field
+        from equiseek.search.fields.group import find_groups
+
+        found = find_groups(recording, affine)
+        result = verdict_of(of_field.findings_of(found, affine))
+        return Investigation(result, partial(of_field.pictures, found))
     findings = findings_of(study(recording, affine, seed, oracle), affine, seed, oracle)
     return Investigation(verdict_of(findings), recording.with_breaks)

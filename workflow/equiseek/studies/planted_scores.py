@@ -3,19 +3,22 @@
 from concurrent.futures import ProcessPoolExecutor
 from enum import StrEnum
 from itertools import product
+from operator import call
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import expm
+from scipy.linalg import block_diag, expm
 
 from equiseek.answers.element import homogeneous
 from equiseek.answers.result import Result
 from equiseek.api import discover
 from equiseek.dynamics.fields import apply, as_maps
 from equiseek.runtime.progress import Progress
+from equiseek.studies.planted_grids import planted_grid
 from equiseek.studies.planted_recordings import Kind, PlantedRecording, planted_recording
 
+FIELDS = "fields on grids"
 FALSE_BEYOND = 0.2  # an asymmetry of the true field
 SAME_MAP = 0.25  # of the states' spread, between two images
 
@@ -27,12 +30,15 @@ class Score(StrEnum):
     FALSE = "False"
 
 
-def run_planted_recordings(first_seed: int, count: int, processes: int = 1) -> pd.DataFrame:
-    """One row for each recording, and one for its broken twin."""
-    cases = list(product(range(first_seed, first_seed + count), (False, True)))
+def run_planted_recordings(
+    first_seed: int, count: int, processes: int = 1, grids: int = 0
+) -> pd.DataFrame:
+    """One row for each recording, and one for its broken twin. Then the same for some fields."""
+    cases = list(product([_row], range(first_seed, first_seed + count), (False, True)))
+    cases += product([_row_of_a_field], range(first_seed, first_seed + grids), (False, True))
     rows, progress = list[dict[str, Any]](), Progress("recording", len(cases))
     with ProcessPoolExecutor(processes) as pool:
-        for row in pool.map(_row, *zip(*cases, strict=True)):
+        for row in pool.map(call, *zip(*cases, strict=True)):
             rows.append(row)
             progress.update(len(rows))
     return pd.DataFrame(rows)
@@ -41,7 +47,11 @@ def run_planted_recordings(first_seed: int, count: int, processes: int = 1) -> p
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     kinds = runs["Kind"].where(~runs["Broken"], "broken twins")
     counts = pd.crosstab(kinds, runs["Score"])
-    counts = counts.reindex(index=[*Kind, "broken twins"], columns=[*Score]).fillna(0).astype(int)
+    counts = (
+        counts.reindex(index=[*Kind, FIELDS, "broken twins"], columns=[*Score])
+        .fillna(0)
+        .astype(int)
+    )
     counts.insert(0, "Recordings", counts.sum(axis=1))
     return (
         counts.rename(index=str, columns=str).rename_axis(index="Kind", columns=None).reset_index()
@@ -51,16 +61,28 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 def _row(seed: int, is_broken: bool) -> dict[str, Any]:
     planted = planted_recording(seed, is_broken)
     result = discover(planted.runs, inputs=planted.inputs)
-    return {
-        "Seed": seed,
-        "Kind": planted.kind.value,
-        "Family": planted.family,
-        "Planted": planted.group,
-        "Broken": is_broken,
-        "Verdict": result.verdict,
-        "Found": result.name,
-        "Score": score_of(result, planted).value,
-    }
+    row = {"Seed": seed, "Kind": planted.kind.value, "Planted": planted.group, "Broken": is_broken}
+    return row | {"Found": result.name or result.verdict, "Score": score_of(result, planted).value}
+
+
+def _row_of_a_field(seed: int, is_broken: bool) -> dict[str, Any]:
+    planted = planted_grid(seed, is_broken)
+    motion = discover(planted.values, axes=["t", "c", *planted.space]).motion
+    assert motion is not None
+    score = Score.INCONCLUSIVE if motion.nearly else Score.MISSED
+    found = [
+        block_diag(each.grid_map["matrix"], each.matrix).tolist()
+        for each in motion.elements
+        if each.grid_map
+    ]
+    if planted.worst_break(motion) > FALSE_BEYOND:
+        score = Score.FALSE
+    elif all(each.tolist() in found for each in planted.maps) and {*planted.shifts} <= {
+        *(motion.shifts or [])
+    }:
+        score = Score.RIGHT
+    row = {"Seed": seed, "Kind": FIELDS, "Planted": planted.group, "Broken": is_broken}
+    return row | {"Found": motion.name, "Score": score.value}
 
 
 def score_of(result: Result, planted: PlantedRecording) -> Score:

@@ -18,19 +18,23 @@ ELSEWHERE = "stored in another file"
 
 
 class StoredArray:
-    """An array that is read only if it is used."""
+    """An array that is read only if it is used, whole or in slabs. NetCDF names its axes."""
 
-    def __init__(self, dataset: h5py.Dataset) -> None:
-        self._dataset = dataset
-        self.shape, self.size, self.ndim = dataset.shape, dataset.size, dataset.ndim
-        self.dtype = dataset.dtype
+    def __init__(
+        self, data: Any, name: str, attributes: Any, is_netcdf: bool, dimensions: tuple[str, ...]
+    ) -> None:
+        self._data, self._name, self._attributes = data, name, attributes
+        self._is_netcdf, self.dimensions = is_netcdf, dimensions
+        self.shape, self.size, self.ndim, self.dtype = data.shape, data.size, data.ndim, data.dtype
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        check_count(values_in(self), f"'{self._dataset.name}'")
+        check_count(values_in(self), f"'{self._name}'")
+        return self[()]
+
+    def __getitem__(self, part: Any) -> np.ndarray:
         with sealed():
-            values = np.asarray(self._dataset[()])
-        is_netcdf = any(key in self._dataset.attrs for key in ("DIMENSION_LIST", "_Netcdf4Dimid"))
-        return unpacked(values, self._dataset.attrs, is_netcdf)
+            values = np.asarray(self._data[part])
+        return unpacked(values, self._attributes, self._is_netcdf)
 
 
 def read(stream: BinaryIO, name: str) -> Tree:
@@ -68,7 +72,10 @@ def _leaf(member: Any) -> Tree:
         return ELSEWHERE
     if "not a netCDF variable" in str(member.attrs.get("NAME")):
         return "a dimension"
-    return StoredArray(member)
+    is_netcdf = any(key in member.attrs for key in ("DIMENSION_LIST", "_Netcdf4Dimid"))
+    scales = [each[0].name for each in member.dims if len(each)] if is_netcdf else []
+    dimensions = tuple(str(path).split("/")[-1] for path in scales if len(scales) == member.ndim)
+    return StoredArray(member, member.name, member.attrs, is_netcdf, dimensions)
 
 
 def _with_frames(group: h5py.Group, tree: Tree) -> Tree:

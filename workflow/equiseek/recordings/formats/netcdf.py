@@ -5,7 +5,7 @@ from typing import BinaryIO
 from scipy.io import netcdf_file
 
 from equiseek.recordings.formats import hdf5
-from equiseek.recordings.formats.packed_values import KEYS, unpacked
+from equiseek.recordings.formats.packed_values import KEYS
 from equiseek.recordings.tree import Tree
 
 
@@ -15,9 +15,8 @@ def read(stream: BinaryIO, name: str) -> Tree:
     if not is_classic:
         return hdf5.read(stream, name)
     with netcdf_file(stream, mmap=False) as file:
-        return {
-            title: unpacked(
-                each.data, {k: getattr(each, k) for k in KEYS if hasattr(each, k)}, True
-            )
-            for title, each in file.variables.items()
-        }
+        tree = {}
+        for title, each in file.variables.items():
+            attributes = {key: getattr(each, key) for key in KEYS if hasattr(each, key)}
+            tree[title] = hdf5.StoredArray(each.data, title, attributes, True, each.dimensions)
+        return tree

@@ -4,14 +4,14 @@ from typing import BinaryIO
 
 import numpy as np
 
-from equiseek.recordings.tree import Tree, check_unpacked, plant
+from equiseek.recordings.tree import MAX_FIELD_BYTES, Tree, check_unpacked, plant
 
 
 def read(stream: BinaryIO, name: str) -> Tree:
     if isinstance(archive := np.load(stream, allow_pickle=False), np.ndarray):
         return archive
     tree: Tree = {}
-    check_unpacked(sum(entry.file_size for entry in archive.zip.infolist()), name)
+    check_unpacked(sum(entry.file_size for entry in archive.zip.infolist()), name, MAX_FIELD_BYTES)
     for title in archive:
         try:
             plant(tree, title, np.asarray(archive[title]))

@@ -16,7 +16,14 @@ from equiseek.errors import InputError
 from equiseek.recordings.formats.labview import is_labview, read_labview
 from equiseek.recordings.formats.serial_log import as_table
 from equiseek.recordings.formats.text_table import NoRows, parse_table
-from equiseek.recordings.tree import MAX_FILE_BYTES, Files, Tree, check_unpacked, plant
+from equiseek.recordings.tree import (
+    MAX_FIELD_BYTES,
+    MAX_FILE_BYTES,
+    Files,
+    Tree,
+    check_unpacked,
+    plant,
+)
 from equiseek.runtime.guard import guarded
 
 SECONDS_PER_MEGABYTE = 3
@@ -40,6 +47,7 @@ FORMATS = {
     ".tdms": Format("TDMS", "tdms"),
     ".wav": Format("WAV", "wav"),
 }
+OF_ARRAYS = ("hdf5", "netcdf", "numpy_files", "matlab")
 PACKED = {".gz": "gzip", ".zip": "a zip archive"}
 # Lines of these would pass for rows of a table.
 OTHER_TEXTS = re.compile(r"\s*(<[?!]?\w+[\s>]|\{\s*[\"\\]|\[\s*[\[{]|%%MatrixMarket|%PDF|%!PS)")
@@ -55,7 +63,8 @@ def read_file(path: Path, use: Callable[[Tree], T]) -> T:
         with _blaming(str(path), OSError), path.open("rb") as stream:
             return use(_opened(stream, str(path), may_unpack=True))
 
-    check_size(path, MAX_FILE_BYTES)
+    may_hold_a_field = suffix in FORMATS and FORMATS[suffix].module in OF_ARRAYS
+    check_size(path, MAX_FIELD_BYTES if may_hold_a_field else MAX_FILE_BYTES)
     if not path.stat().st_size:
         raise _unreadable(str(path), EOFError("it is empty"))
     if suffix in FORMATS:  # here, so that a list of files loads its library once

@@ -10,7 +10,7 @@ import pandas as pd
 from equiseek.errors import InputError
 from equiseek.recordings.cells import MISSING, SAMPLE_LINES, is_blank_or_value, is_value
 from equiseek.recordings.headers import choose_names, is_numbering
-from equiseek.recordings.tree import LEFT_OUT, check_count, printable
+from equiseek.recordings.tree import LEFT_OUT, TRANSPOSED, check_count, printable
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 COMMENT_MARKS = ("#", "%", "//", "!")
@@ -37,7 +37,9 @@ def parse_table(text: str, source: object) -> pd.DataFrame:
         raise NoRows(f"{source} has no rows of numbers. Give one row for each time.")
     check_count(len(kept) * width, source)
     if width > max(WIDEST_TABLE, len(kept)):
-        return parse_table(_transposed([_cells(lines[k], delimiter) for k in kept]), source)
+        table = parse_table(_transposed([_cells(lines[k], delimiter) for k in kept]), source)
+        table.attrs[TRANSPOSED] = True
+        return table
     numeric = _numeric_columns(typical, width)
     top = [_cells(lines[k], delimiter) for k in kept[: 10 * SAMPLE_LINES]]
     if (first := _first_data_row(top, numeric)) is None:

@@ -79,7 +79,25 @@ def phase_shift(candidate: np.ndarray, points: np.ndarray, period: float) -> flo
     """The share of the period after which the motion is where the map takes it."""
     mismatch = _mean_squares(apply(candidate, points), points, int(period) + 3)
     best = 1 + int(mismatch[1:-1].argmin())
-    return float(round(_lowest_point(mismatch, best)[0] / period, 3) % 1)
+    return float(round(lowest_point(mismatch, best)[0] / period, 3) % 1)
+
+
+def period_of(points: np.ndarray) -> float | None:
+    """Of one run in units of its spread, if that period repeats it all."""
+    period = _period(points, len(points) // 3) if points.size else None
+    return period if period and _repeats(points, np.arange(len(points)), period) else None
+
+
+def delay_between(image: np.ndarray, points: np.ndarray, period: float | None) -> float | None:
+    """The delay after which the points are that image of theirs, if there is one. It may be 0."""
+    is_known = np.isfinite(image - points)
+    if np.square(image - points)[is_known].sum() < REPEATS * is_known.sum():
+        return 0.0
+    if not period or not (whole := is_known.all(axis=0)).any():
+        return None
+    mismatch = _mean_squares(image[:, whole], points[:, whole], int(period) + 3)
+    delay, least = lowest_point(mismatch, 1 + int(mismatch[1:-1].argmin()))
+    return float(delay) if least < REPEATS else None
 
 
 def _step(points: np.ndarray, delay: float) -> tuple[np.ndarray, float]:
@@ -129,7 +147,7 @@ def _period(points: np.ndarray, longest: int) -> float | None:
     dips = 1 + np.flatnonzero(
         has_left & (change[1:-1] <= change[:-2]) & (change[1:-1] < change[2:])
     )
-    returns = np.array([_lowest_point(change, dip) for dip in dips.tolist()]).reshape(-1, 2)
+    returns = np.array([lowest_point(change, dip) for dip in dips.tolist()]).reshape(-1, 2)
     returns = returns[returns[:, 1] < REPEATS]
     if not len(returns):
         return None
@@ -150,7 +168,7 @@ def _mean_squares(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarr
     return np.asarray(squares / (rows - lags))
 
 
-def _lowest_point(values: np.ndarray, index: int) -> tuple[float, float]:
+def lowest_point(values: np.ndarray, index: int) -> tuple[float, float]:
     """The place and height of the parabola's vertex, between the samples."""
     before, here, after = values[index - 1 : index + 2]
     shift = np.clip((before - after) / (2 * (before - 2 * here + after) + 1e-100), -1, 1)

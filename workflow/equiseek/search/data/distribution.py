@@ -40,7 +40,7 @@ class Distribution:
         rng, self.n = np.random.default_rng(0), series.points.shape[1]
         self._windows, stride = _windows(series)
         count, lags = self._windows.shape[:2]
-        self._blocks = _tapered_blocks(count, period / stride if period else None)
+        self._blocks = tapered_blocks(count, period / stride if period else None)
         self._quick = self._windows[np.sort(rng.permutation(count)[:QUICK_ROWS])]
         directions = rng.normal(size=(WAVES, lags, self.n)) @ without_thin_directions(frame)
         directions *= rng.random((WAVES, lags, 1)) ** 2  # so that some lean on one moment
@@ -80,7 +80,7 @@ class Distribution:
         that small changes along `freedom` can reach.
         """
         gaps = np.hstack([(self._means(each) - self._by_block) * self._weights for each in maps])
-        interval = _interval(gaps / len(maps) ** 0.5)
+        interval = interval_of(gaps / len(maps) ** 0.5)
         if not len(freedom):
             return interval
         slopes = [
@@ -89,7 +89,7 @@ class Distribution:
         ]
         axes, sizes, _ = np.linalg.svd(np.vstack(slopes) / len(maps) ** 0.5, full_matrices=False)
         axes = axes[:, sizes > NARROW / 2]  # a change that hardly shows would have to be large
-        nearby = _interval((gaps - gaps @ axes @ axes.T) / len(maps) ** 0.5)
+        nearby = interval_of((gaps - gaps @ axes @ axes.T) / len(maps) ** 0.5)
         # Where these maps are clearly worse than the best, the difference counts against them.
         worse = max(interval.low**2 - nearby.estimate**2, 0) ** 0.5
         return Interval(nearby.estimate, nearby.low, float(np.hypot(nearby.high, worse)))
@@ -132,7 +132,7 @@ def _windows(series: Series) -> tuple[np.ndarray, int]:
     return np.asarray(series.points[rows[::stride, None] - np.array(delays)]), stride
 
 
-def _tapered_blocks(count: int, period: float | None) -> np.ndarray:
+def tapered_blocks(count: int, period: float | None) -> np.ndarray:
     """Each block's weights on the rows. Part of a cycle would count as noise, so the blocks have
     soft ends, and span whole periods where there is one.
     """
@@ -152,7 +152,7 @@ def without_thin_directions(frame: Frame) -> np.ndarray:
     return np.asarray(turn.T * (widths / np.sqrt(widths**2 + THIN)) @ turn)
 
 
-def _interval(gaps: np.ndarray) -> Interval:
+def interval_of(gaps: np.ndarray) -> Interval:
     """From each block's gaps. Blocks that resemble their neighbours count for less than one."""
     mean, blocks = gaps.mean(axis=0), len(gaps)
     scatter = gaps - mean

@@ -4,6 +4,7 @@ import shlex
 
 from equiseek.answers.details import Standing
 from equiseek.answers.notation import as_interval, percent, plural
+from equiseek.recordings.grids import forms_a_grid
 from equiseek.recordings.noise import likely_drives
 from equiseek.search.data.cycle import any_shift_is_linear, late_points
 from equiseek.search.data.groups import Groups
@@ -157,6 +158,10 @@ def _columns(found: Measurements) -> list[str]:
     if switches := [k for k in recording.inputs if k not in recording.drives]:
         names = ", ".join(f"'{recording.variables[k]}'" for k in switches)
         lines.append(f"Maps act on {names}, but a column with only two levels is not predicted.")
+    if forms_a_grid(recording.states):
+        lines.append(
+            "If this is a field on a grid, name its axes, as in --axes t,x or --axes t,y,x."
+        )
     if not recording.inputs and (drives := likely_drives(recording.states, recording.pieces)):
         names = ",".join(recording.variables[k] for k in drives)
         lines.append(f"If {names} was imposed from outside, add --inputs {shlex.quote(names)}.")

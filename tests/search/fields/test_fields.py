@@ -1,0 +1,140 @@
+"""Fields on grids: how they are read, and the maps that they hold always, later or on average."""
+
+import h5py
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from conftest import ROOT, run
+from equiseek import InputError, Result, check, discover
+from equiseek.pipeline.sweeps import row_of
+from equiseek.recordings.options import RecordingOptions
+from equiseek.recordings.recording import read_data
+
+RNG = np.random.default_rng
+WAKE = ROOT / "examples" / "wake.nc"
+VALUES = RNG(0).normal(size=(20, 7, 9))
+AXES = {"t": 0.5 * np.arange(20), "y": np.linspace(-1, 1, 7), "x": np.arange(9.0)}
+
+
+def read(source, **options):
+    return read_data(source, RecordingOptions(**options))
+
+
+def restored(movie):
+    return (movie.values.swapaxes(1, -1) + movie.levels).swapaxes(1, -1)
+
+
+def odd_waves(centre, points=48, rows=400):
+    """On a ring, with skewed amplitudes, so that only one map holds."""
+    x = 2 * np.pi * (np.arange(points) - centre) / points
+    amplitudes = RNG(1).exponential(size=(rows, 3)) ** 2 + np.array([3, 1, 0])
+    return amplitudes @ np.sin(np.outer([1, 2, 3], x)) + RNG(2).normal(0, 0.02, (rows, points))
+
+
+def test_every_layout_gives_the_same_field(tmp_path):
+    np.savez(tmp_path / "a.npz", u=VALUES, gain=2.0, **AXES)
+    savemat(tmp_path / "b.mat", {"u": VALUES.transpose(1, 2, 0), **AXES})
+    np.save(tmp_path / "c.npy", VALUES.transpose(1, 0, 2))
+    with h5py.File(tmp_path / "d.nc", "w") as file:  # as NetCDF 4 lays it out
+        file["u"] = VALUES
+        for dimension, (name, values) in zip(file["u"].dims, AXES.items(), strict=True):
+            file.create_dataset(name, data=values).make_scale()
+            dimension.attach_scale(file[name])
+    movies = [read(tmp_path / name) for name in ("a.npz", "b.mat", "d.nc")]
+    for movie in [*movies, read(tmp_path / "c.npy", axes="y,t,x", dt=0.5)]:
+        np.testing.assert_allclose(restored(movie)[:, 0], VALUES, atol=1e-6)
+        assert ([axis.name for axis in movie.axes], movie.step) == (["y", "x"], 0.5)
+    assert movies[0].summary == (
+        "Read the field u: 7 points in y × 9 points in x, 20 snapshots, 1 run, step 0.5, "
+        "0% masked. Left out 'gain' (1 value)."
+    )
+
+
+@pytest.mark.parametrize("shape", [(30, 80), (80, 30)])
+def test_a_table_keeps_its_rows_as_times(tmp_path, shape):
+    values = RNG(0).normal(size=shape).round(4)
+    np.savetxt(tmp_path / "u.csv", np.c_[np.arange(shape[0]), values], delimiter=",")
+    np.testing.assert_allclose(
+        restored(read(tmp_path / "u.csv", axes="t,x"))[:, 0], values, atol=1e-6
+    )
+
+
+def test_runs_components_and_a_small_signal_on_a_large_level():
+    runs = 1e6 + 1e-3 * (RNG(0).normal(size=(2, 10, 8, 2)) + 1j * RNG(1).normal(size=(2, 10, 8, 2)))
+    for movie in (read(runs, axes="run,t,x,c"), read(list(runs), axes="t,x,c")):
+        assert (movie.variables, movie.lengths) == (["u1_re", "u2_re", "u1_im", "u2_im"], (10, 10))
+        np.testing.assert_allclose(restored(movie)[10:, 1], runs[1, ..., 1].real, atol=1e-8, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("source", "keywords", "message"),
+    [
+        (VALUES, {"axes": "t,x"}, "no array has 2 axes"),
+        (VALUES, {"axes": "z,y,x"}, "name t, one or two axes of space"),
+        (VALUES[:, :3], {"axes": "t,y,x"}, "call an axis of components c"),
+        (VALUES, {"axes": "t,c,x"}, "has 7 components"),
+        (VALUES * np.nan, {"axes": "t,y,x"}, "constant or masked"),
+        (VALUES, {"axes": "t,y,x", "columns": "1"}, "has no columns"),
+        (VALUES, {"axes": "t,y,x", "method": "esm"}, "only the default method"),
+        (np.broadcast_to(0.0, (1000, 1000, 1000)), {"axes": "t,y,x"}, "1,000,000,000 values"),
+    ],
+)
+def test_refusals(source, keywords, message):
+    with pytest.raises(InputError, match=message):
+        discover(source, **keywords)
+
+
+@pytest.mark.slow
+def test_a_wake_is_its_mirror_image_half_a_period_later(tmp_path):
+    result = discover(WAKE, plot=tmp_path / "wake.png")
+    _, mirror = result.motion.elements
+    assert (mirror.holds, mirror.matrix.tolist()) == ("delayed", [[1, 0], [0, -1]])
+    assert (mirror.phase_shift, result.motion.period) == pytest.approx(
+        (0.5, 2 * np.pi / 0.9), abs=0.01
+    )
+    assert (mirror.grid_map["matrix"], result.motion.shifts) == ([[-1, 0], [0, 1]], [])
+    assert str(result).splitlines()[1] in (ROOT / "docs" / "fields.md").read_text()
+    result.save(tmp_path / "wake.json")
+    assert str(Result.load(tmp_path / "wake.json")) == str(result)
+    assert (row_of(result)["motion"], row_of(result)["displacement_low"]) == ("C2", 0)
+    assert (tmp_path / "wake.png").stat().st_size > 10_000
+
+
+@pytest.mark.slow
+def test_check_takes_both_ways_to_write_a_map():
+    assert check(WAKE, "y -> -y, v -> -v").headline == "Holds after 0.50 of the period"
+    assert check(WAKE, "u(y, x) -> u(-y, x), v(y, x) -> -v(-y, x)", affine=False).outcome == "holds"
+    assert check(WAKE, "y -> -y").outcome == "broken"
+    assert check(odd_waves(7), "u(x) -> -u(-x)", axes="t,x").headline == "Holds in every snapshot"
+    assert check(odd_waves(7), "u(x) -> -u(-x)", axes="t,x", affine=False).outcome == "broken"
+    with pytest.raises(InputError, match="points of the grid"):
+        check(WAKE, "x -> 2*x")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("centre", [7, 30.3])
+def test_a_mirror_about_any_centre_of_a_ring(centre):
+    result = discover(odd_waves(centre) + 5, axes="t,x")
+    _, mirror = result.motion.elements
+    assert (mirror.holds, mirror.matrix.tolist()) == ("always", [[-1]])
+    assert mirror.offset == pytest.approx([10], abs=0.02)
+    assert mirror.grid_map["offset"] == pytest.approx([2 * centre % 48], abs=0.1)
+    assert "(wraps around)" in result.details["read"]
+
+
+@pytest.mark.slow
+def test_a_slight_break_is_measured_and_not_claimed():
+    u = odd_waves(7)
+    motion = discover(u + 0.03 * u**2 / u.std(), axes="t,x").motion
+    assert (motion.order, motion.nearly) == (1, {"name": "C2", "order": 2})
+    assert 0 < motion.approximate[0].displacement["low"] < 0.1
+
+
+@pytest.mark.slow
+def test_a_bare_array_keeps_its_reading_and_is_pointed_to_the_flag(tmp_path):
+    x, t = np.meshgrid(np.linspace(0, 3, 20), 0.1 * np.arange(600))
+    np.save(tmp_path / "u.npy", np.sin(x - t) + RNG(0).normal(0, 0.01, x.shape))
+    assert "--axes t,x" in " ".join(str(discover(tmp_path / "u.npy")).split())
+    done = run("equiseek", "inspect", tmp_path / "u.npy", "--axes", "t,x")
+    assert done.stdout.startswith("Read the field u: 20 points in x, 600 snapshots")

@@ -1,0 +1,130 @@
+"""A field on a grid, recorded over time: its snapshots, its axes, and values between its points."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from equiseek.answers.notation import plural
+from equiseek.errors import InputError
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    places: np.ndarray
+    period: int | None = None  # in points, if the axis wraps around
+
+    @property
+    def step(self) -> float:
+        return float(self.places[-1] - self.places[0]) / (len(self.places) - 1)
+
+    @property
+    def is_even(self) -> bool:
+        return bool(np.allclose(np.diff(self.places), self.step, rtol=0.05, atol=0))
+
+
+@dataclass(frozen=True)
+class Movie:
+    """`values` has the shape (snapshots, components, *axes), and is NaN where masked. Single
+    precision would lose a small signal on a large level, so the `levels` are taken off.
+    """
+
+    values: np.ndarray
+    levels: np.ndarray
+    variables: list[str]
+    axes: list[Axis]
+    lengths: tuple[int, ...]  # of the runs
+    step: float  # in time
+    left_out: list[str]
+
+    @property
+    def some(self) -> np.ndarray:
+        """Snapshots from all over the recording, few enough to be copied."""
+        return self.values[:: 1 + self.values.size // 8_000_000]
+
+    @cached_property
+    def spreads(self) -> np.ndarray:
+        return np.array([np.nanstd(each) for each in self.some.swapaxes(0, 1)])
+
+    @property
+    def summary(self) -> str:
+        grid = " × ".join(
+            f"{len(axis.places)} points in {axis.name}{' (wraps around)' * bool(axis.period)}"
+            for axis in self.axes
+        )
+        hidden = np.isnan(self.some).mean()
+        return (
+            f"Read the field {', '.join(self.variables)}: {grid}, {len(self.values):,} snapshots, "
+            f"{plural(len(self.lengths), 'run')}, step {self.step:.4g}, {hidden:.0%} masked."
+        ) + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
+
+    def at(self, times: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Values in the shape (components, ...), at points (axes, ...) that count the grid's steps.
+
+        They are NaN outside the grid, and interpolated by cubics between its points.
+        """
+        found = np.zeros((len(self.variables), *np.broadcast(times, *points).shape), np.float32)
+        for corner in product(*map(_neighbours, self.axes, points)):
+            indices, weights = zip(*corner, strict=True)
+            for k, component in enumerate(found):
+                component += self.values[:, k][times, *indices] * np.prod(weights, axis=0)
+        return found
+
+
+@contextmanager
+def masked() -> Iterator[None]:
+    """A mean over points that are all masked is rightly NaN, and needs no warning."""
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        yield
+
+
+def _neighbours(axis: Axis, places: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Indices, and their weights in Catmull and Rom's spline."""
+    below = np.floor(places + 1e-6).astype(np.int32)
+    s, last = (places - below).astype(np.float32), len(axis.places) - 1
+    weights: dict[int, np.ndarray] = {0: np.ones_like(s)}
+    if s.max() > 1e-3:
+        weights = {-1: -s * (1 - s) ** 2 / 2, 0: 1 + s**2 * (1.5 * s - 2.5)}
+        weights |= {1: s / 2 + s**2 * (2 - 1.5 * s), 2: s**2 * (s - 1) / 2}
+    if axis.period:
+        return [((below + k) % axis.period, weight) for k, weight in weights.items()]
+    is_inside = (below + min(weights) >= 0) & (below + max(weights) <= last)
+    return [((below + k).clip(0, last), np.where(is_inside, w, np.nan)) for k, w in weights.items()]
+
+
+@masked()
+def joined(movies: list[Movie]) -> Movie:
+    """As runs of one recording, whose axes are then tried for wrapping around."""
+    first = movies[0]
+    if any(each.values.shape[1:] != first.values.shape[1:] for each in movies):
+        raise InputError("The fields have different grids or components. Give alike ones.")
+    for each in movies[1:]:
+        each.values.swapaxes(1, -1)[:] += each.levels - first.levels
+    values = np.concatenate([each.values for each in movies]) if movies[1:] else first.values
+    movie = replace(first, values=values, lengths=sum((each.lengths for each in movies), ()))
+    for name in np.array(movie.variables)[~(movie.spreads > 0)]:
+        raise InputError(f"The field {name} is constant or masked. Choose others with --dataset.")
+    some = (movie.some.swapaxes(1, -1) / movie.spreads).swapaxes(1, -1)
+    periods = [_period(np.moveaxis(some, 2 + k, 0)) for k in range(len(movie.axes))]
+    pairs = zip(movie.axes, periods, strict=True)
+    return replace(movie, axes=[replace(a, period=p if a.is_even else None) for a, p in pairs])
+
+
+def _period(u: np.ndarray) -> int | None:
+    """The first axis wraps if its ends move together, and join as smoothly as any neighbours."""
+
+    def size(values: np.ndarray) -> float:
+        return float(np.nanmean(np.square(values)))
+
+    beside = (size(u[1] - u[0]) + size(u[-1] - u[-2])) / 2
+    if size(u[-1] - u[0]) < beside / 10:  # the first point may stand at the end again
+        u = u[:-1]
+    unrelated = size(u[-1] - np.random.default_rng(0).permutation(u[0]))  # at other times
+    bends = [size(each) for each in np.diff(np.concatenate([u[-3:], u[:3]]), 2, axis=0)]
+    are_related = size(u[-1] - u[0]) < min((beside + unrelated) / 2, 2 * beside, 0.9 * unrelated)
+    return len(u) if are_related and bends[1] + bends[2] < 2 * (bends[0] + bends[3]) else None

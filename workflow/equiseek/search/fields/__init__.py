@@ -1,0 +1,1 @@
+"""The symmetries of a field on a grid."""

@@ -1,0 +1,64 @@
+"""The points about which a field may have mirrors and turns."""
+
+from itertools import product
+
+import numpy as np
+from scipy.fft import irfftn, rfftn
+
+from equiseek.recordings.movie import Movie
+from equiseek.search.data.cycle import lowest_point
+from equiseek.search.data.thresholds import FINEST, NARROW
+from equiseek.search.fields.patches import Patches
+
+
+def centres_of(patches: Patches, shifts: tuple[int, ...]) -> list[np.ndarray]:
+    """In grid steps, the middle first. Others are where the mean and the variance look alike."""
+    movie = patches.movie
+    some = (movie.some.T.swapaxes(-2, -1) - patches.means) / patches.spreads
+    # Neither changes with the signs and the order of the components.
+    looks = [np.square(np.nanmean(some, axis=-2)), np.nanvar(some, axis=-2)]
+    images = np.array([each.sum(axis=-1).T for each in looks])
+    middle = np.array([(len(axis.places) - 1) / 2 for axis in movie.axes])
+    free = tuple(k for k, axis in enumerate(movie.axes) if axis.is_even and k not in shifts)
+    along = [
+        [middle[k], *(best[0] for best in _best(images, movie, (k,)) if k in free)]
+        for k in range(len(middle))
+    ]
+    found = [*product(*along), *(_best(images, movie, free)[:1] if len(free) == 2 else [])]
+    return [np.array(each) for each in dict.fromkeys(map(tuple, found))]
+
+
+def _best(images: np.ndarray, movie: Movie, flipped: tuple[int, ...]) -> list[np.ndarray]:
+    """The two centres about which a flip of these axes changes the images least."""
+    axes = [1 + k for k in flipped]
+    sizes = [movie.axes[k].period or 2 * len(movie.axes[k].places) for k in flipped]
+    others = tuple(k for k in range(images.ndim) if k not in axes)
+    is_known = np.isfinite(images)
+    values = np.where(
+        is_known,
+        images - np.nanmean(images.reshape(2, -1), axis=1).reshape(2, *[1] * len(movie.axes)),
+        0,
+    )
+
+    def overlap(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """For each sum of two indices, the sum of the products at those indices."""
+        spectrum = rfftn(first, sizes, axes) * rfftn(second, sizes, axes)
+        return np.asarray(irfftn(spectrum, sizes, axes).sum(axis=others))
+
+    counts, squares = overlap(is_known, is_known), overlap(np.square(values), is_known)
+    mismatch = 1 - overlap(values, values) / (squares + 1e-30)  # 1 by chance
+    mismatch[counts < counts.max() / 2] = 1
+    is_lowest = mismatch < min(2 * mismatch.min() + NARROW**2, 0.5)
+    for axis, step in product(range(len(flipped)), (1, -1)):
+        is_lowest &= mismatch <= np.roll(mismatch, step, axis)
+    found = []
+    for index in sorted(np.argwhere(is_lowest), key=lambda index: mismatch[*index])[:2]:
+        doubled = index.astype(float)
+        for axis in range(len(flipped)):  # between the points, if that is plainly better
+            line = np.array([np.roll(mismatch, step, axis)[*index] for step in (1, 0, -1)])
+            place, height = lowest_point(line, 1)
+            doubled[axis] += (place - 1) * (
+                max(height, FINEST**2) < line[1] / 2 and abs(place - 1) > 0.02
+            )
+        found.append(doubled / 2)
+    return found
