@@ -124,6 +124,18 @@ def test_a_mirror_about_any_centre_of_a_ring(centre):
 
 
 @pytest.mark.slow
+def test_always_means_every_run_and_survives_dropouts(tmp_path):
+    u = odd_waves(7)
+    lopsided = u + 3 * RNG(3).normal(size=(400, 1)) * np.cos(2 * np.pi * (np.arange(48) - 7) / 48)
+    u[RNG(4).random(u.shape) < 0.2] = np.nan
+    assert discover(u, axes="t,x").motion.elements[1].holds == "always"
+    np.savez(tmp_path / "runs.npz", **{"first/u": u, "second/u": lopsided})
+    result = discover(tmp_path / "runs.npz", axes="t,x")
+    assert "2 runs" in result.details["read"]
+    assert [*result.motion.elements, *result.motion.approximate][1].holds == "on average"
+
+
+@pytest.mark.slow
 def test_a_slight_break_is_measured_and_not_claimed():
     u = odd_waves(7)
     motion = discover(u + 0.03 * u**2 / u.std(), axes="t,x").motion

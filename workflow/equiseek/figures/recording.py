@@ -107,7 +107,7 @@ def plot_candidates(panel: Any, result: Result) -> None:
             panel.plot(
                 places, estimate, marker, color=colour, ms=4, label=standing.value, clip_on=False
             )
-    panel.axhline(NARROW, color="black", ls=":", label="a claim's interval ends below this")
+    panel.axhline(NARROW, color="black", ls=":", label="the usual bound for a claim")
     panel.set_yscale("symlog", linthresh=NARROW, linscale=1.5)
     panel.set_yticks([0, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
     panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -10,9 +10,9 @@ import pandas as pd
 from equiseek.errors import InputError
 from equiseek.recordings.clocks import TIME_NAMES
 from equiseek.recordings.columns import split
-from equiseek.recordings.movie import Axis, Movie
+from equiseek.recordings.movie import Axis, Movie, joined
 from equiseek.recordings.options import RecordingOptions
-from equiseek.recordings.tree import TRANSPOSED, Tree, leaves, listing, printable
+from equiseek.recordings.tree import TRANSPOSED, Address, Tree, leaves, listing, printable
 
 MOST_VALUES, MOST_COMPONENTS, FEWEST_POINTS = 300_000_000, 6, 6
 SPACE = re.compile(r"([xyz])\1?|[xyz]_?(grid|coords?|vec|c)|lon(gitude)?|lat(itude)?|theta|phi")
@@ -22,58 +22,46 @@ RUNS = ("run", "runs", "member", "realization", "realisation", "ensemble", "tria
 def movie_in(tree: Tree, options: RecordingOptions) -> Movie | None:
     """None if nothing says that it is a field. Flags for a table's columns say that it is not."""
     given = [str(name) for name in split(options.axes)]
-    if any(
-        each is not None
-        for each in (
-            options.columns,
-            options.inputs,
-            options.derivatives,
-            options.time,
-            options.trajectory,
-        )
-    ):
+    of_columns = options.columns, options.inputs, options.derivatives, options.time
+    if any(each is not None for each in (*of_columns, options.trajectory)):
         if given:
-            raise InputError(
-                "--axes reads a field, which has no columns. Choose arrays with --dataset."
-            )
+            raise InputError("--axes reads a field, which has no columns. Choose with --dataset.")
         return None
-    held = leaves(tree)
-    arrays = {
-        "/".join(address): _as_array(leaf)
-        for address, leaf in held.items()
-        if given or not isinstance(leaf, pd.DataFrame)
-    }
-    arrays = {
-        name: each
-        for name, each in arrays.items()
-        if getattr(each, "dtype", np.dtype("O")).kind in "fiuc"
-    }
-    vectors = {name.split("/")[-1]: each for name, each in arrays.items() if len(_shape(each)) == 1}
-    wanted, found = [str(name) for name in split(options.dataset)], dict[str, list[str]]()
-    for name, array in arrays.items():
-        is_wanted = not wanted or any(
-            re.fullmatch(f"(.*/)?{re.escape(each)}", name) for each in wanted
-        )
+    held, arrays, found = leaves(tree), dict[Address, Any](), dict[Address, list[str]]()
+    for address, leaf in held.items():
+        array = _as_array(leaf) if given and isinstance(leaf, pd.DataFrame) else leaf
+        if hasattr(array, "dtype") and not hasattr(array, "iloc") and array.dtype.kind in "fiuc":
+            arrays[address] = array
+    vectors = {at[-1]: each for at, each in arrays.items() if at and len(_shape(each)) == 1}
+    vectors = {name: each for name, each in vectors.items() if name in given or _is_axis(name)}
+    wanted = [f"/{name}/" for name in split(options.dataset)]
+    for address, array in arrays.items():
         axes = given or _named_axes(array, vectors)
         if len(given) == array.ndim:  # an axis of one component or one run is then named too
             axes = [axis for axis, size in zip(given, array.shape, strict=True) if size != 1]
+        is_wanted = not wanted or any(each in f"/{'/'.join(address)}/" for each in wanted)
         if is_wanted and len(axes) == len(_shape(array)) > 1:
-            found[name] = axes
+            found[address] = axes
     if not found and given:
-        raise InputError(
-            f"--axes: no array has {len(given)} axes. There is {', '.join(listing(held)[:20])}."
-        )
+        contents = ", ".join(listing(held)[:20])
+        raise InputError(f"--axes: no array has {len(given)} axes. There is {contents}.")
     if not found:
         return None
-    largest = max(found, key=lambda name: arrays[name].size)
-    chosen = {
-        name: arrays[name]
-        for name in found
-        if (found[name], arrays[name].shape) == (found[largest], arrays[largest].shape)
-    }
-    used = {*chosen, *(name for name in arrays if name.split("/")[-1] in found[largest])}
-    left_out = listing({at: leaf for at, leaf in held.items() if "/".join(at) not in used})
-    return _movie(chosen, found[largest], vectors, options, left_out)
+    largest = max(found, key=lambda address: arrays[address].size)
+    axes, shape = found[largest], arrays[largest].shape
+    chosen = [at for at in found if (found[at], arrays[at].shape) == (axes, shape)]
+    # Arrays side by side are components. Those in other groups, or in the cells of one, are runs.
+    runs: dict[Address, dict[str, Any]] = {}
+    for address in chosen:
+        name = "".join(address[-1:])
+        run, name = (address, "") if name.isdecimal() else (address[:-1], name)
+        runs.setdefault(run, {})[name] = arrays[address]
+    unused = {at: each for at, each in held.items() if at not in chosen and at[-1] not in axes}
+    return joined([_movie(each, axes, vectors, options, listing(unused)) for each in runs.values()])
+
+
+def _is_axis(name: str) -> bool:
+    return _role(name) == "t" or SPACE.fullmatch(name.lower()) is not None
 
 
 def _role(name: str) -> str:
@@ -88,10 +76,8 @@ def _shape(array: Any) -> list[int]:
     return [size for size in array.shape if size != 1]
 
 
-def _as_array(leaf: Tree) -> Tree:
+def _as_array(leaf: pd.DataFrame) -> np.ndarray:
     """A table as its file has it, without a first column that is only the clock."""
-    if not isinstance(leaf, pd.DataFrame):
-        return leaf
     values = leaf.select_dtypes("number").to_numpy(float)
     values = values.T if leaf.attrs.get(TRANSPOSED) else values
     steps = np.diff(values[:, :1], axis=0)
@@ -108,16 +94,8 @@ def _named_axes(array: Any, vectors: dict[str, Any]) -> list[str]:
     ]
     if not names and len(shape) > 1:
         # Among axes of one length, time comes first and x last, as in an image.
-        known = [
-            n
-            for n in vectors
-            if (_role(n) == "t" or SPACE.fullmatch(n.lower())) and vectors[n].size in shape
-        ]
-        known = sorted(
-            filter(lambda n: _is_monotonic(vectors[n]), known),
-            key=lambda n: (_role(n) == "t", n),
-            reverse=True,
-        )
+        known = [n for n, each in vectors.items() if each.size in shape and _is_monotonic(each)]
+        known.sort(key=lambda name: (_role(name) == "t", name), reverse=True)
         for size in shape:
             fitting = (name for name in known if vectors[name].size == size and name not in names)
             names.append(next(fitting, "c" if size <= MOST_COMPONENTS else "run"))
@@ -164,7 +142,7 @@ def _movie(
         name: ["_re", "_im"] if each.dtype.kind == "c" else [""] for name, each in arrays.items()
     }
     variables = [
-        f"{printable(name.split('/')[-1]) or 'u'}{k + 1 if count > 1 else ''}{part}"
+        f"{printable(name) or 'u'}{k + 1 if count > 1 else ''}{part}"
         for name in arrays
         for part in parts[name]
         for k in range(count)

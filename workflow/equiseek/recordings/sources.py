@@ -54,7 +54,7 @@ def read_sources(source: Any, options: RecordingOptions) -> tuple[Block, list[st
             raise InputError(
                 "Only some of the files hold a field. Say how to read all with --axes."
             )
-        return joined(movies)
+        return joined(movies) if movies[1:] else movies[0]
     tables = [each for each in parts if not isinstance(each, Movie)]
     blocks = [block for block, _ in tables]
     left_out = dict.fromkeys(name for _, unused in tables for name in unused)

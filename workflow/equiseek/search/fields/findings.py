@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from equiseek.answers.describe import how_it_holds
-from equiseek.answers.details import Details, Method
+from equiseek.answers.details import Details, Interval, Method
 from equiseek.answers.element import Element
 from equiseek.answers.findings import Findings
 from equiseek.answers.motion import Motion
@@ -14,6 +14,7 @@ from equiseek.answers.notation import as_field_map, as_interval, as_size
 from equiseek.groups.naming import name_of
 from equiseek.recordings.movie import masked
 from equiseek.search.data.thresholds import GOLDEN
+from equiseek.search.data.witnesses import is_slight
 from equiseek.search.fields.group import FieldGroups, holds
 from equiseek.search.fields.patches import GridMap, Patches, Tested
 
@@ -44,8 +45,7 @@ def findings_of(found: FieldGroups, affine: bool) -> Findings:
     patches, movie, exact, near = found.patches, found.patches.movie, found.exact, found.near
     n, spreads = len(movie.variables), patches.spreads.tolist()
     still = GridMap(np.eye(len(movie.axes)), np.zeros(len(movie.axes)), np.eye(n), np.zeros(n))
-    if (identity := patches.test(still)) is None:
-        raise AssertionError("The reader lets no field pass that is wholly masked.")
+    identity = Tested(still, np.empty(0), Interval(0.0, 0.0, 0.0), delay=0.0)
     further = [each for each in near.elements if each not in exact.elements]
     motion = Motion(
         name=name_of(exact.table),
@@ -86,9 +86,8 @@ def _notes(found: FieldGroups) -> Iterator[str]:
         return as_field_map(as_element(found.patches, tested), movie.variables, [*movie.spreads])
 
     for k, size in found.shifts.items():
-        standing = "hold" if holds(size) else "are broken" if size.low else "are undecided"
         amount = as_size(**size.as_plain())
-        yield f"Shifts along {movie.axes[k].name} {standing}: displaced by {amount}."
+        yield f"Shifts along {movie.axes[k].name} {_standing(size)}: displaced by {amount}."
     for step in found.steps:
         when = how_it_holds(as_element(found.patches, step))
         yield f"The shift {written(step)} holds too, {when}."
@@ -97,6 +96,12 @@ def _notes(found: FieldGroups) -> Iterator[str]:
     for best in found.rejected[:1]:
         amount = as_interval(**best.displacement.as_plain())
         yield f"The best map outside the group is {written(best)}: displaced by {amount}."
+
+
+def _standing(size: Interval) -> str:
+    if size.low == 0:
+        return "hold" if holds(size) else "are undecided"
+    return "nearly hold" if is_slight(size) else "are broken"
 
 
 def _turns_freely(found: FieldGroups) -> bool:

@@ -64,7 +64,8 @@ def find_groups(movie: Movie, affine: bool) -> FieldGroups:
 
     def test(candidate: GridMap) -> Tested | None:
         rough = quick.test(candidate)
-        return rough if rough and rough.displacement.low > NARROW else patches.test(candidate)
+        is_broken = rough and rough.displacement.low > NARROW
+        return rough if is_broken else patches.test(candidate, affine)
 
     def tested(turn: np.ndarray, shift: np.ndarray) -> list[Tested]:
         if (key := (np.r_[turn.ravel(), shift] + 0.0).tobytes()) not in tried:
@@ -93,13 +94,11 @@ def find_groups(movie: Movie, affine: bool) -> FieldGroups:
     )
     steps, still = [], np.eye(len(movie.axes))
     for k, axis in enumerate(movie.axes):
-        lengths = (
-            [axis.period / parts for parts in range(8, 1, -1)]
-            if axis.period and k not in pooled
-            else []
-        )
-        found = (each for length in lengths for each in tested(still, length * still[k]))
-        steps += [each for each in found if holds(each.displacement)][:1]
+        # Where every shift nearly holds, some step would hold by chance.
+        if axis.period and k in shifts and not is_slight(shifts[k]):
+            lengths = axis.period / np.arange(8, 1, -1)
+            found = (each for length in lengths for each in tested(still, length * still[k]))
+            steps += [each for each in found if holds(each.displacement)][:1]
     return FieldGroups(patches, shifts, exact, near, rejected, steps)
 
 

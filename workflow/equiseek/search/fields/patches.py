@@ -4,15 +4,17 @@ A few modes cannot hold a chaotic field, and patches can. Each patch is projecte
 wave, and its characteristic function is compared with its image's, as for any recording.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from equiseek.answers.details import Interval
+from equiseek.errors import InputError
 from equiseek.recordings.movie import Movie
 from equiseek.search.data.cycle import delay_between, period_of
 from equiseek.search.data.distribution import interval_of, tapered_blocks
-from equiseek.search.data.thresholds import MIN_COVERAGE, NARROW
+from equiseek.search.data.thresholds import MIN_COVERAGE, NARROW, REPEATS
 
 PATCHES, POINTS, MOMENTS = 300, 4, 4000  # each patch has so many points, and is read so often
 
@@ -59,12 +61,18 @@ class Patches:
         self._run = np.arange(ends[longest] - movie.lengths[longest], ends[longest])[-moments:]
         values = movie.at(self._run[:, None], self._places[:, None])
         changes = np.nanmean(np.nanvar(values, axis=1), axis=1)
-        self._units = np.sqrt(changes + NARROW * self.spreads**2)[:, None, None]
-        self._series = np.hstack(list(values / self._units))
+        # A mismatch counts against how much the field changes, with room for the sensors' noise.
+        noise = np.nanmean(np.square(np.diff(values, 2, axis=1)), axis=(1, 2)) / 6
+        slight = (NARROW * self.spreads) ** 2
+        self._units = np.sqrt(changes + slight + 2.5 * np.fmin(noise, slight) / REPEATS)
+        self._series = self._as_series(values)
         self.period = period_of(self._series[:, np.isfinite(self._series).all(axis=0)])
 
         self._lay_out(pooled, moments)
-        self._draw_waves(movie.at(self._times, self._points))
+        self._values = movie.at(self._times, self._points)
+        if not np.isfinite(self._values).all(axis=(0, 2)).any():
+            raise InputError("Too much of the field is masked. Crop it to the part with values.")
+        self._draw_waves(self._values)
         self._last_read: dict[int, tuple[bytes, np.ndarray]] = {}
 
     def _lay_out(self, pooled: tuple[int, ...], moments: int) -> None:
@@ -104,17 +112,27 @@ class Patches:
         density = np.nanmean(np.square(np.nanmean(self._phasors, axis=0)))
         self._weights = np.tile(1 / frequencies / np.sqrt(2 * density), 2)
 
-    def test(self, candidate: GridMap) -> Tested | None:
-        """None if too little of the image lies on the grid."""
+    def test(self, candidate: GridMap, affine: bool = False) -> Tested | None:
+        """None if too little of the image lies on the grid. If `affine`, the offset is a guess."""
         image = self._read(self._run[:, None], self._places[:, None], candidate, 0)
-        image = np.hstack(list(candidate.acting_on(image) / self._units))
-        delay = delay_between(image, self._series, self.period)
+        delay = delay_between(
+            self._as_series(candidate.acting_on(image)), self._series, self.period
+        )
         # What comes back after a delay is compared after it, which is much sharper.
         earlier = round(delay or 0)
         values = self._read((self._times - earlier).clip(0), self._points, candidate, earlier)
         to_come = self._to_come[(self._starts - earlier).clip(0)]
         values[:, to_come != self._to_come[self._starts] + earlier] = np.nan  # in another run
-        gaps = self._gaps(candidate.acting_on(values))
+        image = candidate.acting_on(values)
+        if not delay:  # "always" is a claim about every snapshot of every run
+            mismatch = np.nanmean(np.square((image - self._values).T / self._units))
+            delay = 0.0 if mismatch < REPEATS else None
+        if affine and delay is not None:  # value by value, it is fixed far better than by the means
+            moved = np.eye(len(image)) - candidate.matrix
+            error = moved @ np.linalg.pinv(moved) @ np.nanmean(self._values - image, axis=(1, 2, 3))
+            candidate = replace(candidate, offset=candidate.offset + error)
+            image = candidate.acting_on(values)
+        gaps = self._gaps(image)
         return None if gaps is None else Tested(candidate, gaps, interval_of(gaps), delay)
 
     def test_shifts(self, axis: int) -> Interval | None:
@@ -130,11 +148,11 @@ class Patches:
 
     def _gaps(self, values: np.ndarray) -> np.ndarray | None:
         differences = _phasors(self._phases(values)) - self._phasors
-        is_seen = np.isfinite(differences)
-        if is_seen.sum() < MIN_COVERAGE * np.isfinite(self._phasors).sum() or not is_seen.any():
+        is_seen, unmasked = np.isfinite(differences), np.isfinite(self._phasors).mean()
+        if is_seen.mean() < MIN_COVERAGE * unmasked**2:
             return None
         sums, shares = self._blocks @ np.where(is_seen, differences, 0), self._blocks @ is_seen
-        counted = shares.mean(axis=0) > NARROW
+        counted = shares.mean(axis=0) > NARROW * unmasked**2
         gaps = (sums * self._weights)[:, counted] / shares.mean(axis=0)[counted]
         return np.asarray(gaps / np.sqrt(counted.sum() / 2), float)
 
@@ -144,6 +162,11 @@ class Patches:
         places = self._rng.integers(self._sizes[axis], size=(len(self._times), 1, PATCHES))
         points[axis] += places - self._places[axis]
         return points
+
+    def _as_series(self, values: np.ndarray) -> np.ndarray:
+        """As (snapshots, series), with values that dropped out filled in."""
+        series = pd.DataFrame(np.hstack(list((values.T / self._units).T)))
+        return np.asarray(series.interpolate(limit_direction="both"), float)
 
     def _phases(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(np.einsum("ctpk,cpk->tk", values, self._waves))

@@ -20,6 +20,7 @@ from equiseek.search.data.finite import Trial
 from equiseek.search.data.groups import find_groups
 from equiseek.search.data.measurements import Measurements
 from equiseek.search.data.preparation import first_look, with_dynamics
+from equiseek.search.data.series import Regime
 from equiseek.search.data.space import Space
 from equiseek.search.data.steps import descent_on
 from equiseek.search.data.thresholds import FINEST, NOISE_DRIVEN
@@ -48,7 +49,8 @@ def prepare(question: Question) -> Measurements:
     found = with_dynamics(first_look(recording, Space.of(recording, circles, None, affine)), None)
     if found.obstacle or not found.model:
         raise InputError(f"The ESM cannot be trained on this. {wording.obstacle(found)}")
-    if found.model.samples.lags > 1 or found.model.best.error > NOISE_DRIVEN:
+    is_shaken = found.witnesses is not None and found.witnesses.regime is Regime.NOISE_DRIVEN
+    if found.model.samples.lags > 1 or is_shaken or found.model.best.error > NOISE_DRIVEN:
         raise InputError(
             "The ESM needs the whole state, and these columns do not decide how they change: a "
             f"variable was not recorded, or noise drives the motion. {USE_THE_DEFAULT}"
@@ -88,19 +90,12 @@ def checked(found: Measurements, run: Record) -> Findings:
     offsets = run["offsets"][alive] if "offsets" in run.arrays else 0.0
     maps = as_maps(run["weights"][alive].astype(float), offsets)
     descent = descent_on(found, Trial.trivial(found.space.n))
-    polished = np.array([descent.polished(each) for each in maps]).reshape(maps.shape)
-    candidates = (
-        distinct(polished, descent.loss(polished, FINEST, True).loss) if len(maps) else maps
-    )
-    search = find_groups(
-        descent, found.witnesses, lambda group, _: candidates[: None if group.order == 1 else 0]
-    )
-    findings = findings_of(
-        replace(found, search=replace(search, continuous=None)),
-        found.space.affine,
-        run.settings["seed"],
-        None,
-    )
+    candidates = np.array([descent.polished(each) for each in maps]).reshape(maps.shape)
+    if len(maps):
+        candidates = distinct(candidates, descent.loss(candidates, FINEST, True).loss)
+    search = find_groups(descent, found.witnesses, lambda *_: candidates)
+    finite = replace(found, search=replace(search, continuous=None))
+    findings = findings_of(finite, found.space.affine, run.settings["seed"], None)
     if search.continuous or not len(maps):
         findings = replace(findings, doubts=(CONTINUOUS if len(maps) else NONE_LEFT,))
     diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(maps[:, :-1, :-1]))
