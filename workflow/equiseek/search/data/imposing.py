@@ -93,16 +93,8 @@ class Imposer:
             is_open = asymmetry.low == 0 and NARROW < asymmetry.high < 1
             if not (is_cramped and is_open and loss < MOSTLY * plain):
                 break
-        # The weights favour attractors, which can be symmetric by accident. So the rest must agree
-        # if a cycle fills the data, or if the group plainly spoils the model.
         if (is_spoilt := loss > 2 * plain) or 0 < self._is_transient.mean() < 0.5:
-            counted = self._is_transient | ~self._is_transient.any()
-            evenly = self._interval(terms, counted / counted.sum())
-            limit = max(
-                NARROW if is_spoilt else CONFIRMABLE, 2 * asymmetry.high * (asymmetry.low > 0)
-            )
-            if evenly.high > limit or (evenly.low and not asymmetry.low):
-                asymmetry = Interval(*map(max, astuple(asymmetry), astuple(evenly)))
+            asymmetry = self._with_the_rest(asymmetry, terms, is_spoilt)
         # Beside a linear model, the least loss may be that of the term which breaks the group.
         is_worse = self.model.is_linear or plain < MOSTLY * loss
         is_worse &= self._weights @ terms.excesses[:, 0] > FINEST**2
@@ -114,6 +106,23 @@ class Imposer:
         products = np.array([maps[k % len(maps)] @ each for k, each in enumerate(group)])
         reference = Regression(samples, setting.features(samples, products)).with_maps(group)
         return self._interval(self._terms(reference, np.r_[maps[-1:], products]), self._weights)
+
+    def _with_the_rest(self, asymmetry: Interval, terms: _Terms, is_spoilt: bool) -> Interval:
+        """The weights favour attractors, which can be symmetric by accident. So the other samples
+        must agree if a cycle fills the data, or if the group plainly spoils the model.
+        """
+        counted = self._is_transient | ~self._is_transient.any()
+        # The remotest are wild extrapolations, but among few transients may be all that shows.
+        tamed = counted * self._weights.clip(max=np.quantile(self._weights[counted], 1 / 4))
+        helps = tamed @ terms.excesses[:, 0] < 0
+        options = [counted, tamed] if helps or counted.mean() > 0.5 else [counted]
+        rest = min((self._interval(terms, w / w.sum()) for w in options), key=lambda i: i.high)
+        limit = CONFIRMABLE if helps and not is_spoilt else NARROW
+        if asymmetry.low:
+            limit = max(limit, 2 * asymmetry.high)
+        if rest.high > limit or (rest.low and not asymmetry.low):
+            return Interval(*map(max, astuple(asymmetry), astuple(rest)))
+        return asymmetry
 
     def _terms(self, free: Regression, maps: np.ndarray) -> _Terms:
         """Both fits are linear in y, so breaks of known size can go through beside the data."""
