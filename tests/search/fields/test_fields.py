@@ -2,6 +2,7 @@
 
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.io import savemat
 
@@ -30,6 +31,18 @@ def odd_waves(centre, points=48, rows=400):
     x = 2 * np.pi * (np.arange(points) - centre) / points
     amplitudes = RNG(1).exponential(size=(rows, 3)) ** 2 + np.array([3, 1, 0])
     return amplitudes @ np.sin(np.outer([1, 2, 3], x)) + RNG(2).normal(0, 0.02, (rows, points))
+
+
+@pytest.mark.parametrize("place", [0, 48])
+def test_a_tables_clock_gives_the_step_wherever_it_stands(tmp_path, place):
+    table, clock = pd.DataFrame(odd_waves(7)).add_prefix("u"), 0.5 * np.arange(400)
+    clock[0] = np.nan
+    table.insert(place, "time (s)", clock)
+    table.to_csv(tmp_path / "u.csv", index=False)
+    done = run("equiseek", "inspect", tmp_path / "u.csv", "--axes", "t,x")
+    assert "48 points in x (wraps around), 400 snapshots, 1 run, step 0.5" in done.stdout
+    with pytest.raises(InputError, match="the column u5 holds text"):
+        discover(table.assign(u5="off"), axes="t,x")
 
 
 def test_every_layout_gives_the_same_field(tmp_path):

@@ -28,11 +28,14 @@ def movie_in(tree: Tree, options: RecordingOptions) -> Movie | None:
             raise InputError("--axes reads a field, which has no columns. Choose with --dataset.")
         return None
     held, arrays, found = leaves(tree), dict[Address, Any](), dict[Address, list[str]]()
-    for address, leaf in held.items():
-        array = _as_array(leaf) if given and isinstance(leaf, pd.DataFrame) else leaf
+    vectors = dict[str, Any]()
+    for address, array in held.items():
+        if given and isinstance(array, pd.DataFrame):
+            array, clock = _as_array(array)
+            vectors |= {} if clock is None else {given[0]: clock}
         if hasattr(array, "dtype") and not hasattr(array, "iloc") and array.dtype.kind in "fiuc":
             arrays[address] = array
-    vectors = {at[-1]: each for at, each in arrays.items() if at and len(_shape(each)) == 1}
+    vectors |= {at[-1]: each for at, each in arrays.items() if at and len(_shape(each)) == 1}
     vectors = {name: each for name, each in vectors.items() if name in given or _is_axis(name)}
     wanted = [f"/{name}/" for name in split(options.dataset)]
     for address, array in arrays.items():
@@ -76,12 +79,22 @@ def _shape(array: Any) -> list[int]:
     return [size for size in array.shape if size != 1]
 
 
-def _as_array(leaf: pd.DataFrame) -> np.ndarray:
-    """A table as its file has it, without a first column that is only the clock."""
-    values = leaf.select_dtypes("number").to_numpy(float)
-    values = values.T if leaf.attrs.get(TRANSPOSED) else values
-    steps = np.diff(values[:, :1], axis=0)
-    return values[:, 1:] if steps.size > 1 and np.ptp(steps) < 0.1 * steps.mean() else values
+def _as_array(leaf: pd.DataFrame) -> tuple[np.ndarray, np.ndarray | None]:
+    """A table's values as its file has them, and apart from them its clock, if it has one."""
+    table = leaf.T if leaf.attrs.get(TRANSPOSED) else leaf
+    is_time = np.array([_role(re.split(r"[ (\[]", str(name))[0]) == "t" for name in table])
+    is_number = np.array([kind.kind in "fiu" for kind in table.dtypes])
+    if len(texts := table.columns[1:][~(is_number | is_time)[1:]]):
+        raise InputError(
+            f"--axes: the column {printable(str(texts[0]))} holds text. Give only numbers, under "
+            "at most one row of names."
+        )
+    values, is_time = table.loc[:, is_number].to_numpy(float), is_time[is_number]
+    steps = np.diff(values[:, [is_time.argmax()]], axis=0) if values.size else np.empty(0)
+    steps = steps[np.isfinite(steps)]
+    if steps.size < 2 or not (is_time.any() or np.ptp(steps) < 0.1 * steps.mean()):
+        return values, None
+    return np.delete(values, is_time.argmax(), axis=1), np.median(steps) * np.arange(len(values))
 
 
 def _named_axes(array: Any, vectors: dict[str, Any]) -> list[str]:
