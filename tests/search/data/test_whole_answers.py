@@ -123,3 +123,10 @@ def test_a_column_that_changes_only_in_glitches_is_left_out():
     table = pd.DataFrame({"x": runs[:, 0], "y": runs[:, 1], "slips": 0.0})
     table.loc[[20, 90], "slips"] = 1, -1
     assert "0 rows dropped. Left out 'slips' (constant)" in discover(table).details["read"]
+
+
+@pytest.mark.slow
+def test_a_good_model_resolves_a_break_of_one_percent():
+    wings = {"x": "x/5 + y*z", "y": "-x*z - x/100 - 2*y/5", "z": "-x*y - z"}  # Wang and Sun's
+    result = discover(trajectories(wings, 1, 12000, 0.25, 0.01, 0.5))  # x/100 breaks two half turns
+    assert (result.name, result.nearly["name"]) == ("C2", "C2 x C2")

@@ -172,7 +172,8 @@ class Imposer:
 
         # Mapped windows lie beside the recorded ones, where the data leave the model some freedom.
         factor = (1 - SCALE_ERROR) ** min(3 * self.model.samples.lags - 2, 7)
-        low = _root((factor * least) ** 2 - (3 * FINEST) ** 2, 1)
+        floor = min(FINEST + self.model.resolution, 3 * FINEST)  # maps inherit the model's error
+        low = _root((factor * least) ** 2 - floor**2, 1)
         estimate = max(min(_root(pull, max(np.median(seen), perfect / 2)), most), low)
         return Interval(estimate, low, max(most, low) + (1 / factor - 1) * estimate + FINEST)
 
