@@ -116,7 +116,8 @@ class Imposer:
         tamed = counted * self._weights.clip(max=np.quantile(self._weights[counted], 1 / 4))
         helps = tamed @ terms.excesses[:, 0] < 0
         options = [counted, tamed] if helps or counted.mean() > 0.5 else [counted]
-        rest = min((self._interval(terms, w / w.sum()) for w in options), key=lambda i: i.high)
+        found = [self._interval(terms, each / each.sum()) for each in options]
+        rest = min(found, key=lambda each: (each.low == 0, each.high))  # either one can refute
         limit = CONFIRMABLE if helps and not is_spoilt else NARROW
         if asymmetry.low:
             limit = max(limit, 2 * asymmetry.high)
