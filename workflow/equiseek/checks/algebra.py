@@ -2,10 +2,11 @@
 
 Trigonometric and hyperbolic functions become exponentials, and |u| becomes sign(u) u. Whatever else
 cannot be multiplied out is an atom, stored once for each argument. So a sum that vanishes here
-vanishes everywhere, on every side of any switch, while one that does not may still be zero.
+vanishes wherever it has a value, while one that does not may still be zero. A denominator with a
+switch in it can vanish on a whole region, so it is never cancelled: cases.py splits it first.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from math import comb, floor
 from typing import Any
@@ -26,11 +27,12 @@ from equiseek.checks.sums import (
     scaled,
     term,
 )
+from equiseek.dynamics.balls import RECIPROCALS
+from equiseek.dynamics.surds import Surd
 
 LONGEST_EXPANSION = 3000  # terms; a longer product keeps its brackets until they have to go
 SHORT = 8  # terms and powers of a bracket that is opened within an argument
 ODD = {"asin", "atan", "asinh", "atanh", "erf"}
-RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh"}
 WAVES = {"sin", "cos", "tan", "sinh", "cosh", "tanh", *RECIPROCALS}
 ONE, I = constant(1), term(((TURN, Fraction(1, 4)),))  # noqa: E741
 
@@ -38,15 +40,49 @@ ONE, I = constant(1), term(((TURN, Fraction(1, 4)),))  # noqa: E741
 class Algebra(Arithmetic):
     """The atoms that the sums of one set of equations share."""
 
-    def __init__(self) -> None:
+    def __init__(self, variables: Iterable[Any]) -> None:
         super().__init__()
-        self._numbers: dict[Hashable, int] = {}
+        self._numbers: dict[Hashable, int] = {x: k for k, x in enumerate(variables)}
+        self._variables = {k: frozenset([k]) for k in self._numbers.values()}  # in each atom
+        self._switches: dict[int, frozenset[int]] = {}
+        self._recipes: dict[int, tuple[str, list[Sum]]] = {}  # a function's name and arguments
         self._brackets: dict[int, Sum] = {}
         self._exponentials: set[int] = set()
         self._i_pi = ((TURN, Fraction(1, 4)), (self._number(sympy.pi), 1))
 
     def atom(self, label: Hashable) -> Sum:
         return term(((self._number(label), 1),))
+
+    def switches_in(self, total: Sum) -> frozenset[int]:
+        """The atoms sign(u) at any depth, whose u depends on the state."""
+        atoms = {atom for product in total for atom, _ in product}
+        return frozenset().union(*(self._switches.get(atom, ()) for atom in atoms))
+
+    def variables_in(self, atoms: Iterable[int]) -> frozenset[int]:
+        return frozenset().union(*(self._variables.get(atom, ()) for atom in atoms))
+
+    def argument_of(self, atom: int) -> Sum:
+        return self._recipes[atom][1][0]
+
+    def replaced(self, total: Sum, switch: int, value: Sum) -> Sum:
+        """With the value in place of the switch, at any depth."""
+
+        def factor(atom: int, power: Exponent) -> Sum:
+            if switch not in self._switches.get(atom, ()):
+                return term(((atom, power),))
+            if atom == switch:
+                return self.raised(value, power)
+            name, arguments = self._recipes[atom]
+            arguments = [self.replaced(each, switch, value) for each in arguments]
+            if name == "exp":
+                return self._exponential(scaled(arguments[0], constant(power)[()]))
+            inner = arguments[0] if name == "bracket" else self.applied(name, arguments)
+            return self.raised(inner, power)
+
+        return plus(
+            scaled(self.product([factor(*each) for each in product]), size)
+            for product, size in total.items()
+        )
 
     def is_zero(self, total: Sum) -> bool:
         """Denominators are cleared and brackets opened, the outermost first."""
@@ -74,6 +110,10 @@ class Algebra(Arithmetic):
             base = self._tidied(base)
         if not base:
             return {} if exponent > 0 else self.atom("1/0")
+        if exponent < 0 and self.switches_in(base):
+            size = _leading(base) if isinstance(exponent, int) else abs(_leading(base))
+            positive = self.raised(scaled(base, 1 / size), -exponent)
+            return self.times(self.raised({(): size}, exponent), self._call("1/", [positive]))
         if not isinstance(exponent, int):
             return self._root(base, exponent)
         if len(base) == 1:
@@ -88,6 +128,12 @@ class Algebra(Arithmetic):
     def applied(self, name: str, arguments: list[Sum]) -> Sum:
         arguments = [self._tidied(argument) for argument in arguments]
         first = arguments[0]
+        if name == "1/":
+            return self.raised(first, -1)
+        if name == "sign" and not any(first):  # of a rational number
+            return constant((first[()] > 0) - (first[()] < 0)) if first else {}
+        if name == "atan2" and first and _leading(first) < 0 and not self.switches_in(first):
+            return scaled(self._call(name, [scaled(first, -1), arguments[1]]), -1)
         if name in WAVES:
             return self._wave(name, first)
         if name == "exp":
@@ -98,14 +144,26 @@ class Algebra(Arithmetic):
             size = abs(_leading(first))
             logs = [scaled(self.atom(("log", p)), k) for p, k in prime_powers(size).items()]
             rest = scaled(first, 1 / size)
-            return plus(logs if rest == ONE else [*logs, self.atom(("log", _frozen(rest)))])
+            return plus(logs if rest == ONE else [*logs, self._call("log", [rest])])
         if name == "sign" or name in ODD:
             if not first:
                 return {}
             sign = 1 if _leading(first) > 0 else -1
             plain = scaled(first, 1 / _leading(first) if name == "sign" else sign)
-            return scaled(self.atom((name, _frozen(plain))), sign)
-        return self.atom((name, *map(_frozen, arguments)))
+            return scaled(self._call(name, [plain]), sign)
+        return self._call(name, arguments)
+
+    def _call(self, name: str, arguments: list[Sum]) -> Sum:
+        return term(((self._number_of_call(name, arguments), 1),))
+
+    def _number_of_call(self, name: str, arguments: list[Sum]) -> int:
+        if (number := self._number((name, *map(_frozen, arguments)))) not in self._recipes:
+            self._recipes[number] = name, arguments
+            atoms = {atom for each in arguments for product in each for atom, _ in product}
+            self._variables[number] = self.variables_in(atoms)
+            own = [number] if name == "sign" and self._variables[number] else []
+            self._switches[number] = frozenset(own).union(*map(self.switches_in, arguments))
+        return number
 
     def _tidied(self, total: Sum) -> Sum:
         """With the square of a root written out, so that equal arguments are seen to be equal."""
@@ -127,7 +185,7 @@ class Algebra(Arithmetic):
         return self._numbers.setdefault(label, len(self._numbers))
 
     def _bracket(self, inside: Sum, exponent: Exponent) -> Sum:
-        self._brackets[number := self._number(("bracket", _frozen(inside)))] = inside
+        self._brackets[number := self._number_of_call("bracket", [inside])] = inside
         return term(((number, exponent),))
 
     def _closed(self, base: Sum, exponent: int) -> Sum:
@@ -161,7 +219,7 @@ class Algebra(Arithmetic):
             if product == self._i_pi:
                 factors.append((TURN, as_exponent(value / 2)))
             else:
-                self._exponentials.add(number := self._number(("exp", product)))
+                self._exponentials.add(number := self._number_of_call("exp", [term(product)]))
                 factors.append((number, as_exponent(value)))
         return term(tuple(sorted(factors)))
 
@@ -198,8 +256,8 @@ class Substitution:
             return algebra.applied("exp", [ONE])
         if not node.args:
             return algebra.atom(node)
-        if node.is_Pow and node.exp.is_Rational:
-            return algebra.raised(self(node.base), as_exponent(node.exp))
+        if isinstance(node, Surd) or (node.is_Pow and node.exp.is_Rational):
+            return algebra.raised(self(node.args[0]), as_exponent(node.args[1]))
         parts = [self(argument) for argument in node.args]
         if node.is_Add:
             return plus(parts)

@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from equiseek.answers.check import Failure, Outcome
+from equiseek.answers.element import Relabelling
 from equiseek.checks.claim import Claim
 from equiseek.checks.probes import Region
 from equiseek.checks.proof import Prover
@@ -15,6 +17,7 @@ from equiseek.dynamics.system import System
 from equiseek.models.model import Model
 
 FEWEST_STATES = 8  # with values on both sides, for a map that is not proved
+MOST_REFUTED = 6  # proved relabellings, one by one
 
 
 @dataclass(frozen=True)
@@ -47,10 +50,25 @@ class Checker:
     def can_prove(self) -> bool:
         return self._prover is not None
 
+    def proves(self, claim: Claim) -> bool:
+        return self._prover is not None and self._prover.proves(claim)
+
+    def rulings(self, claims: list[Claim]) -> list[Ruling]:
+        """Where many relabellings are proved, the refuter tries their product in place of each."""
+        forms = [c.element for c in claims if isinstance(c.element, Relabelling)]
+        if len(forms) == len(claims) > MOST_REFUTED and all(map(self.proves, claims)):
+            together = Claim(reduce(_after, forms), None)
+            if not self._refuter.attempt(together).failure:
+                return [Ruling(Outcome.HOLDS, proved=True)] * len(claims)
+        return [self.ruling(claim) for claim in claims]
+
     def ruling(self, claim: Claim) -> Ruling:
-        if self._prover and self._prover.proves(claim):
+        """The refuter runs after a proof too. If the two disagree, neither is believed."""
+        is_proved, trial = self.proves(claim), self._refuter.attempt(claim)
+        if is_proved and trial.failure:
+            return Ruling(Outcome.UNDECIDED, failure=trial.failure, states=trial.states)
+        if is_proved:
             return Ruling(Outcome.HOLDS, proved=True)
-        trial = self._refuter.attempt(claim)
         if trial.failure:
             return Ruling(Outcome.BROKEN, failure=trial.failure)
         # Rounded numbers and Python functions allow no proof, so the states are all there is.
@@ -68,6 +86,11 @@ class Checker:
                 if len(found) == most:
                     break
         return list(found)
+
+
+def _after(second: Relabelling, first: Relabelling) -> Relabelling:
+    sources, factors = first.sources[second.sources], second.factors * first.factors[second.sources]
+    return Relabelling(sources, factors, second(first.offset), proved=False)
 
 
 def _as_typed(term: Any) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling, as_relabelling
 from equiseek.checks.claim import Claim, Rows
-from equiseek.checks.written import EXAMPLE, MapReader
+from equiseek.checks.written import EXAMPLE, Followers, MapReader
 from equiseek.errors import InputError
 
 
@@ -17,10 +17,13 @@ def claim_of(
     variables: Sequence[str],
     constants: Mapping[str, Any] | None = None,
     complex_names: Sequence[str] = (),
+    followers: Followers | None = None,
 ) -> Claim:
     """Text is taken literally. Numbers may be rounded."""
     if isinstance(symmetry, str):
-        rows = MapReader(variables, constants, complex_names).rows(symmetry)
+        rows = MapReader(variables, constants, complex_names).rows(
+            symmetry, followers or Followers()
+        )
         claim = Claim(_element_of(rows), rows, is_literal=True)
     else:
         claim = Claim.of(_from_numbers(symmetry, len(variables)))

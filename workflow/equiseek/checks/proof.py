@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from equiseek.checks.algebra import ONE, Algebra, Substitution
+from equiseek.checks.cases import vanishes
 from equiseek.checks.claim import Claim, Rows
 from equiseek.checks.sums import OverBudget, Sum, plus, scaled
 from equiseek.dynamics.fields import Reversal
@@ -22,7 +23,7 @@ class Prover:
     """For any number of claims on one system, whose equations it works out only once."""
 
     def __init__(self, system: System) -> None:
-        self._system, self._algebra = system, Algebra()
+        self._system, self._algebra = system, Algebra(system.symbols)
         self._plain = Substitution(self._algebra, {})
 
     def proves(self, claim: Claim) -> bool:
@@ -31,7 +32,7 @@ class Prover:
         self._algebra.budget = BUDGET
         try:
             gaps = self._motion_gaps(claim.rows) if claim.is_motion else self._gaps(claim)
-            return all(map(self._algebra.is_zero, gaps))
+            return all(vanishes(self._algebra, gap) for gap in gaps)
         except OverBudget:
             return False
 
@@ -43,7 +44,7 @@ class Prover:
         with suppress(OverBudget):
             mapped = self._mapped(claim)
             for row in order:
-                if self._algebra.is_zero(gap := self._gap(claim, mapped, row)):
+                if vanishes(self._algebra, gap := self._gap(claim, mapped, row)):
                     continue
                 yield from ((row, t) for t in _terms(sides[row]) if gap.keys() & mapped(t).keys())
                 for source in sorted(claim.rows[row].keys() - {len(sides)}):

@@ -8,9 +8,9 @@ from flint import arb, ctx
 
 from equiseek.answers.check import Failure
 from equiseek.answers.element import Element, Relabelling, homogeneous
-from equiseek.checks.balls import Balls, Undefined
 from equiseek.checks.claim import Claim, entries_of
 from equiseek.checks.probes import Region, around, scattered, switches_of
+from equiseek.dynamics.balls import Balls, Undefined
 from equiseek.dynamics.fields import Field, Reversal
 from equiseek.dynamics.system import System
 from equiseek.groups.closure import expm

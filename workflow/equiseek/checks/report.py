@@ -8,6 +8,7 @@ from equiseek.answers.element import with_proof
 from equiseek.checks.checker import Checker, Ruling
 from equiseek.checks.given import claim_of
 from equiseek.checks.refutation import SLACK
+from equiseek.checks.written import Followers
 from equiseek.dynamics.fields import Reversal
 from equiseek.models.model import Model
 
@@ -15,7 +16,8 @@ MOST_TERMS = 12
 
 
 def check_model(model: Model, symmetry: Any, reversing: bool) -> Check:
-    claim = claim_of(symmetry, model.variables, model.constants, model.complex_names)
+    followers = Followers(model.clocks, model.earlier or {}, reversing and not model.is_map)
+    claim = claim_of(symmetry, model.variables, model.constants, model.complex_names, followers)
     if reversing:
         claim = replace(claim, reversal=Reversal.MAP if model.is_map else Reversal.FLOW)
     checker = Checker(model)
@@ -42,6 +44,11 @@ def _headline(ruling: Ruling, claim: str) -> str:
 
 
 def _notes(ruling: Ruling) -> list[str]:
+    if ruling.failure and ruling.outcome is Outcome.UNDECIDED:
+        return [
+            "The algebra finds the two sides equal where both have a value, but that state "
+            "disagrees. Give a `domain` in which the equations have a value."
+        ]
     if ruling.proved or ruling.failure:
         return []
     if ruling.outcome is Outcome.HOLDS:

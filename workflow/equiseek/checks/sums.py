@@ -31,10 +31,13 @@ class Arithmetic:
     def __init__(self) -> None:
         self.budget = 0
 
-    def times(self, first: Sum, second: Sum) -> Sum:
-        self.budget -= len(first) * len(second)
+    def spend(self, work: int) -> None:
+        self.budget -= work
         if self.budget < 0:
             raise OverBudget
+
+    def times(self, first: Sum, second: Sum) -> Sum:
+        self.spend(len(first) * len(second))
         total: Sum = {}
         for left, a in first.items():
             for right, b in second.items():

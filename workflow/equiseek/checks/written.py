@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
@@ -14,12 +15,23 @@ from equiseek.dynamics.scope import Scope
 from equiseek.dynamics.system import slopes
 from equiseek.dynamics.tokens import NAME, plain
 from equiseek.errors import InputError, did_you_mean
+from equiseek.models.definitions import CLOCKS
 
 EXAMPLE = 'Write it as "x -> -x, y -> -y" or "a <-> b".'
 _ARROW = re.compile(r"(<->|↔|->|→|↦)")
+_NUMBER = r"(?P<number>(?<![\w.])[\d.]+[eE][-+]?\d+)"
 _CELL = re.compile(rf"({NAME})\[([^\[\]]*)\]")
 # A star is a product only between two operands.
 _WILDCARD = re.compile(r"(?<![\w)\]'\s])\s*\*|(?<=_)\*|\*(?!\s*(?:[^\W_]|[(.*-]))")
+
+
+@dataclass(frozen=True)
+class Followers:
+    """What decides the image of a variable that the map does not name."""
+
+    clocks: Sequence[str] = ()  # variables whose rate is 1
+    earlier: Mapping[str, str] = field(default_factory=dict)  # x_prev follows x
+    reverses_time: bool = False
 
 
 class MapReader:
@@ -34,7 +46,7 @@ class MapReader:
         self._variables = list(variables)
         self._symbols = [sympy.Symbol(f"_{k}", real=True) for k in range(len(variables))]
         self._columns = {symbol: k for k, symbol in enumerate(self._symbols)}
-        places = {name: k for k, name in enumerate(variables)}
+        self._places = places = {name: k for k, name in enumerate(variables)}
         self._parts: dict[str, list[int]] = {name: [k] for name, k in places.items()}
         for name in variables:
             if (part := PART_NAME.fullmatch(name)) and part[1] in complex_names:
@@ -43,26 +55,41 @@ class MapReader:
         values = {self._placeholders[name]: self._value(name) for name in self._parts}
         self._scope = Scope({**(constants or {}), **values}, is_complex=bool(complex_names))
         longest_first = sorted(self._parts, key=len, reverse=True)
-        self._names = re.compile(
-            rf"(?<![^\W\d])(?:{'|'.join(map(re.escape, longest_first))})(?![\w\[\'])"
-        )
+        names = "|".join(map(re.escape, longest_first))
+        # A number comes first, so that the E of 1E+3 is not taken for a variable.
+        self._names = re.compile(rf"{_NUMBER}|(?<![^\W\d])(?:{names})(?![\w\['])")
         self._cells = _cells_by_name(self._parts)
 
-    def rows(self, text: str) -> Rows:
-        """A variable that is not named stays, except that x' follows x."""
+    def rows(self, text: str, followers: Followers) -> Rows:
+        """A variable that is not named stays, unless it follows one that moves."""
         rows: dict[int, dict[int, Any]] = {}
         for left, arrow, right in self._rules(plain(text)):
             for place, row in self._rows_of(left, right, is_swap=arrow in ("<->", "↔")):
                 if rows.setdefault(place, row) != row:
                     raise InputError(f"The map gives '{self._variables[place]}' two images.")
-        places = {name: k for k, name in enumerate(self._variables)}
         for place, name in enumerate(self._variables):
-            if place not in rows and name.endswith("'") and places.get(name[:-1]) in rows:
-                sources = rows[places[name[:-1]]].items()
-                rates = {self._variables[k] + "'": v for k, v in sources if k < len(places)}
-                if rates.keys() <= places.keys():
-                    rows[place] = {places[rate]: entry for rate, entry in rates.items()}
-        return [rows.get(k, {k: sympy.S.One}) for k in range(len(places))]
+            if place not in rows:
+                rows[place] = self._following(name, rows, followers) or {place: sympy.S.One}
+        return [rows[k] for k in range(len(self._variables))]
+
+    def _following(
+        self, name: str, rows: dict[int, dict[int, Any]], followers: Followers
+    ) -> dict[int, Any] | None:
+        """The image of x' is the rate of the image of x, and that of x_prev is its last value."""
+        places, n, pace = self._places, len(self._variables), -1 if followers.reverses_time else 1
+        if name in CLOCKS and name in followers.clocks:
+            return {places[name]: sympy.Integer(pace)}
+        if name.endswith("'") and (source := rows.get(places.get(name[:-1], -1))):
+            rates = places | {f"{clock}'": n for clock in followers.clocks}
+            image = {f"{self._variables[k]}'": pace * v for k, v in source.items() if k < n}
+            return {rates[k]: v for k, v in image.items()} if image.keys() <= rates.keys() else None
+        before = {later: each for each, later in followers.earlier.items()}
+        later = _renamed(name, followers.earlier)
+        if later != name and (source := rows.get(places.get(later, -1))):
+            lagged = {k: _renamed(self._variables[k], before) for k in source if k < n}
+            if all(self._variables[k] != each for k, each in lagged.items()):
+                return {places[lagged[k]] if k < n else n: v for k, v in source.items()}
+        return None
 
     def _rules(self, text: str) -> Iterator[tuple[str, str, str]]:
         """Each with one variable on its left."""
@@ -133,7 +160,7 @@ class MapReader:
     def _rows_of(
         self, left: str, right: str, is_swap: bool
     ) -> Iterator[tuple[int, dict[int, Any]]]:
-        text = self._names.sub(lambda match: f" {self._placeholders[match[0]]} ", right)
+        text = self._names.sub(lambda m: m["number"] or f" {self._placeholders[m[0]]} ", right)
         try:
             image = parse_expression(text, self._scope, "The map")
         except InputError as error:
@@ -170,6 +197,10 @@ class MapReader:
     def _value(self, name: str) -> Any:
         real, *imaginary = (self._symbols[k] for k in self._parts[name])
         return real + sympy.I * imaginary[0] if imaginary else real
+
+
+def _renamed(name: str, stems: Mapping[str, str]) -> str:
+    return re.sub(r"^\w+", lambda stem: stems.get(stem[0], stem[0]), name)
 
 
 def _cells_by_name(names: Mapping[str, Any]) -> dict[str, list[tuple[int, ...]]]:

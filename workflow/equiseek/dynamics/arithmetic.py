@@ -7,6 +7,8 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from equiseek.dynamics.surds import Surd
+
 MAX_EXPONENT = 1000
 MAX_NUMBER_BITS = 20_000
 
@@ -22,10 +24,7 @@ def power(base: Expr, exponent: Expr) -> Expr | None:
     if long and exponent.is_Rational and not exponent.is_Integer:
         factor, rest = base.as_coeff_Mul()
         if factor > 0 and factor != 1:
-            return (
-                sympy.Rational(str(sympy.Float(factor, 25) ** sympy.Float(exponent, 25)))
-                * rest**exponent
-            )
+            return Surd(factor, exponent) * rest**exponent
     return base**exponent
 
 

@@ -17,6 +17,7 @@ from equiseek.dynamics.arithmetic import (
     is_real_number,
     power,
 )
+from equiseek.dynamics.balls import without_ties
 from equiseek.dynamics.cursor import Cursor
 from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
 from equiseek.dynamics.scope import Scope
@@ -31,6 +32,8 @@ CONDITIONALS = ("if", "where", "ifelse")
 _ARGUMENT_COUNTS = dict.fromkeys(CONDITIONALS, 3) | dict.fromkeys(
     (*TWO_ARGUMENTS, "pow", "power", "mod"), 2
 )
+TWO_READINGS_OF_A_BAR = "this | has two readings. Write abs(...), or the word `or`."
+I_AS_A_NUMBER = "i was read as the cell's number. For √-1, add --complex."
 _RAISED = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 
 
@@ -81,10 +84,19 @@ class _Parser(Cursor):
         while True:
             if self.accept("and", "&&", "&"):
                 alternatives[-1] = functions.both(alternatives[-1], self.comparison())
-            elif self.accept("or", "||") or (not self.in_bars and self.accept("|")):
+            elif self.accept("or") or self.accept_bars_as_or(alternatives[-1]):
                 alternatives.append(self.comparison())
             else:
                 return reduce(functions.either, alternatives)
+
+    def accept_bars_as_or(self, left: Expr) -> bool:
+        if self.in_bars or (first := self.next).text != "|":
+            return False
+        count = 1 + (self.tokens[self.index + 1].text == "|")
+        if self.text.count("|") > count and functions.truth(left) != left:
+            self.fail(first, TWO_READINGS_OF_A_BAR)
+        self.index += count
+        return True
 
     def comparison(self) -> Expr:
         negated = self.accept("not", "!")
@@ -103,14 +115,17 @@ class _Parser(Cursor):
 
     def product(self) -> Expr:
         first, factors, divided = self.next, [self.signed()], None
-        while (token := self.next).text in ("*", "/") or self.is_juxtaposed():
+        while (token := self.next).text in ("*", "/", "%") or self.is_juxtaposed():
+            if self.accept("%"):
+                factors = [self.applied("mod", [sympy.Mul(*factors), self.signed()], token)]
+                continue
             if token.text in ("*", "/"):
                 self.take()
                 divided = self.index if token.text == "/" else None
             elif divided is not None:
                 self.refuse_open_denominator(divided)
             factor = self.signed()
-            if token.text == "/" and factor == 0 and not self.in_sum:
+            if token.text == "/" and (factor := without_ties(factor)) == 0 and not self.in_sum:
                 self.fail(token, "division by zero. Check the denominator's parameters.")
             factors.append(1 / factor if token.text == "/" else factor)
         if len(factors) == 1:
@@ -125,8 +140,24 @@ class _Parser(Cursor):
         token, before = self.next, self.tokens[self.index - 1]
         if token.kind == "name":
             return token.text not in KEYWORDS or self.is_known(token.text)
-        opens_bars = token.text == "|" and not self.in_bars and before.kind in ("number", "name")
-        return token.text == "(" or opens_bars or (token.text == "1" and before.kind == "number")
+        if token.text == "|":
+            return not self.in_bars and self.opens_bars()
+        return token.text == "(" or (token.text == "1" and before.kind == "number")
+
+    def opens_bars(self) -> bool:
+        """Whether a bar after a value starts |...|. Around a comparison or alone, it means "or"."""
+        inside, depth = list[str](), 0
+        for token in self.tokens[self.index + 1 :]:
+            depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
+            if depth < 0 or token.text in (*COMPARISONS, ""):
+                return False
+            if token.text == "|" and not depth:
+                break
+            inside.append(token.text)
+        # |a|x|-1| is |a| x |-1|, or the size of a|x| - 1.
+        if inside[:1] in (["+"], ["-"]) and "|" in self.text[: self.next.position]:
+            self.fail(self.next, TWO_READINGS_OF_A_BAR)
+        return bool(inside)
 
     def refuse_open_denominator(self, start: int) -> None:
         """8/3 z is a fraction times z. In 1/2x and a/b c, the last factor may be below the line."""
@@ -191,6 +222,10 @@ class _Parser(Cursor):
             exponent = token.text.lower().partition("e")[2]
             if len(token.text) > 400 or abs(int(exponent or 0)) > 300:
                 self.fail(token, "this number is outside 1e-300 to 1e300. Rescale the variables.")
+            if (letter := re.search("([eE])[-+]", token.text)) and self.is_known(letter[1]):
+                self.scope.readings[f"{token.text} was read as a number, without {letter[1]}."] = (
+                    None
+                )
             value = sympy.Rational(*Fraction(token.text).as_integer_ratio())
             return self.checked(value, token) if exponent or len(token.text) > 300 else value
         if token.text in ("(", "|"):
@@ -229,7 +264,8 @@ class _Parser(Cursor):
         if is_bare_i and self.scope.is_complex:
             return sympy.I
         if name in self.bound and not cell and not order:
-            self.scope.read_i_as_a_number |= is_bare_i and self.bound[name].is_Integer
+            if is_bare_i and self.bound[name].is_Integer:
+                self.scope.readings[I_AS_A_NUMBER] = None
             return self.bound[name]
         self.skip_time_argument(token)
         if (value := self.scope.value(name, tuple(cell), order)) is not None:
@@ -260,6 +296,8 @@ class _Parser(Cursor):
     def skip_time_argument(self, token: Token) -> None:
         """x(t) is x. Any other time in its place is a delay, or else a product that needs a *."""
         ahead = [each.text for each in self.tokens[self.index : self.index + 3]]
+        if re.fullmatch(r"\(\d+\)", "".join(ahead)) and self.scope.is_state(token.text):
+            self.fail(token, "this can be an element, as in MATLAB, or a product. Use [ ] or *.")
         if ahead[:2] != ["(", "t"] or "t" in self.bound:
             return
         if self.scope.is_state(token.text) and ahead[2] == ")":
@@ -322,6 +360,9 @@ class _Parser(Cursor):
             arguments += self.arguments()
             self.expect("else")
             arguments += self.arguments()
+        return self.applied(name, arguments, token)
+
+    def applied(self, name: str, arguments: list[Expr], token: Token) -> Expr:
         count = _ARGUMENT_COUNTS.get(name, 1)
         if name in ("min", "max") and 2 < len(arguments) < 7:
             return reduce(FUNCTIONS[name], arguments)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from equiseek.dynamics.balls import RECIPROCALS
 from equiseek.errors import InputError
 
 Functions = Mapping[str, Callable[..., Any]]
@@ -24,7 +25,6 @@ NUMPY: Functions = {
     **{name: getattr(np, name) for name in f"{_SAME_NAME} abs pow".split()},
     "erf": _erf,
 }
-_RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh"}
 
 
 class Program:
@@ -70,8 +70,8 @@ class Program:
         # States are real, which SymPy cannot always tell inside abs().
         if name in ("re", "conjugate", "im"):
             return partial(operator.mul, float(name != "im")), node.args
-        if name in _RECIPROCALS:
-            function = self._functions[_RECIPROCALS[name]]
+        if name in RECIPROCALS:
+            function = self._functions[RECIPROCALS[name]]
             return lambda x: 1 / function(x), node.args
         if name not in self._functions:
             raise InputError(
@@ -82,7 +82,15 @@ class Program:
 
 
 def _is_switch(factor: Any) -> bool:
-    return bool(factor.is_Add and factor.has(sympy.sign))
+    return bool((factor.is_Add or factor.is_Pow) and _is_made_of_signs(factor))
+
+
+def _is_made_of_signs(node: Any) -> bool:
+    if node.is_Pow and node.exp.is_positive:
+        return _is_made_of_signs(node.base)
+    if node.is_Add or node.is_Mul:
+        return any(map(_is_made_of_signs, node.args))
+    return isinstance(node, sympy.sign)
 
 
 def _switched_product(*factors: Any) -> Any:

@@ -18,7 +18,7 @@ class Scope:
 
     def __init__(self, values: Mapping[str, Expr], is_complex: bool = False) -> None:
         self._values, self.is_complex = values, is_complex
-        self.read_i_as_a_number = False  # a cell's, where its author may have meant √-1
+        self.readings: dict[str, None] = {}  # sentences, on text that could have meant two things
         self._sizes: dict[Any, tuple[int, int]] = {}
 
     @property

@@ -9,7 +9,7 @@ NAME = rf"[^\W\d{SUPERSCRIPTS}](?:[^\W{SUPERSCRIPTS}]|[\u0307\u0308])*"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?:(?:np|numpy|math|jnp|sp|sympy)\.)?(?P<name>{NAME})|(?P<superscript>[{SUPERSCRIPTS}]+)"
-    r"|(?P<operator>\*\*|[<>=!]=|&&|\|\||[-+*/^(),<>?:\[\]'&|!])|(?P<other>\S)"
+    r"|(?P<operator>\*\*|[<>=!]=|&&|[-+*/%^(),<>?:\[\]'&|!])|(?P<other>\S)"
 )
 _TYPOGRAPHY = {"−": "-", "–": "-", "·": "*", "×": "*", "⋅": "*", "∗": "*", "\n": " "}
 _TYPOGRAPHY |= {"’": "'", "′": "'", "″": "''", "‴": "'''", "≤": "<=", "≥": ">=", "≠": "!="}

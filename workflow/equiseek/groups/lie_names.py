@@ -4,7 +4,7 @@ import numpy as np
 
 from equiseek.groups.closure import Group, TooLarge, close, expm
 from equiseek.groups.connected import Components
-from equiseek.groups.naming import name_of, restricted
+from equiseek.groups.naming import established_name, restricted
 from equiseek.groups.structure import product_name
 
 LONG_TIME = 1e4  # after which a turn that also shears or shifts has gone far
@@ -18,8 +18,7 @@ def name_continuous(group: Components, generators: np.ndarray) -> str | None:
         return connected
     if (complement := _complement(group, generators)) is None:
         return None
-    finite = name_of(complement.table())
-    if finite.startswith("order"):
+    if not (finite := established_name(complement.table())):
         return None
     motions = group.algebra[:, None]
     turned = complement.matrices @ motions @ np.linalg.inv(complement.matrices)
@@ -68,8 +67,7 @@ def _beside_a_mirror(table: np.ndarray, commutes: np.ndarray) -> str | None:
     is_central = (table == table.T).all(axis=1)
     if not (is_central & ~commutes & (table.diagonal() == 0)).any():
         return None
-    name = name_of(restricted(table, np.flatnonzero(commutes).tolist()))
-    return None if name.startswith("order") else name
+    return established_name(restricted(table, np.flatnonzero(commutes).tolist()))
 
 
 def _connected_name(group: Components) -> str | None:

@@ -1,7 +1,5 @@
 """A finite group of matrices held by generators, as permutations of the vectors that they move."""
 
-from itertools import count
-
 import numpy as np
 
 from equiseek.groups.closure import TooLarge
@@ -10,7 +8,7 @@ from equiseek.groups.permutations import PermutationGroup
 MOST_VECTORS, MOST_STEPS = 200_000, 2500
 LARGEST_ADAPTED = 60  # variables; a larger group is made of relabellings, which suit the axes
 SAME = 1e-4  # in coordinates where the matrices are nearly orthogonal
-ROUNDING = 1e-10
+PARALLEL = 1e-7  # an angle
 
 
 class MatrixGroup:
@@ -22,30 +20,37 @@ class MatrixGroup:
         size = generators.shape[-1]
         if basis is None:
             basis = short_orbit_basis(generators) if size <= LARGEST_ADAPTED else np.eye(size)
-        self.generators, self._basis = generators, basis
-        self._basis = self._basis / np.linalg.norm(self._basis, axis=0)
-        self._form = np.random.default_rng(0).normal(size=size) / size**0.5
-        self._store(frontier := self._basis.T)
-        for depth in count():
-            if not len(frontier):
-                break
-            images = (frontier @ generators.mT).reshape(-1, size)
-            frontier = self._distinct(images[self._find(images) < 0])
-            self._store(np.r_[self._vectors, frontier])
-            if (
-                len(self._vectors) > MOST_VECTORS
-                or depth > MOST_STEPS
-                or np.abs(frontier).max(initial=0) > 1e8
-            ):
-                raise TooLarge
+        self.generators, self._form = (
+            generators,
+            np.random.default_rng(0).normal(size=size) / size**0.5,
+        )
+        self._store(np.empty((0, size)))
+        base = np.array([self._place(axis) for axis in (basis / np.linalg.norm(basis, axis=0)).T])
+        self._basis = self._vectors[base].T
         images = self._vectors @ generators.mT
         moves = self._find(images.reshape(-1, size)).reshape(images.shape[:2])
         if not (np.sort(moves) == np.arange(len(self._vectors))).all():
             raise TooLarge
-        if np.abs(images - self._vectors[moves]).max(initial=0) > ROUNDING:
-            self._store(_retraced(self._vectors, generators, moves))
-            self._basis = self._vectors[:size].T
-        self.permutations = PermutationGroup(moves, np.arange(size, dtype=np.int32), order)
+        self.permutations = PermutationGroup(moves, base.astype(np.int32), order)
+
+    def _place(self, axis: np.ndarray) -> int:
+        """The number of a vector along the axis. If there is none yet, its orbit is added.
+
+        A second vector along one axis, nearly as long as the first, could be mistaken for it.
+        """
+        shadows = self._vectors @ axis
+        off_axis = np.linalg.norm(self._vectors - shadows[:, None] * axis, axis=1)
+        if (parallel := np.flatnonzero(off_axis < PARALLEL * shadows)).size:
+            return int(parallel[0])
+        first, frontier = len(self._vectors), axis[None]
+        for _ in range(MOST_STEPS):
+            self._store(np.r_[self._vectors, frontier])
+            images = (frontier @ self.generators.mT).reshape(-1, len(axis))
+            if not len(frontier := self._distinct(images[self._find(images) < 0])):
+                return first
+            if len(self._vectors) > MOST_VECTORS or np.abs(frontier).max() > 1e8:
+                break
+        raise TooLarge
 
     @property
     def order(self) -> int:
@@ -85,23 +90,6 @@ class MatrixGroup:
     def _distinct(self, vectors: np.ndarray) -> np.ndarray:
         ordered = vectors[np.argsort(vectors @ self._form)]
         return ordered[np.abs(np.diff(ordered, axis=0, prepend=np.inf)).max(axis=1) >= SAME]
-
-
-def _retraced(vectors: np.ndarray, generators: np.ndarray, moves: np.ndarray) -> np.ndarray:
-    """Each vector as an exact image of the first in its orbit.
-
-    An axis can pass for the image of another that it is parallel to, and only nearly as long as.
-    """
-    exact, is_placed = vectors.copy(), np.zeros(len(vectors), bool)
-    for first in range(len(vectors)):
-        orbit = [] if is_placed[first] else [first]
-        is_placed[first] = True
-        for source in orbit:
-            for generator, target in zip(generators, moves[:, source], strict=True):
-                if not is_placed[target]:
-                    exact[target], is_placed[target] = generator @ exact[source], True
-                    orbit.append(target)
-    return exact
 
 
 def short_orbit_basis(generators: np.ndarray) -> np.ndarray:

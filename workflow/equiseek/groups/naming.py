@@ -10,9 +10,13 @@ MAX_NORMAL_SUBGROUPS = 400
 
 
 def name_of(table: np.ndarray) -> str:
-    """Cyclic, dihedral, symmetric, alternating, Q8 or a product of them; else "order N"."""
+    return established_name(table) or f"order {len(table)}"
+
+
+def established_name(table: np.ndarray) -> str | None:
+    """Cyclic, dihedral, symmetric, alternating, Q8 or a product of them."""
     factors = _factors(np.asarray(table))
-    return " x ".join(factors) if factors else f"order {len(table)}"
+    return " x ".join(factors) if factors else None
 
 
 def name_from_orders(orders: np.ndarray) -> str | None:
@@ -83,7 +87,7 @@ def _factors(table: np.ndarray) -> list[str] | None:
     normal = sorted(_normal_subgroups(table), key=lambda members: (-len(members), sorted(members)))
     for first in normal:
         name = name_from_orders(orders[sorted(first)])
-        if not name or name.startswith("C"):
+        if not name or orders[sorted(first)].max() == len(first):
             continue
         for second in normal:
             if len(first) * len(second) == len(table) and len(first & second) == 1:

@@ -6,7 +6,7 @@ from math import factorial, prod
 import numpy as np
 
 from equiseek.groups.closure import TooLarge
-from equiseek.groups.naming import name_of
+from equiseek.groups.naming import established_name
 from equiseek.groups.permutations import (
     PermutationGroup,
     components,
@@ -23,17 +23,19 @@ LARGEST_STUDIED = 300  # points, for the orders of a group's parts
 
 @long_integers()
 def name_group(group: PermutationGroup) -> str:
+    return structural_name(group) or f"order {group.order}"
+
+
+def structural_name(group: PermutationGroup) -> str | None:
     try:
-        return _name(group) or f"order {group.order}"
+        return _name(group)
     except TooLarge:
-        return f"order {group.order}"
+        return None
 
 
 def _name(group: PermutationGroup) -> str | None:
-    if group.order <= LARGEST_TABLE:
-        name = name_of(group.table())
-        if not name.startswith("order"):
-            return name
+    if group.order <= LARGEST_TABLE and (name := established_name(group.table())):
+        return name
     factors = direct_factors(group.generators)
     if len(factors) > 1:
         return _direct_product(group, factors)

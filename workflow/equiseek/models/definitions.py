@@ -104,6 +104,9 @@ class Definitions(Scope):
     def _states(self) -> set[str]:
         return {name for name, _ in self.orders}
 
+    def has_used(self, name: str) -> bool:
+        return any(name == used for used, _ in self.known)
+
     def is_state(self, name: str) -> bool:
         return name in self._states
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from equiseek.answers.notation import plural
 from equiseek.dynamics.fields import Field
-from equiseek.dynamics.system import Domain
+from equiseek.dynamics.system import Domain, System
 
 MOST_NAMED = 12
 
@@ -24,13 +24,21 @@ class Model:
     is_map: bool = False
     clock: str | None = None  # a variable added because the equations use the time
     complex_names: tuple[str, ...] = ()  # each stands for two of the variables
-    read_i_as_a_number: bool = False
+    readings: tuple[str, ...] = ()  # sentences, on text that could have meant two things
+    earlier: Mapping[str, str] | None = None  # a map's added variables, and what each follows
+    unused: tuple[str, ...] = ()  # parameters that were given, and that no equation uses
     left_out: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> np.ndarray:
         """The domain as (2, n), infinite where the user gave none."""
         return np.transpose([self.domain.get(name, (-np.inf, np.inf)) for name in self.variables])
+
+    @property
+    def clocks(self) -> list[str]:
+        """The variables whose rate is 1."""
+        sides = self.field.sides if isinstance(self.field, System) and not self.is_map else ()
+        return [name for name, side in zip(self.variables, sides, strict=False) if side == 1]
 
     @property
     def summary(self) -> str:
@@ -41,8 +49,9 @@ class Model:
         kind = "a map of " if self.is_map else ""
         clock = f" The clock {self.clock} was added, with {self.clock}' = 1." if self.clock else ""
         text = f"Read {kind}{', and '.join(parts)}.{clock}"
-        if self.read_i_as_a_number:
-            text += " i was read as the cell's number. For √-1, add --complex."
+        text += "".join(f" {sentence}" for sentence in self.readings)
+        if self.unused:
+            text += f" No equation uses {', '.join(self.unused)}."
         if self.left_out:
             text += f" Left out {', '.join(self.left_out)}."
         return "".join(c if c.isprintable() else " " for c in text)

@@ -17,6 +17,7 @@ from equiseek.models.cells import read_cells
 from equiseek.models.formats import objects
 from equiseek.models.formats.functions import read_function
 from equiseek.models.formats.languages import language_of
+from equiseek.models.formats.notations import refuse_foreign_syntax
 from equiseek.models.model import Model
 from equiseek.models.options import ModelOptions
 from equiseek.models.statements import Statement, split_statements
@@ -85,6 +86,17 @@ def _read_system_file(path: Path, options: ModelOptions) -> Model:
 
 
 def _read(source: Any, options: ModelOptions) -> Model:
+    try:
+        return _read_source(source, options)
+    except InputError:
+        if isinstance(source, str | list | tuple):
+            refuse_foreign_syntax(
+                source if isinstance(source, str) else "\n".join(map(str, source))
+            )
+        raise
+
+
+def _read_source(source: Any, options: ModelOptions) -> Model:
     if callable(source) and not hasattr(source, "free_symbols") and not objects.is_sindy(source):
         if options.complex:
             raise InputError("`complex` is for equations. Give a function of the real parts.")
@@ -119,10 +131,10 @@ def _statements(source: Any, options: ModelOptions) -> list[Statement]:
                     for k, v in source.items()
                 ]
             )
-        return split_statements(source)
+        return split_statements(source, options.parameters)
     items = list(source) if hasattr(source, "__len__") and not isinstance(source, str) else [source]
     if all(isinstance(item, str) for item in items):
-        return split_statements(items)
+        return split_statements(items, options.parameters)
     if any(
         isinstance(item, sympy.Eq) or (isinstance(item, sympy.Expr) and item.has(sympy.Derivative))
         for item in items

@@ -3,22 +3,23 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from equiseek.dynamics.tokens import NAME, names_in, plain
 from equiseek.errors import InputError
+from equiseek.models.formats.notations import from_latex, is_latex
 
 INDEX = r"(?:\[[^\[\]]{1,80}\]){0,3}"
 HEAD = re.compile(rf"\s*({NAME})\s*({INDEX})\s*('*)\s*(?:\(\s*t\s*\)\s*)?")
 MARKED = re.compile(rf"({NAME})({INDEX})('+)")
+_CALL = re.compile(rf"\s*({NAME})\s*\((?!\s*[t0]\s*\))")
 _EQUALS = re.compile(r"(?<![<>=!]):?=(?!=)")
 _LEIBNIZ = re.compile(
     rf"(?<![^\W\d])d(?:\^?([23])|([²³]))? ?({NAME}{INDEX})"
     r"(?:\(t\))?\s*/\s*dt(?(1)\^?\1|(?(2)\2))(?!\w)"
 )
 _OPERATOR = re.compile(rf"(?<!\w)d/dt\s*(?:\(\s*({NAME}{INDEX})\s*\)|({NAME}{INDEX}))")
-_NEXT = re.compile(rf"\s*\(?({NAME}{INDEX})\)?(?:\[|\(|_\{{|_\()\s*([nkt])\s*\+\s*1\s*[\])}}]\s*")
 _WORDS = (r"(\w+?)_?ddot", 2), (r"(\w+?)_?dot", 1), (r"d2(\w+?)_?dt2", 2), (r"d_?(\w+?)_?dt", 1)
 
 
@@ -30,23 +31,52 @@ class Statement:
     right: Any
 
 
-def split_statements(source: str | Iterable[str] | Mapping[Any, Any]) -> list[Statement]:
-    """From lines, which semicolons also separate, or from left sides mapped to right sides."""
-    if isinstance(source, Mapping):
-        return [Statement(str(getattr(k, "name", k)), _clean(v)) for k, v in source.items()]
+def split_statements(
+    source: str | Iterable[str] | Mapping[Any, Any], given: Collection[str] = ()
+) -> list[Statement]:
+    """From lines, which semicolons also separate, or from left sides mapped to right sides.
+
+    `given` are the parameters' names.
+    """
     texts = [source] if isinstance(source, str) else list(source)
+    if isinstance(source, Mapping):
+        lefts = [str(getattr(key, "name", key)) for key in source]
+        known = _names_outside_comments([*lefts, *map(str, source.values())]) | set(given)
+        return [Statement(k, _clean(v, known)) for k, v in zip(lefts, source.values(), strict=True)]
     if not all(isinstance(text, str) for text in texts):
         raise InputError("equations: write each one as x' = expression.")
+    if is_latex("\n".join(texts)):
+        texts = [from_latex("\n".join(texts))]
+    known = _names_outside_comments(texts) | set(given)
     statements = []
     for line in "\n".join(texts).replace("\\\n", " ").split("\n"):
-        for part in filter(str.strip, _clean(line).split(";")):
+        for part in filter(str.strip, _clean(line, known).split(";")):
             statements += _assignments(part)
     return statements
 
 
-def _clean(text: Any) -> Any:
-    """Without its comment."""
-    return re.sub(r"(#|%|^\s*//).*", "", text) if isinstance(text, str) else text
+def _names_outside_comments(texts: list[str]) -> set[str]:
+    return set(re.findall(NAME, re.sub(r"[#%].*", "", "\n".join(texts))))
+
+
+def _clean(text: Any, known: set[str]) -> Any:
+    """Without its comment. Inside brackets, % is a remainder. Outside, it starts a comment."""
+    if not isinstance(text, str):
+        return text
+    text = re.sub(r"(#|^\s*//).*", "", text)
+    for mark in re.finditer("%", text):
+        before, after = text[: mark.start()], text[mark.end() :]
+        if sum(map(before.count, "([")) > sum(map(before.count, ")]")):
+            continue
+        operand = after.split(";")[0]
+        is_formula = re.match(r"\s*[-\w(.]", operand) and names_in(operand) <= {*known, "pi", "π"}
+        if is_formula and "=" not in operand and before.rstrip()[-1:] not in ("", ";", ","):
+            raise InputError(
+                f"{text.strip()[:80]!r}: this % can be a remainder or a comment. Write mod(a, b) "
+                "for a remainder of constants, or # for a comment."
+            )
+        return before
+    return text
 
 
 def _assignments(line: str) -> list[Statement]:
@@ -67,18 +97,12 @@ def _assignments(line: str) -> list[Statement]:
     return [*statements, Statement(left.strip(), sides[-1].strip())]
 
 
-def with_primes(
-    statements: list[Statement], given: Collection[str]
-) -> tuple[list[Statement], bool]:
-    """The statements, and whether they are written as a map. `given` are the parameters' names."""
-    statements = _rewritten(statements, lambda text, _: plain(text))
-    steps = [_NEXT.fullmatch(each.left) for each in statements if isinstance(each.left, str)]
-    if counter := next((match[2] for match in steps if match), None):
-        statements = [replace(each, left=_NEXT.sub(r"\1'", each.left)) for each in statements]
-        now = re.compile(
-            rf"(?<=[\w\]])(?:\[{counter}\]|\({counter}\)|_\{{{counter}\}}|_{counter}\b)"
-        )
-        statements = _rewritten(statements, lambda text, _: now.sub("", text))
+def in_plain_type(statements: list[Statement]) -> list[Statement]:
+    return _rewritten(statements, lambda text, _: plain(text))
+
+
+def with_primes(statements: list[Statement], given: Collection[str]) -> list[Statement]:
+    """`given` are the parameters' names."""
     lefts = {each.left for each in statements if isinstance(each.left, str)} | set(given)
 
     def leibniz(text: str, is_left: bool) -> str:
@@ -98,7 +122,7 @@ def with_primes(
             return base + match[2] + "'" * order
 
         statements = _rewritten(statements, lambda text, _: word.sub(primed, text))
-    return statements, bool(counter)
+    return statements
 
 
 def _rewritten(statements: list[Statement], change: Callable[[str, bool], str]) -> list[Statement]:
@@ -128,9 +152,11 @@ def _derivative_words(
     marked = {match[1] for text in texts for match in MARKED.finditer(text)}
     heads = [match for each in statements if (match := HEAD.fullmatch(str(each.left)))]
     defined = {match[1] for match in heads if not match[3]} | set(given)
+    calls = [_CALL.match(str(each.left)) for each in statements]
+    functions = {call[1] for call in calls if call}
     explicit = {(match[1], len(match[3])) for match in heads if match[3]}
     words: dict[str, tuple[str, int]] = {}
-    for name in names - marked - set(given):
+    for name in names - marked - functions - set(given):
         found = _as_derivative(name)
         is_auxiliary = found in explicit and name in defined  # as in x' = xdot; xdot = ...
         if found and found[0] not in defined and not is_auxiliary:

@@ -26,9 +26,18 @@ from equiseek.models.definitions import (
     is_general,
 )
 from equiseek.models.implicit import solved_for
+from equiseek.models.maps import as_next_values
 from equiseek.models.model import Model
 from equiseek.models.options import ModelOptions
-from equiseek.models.statements import HEAD, INDEX, MARKED, Statement, texts_of, with_primes
+from equiseek.models.statements import (
+    HEAD,
+    INDEX,
+    MARKED,
+    Statement,
+    in_plain_type,
+    texts_of,
+    with_primes,
+)
 from equiseek.runtime.progress import Pulse
 
 HIGHEST_ORDER = 8
@@ -46,10 +55,20 @@ class _Equation:
     where: str
 
 
-def read_typed(statements: list[Statement], options: ModelOptions, cells: Cells) -> Model:
+def read_typed(
+    statements: list[Statement],
+    options: ModelOptions,
+    cells: Cells,
+    names_are_literal: bool = False,
+) -> Model:
+    """With `names_are_literal`, as in XPP, xdot is a name and not the derivative of x."""
     parameters, complex_names = options.parameters, options.complex_names
-    statements, has_steps = with_primes(statements, parameters.keys())
-    is_map = options.map or has_steps
+    statements = in_plain_type(statements)
+    if stepped := as_next_values(statements, [*parameters, *cells.sizes]):
+        statements = stepped.statements
+    if not names_are_literal:
+        statements = with_primes(statements, parameters.keys())
+    is_map = options.map or stepped is not None
     if not any(MARKED.search(text) for text in texts_of(statements)):
         statements = [_as_rate(each) for each in statements]
     scope, lines, starts = Definitions(cells, complex_names), [], []
@@ -68,8 +87,8 @@ def read_typed(statements: list[Statement], options: ModelOptions, cells: Cells)
     _find_variables(equations, statements, scope, parameters)
     if is_map and max(scope.orders.values()) > 1:
         raise InputError(
-            "A map gives each variable's next value, so it has no x''. Add a variable for the "
-            "previous one."
+            "A map gives each variable's next value, so it has no x''. Write earlier values as "
+            "x[n-1]."
         )
     if complex_names and "i" in scope.names:
         raise InputError("With --complex, i is √-1. Give your own i another name.")
@@ -96,7 +115,9 @@ def read_typed(statements: list[Statement], options: ModelOptions, cells: Cells)
         is_map,
         clock=None if clock is None else clock.name,
         complex_names=complex_names,
-        read_i_as_a_number=scope.read_i_as_a_number,
+        readings=tuple(scope.readings),
+        earlier=stepped.earlier if stepped else None,
+        unused=tuple(name for name in parameters if not scope.has_used(name.partition("[")[0])),
     )
 
 
@@ -209,6 +230,7 @@ def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[E
     """x'' = f becomes x' and f, for the variables x and x'."""
     highest = {scope.symbol(*key, order): key for key, order in scope.orders.items()}
     rates, implicit = dict[Expr, Expr](), list[tuple[Expr, str]]()
+    chained: list[tuple[Expr, Expr, str]] = []  # whose right sides use other rates, or next values
     for equation, left, right in _evaluated(equations, scope):
         is_row = 0 < len(equation.bound) < len(equation.subject[1])
         if is_row and rates.get(left) == right:  # two rows of cells meet at a corner
@@ -220,8 +242,21 @@ def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[E
             )
         if left in highest and highest.keys().isdisjoint(right.free_symbols):
             rates[left] = right
+        elif left in highest and left not in (each[0] for each in chained):
+            chained.append((left, right, equation.where))
         else:
             implicit.append((left - right, equation.where))
+    while known := next(
+        (
+            e
+            for e in chained
+            if e[0] not in rates and highest.keys() & e[1].free_symbols <= rates.keys()
+        ),
+        None,
+    ):
+        rates[known[0]] = scope.check_size(known[1].xreplace(rates), known[2])
+        chained = [each for each in chained if each is not known]
+    implicit += [(left - right, where) for left, right, where in chained]
     unknown = [symbol for symbol in highest if symbol not in rates]
     rates |= solved_for([(gap.xreplace(rates), where) for gap, where in implicit], unknown, scope)
     symbols, sides_of = [], []

@@ -44,12 +44,13 @@ _RANGE = re.compile(r"\[(\d{1,6})\.\.(\d{1,6})\]")
 
 
 def read_xpp(path: Path, parameters: Mapping[str, Any], domain: Mapping[str, Any]) -> Model:
-    statements, is_map = list[Statement](), False
+    statements, declared, is_map = list[Statement](), list[str](), False
     for line in _expanded(list(_lines(path)), path):
         if line.startswith("@"):
             is_map |= bool(re.search(r"\bmeth\w*\s*=\s*d", line))
         else:
-            statements += _translated(line, path)
+            statements += (found := _translated(line, path))
+            declared += [each.left for each in found if re.match(r"[pn][a-z]*\s+[a-z]", line)]
     variables = [each.left[:-1] for each in statements if each.left.endswith("'")]
     constants = {each.left: each.right for each in statements}
     given = {name.lower(): value for name, value in parameters.items()}
@@ -59,9 +60,10 @@ def read_xpp(path: Path, parameters: Mapping[str, Any], domain: Mapping[str, Any
         raise InputError(f"{path} has no differential equation. Write one as x'=...")
     bounds = {name.lower(): each for name, each in domain.items()}
     return read_typed(
-        _as_typed(statements, given, path),
+        _as_typed(statements, declared, given, path),
         ModelOptions(parameters=given, domain=bounds, map=is_map),
         Cells(),
+        names_are_literal=True,
     )
 
 
@@ -116,7 +118,10 @@ def _with_index(line: str, number: int | None, path: Path) -> str:
     return re.sub(r"(?<!\bint)\[([^\[\]]*)\]", digits, line)
 
 
-def _as_typed(statements: list[Statement], given: Mapping[str, Any], path: Path) -> list[Statement]:
+def _as_typed(
+    statements: list[Statement], declared: list[str], given: Mapping[str, Any], path: Path
+) -> list[Statement]:
+    """shift() counts along the variables, the `declared` parameters, or the fixed quantities."""
     variables = [each.left[:-1] for each in statements if each.left.endswith("'")]
     constants = {each.left: each.right for each in statements}
 
@@ -132,7 +137,8 @@ def _as_typed(statements: list[Statement], given: Mapping[str, Any], path: Path)
             raise InputError(f"{path}: the index {typed[:40]!r} is not a whole number.")
         return int(value)
 
-    formulas = Formulas(str(path), whole, [variables, list(constants)])
+    fixed = [name for name in constants if name.isidentifier() and name not in declared]
+    formulas = Formulas(str(path), whole, [variables, declared, fixed])
     return [replace(each, right=formulas.rewritten(each.right)) for each in statements]
 
 

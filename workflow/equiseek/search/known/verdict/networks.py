@@ -15,7 +15,7 @@ from equiseek.groups.closure import TooLarge
 from equiseek.groups.connected import Components
 from equiseek.groups.lie_names import extension_name, name_continuous
 from equiseek.groups.permutations import PermutationGroup, components
-from equiseek.groups.structure import name_group
+from equiseek.groups.structure import structural_name
 from equiseek.search.known.text.relabellings import Relabellings
 
 LARGEST_COMPARED = 64  # variables, in the cells that differ
@@ -104,14 +104,16 @@ class Network:
     def _extended(self, name: str, kernel: np.ndarray) -> str | None:
         """The whole group's name, if each cell can go to its image with its variables in order."""
         assert self.on_cells is not None
-        outer, is_direct = name_group(self.on_cells), True
+        outer, is_direct = structural_name(self.on_cells), True
+        if outer is None:
+            return None
         for generator in self.on_cells.generators:
             sources = np.empty(len(self.scales), int)
             sources[np.concatenate(self._cells)] = np.concatenate(
                 [self._cells[k] for k in generator]
             )
             move = np.c_[2 * sources, 2 * sources + 1].ravel()
-            if outer.startswith("order") or move not in self.relabellings.permutations:
+            if move not in self.relabellings.permutations:
                 return None
             moved = self.local[:, sources][:, :, [*sources, len(sources)]]
             is_direct &= np.allclose(moved, self.local) and (kernel[:, move] == move[kernel]).all()
