@@ -41,3 +41,19 @@ def test_a_doubt_takes_back_every_claim():
     assert (result.verdict, result.reason) == ("inconclusive", "It is unclear.")
     assert result.order is result.name is result.clusters is None
     assert not result.complete
+
+
+@pytest.mark.parametrize("n", [1, 5, 100])
+def test_the_order_must_follow_from_the_generators(n):
+    identity = Element(np.eye(n), np.zeros(n), 0.0, proved=True)
+    found = replace(
+        MIRROR, variables=[f"x{k}" for k in range(n)], elements=[identity], clusters=None
+    )
+    result = verdict_of(replace(found, generators=[], group=Finite(120, "S5"), coverage=Coverage()))
+    assert (result.verdict, result.order) == ("inconclusive", None)
+
+
+def test_the_group_must_hold_what_was_verified():
+    shift = Element(np.eye(1), np.ones(1), 0.0)
+    result = verdict_of(replace(MIRROR, coverage=Coverage(bound=2), verified=[shift]))
+    assert "lacks the symmetry (x) -> (x + 1)" in result.reason

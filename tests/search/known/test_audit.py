@@ -15,13 +15,13 @@ WELL = "x' = y; y' = x - x^3 - 0.3*y"
 @pytest.fixture
 def plant(monkeypatch):
     def planted(change):
-        honest = steps._beyond_the_text
+        honest = steps._in_the_best_frame
 
         def faulty(*arguments):
             outcome = honest(*arguments)
             return replace(outcome, findings=change(outcome.findings))
 
-        monkeypatch.setattr(steps, "_beyond_the_text", faulty)
+        monkeypatch.setattr(steps, "_in_the_best_frame", faulty)
 
     return planted
 
@@ -44,7 +44,7 @@ def test_a_false_motion_is_stopped(plant):
 def test_a_lost_relabelling_is_missed(plant):
     trivial = Finite(1, "C1")
     plant(lambda found: replace(found, elements=found.elements[:1], generators=[], group=trivial))
-    assert "lacks some of the 2 exact relabellings" in discover(WELL).reason
+    assert "lacks the symmetry (x, y) -> (-x, -y)" in discover(WELL).reason
 
 
 @pytest.mark.slow

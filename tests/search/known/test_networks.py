@@ -159,13 +159,15 @@ def test_the_prover_refuses_a_proper_subgroup(equations, order):
 
 def test_the_count_supplies_the_missing_elements(monkeypatch):
     def none(form, balance, centre):
-        return Relabellings(np.empty((0, 8), np.int32), 1, np.ones(4), centre, True)
+        return Relabellings(np.empty((0, 8), np.int32), 1, np.ones(4), centre)
 
     monkeypatch.setattr(structure, "relabellings_of", none)
-    monkeypatch.setattr("equiseek.search.known.descent.all_maps.search", lambda *_: None)
+    monkeypatch.setattr(
+        "equiseek.search.known.descent.rounds.Descent.among_all_maps", lambda *_: None
+    )
     result = discover(HENON_HEILES)
     assert (result.name, result.complete) == ("D3", True)
-    monkeypatch.setattr("equiseek.search.known.descent.all_maps.absorb", lambda *_: None)
+    monkeypatch.setattr("equiseek.search.known.steps.FINDERS", ())
     assert not discover(HENON_HEILES).complete
 
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from conftest import model_of
 from equiseek import discover
+from equiseek.groups import twins
 from equiseek.groups.permutations import PermutationGroup
-from equiseek.search.known.text import twins
 from equiseek.search.known.text.canonical import Canonical
 from equiseek.search.known.text.graph import _Drawing
 from equiseek.search.known.text.periods import translations_of

@@ -67,8 +67,13 @@ def _proved_or_not(maps: list[Element], noun: str) -> str:
 
 
 def _on_completeness(coverage: Coverage, grounds: Grounds, noun: str) -> str:
-    starts = coverage.descent or Starts(0, 0, 0)
-    sought = ", and ".join(family.value for family in coverage.families)
+    starts = coverage.descent or Starts()
+    families = {"Sought in full were": coverage.families, "Sought in part were": coverage.tried}
+    sought = "".join(
+        f"{how} {'; '.join(each.value for each in some)}. "
+        for how, some in families.items()
+        if some
+    )
     return {
         Grounds.PROOF: "Proved complete: exact algebra shows that no other symmetry exists.",
         Grounds.BOUND: "Completeness: exact algebra leaves room for no more maps than these.",
@@ -83,9 +88,7 @@ def _on_completeness(coverage: Coverage, grounds: Grounds, noun: str) -> str:
             f"Not proved complete: {starts.tried} random starts found no other {noun}, but could "
             "have missed one."
         ),
-        Grounds.SOME_FAMILIES: (
-            f"Sought in full were {sought}. Other maps may exist: the search could not cover them."
-        ),
+        Grounds.SOME_FAMILIES: (f"{sought}Other maps may exist: the search could not cover them."),
     }[grounds]
 
 

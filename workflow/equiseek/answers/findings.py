@@ -9,9 +9,9 @@ from equiseek.answers.motion import Motion
 
 
 class Family(Enum):
-    """A family of maps that was searched in full."""
+    """A family of maps that one finder looks through."""
 
-    RELABELLINGS = "all relabellings and sign changes of the variables"
+    RELABELLINGS = "relabellings and sign changes of the variables"
     MOTIONS = "continuous symmetries"
     HIDDEN = "maps that permute the arguments of the nonlinear terms"
     TRANSLATIONS = "translations by the periods of the periodic terms"
@@ -25,9 +25,9 @@ class Family(Enum):
 class Starts:
     """The random starts since the last new symmetry."""
 
-    tried: int
-    returned: int  # to a known symmetry, which shows that descent works on this field
-    confirming: int  # to one other than the identity, which is evidence that all were reached
+    tried: int = 0
+    returned: int = 0  # to a known symmetry, which shows that descent works on this field
+    confirming: int = 0  # to one other than the identity, which is evidence that all were reached
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +37,8 @@ class Coverage:
     bound: int | None = None  # proved, on the order of the group
     only_identity: bool = False  # the linear constraints leave no other map
     descent: Starts | None = None  # None where random starts cannot be expected to reach all maps
-    families: tuple[Family, ...] = ()  # what can be vouched for if those grounds fail
+    families: tuple[Family, ...] = ()  # searched in full, which holds if those grounds fail
+    tried: tuple[Family, ...] = ()  # searched, but not in full
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Continuous:
 @dataclass(frozen=True)
 class Periodic:
     translations: list[Element]
-    cosets: int
+    cosets: int | None
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ class Findings:
     elements: list[Element]
     generators: list[int] = field(default_factory=list)
     group: Finite | Continuous | Periodic | None = None  # None where the maps form none
+    verified: list[Element] = field(default_factory=list)  # maps that the group must hold
     details: Details
     coverage: Coverage | None = None  # None for a recording or a training, which prove nothing
     doubts: tuple[str, ...] = ()  # each says why the group cannot be claimed, and what would help

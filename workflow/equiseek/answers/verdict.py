@@ -4,15 +4,19 @@ from dataclasses import replace
 from typing import Any
 
 from equiseek.answers import evidence
+from equiseek.answers.consistency import inconsistencies
 from equiseek.answers.evidence import Grounds
 from equiseek.answers.findings import Continuous, Findings, Finite, Periodic
 from equiseek.answers.notation import as_map
 from equiseek.answers.result import Result
 
 FEWEST_RETURNS, FEWEST_CONFIRMATIONS = 12, 8  # of the random starts
+INCONSISTENT = "So no group is claimed. Try another --seed, or test a map with `equiseek check`."
 
 
 def verdict_of(found: Findings) -> Result:
+    if found.coverage and not found.doubts and (fault := next(inconsistencies(found), None)):
+        found = replace(found, doubts=(fault, INCONSISTENT))
     grounds = _grounds(found)
     is_claimed = found.group is not None and not found.doubts
     claim = _claim(found, grounds) if is_claimed else {"verdict": "inconclusive"}

@@ -43,7 +43,7 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
     exact = _with_finite_group(blank, found, search.exact)
     if doubt := _doubt(found, search):
         unclaimed = [_newest_element(found, each) for each in search.open]
-        if doubt == wording.OPEN_MOTION and search.exact.order > 2:  # they could be any steps
+        if _is_motion_open(search) and search.exact.order > 2:  # they could be any steps
             return replace(blank, doubts=(doubt,), approximate=exact.elements[1:])
         return replace(exact, doubts=(doubt,), approximate=unclaimed)
     if search.near is search.exact:
@@ -67,7 +67,7 @@ def _doubt(found: Measurements, search: Groups) -> str | None:
         return wording.RESET_OR_RESTART
     if any(each.is_open and each.missed_jumps for each in tested):
         return wording.FEW_JUMPS
-    if (flow and flow.evidence.is_open) or any(each.is_only_steps for each in search.open):
+    if _is_motion_open(search):
         return wording.OPEN_MOTION
     if search.open:
         return wording.OPEN_MAPS[search.open[-1].standing]
@@ -75,6 +75,11 @@ def _doubt(found: Measurements, search: Groups) -> str | None:
         return wording.TOO_WEAK
     is_cut = found.space.modes is not None and found.space.modes.cuts_signal
     return wording.CUT_SIGNAL if is_cut and search.exact.order == 1 else None
+
+
+def _is_motion_open(search: Groups) -> bool:
+    flow = search.further_flow
+    return bool(flow and flow.evidence.is_open) or any(each.is_only_steps for each in search.open)
 
 
 def _is_too_weak(found: Measurements, search: Groups) -> bool:

@@ -2,37 +2,38 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from equiseek.answers.describe import headline
 from equiseek.answers.details import Details, Method
-from equiseek.answers.element import LARGEST_LISTED
 from equiseek.answers.findings import Continuous, Coverage, Family, Findings
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
+from equiseek.checks.checker import Checker
 from equiseek.dynamics.fields import Frame, Reversal
 from equiseek.dynamics.system import System
-from equiseek.groups.lattice import MOST_COSETS
 from equiseek.models.model import Model
 from equiseek.runtime.progress import Pulse
-from equiseek.search.known.descent.all_maps import descend
-from equiseek.search.known.descent.examiner import LARGEST_UNCONSTRAINED, Examiner
+from equiseek.search.known.assembly.assembler import Assembler
+from equiseek.search.known.assembly.budget import MOST_MOTIONS, Budget
+from equiseek.search.known.assembly.examiner import Examiner
 from equiseek.search.known.descent.frames import frames_to_search
 from equiseek.search.known.descent.reexpansion import reexpanded
-from equiseek.search.known.descent.rounds import MAX_ROUNDS, Group
+from equiseek.search.known.descent.rounds import MAX_ROUNDS, Descent
+from equiseek.search.known.finders import FINDERS
+from equiseek.search.known.findings.audit import audited
+from equiseek.search.known.findings.consequences import with_consequences
+from equiseek.search.known.findings.gather import findings_of
 from equiseek.search.known.reversal import find_reversal
 from equiseek.search.known.sampler import Sampler
 from equiseek.search.known.text.structure import Structure, read_structure
-from equiseek.search.known.verdict import continuous, finite, large, searched
-from equiseek.search.known.verdict.audit import audited
-from equiseek.search.known.verdict.consequences import with_consequences
-from equiseek.search.known.verdict.networks import Network
 
 SOME_ROUNDING, MOST_ROUNDING = 1e-13, 1e-9
-MOST_LISTED_COMPONENTS = 48
 CANCELLATION = (
     "The field loses too many digits to cancellation for maps to be tested. "
     "Write it in variables that do not mix very different scales."
+)
+TOO_MANY_MOTIONS = (
+    f"The group is continuous, of dimension {MOST_MOTIONS} or more, and too large to work out. Its "
+    "relabellings are listed. Study fewer cells."
 )
 LINEAR = "The field is linear, so every regular matrix that commutes with its own is a symmetry."
 TRY_AFFINE = (
@@ -42,17 +43,24 @@ TRY_AFFINE = (
 
 @dataclass(frozen=True)
 class Outcome:
-    """`frame` is where it is natural to draw states. After a descent, `group` is held in it."""
-
     findings: Findings
-    frame: Frame
-    examiner: Examiner | None = None
-    group: Group | None = None
+    assembler: Assembler
+
+    @property
+    def frame(self) -> Frame:
+        """Where it is natural to draw states."""
+        return self.assembler.examiner.frame
+
+    @property
+    def size(self) -> tuple[int, int, bool]:
+        """Whatever a frame finds is tested, so the one that finds the most is right."""
+        group = self.assembler.group
+        return len(group.motions), group.order, not self.findings.doubts
 
 
 def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Outcome:
     sampler, pulse = Sampler.of(model, seed), Pulse()
-    structure = read_structure(sampler, affine)
+    structure = read_structure(model, sampler, affine)
     pulse.tell("Found the relabellings, and going on to other maps.")
     details = Details(
         method=Method.EQUATIONS,
@@ -60,20 +68,21 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Out
         affine=affine,
         seed=seed,
         map=model.is_map,
-        scales=structure.frame.axes.diagonal().tolist(),
     )
     blank = Findings(variables=model.variables, elements=[], details=details, coverage=Coverage())
-    outcome = _beyond_the_text(blank, structure, sampler, reversing)
-    found = with_consequences(outcome.findings)
+    budget = Budget.of(len(model.variables), structure.form is not None, reversing)
+    outcome = _in_the_best_frame(blank, model, structure, sampler, budget)
+    found, kind = (
+        with_consequences(outcome.findings),
+        Reversal.MAP if model.is_map else Reversal.FLOW,
+    )
     if reversing:
-        kind = Reversal.MAP if model.is_map else Reversal.FLOW
-        reversal = find_reversal(structure, outcome.examiner, outcome.group, kind, affine)
-        found = replace(found, reversing=reversal)
+        found = replace(found, reversing=find_reversal(outcome.assembler, kind, affine))
     if not affine and isinstance(model.field, System) and model.field.has_periodic_terms:
         found = replace(found, remarks=(*found.remarks, TRY_AFFINE))
     if structure.form and structure.form.is_linear and isinstance(found.group, Continuous):
         found = replace(found, remarks=(*found.remarks, LINEAR))
-    found = audited(found, model, structure.relabellings, outcome.frame.centre)
+    found = audited(found, outcome.assembler.checker, kind)
     if isinstance(model.field, System) and model.field.free and not found.doubts:
         found = _with_special_values(found, model, model.field, affine, seed)
     return replace(outcome, findings=found)
@@ -100,78 +109,53 @@ def _size(result: Result) -> tuple[int, int, int]:
     return result.lie_dimension, len(result.translations), result.order or result.components or 0
 
 
-def _beyond_the_text(
-    blank: Findings, structure: Structure, sampler: Sampler, reversing: bool
+def _in_the_best_frame(
+    blank: Findings, model: Model, structure: Structure, sampler: Sampler, budget: Budget
 ) -> Outcome:
-    n = len(blank.variables)
-    # A small system gets a descent even after a proof, to show maps that rounded constants spoil.
-    if structure.is_complete and n > (LARGEST_LISTED if reversing else LARGEST_UNCONSTRAINED):
-        return Outcome(_from_the_text(blank, structure), structure.frame)
-    too_many_cosets = len(structure.translations) and 4 * structure.relabellings.order > MOST_COSETS
-    if n > LARGEST_LISTED or too_many_cosets:
-        return Outcome(large.findings_of(blank, structure, sampler), structure.frame)
-    return _in_the_best_frame(blank, structure, sampler)
-
-
-def _from_the_text(blank: Findings, structure: Structure) -> Findings:
-    coverage = Coverage(bound=structure.count.bound if structure.count else None)
-    return finite.of_relabellings(replace(blank, coverage=coverage), structure.relabellings)
-
-
-def _in_the_best_frame(blank: Findings, structure: Structure, sampler: Sampler) -> Outcome:
-    frames, plain = frames_to_search(sampler.typical, structure)
-    blank = replace(blank, details=replace(blank.details, scales=plain.axes.diagonal().tolist()))
-    examiner, *others = (_examiner(sampler, frame, structure.affine) for frame in frames)
-    outcomes = [_in_frame(blank, structure, examiner, plain, MAX_ROUNDS)]
-    for examiner in others:
-        first = verdict_of(outcomes[0].findings)
-        if first.complete or 0 < first.lie_dimension >= len(examiner.algebra):
+    is_settled = structure.is_complete and not budget.after_a_proof
+    frames, plain = [structure.frame], structure.frame
+    if has_descent := budget.all_entries and not is_settled:
+        frames, plain = frames_to_search(sampler.typical, structure)
+    scales, outcomes = plain.axes.diagonal(), list[Outcome]()
+    blank = replace(blank, details=replace(blank.details, scales=scales.tolist()))
+    for frame in frames:
+        examiner = Examiner(sampler, frame, structure.affine)
+        examiner = _with_less_rounding(examiner) if has_descent else examiner
+        if outcomes and not _may_find_more(examiner, outcomes[0]):
             break
+        checker = Checker(model, frame.centre, scales)
         # Once one frame has an answer, the other only has to show that it knows no better.
-        patience = MAX_ROUNDS if first.verdict == "inconclusive" else 2
-        outcomes.append(_in_frame(blank, structure, examiner, plain, patience))
-    return max(outcomes, key=_how_much_was_found)
+        patience = 2 if outcomes and not outcomes[0].findings.doubts else MAX_ROUNDS
+        assembler = Assembler(structure, examiner, plain, checker, budget)
+        outcomes.append(_assembled(blank, assembler, patience if has_descent else 0))
+    return max(outcomes, key=lambda outcome: outcome.size)
 
 
-def _examiner(sampler: Sampler, frame: Frame, affine: bool) -> Examiner:
-    examiner = Examiner(sampler, frame, affine)
+def _assembled(blank: Findings, assembler: Assembler, patience: int) -> Outcome:
+    """Every finder in turn, and then a descent that waits `patience` rounds for something new."""
+    assembler.searched[Family.RELABELLINGS] = assembler.structure.has_all_relabellings
+    if patience and assembler.examiner.rounding_level > MOST_ROUNDING:
+        doubts = () if assembler.is_complete else (CANCELLATION,)
+        return Outcome(replace(findings_of(blank, assembler, None), doubts=doubts), assembler)
+    for find in FINDERS:
+        find(assembler)
+    descent = Descent(assembler, assembler.examiner) if patience and assembler.can_close else None
+    if descent:
+        descent.among_all_maps(patience)
+    found = findings_of(blank, assembler, descent)
+    if not assembler.budget.all_entries and len(assembler.group.motions) == MOST_MOTIONS:
+        found = replace(found, doubts=(TOO_MANY_MOTIONS,))
+    return Outcome(found, assembler)
+
+
+def _may_find_more(examiner: Examiner, first: Outcome) -> bool:
+    dimension = len(first.assembler.group.motions)
+    return not (first.assembler.is_complete or (dimension and dimension >= len(examiner.algebra)))
+
+
+def _with_less_rounding(examiner: Examiner) -> Examiner:
+    sampler, frame = examiner.sampler, examiner.frame
     if not isinstance(sampler.field, System) or examiner.rounding_level <= SOME_ROUNDING:
         return examiner
     field = reexpanded(sampler.field, frame)
-    return Examiner(replace(sampler, field=field), frame, affine) if field else examiner
-
-
-def _how_much_was_found(outcome: Outcome) -> tuple[int, int, bool]:
-    """Whatever a frame finds is tested, so the one that finds the most is right."""
-    result, order = verdict_of(outcome.findings), outcome.group.order if outcome.group else 0
-    return result.lie_dimension, order, result.verdict != "inconclusive"
-
-
-def _in_frame(
-    blank: Findings, structure: Structure, examiner: Examiner, plain: Frame, patience: int
-) -> Outcome:
-    if examiner.rounding_level > MOST_ROUNDING:
-        doubts = () if structure.is_complete else (CANCELLATION,)
-        return Outcome(replace(_from_the_text(blank, structure), doubts=doubts), examiner.frame)
-    has_motions = not structure.count and len(examiner.algebra) > 0
-    if has_motions and (found := _network(blank, structure, examiner)):
-        return Outcome(found, examiner.frame)
-    descent = descend(structure, examiner, plain, patience)
-    found = searched.findings_of(blank, structure, descent, examiner)
-    return Outcome(found, examiner.frame, examiner, descent.group)
-
-
-def _network(blank: Findings, structure: Structure, examiner: Examiner) -> Findings | None:
-    """From the motions and relabellings alone, if their components are too many to list."""
-    known, frame, sampler = structure.relabellings, examiner.frame, examiner.sampler
-    if known.order <= MOST_LISTED_COMPONENTS:
-        return None
-    basis = continuous.basis_in(examiner, examiner.algebra)
-    network = Network.of(basis, known, np.array(blank.details.scales))
-    rates = examiner.field.value(sampler.draw(frame, 8))
-    has_many = network.on_cells is None or network.on_cells.order > MOST_LISTED_COMPONENTS
-    if not (has_many or continuous.adds_only_totals(examiner.algebra[:, :-1, :-1], rates)):
-        return None
-    blank = replace(blank, coverage=Coverage(families=(Family.RELABELLINGS, Family.MOTIONS)))
-    found = finite.of_relabellings(blank, known, listed=False)
-    return continuous.of_network(found, network, basis, sampler, frame)
+    return Examiner(replace(sampler, field=field), frame, examiner.affine) if field else examiner

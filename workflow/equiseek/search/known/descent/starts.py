@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from equiseek.dynamics.fields import Frame, as_maps
-from equiseek.search.known.descent.examiner import Examiner
+from equiseek.search.known.assembly.examiner import Examiner
 from equiseek.search.known.sampler import Sampler
 from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.search.solver import nearest_orthogonal, signed_permutations
@@ -60,25 +60,28 @@ class Starts:
         count: int,
     ) -> np.ndarray:
         """Relabellings, alone and times known elements, and translations."""
-        n, rng, frame, count = self._examiner.n, self._rng, self._examiner.frame, count // 2
-        matrices, scales = signed_permutations(n, count, rng), self._plain.axes.diagonal()
+        rng, frame, scales = self._rng, self._examiner.frame, self._plain.axes.diagonal()
+        matrices = signed_permutations(len(scales), count // 2, rng)
         matrices[::2] *= scales[:, None] / scales
         maps = frame.adopt(as_maps(matrices, frame.centre - matrices @ frame.centre))
         maps[::3] = maps[::3] @ known(rng, len(maps[::3]))
         if self._examiner.affine:
-            shifts = rng.normal(size=(count, n)) * rng.choice([3, 10, 30], (count, 1))
-            shifts *= scales * (rng.random(shifts.shape) < 0.6)
-            turns = np.tile(np.eye(n), (count, 1, 1))
-            if len(self._half_turns):
-                steps = rng.integers(3, size=(2 * count, len(self._half_turns)))
-                steps[::2] *= rng.random(steps[::2].shape) < 1.5 / len(self._half_turns)
-                steps[:2] = [[2], [1]]
-                shifts, turns = (
-                    np.r_[shifts[::2], steps @ self._half_turns],
-                    np.r_[turns[::2], turns, matrices],
-                )
-            maps = np.r_[maps, frame.adopt(as_maps(turns, shifts))]
+            maps = np.r_[maps, frame.adopt(self._shifted(matrices))]
         return _project(maps, directions)
+
+    def _shifted(self, relabellings: np.ndarray) -> np.ndarray:
+        """Random shifts, and shifts by half periods, alone and after the relabellings."""
+        (count, n, _), rng, halves = relabellings.shape, self._rng, self._half_turns
+        shifts = rng.normal(size=(count, n)) * rng.choice([3, 10, 30], (count, 1))
+        shifts *= self._plain.axes.diagonal() * (rng.random(shifts.shape) < 0.6)
+        identities = np.tile(np.eye(n), (count, 1, 1))
+        if not len(halves):
+            return as_maps(identities, shifts)
+        steps = rng.integers(3, size=(2 * count, len(halves)))
+        steps[::2] *= rng.random(steps[::2].shape) < 1.5 / len(halves)
+        steps[:2] = [[2], [1]]  # every period at once, and half of each
+        by_halves = as_maps(np.r_[identities, relabellings], steps @ halves)
+        return np.r_[as_maps(identities, shifts)[::2], by_halves]
 
 
 def likely_directions(known: Relabellings, sampler: Sampler, frame: Frame) -> list[np.ndarray]:

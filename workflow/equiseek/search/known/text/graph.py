@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from equiseek.dynamics.system import System
+from equiseek.groups.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.groups.permutations import fewer_generators
 from equiseek.search.known.text.canonical import EVEN, Canonical, Monomial, Polynomial
-from equiseek.search.known.text.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.search.known.text.scales import Balance, Place
 
@@ -28,15 +28,21 @@ SAME_LOG = 3e-12
 def relabellings_of(form: Canonical, balance: Balance, centre: np.ndarray) -> Relabellings:
     """In the user's own units, unless more appear once the units are balanced."""
     moves, order = _Drawing(form).whole().automorphisms()
-    found = Relabellings(moves, order, np.ones(form.n), centre, proved=True)
+    found = Relabellings(moves, order, np.ones(form.n), centre)
     sizes = dict(
         zip(balance.terms, classes_of(balance.log_coefficients, SAME_LOG).tolist(), strict=True)
     )
     if np.ptp(balance.log_scales) > SAME_LOG and _likens_terms(form, sizes):
         moves, order = _Drawing(form, sizes).whole().automorphisms()
         if order > found.order:
-            found = Relabellings(moves, order, np.exp(balance.log_scales), centre, proved=False)
+            found = Relabellings(moves, order, np.exp(balance.log_scales), centre)
     return replace(found, moves=fewer_generators(found.moves))
+
+
+def draws_every_relabelling(form: Canonical) -> bool:
+    """Only a polynomial has one text. max(-1, min(1, x)) is odd, and does not look it."""
+    counts = (sum(power % 2 for _, power in monomial) for side in form.sides for monomial in side)
+    return form.is_polynomial and max(counts, default=0) <= MOST_SIGNS
 
 
 def _likens_terms(form: Canonical, sizes: dict[tuple[Place, Monomial], int]) -> bool:

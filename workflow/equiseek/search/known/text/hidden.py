@@ -12,8 +12,8 @@ import numpy as np
 from equiseek.answers.element import LARGEST_LISTED
 from equiseek.dynamics.fields import Field, Frame, Framed, as_maps
 from equiseek.dynamics.system import System
+from equiseek.groups.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.groups.permutations import fewer_generators
-from equiseek.search.known.text.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.search.known.text.forms import linear_forms
 
 MOST_FORMS, MOST_LINKS = 500, 60_000

@@ -1,25 +1,31 @@
-"""Relabellings and sign changes of a Python function, from its response to each variable."""
+"""Relabellings and sign changes of any field, from its response to each variable."""
 
-from itertools import product
+from dataclasses import replace
 
 import numpy as np
 
-from equiseek.dynamics.fields import Field
+from equiseek.dynamics.fields import Field, Frame, Framed
+from equiseek.groups.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.groups.permutations import PermutationGroup, fewer_generators
-from equiseek.search.known.text.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.search.known.text.relabellings import Relabellings
 
 LEVELS = (0.37, 0.83)  # states with all variables equal, which every relabelling leaves alone
 TRIAL_RADII = (1e-3, 0.1, 0.5, 1, 3, 30)
-MOST_SIGNS = 10  # variables in one equation, for which every change of signs is tried
+MOST_SIGNS = 10  # variables in one equation, whose changes of sign are all likely to be tried
+MOST_VALUES, LARGEST_JOINED = 2_000_000, 150
 
 
-def probed_relabellings(field: Field, n: int, size: float) -> Relabellings:
-    """`size` is a size of state at which the field is finite."""
+def with_probed(known: Relabellings, field: Field, size: float) -> Relabellings:
+    """The known group with what the probes add. The field is finite at states of this `size`."""
+    n = len(known.units)
+    if known.centre.any() or (known.units != 1).any():
+        field = Framed(field, Frame(known.centre, np.diag(known.units)))
     rng = np.random.default_rng(0)
     states = size * np.concatenate([r * rng.normal(size=(2, n)) for r in TRIAL_RADII])
     states = np.r_[states, np.abs(states)]
     states = states[np.isfinite(field.value(states)).all(axis=1)]
+    if len(states) < len(TRIAL_RADII):
+        return known
     swaps, order = _responses(field, n, size).automorphisms()
     if not (valid := _hold(field, swaps, states)).all():
         order = PermutationGroup(swaps[valid]).order
@@ -28,8 +34,14 @@ def probed_relabellings(field: Field, n: int, size: float) -> Relabellings:
     if not _hold(field, flips, states).all():
         moves, flips = swaps[valid], flips[:0]
     # Relabellings permute the sign changes among themselves, so the orders multiply.
-    return Relabellings(
-        fewer_generators(moves), order * 2 ** len(flips), np.ones(n), np.zeros(n), False
+    order *= 2 ** len(flips)
+    if not _hold(field, known.moves ^ (known.moves[:, ::2] % 2).repeat(2, axis=1), states).all():
+        # Some exchanges need a change of sign, and only the text shows those.
+        if n > LARGEST_JOINED or all(move in known.permutations for move in moves):
+            return known
+        order = PermutationGroup(moves := np.r_[known.moves, moves]).order
+    return (
+        replace(known, moves=fewer_generators(moves), order=order) if order > known.order else known
     )
 
 
@@ -72,24 +84,22 @@ def _vanish(gaps: np.ndarray, values: np.ndarray) -> np.ndarray:
 def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
     """A basis of them. Each equation allows some patterns of signs, which is linear modulo 2."""
     n = states.shape[1]
-    state = states[len(states) // 4]
-    value = field.value(state[None])[0]
-    depends = (field.value(state * (1 + 0.3 * np.eye(n))) != value).T | np.eye(n, dtype=bool)
+    probes, rng = states[len(states) // 5 :: len(states) // 6][:3], np.random.default_rng(0)
+    values = field.value(probes)
+    depends = np.eye(n, dtype=bool)
+    for state, value in zip(probes, values, strict=True):
+        depends |= (field.value(state * (1 + 0.3 * np.eye(n))) != value).T
+    count = min(24 * 2 ** min(int(depends.sum(axis=1).max()), MOST_SIGNS), MOST_VALUES // n)
+    patterns = np.r_[np.ones((1, n), bool), np.eye(n, dtype=bool), rng.random((count, n)) < 0.5]
+    signs, allowed = 1 - 2 * patterns.astype(np.int8), np.ones(patterns.shape, bool)
+    for state, value in zip(probes, values, strict=True):
+        allowed &= _vanish(field.value(signs * state) - signs * value, value)
     conditions: list[int] = []  # bit patterns over the variables: an even number of each must flip
     for row, inputs in enumerate(map(np.flatnonzero, depends)):
-        count = len(inputs)
-        patterns = np.array(
-            [*product((0, 1), repeat=count)]
-            if count <= MOST_SIGNS
-            else [*np.eye(count, dtype=int), [1] * count]
-        )
-        flipped = np.tile(state, (len(patterns), 1))
-        flipped[:, inputs] *= 1 - 2 * patterns
-        expected = value[row] * (1 - 2 * patterns[:, inputs == row][:, 0])
-        allowed = np.abs(field.value(flipped)[:, row] - expected) <= 1e-11 * abs(value[row])
-        masks = [sum(1 << k for k in np.flatnonzero(p).tolist()) for p in patterns[allowed]]
-        for mask in _orthogonal(masks, count):
-            conditions.append(sum(1 << int(inputs[k]) for k in range(count) if mask >> k & 1))
+        kept = np.packbits(patterns[:, inputs][allowed[:, row]], axis=1, bitorder="little")
+        masks = {int.from_bytes(each.tobytes(), "little") for each in kept}
+        for mask in _orthogonal(sorted(masks), len(inputs)):
+            conditions.append(sum(1 << int(x) for k, x in enumerate(inputs) if mask >> k & 1))
     flips = np.array(
         [[mask >> k & 1 for k in range(n)] for mask in _orthogonal(conditions, n)], np.int32
     )

@@ -18,17 +18,22 @@ class Relabellings:
     order: int
     units: np.ndarray
     centre: np.ndarray
-    proved: bool
 
     @cached_property
     def permutations(self) -> PermutationGroup:
         return PermutationGroup(self.moves, order=self.order)
 
+    @cached_property
+    def orbits(self) -> list[np.ndarray]:
+        """Of the variables, whatever their signs."""
+        n = len(self.units)
+        return components(n, [(np.arange(n), move[::2] // 2) for move in self.moves])
+
     def element(self, move: np.ndarray) -> Relabelling:
         sources = move[::2] // 2
         factors = (1 - 2 * (move[::2] % 2)) * (self.units / self.units[sources])
         return Relabelling(
-            sources, factors, self.centre - factors * self.centre[sources], self.proved
+            sources, factors, self.centre - factors * self.centre[sources], proved=False
         )
 
     def maps(self, moves: np.ndarray | None = None) -> np.ndarray:
@@ -38,8 +43,8 @@ class Relabellings:
 
     def evened(self, scales: np.ndarray) -> np.ndarray:
         """The nearest scales in which the group's matrices are orthogonal."""
-        logs, n = np.log(scales / self.units), len(scales)
-        for cluster in components(n, [(np.arange(n), move[::2] // 2) for move in self.moves]):
+        logs = np.log(scales / self.units)
+        for cluster in self.orbits:
             logs[cluster] = logs[cluster].mean()
         return np.asarray(np.exp(logs) * self.units)
 

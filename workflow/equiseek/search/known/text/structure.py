@@ -5,17 +5,21 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import sympy
 
+from equiseek.answers.check import Outcome
+from equiseek.checks.checker import Checker
+from equiseek.checks.claim import Claim
 from equiseek.dynamics.fields import Frame
 from equiseek.dynamics.system import System
+from equiseek.models.model import Model
 from equiseek.search.known.sampler import Sampler, first_frame
 from equiseek.search.known.text.canonical import Canonical
 from equiseek.search.known.text.exact.centre import fixed_centre
 from equiseek.search.known.text.exact.completeness import upper_bound
 from equiseek.search.known.text.exact.counting import Count
-from equiseek.search.known.text.graph import relabellings_of
+from equiseek.search.known.text.graph import draws_every_relabelling, relabellings_of
 from equiseek.search.known.text.hidden import Hidden, hidden_relabellings
 from equiseek.search.known.text.periods import translations_of
-from equiseek.search.known.text.probing import probed_relabellings
+from equiseek.search.known.text.probing import with_probed
 from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.search.known.text.scales import Balance
 
@@ -24,6 +28,7 @@ from equiseek.search.known.text.scales import Balance
 class Structure:
     """`affine` is False where every symmetry is known to fix the frame's centre."""
 
+    variables: list[str]
     relabellings: Relabellings
     frame: Frame
     affine: bool
@@ -42,14 +47,17 @@ class Structure:
     def is_complete(self) -> bool:
         return self.count is not None and self.count.bound == self.relabellings.order
 
+    @property
+    def has_all_relabellings(self) -> bool:
+        return self.form is not None and draws_every_relabelling(self.form)
 
-def read_structure(sampler: Sampler, affine: bool) -> Structure:
-    n, system = sampler.bounds.shape[1], sampler.field
+
+def read_structure(model: Model, sampler: Sampler, affine: bool) -> Structure:
+    n, system = len(model.variables), sampler.field
     if not isinstance(system, System):
         frame = first_frame(sampler, None if affine else np.zeros(n), np.ones(n))
-        return Structure(
-            probed_relabellings(system, n, float(frame.axes.diagonal().min())), frame, affine
-        )
+        none = Relabellings(np.empty((0, 2 * n), np.int32), 1, np.ones(n), np.zeros(n))
+        return _probed(Structure(model.variables, none, frame, affine), model, sampler)
     form, centre, unshifted = Canonical(system), np.zeros(n), system
     if affine and (point := fixed_centre(form)) is not None:
         affine, centre = False, np.array(point, float)
@@ -67,12 +75,30 @@ def read_structure(sampler: Sampler, affine: bool) -> Structure:
         typical = Canonical(system.specialised()) if system.free else form
         count = upper_bound(typical, affine, scales, relabellings.order)
         count = replace(count, exact=False) if count and system.free else count
-    structure = Structure(relabellings, frame, affine, form, count)
+    structure = Structure(model.variables, relabellings, frame, affine, form, count)
+    if not (structure.is_complete or structure.has_all_relabellings):
+        structure = _probed(structure, model, sampler)
     if structure.is_complete:
         return structure
-    hidden = hidden_relabellings(unshifted.specialised(), frame, affine)
+    hidden = hidden_relabellings(unshifted.specialised(), structure.frame, affine)
     periods = translations_of(form) if affine else structure.translations
     return replace(structure, translations=periods, hidden=hidden)
+
+
+def _probed(structure: Structure, model: Model, sampler: Sampler) -> Structure:
+    """With the relabellings that the field's values show, if they pass the check."""
+    known, frame, scales = structure.relabellings, structure.frame, structure.frame.axes.diagonal()
+    found = with_probed(known, sampler.typical.field, float((scales / known.units).min()))
+    if found is known:
+        return structure
+    claims = [Claim.of(found.element(move)) for move in found.moves]
+    rulings = Checker(model, frame.centre, scales).rulings(claims)
+    if any(each.outcome is not Outcome.HOLDS for each in rulings):
+        return structure
+    even = Frame(frame.centre, np.diag(found.evened(scales)))
+    return replace(
+        structure, relabellings=found, frame=even if sampler.is_finite_in(even) else frame
+    )
 
 
 def _with_start(scales: np.ndarray, system: System) -> np.ndarray:

@@ -10,8 +10,8 @@ from collections import defaultdict
 from fractions import Fraction
 from itertools import product
 
+from equiseek.groups.coloured_graph import ColouredGraph, axis
 from equiseek.search.known.text.canonical import Polynomial, degree_of
-from equiseek.search.known.text.coloured_graph import ColouredGraph, axis
 
 Sparse = dict[int, dict[int, Fraction]]  # by column, then by row
 DEGREES, MOST_STEPS, MOST_ENTRIES = (2, 3), 6, 150_000

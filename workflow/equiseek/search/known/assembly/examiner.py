@@ -10,7 +10,8 @@ from equiseek.answers.evidence import TOLERANCE
 from equiseek.dynamics.fields import Frame, Framed, Reversal, apply
 from equiseek.dynamics.system import System
 from equiseek.groups.closure import expm
-from equiseek.search.known.descent.surfaces import Landmarks, find_landmarks
+from equiseek.search.known.assembly.budget import LARGEST_ALIKE, LARGEST_DOUBLE_CHECKED
+from equiseek.search.known.assembly.surfaces import Landmarks, find_landmarks
 from equiseek.search.known.sampler import Sampler, local_jacobian
 from equiseek.search.solver import Problem, all_directions
 
@@ -20,7 +21,6 @@ NEGLIGIBLE = 1e-10  # an entry this small, for its natural size, is a zero with 
 CHECK_RADII = 10.0 ** np.arange(-6, 4.1, 0.5)
 SCAN_RADII = 10.0 ** np.arange(-2, 3, 0.05)  # dense, for a term that acts in one small region
 SCAN_POINTS = 60
-LARGEST_UNCONSTRAINED = 8  # dimensions, up to which the constraints are checked by doing without
 CONSTRAINT_TOLERANCE = 1e-5  # generous: keeping a direction too many is harmless
 
 
@@ -53,7 +53,8 @@ class Examiner:
     def restricted(self, directions: np.ndarray) -> "Examiner":
         """One that only ever moves maps along these directions."""
         other = copy(self)
-        other.directions = directions
+        other.directions, other.affine = directions, False
+        vars(other).pop("_quick_polisher", None)
         other._polisher = other._quick_polisher
         return other
 
@@ -81,7 +82,7 @@ class Examiner:
 
     def polish(self, maps: np.ndarray) -> np.ndarray:
         """In many dimensions, only a map that comes close under the constraints gets all n²."""
-        if self.n <= LARGEST_UNCONSTRAINED or self.reversal or not len(self.directions):
+        if self.n <= LARGEST_DOUBLE_CHECKED or self.reversal or not len(self.directions):
             return self._polisher.solve(maps, 30)[0]
         maps, losses = self._quick_polisher.solve(maps, 20)
         if (close := (losses < 1e-16) & (losses > 1e-27)).any():
@@ -117,6 +118,8 @@ class Examiner:
 
     def holds(self, maps: np.ndarray, tolerance: float = TOLERANCE) -> np.ndarray:
         """Which maps are symmetries. Each check is made on those that passed the ones before."""
+        if self.n > LARGEST_ALIKE:  # Jacobians at many points would not fit in memory
+            return self.errors(maps, np.array([0.3, 1.0, 3.0]), 2) < tolerance
         # If the frame has one scale wrong, a variable's terms show only far along its own axis.
         stretches = 1 + np.r_[1e6 * np.eye(self.n), 1e10 * np.eye(self.n)]
         passed = np.abs(np.log(np.linalg.svd(maps, compute_uv=False))).max(axis=1) < 12
@@ -139,14 +142,19 @@ class Examiner:
         return float(np.median(noise) / (np.median(np.abs(self.field.value(points)).max(1)) or 1))
 
     @cached_property
-    def algebra(self) -> np.ndarray:
-        """The null space of J(x) E x − E y(x), each vector confirmed by a finite exp(E)."""
+    def null_motions(self) -> np.ndarray:
+        """The null space of J(x) E x − E y(x)."""
         count = len(self.directions)
         # The constraints are not exact enough to give the motions, but can rule them out.
-        quick = self.n > LARGEST_UNCONSTRAINED and count < self.n**2 / 2
+        quick = self.n > LARGEST_DOUBLE_CHECKED and count < self.n**2 / 2
         if quick and not (count and len(self._null_motions(self._quick_polisher, 1e-4))):
             return self.directions[:0]
-        if not len(basis := self._null_motions(self._polisher, 1e-7)):
+        return self._null_motions(self._polisher, 1e-7)
+
+    @cached_property
+    def algebra(self) -> np.ndarray:
+        """The null motions that a finite exp(E) confirms."""
+        if not len(basis := self.null_motions):
             return basis
         maps = expm(0.37 * basis)
         holds = self.holds(maps, 100 * TOLERANCE)

@@ -11,34 +11,40 @@ from equiseek.groups.matrix_group import MatrixGroup
 from equiseek.groups.naming import generators_of
 from equiseek.groups.permutations import PermutationGroup
 from equiseek.groups.structure import LARGEST_TABLE, name_group
-from equiseek.search.known.descent.examiner import Examiner
-from equiseek.search.known.text.relabellings import Relabellings
-from equiseek.search.known.verdict.elements import (
+from equiseek.search.known.assembly.elements import (
     as_elements,
     with_text,
 )
+from equiseek.search.known.assembly.examiner import Examiner
+from equiseek.search.known.assembly.group import SymmetryGroup
 
 LARGEST_STORED_TABLE = 48
 
 
-def of_relabellings(found: Findings, group: Relabellings, listed: bool = True) -> Findings:
-    """Unless `listed`, a small group too is given by its generators alone."""
-    n = len(found.variables)
-    moves = np.r_[np.arange(2 * n)[None], group.moves]
-    generators, table = list(range(1, len(moves))), None
-    if listed and n <= LARGEST_LISTED and group.order <= MAX_ORDER:
-        moves = group.permutations.elements()
-        places = [int((moves == move).all(axis=1).argmax()) for move in group.moves]
-        elements = [with_text(group.element(move)) for move in moves]
-        # These moves compose in the order opposite to their matrices'.
-        table = group.permutations.table().T if group.order <= LARGEST_TABLE else None
-        elements, generators, table = _tidied(elements, places, table)
-    else:
-        elements = [with_text(group.element(move)) for move in moves]
-    return _with_group(found, group.permutations, elements, generators, table)
+def with_finite_group(found: Findings, group: SymmetryGroup, examiner: Examiner) -> Findings:
+    known = group.relabellings
+    if isinstance(group.closure, MatrixGroup) and group.closure.order > known.order:
+        return _of_matrices(found, group.closure, examiner)
+    if examiner.n > LARGEST_LISTED or known.order > MAX_ORDER:
+        finite = Finite(known.order, name_group(known.permutations))
+        return replace(by_generators(found, group), group=finite)
+    moves = known.permutations.elements()
+    places = [int((moves == move).all(axis=1).argmax()) for move in known.moves]
+    elements = [with_text(known.element(move)) for move in moves]
+    # These moves compose in the order opposite to their matrices'.
+    table = known.permutations.table().T if known.order <= LARGEST_TABLE else None
+    return _with_group(found, known.permutations, *_tidied(elements, places, table))
 
 
-def of_matrices(found: Findings, group: MatrixGroup, examiner: Examiner) -> Findings:
+def by_generators(found: Findings, group: SymmetryGroup) -> Findings:
+    """With the identity and the generators as its only elements."""
+    known = group.relabellings
+    moves = np.r_[np.arange(2 * len(found.variables))[None], known.moves]
+    elements = [*(with_text(known.element(move)) for move in moves), *group.further]
+    return replace(found, elements=elements, generators=list(range(1, len(elements))))
+
+
+def _of_matrices(found: Findings, group: MatrixGroup, examiner: Examiner) -> Findings:
     maps = np.r_[np.eye(examiner.n + 1)[None], group.generators]
     generators, table = list(range(1, len(maps))), None
     if examiner.n <= LARGEST_LISTED and group.order <= MAX_ORDER:

@@ -5,6 +5,7 @@ relabellings permute the cells has components of its own. Only the relabellings 
 have to be compared with the motions, and cells that are alike count once for that.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,7 +31,9 @@ class Network:
     scales: np.ndarray
 
     @classmethod
-    def of(cls, basis: list[Element], relabellings: Relabellings, scales: np.ndarray) -> "Network":
+    def of(
+        cls, basis: Sequence[Element], relabellings: Relabellings, scales: np.ndarray
+    ) -> "Network":
         motions = np.array([np.c_[each.matrix, each.offset] for each in basis])
         return cls(motions, relabellings, relabellings.evened(scales))
 

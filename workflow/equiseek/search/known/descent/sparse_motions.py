@@ -8,14 +8,18 @@ from scipy.sparse import coo_array, csc_array, diags_array, eye_array, vstack
 from scipy.sparse.linalg import splu
 
 from equiseek.dynamics.fields import Frame
+from equiseek.groups.coloured_graph import classes_of
+from equiseek.search.known.assembly.budget import MOST_MOTIONS
 from equiseek.search.known.sampler import Sampler
+from equiseek.search.known.text.structure import Structure
 
-MOST_NEIGHBOURS, MOST_MOTIONS = 12, 12
+MOST_NEIGHBOURS = 12
 MOST_ENTRIES = 4_000_000  # of the dense Jacobians that are held at once
 
 
-def local_motions(sampler: Sampler, frame: Frame, names: list[str], affine: bool) -> np.ndarray:
+def sparse_motions(sampler: Sampler, structure: Structure) -> np.ndarray:
     """A basis, as rows [E | e] in the user's units. It is cut off at MOST_MOTIONS."""
+    frame, affine = structure.frame, structure.affine
     scales, n, field = frame.axes.diagonal(), len(frame.centre), sampler.typical.field
     points = sampler.draw(frame, 3 * MOST_NEIGHBOURS + 4)
     states = frame.states(points)
@@ -26,7 +30,7 @@ def local_motions(sampler: Sampler, frame: Frame, names: list[str], affine: bool
         for batch in batches
         for dense in field.jacobian(batch)
     ]
-    rows, columns = _pattern(jacobians, names, affine)
+    rows, columns = _pattern(jacobians, _likely_cells(sampler, structure), affine)
     unknowns = np.arange(len(rows))
     blocks = []
     for point, value, jacobian in zip(points, values, jacobians, strict=True):
@@ -70,22 +74,37 @@ def _null_vectors(matrix: csc_array) -> np.ndarray:
     return np.asarray(found / np.linalg.norm(found, axis=1, keepdims=True))
 
 
+def _likely_cells(sampler: Sampler, structure: Structure) -> list[np.ndarray]:
+    """Ways to label the variables, so that those which a motion mixes may share a label.
+
+    They have the same linear rate, or a relabelling exchanges them, or they carry one cell's index.
+    """
+    n, frame = len(structure.variables), structure.frame
+    rates = np.nan_to_num(sampler.typical.field.jacobian(frame.centre[None])[0].diagonal())
+    orbits = np.empty(n, int)
+    for number, orbit in enumerate(structure.relabellings.orbits):
+        orbits[orbit] = number
+    found = (re.search(r"\[.*\]|[0-9]+(?=\D*$)", name.rstrip("'")) for name in structure.variables)
+    indices = np.unique([each[0] if each else "" for each in found], return_inverse=True)[1]
+    return [classes_of(rates, 1e-9 * np.abs(rates)), orbits, indices]
+
+
 def _pattern(
-    jacobians: list[csc_array], names: list[str], affine: bool
+    jacobians: list[csc_array], labellings: list[np.ndarray], affine: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The entries that may be used: the diagonal, and the pairs that could belong to one cell.
 
-    Those are linked, or linked nonlinearly, or named for the same cell. In each sense, a pair
-    counts only if neither has many such partners.
+    Those are linked, or linked nonlinearly, or share a label. In each sense, a pair counts only if
+    neither has many such partners.
     """
-    n, (first, second) = len(names), jacobians[:2]
-    cells = [re.search(r"\[.*\]|[0-9]+(?=\D*$)", name.rstrip("'")) for name in names]
-    labels = np.unique([str(cell[0]) if cell else "" for cell in cells], return_inverse=True)[1]
-    members = coo_array((np.ones(n), (np.arange(n), labels))).tocsr()
-    members = members @ diags_array(1.0 * (members.sum(axis=0) <= MOST_NEIGHBOURS))
+    (first, second), n, sharing = jacobians[:2], len(labellings[0]), []
+    for labels in labellings:
+        members = coo_array((np.ones(n), (np.arange(n), labels))).tocsr()
+        members = members @ diags_array(1.0 * (members.sum(axis=0) <= MOST_NEIGHBOURS))
+        sharing.append(members @ members.T)
     changes = abs(first - second) > 1e-9 * (abs(first) + abs(second))
     pattern = eye_array(n)
-    for linked in (abs(first), 1.0 * changes, members @ members.T):
+    for linked in (abs(first), 1.0 * changes, *sharing):
         rows, columns = (linked + linked.T + eye_array(n)).nonzero()
         degrees = np.bincount(rows, minlength=n)
         few = np.maximum(degrees[rows], degrees[columns]) <= MOST_NEIGHBOURS

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.search.known.text.twins import Graph, symmetries_of
+from equiseek.groups.twins import Graph, symmetries_of
 from equiseek.storage import long_integers
 
 

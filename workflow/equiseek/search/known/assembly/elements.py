@@ -4,8 +4,8 @@ import numpy as np
 
 from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling
 from equiseek.groups.closure import expm
-from equiseek.groups.exact import recognise
-from equiseek.search.known.descent.examiner import Examiner
+from equiseek.groups.exact import echelon, recognise
+from equiseek.search.known.assembly.examiner import Examiner
 
 WORKING_RADII = np.array([0.3, 1.0])
 MOST_MEASURED = 300  # elements; the others of a closed group are their products
@@ -69,3 +69,37 @@ def simplified(candidate: np.ndarray, algebra: np.ndarray, examiner: Examiner) -
             if (found := settled(current, [*places, place], wanted)) is not None:
                 current, places, targets = found, [*places, place], wanted
     return current
+
+
+def basis_of(rows: np.ndarray, examiner: Examiner) -> list[Element]:
+    """A plain basis of the motions [E | e], in the user's units."""
+    if not len(rows):
+        return []
+    field, frame, sizes = examiner.sampler.field, examiner.frame, examiner.entry_sizes
+    states = frame.states(examiner.sampler.draw(frame, 16 if examiner.n <= LARGEST_LISTED else 4))
+    values, jacobians = field.value(states), field.jacobian(states)
+
+    def read(rows: np.ndarray, sizes: np.ndarray) -> list[Element]:
+        basis = []
+        for row, text in zip(*recognise(rows, sizes), strict=True):
+            matrix, offset = row[:, :-1], row[:, -1]
+            moved = (jacobians @ (states @ matrix.T + offset)[..., None])[..., 0]
+            residual = np.abs(moved - values @ matrix.T).max() / (np.abs(values).max() or 1)
+            basis.append(Element(matrix, offset, float(residual), False, text))
+        return basis
+
+    reduced, sizes = echelon(rows, sizes)
+    basis = read(reduced, sizes)
+    if all(each.exact for each in basis):
+        return basis
+    # A large basis loses digits on the way. A looser reading is right if it then fits no worse.
+    loose = read(reduced, 1000 * sizes)
+    worst = max(each.residual for each in basis)
+    return loose if all(each.exact and each.residual <= worst for each in loose) else basis
+
+
+def adds_only_totals(matrices: np.ndarray, rates: np.ndarray) -> bool:
+    """Whether the motions depend on the state, but change none of these rates y(x)."""
+    directions = rates / (np.linalg.norm(rates, axis=1, keepdims=True) + 1e-300)
+    changes = np.abs(matrices @ directions.T).max(initial=0)
+    return bool(np.abs(matrices).max() > 1e-8 and rates.any() and changes < 1e-9)

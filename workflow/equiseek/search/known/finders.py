@@ -1,0 +1,79 @@
+"""Each finder proposes one family of maps, and records whether it searched that family in full."""
+
+import numpy as np
+
+from equiseek.answers.element import Element, Relabelling
+from equiseek.answers.findings import Family
+from equiseek.dynamics.fields import Frame
+from equiseek.search.known.assembly.assembler import Assembler
+from equiseek.search.known.assembly.elements import as_elements, with_text
+from equiseek.search.known.assembly.examiner import GROSS, TOLERANCE
+from equiseek.search.known.descent.rounds import Descent
+from equiseek.search.known.descent.starts import likely_directions
+from equiseek.search.known.text.half_periods import after_half_a_period
+
+
+def motions(assembler: Assembler) -> None:
+    examiner, is_exhaustive = assembler.examiner, assembler.budget.all_entries
+    if assembler.structure.count:  # the group is known to be finite
+        rows, is_exhaustive = np.empty(0), True
+    elif is_exhaustive:
+        rows = examiner.frame.export(examiner.null_motions)[:, :-1]
+    else:
+        # SciPy's sparse solvers take longer to import than a small search takes.
+        from equiseek.search.known.descent.sparse_motions import sparse_motions
+
+        rows = sparse_motions(examiner.sampler, assembler.structure)
+    if len(rows):
+        assembler.offer_motions(rows)
+    assembler.searched[Family.MOTIONS if is_exhaustive else Family.LOCAL_MOTIONS] = is_exhaustive
+
+
+def exact_solutions(assembler: Assembler) -> None:
+    structure, frame = assembler.structure, assembler.examiner.frame
+    if (count := structure.count) and count.maps is not None:
+        solutions = Frame(structure.relabellings.centre, np.eye(len(frame.centre))).export(
+            count.maps
+        )
+        # Exact solutions are only checked for having been computed well.
+        assembler.offer_maps(frame.adopt(solutions), tolerance=GROSS if count.exact else TOLERANCE)
+
+
+def hidden_relabellings(assembler: Assembler) -> None:
+    if not (hidden := assembler.structure.hidden):
+        return
+    maps = assembler.examiner.frame.adopt(hidden.maps)
+    if assembler.can_close:
+        assembler.offer_maps(maps)
+    elif hidden.order > assembler.group.relabellings.order:
+        assembler.offer_elements(as_elements(maps, assembler.examiner))
+    assembler.searched[Family.HIDDEN] = False
+
+
+def translations(assembler: Assembler) -> None:
+    """By whole periods, and by half of one together with a relabelling, as under a drive."""
+    form, known = assembler.structure.form, assembler.group.relabellings
+    if form is None or not len(assembler.structure.translations):
+        return
+    n, shifts, halves = form.n, list[Element](), list[Element]()
+    for whole in assembler.structure.translations:
+        period, half = after_half_a_period(form.system, whole, known)
+        shifts.append(with_text(Relabelling(np.arange(n), np.ones(n), period, proved=False)))
+        halves += [with_text(half)] if half else []
+    assembler.offer_translations(shifts)
+    if not assembler.group.motions:  # one that runs along the period would hold the half already
+        assembler.offer_elements(halves, index=2)
+    assembler.searched[Family.TRANSLATIONS] = False
+
+
+def maps_that_treat_cells_alike(assembler: Assembler) -> None:
+    if assembler.is_complete or not (assembler.budget.alike and assembler.can_close):
+        return
+    examiner = assembler.examiner
+    for space in likely_directions(assembler.group.relabellings, examiner.sampler, examiner.frame):
+        Descent(assembler, examiner.restricted(space)).run(space, most_rounds=1)
+        assembler.searched[Family.ALIKE] = False
+
+
+# The motions come first, since they decide how the rest is closed. Descent among all maps follows.
+FINDERS = (motions, exact_solutions, hidden_relabellings, translations, maps_that_treat_cells_alike)
