@@ -13,6 +13,7 @@ import mpmath as mp
 
 from equiseek import InputError, check
 
+FUNCTIONS = ["mpf", "sin", "cos", "tanh", "atan", "exp", "log", "sqrt", "sign"]
 NUMBERS = ["1", "2", "3", "0.5", "0.3", "1.7"]
 FORMS = [
     *["({a} + {b})", "({a} - {b})", "({a}*{b})", "({c}*{a})", "({a} + {c})", "({a})**2"],
@@ -64,9 +65,9 @@ def drawn(seed):
 def value(text, x, y):
     """None where it has no real value. The text is this module's own."""
     exact = re.sub(r"(?<![\w.])\d+\.?\d*(e-\d+)?", r"mpf('\g<0>')", text)
-    names = {name: getattr(mp, name) for name in "mpf sin cos tanh atan exp log sqrt sign".split()}
+    names = {name: getattr(mp, name) for name in FUNCTIONS}
     try:
-        found = mp.mpmathify(eval(exact, names | {"x": x, "y": y}))
+        found = mp.mpmathify(eval(exact, names | {"x": x, "y": y}))  # noqa: S307
     except ZeroDivisionError:
         return None
     return found if isinstance(found, mp.mpf) and mp.isfinite(found) else None

@@ -8,6 +8,7 @@ switch in it can vanish on a whole region, so it is never cancelled: cases.py sp
 
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
+from functools import cache, lru_cache
 from math import comb, floor
 from typing import Any
 
@@ -46,6 +47,7 @@ class Algebra(Arithmetic):
         self._variables = {k: frozenset([k]) for k in self._numbers.values()}  # in each atom
         self._switches: dict[int, frozenset[int]] = {}
         self._recipes: dict[int, tuple[str, list[Sum]]] = {}  # a function's name and arguments
+        self._settled = cache(self._settled_factor)
         self._brackets: dict[int, Sum] = {}
         self._exponentials: set[int] = set()
         self._i_pi = ((TURN, Fraction(1, 4)), (self._number(sympy.pi), 1))
@@ -64,24 +66,24 @@ class Algebra(Arithmetic):
     def argument_of(self, atom: int) -> Sum:
         return self._recipes[atom][1][0]
 
-    def replaced(self, total: Sum, switch: int, value: Sum) -> Sum:
-        """With the value in place of the switch, at any depth."""
-
-        def factor(atom: int, power: Exponent) -> Sum:
-            if switch not in self._switches.get(atom, ()):
-                return term(((atom, power),))
-            if atom == switch:
-                return self.raised(value, power)
-            name, arguments = self._recipes[atom]
-            arguments = [self.replaced(each, switch, value) for each in arguments]
-            if name == "exp":
-                return self._exponential(scaled(arguments[0], constant(power)[()]))
-            inner = arguments[0] if name == "bracket" else self.applied(name, arguments)
-            return self.raised(inner, power)
-
+    def settled(self, total: Sum, switch: int, sign: int) -> Sum:
+        """With this sign in place of the switch, at any depth."""
         return plus(
-            scaled(self.product([factor(*each) for each in product]), size)
+            scaled(self.product([self._settled(*each, switch, sign) for each in product]), size)
             for product, size in total.items()
+        )
+
+    def _settled_factor(self, atom: int, power: Exponent, switch: int, sign: int) -> Sum:
+        if switch not in self._switches.get(atom, ()):
+            return term(((atom, power),))
+        if atom == switch:
+            return self.raised(constant(sign), power)
+        name, arguments = self._recipes[atom]
+        arguments = [self.settled(each, switch, sign) for each in arguments]
+        if name == "exp":
+            return self._exponential(scaled(arguments[0], constant(power)[()]))
+        return self.raised(
+            arguments[0] if name == "bracket" else self.applied(name, arguments), power
         )
 
     def is_zero(self, total: Sum) -> bool:
@@ -240,11 +242,17 @@ class Algebra(Arithmetic):
 class Substitution:
     """Turns SymPy's expressions into sums, with these sums in place of some symbols."""
 
-    def __init__(self, algebra: Algebra, values: Mapping[Any, Sum]) -> None:
+    def __init__(
+        self, algebra: Algebra, values: Mapping[Any, Sum], plain: "Substitution | None" = None
+    ) -> None:
+        """`plain` replaces nothing, and already knows the parts that have none of the symbols."""
         self._algebra, self._known = algebra, dict(values)
+        self._replaced, self._plain = frozenset(values), plain
 
     def __call__(self, node: Any) -> Sum:
         if node not in self._known:
+            if self._plain and self._replaced.isdisjoint(_symbols_in(node)):
+                return self._plain(node)
             self._known[node] = self._converted(node)
         return self._known[node]
 
@@ -267,6 +275,11 @@ class Substitution:
             logarithm = algebra.applied("log", parts[:1])
             return algebra.applied("exp", [algebra.times(parts[1], logarithm)])
         return algebra.applied(node.func.__name__, parts)
+
+
+@lru_cache(200_000)
+def _symbols_in(node: Any) -> frozenset[Any]:
+    return frozenset().union(*map(_symbols_in, node.args)) if node.args else frozenset([node])
 
 
 def _leading(total: Sum) -> Any:

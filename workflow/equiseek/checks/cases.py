@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from equiseek.checks.algebra import Algebra
-from equiseek.checks.sums import Sum, constant, plus, scaled
+from equiseek.checks.sums import Sum, plus, scaled
 
 CASE_COST = 200  # in products of two terms
 
@@ -39,7 +39,7 @@ def _cases(algebra: Algebra, total: Sum, positives: list[Sum]) -> Iterator[Sum]:
         algebra.spend(CASE_COST)
         assumed = [*positives, scaled(algebra.argument_of(innermost), sign)]
         if _may_all_be_positive(algebra, assumed):
-            yield from _cases(algebra, algebra.replaced(total, innermost, constant(sign)), assumed)
+            yield from _cases(algebra, algebra.settled(total, innermost, sign), assumed)
 
 
 def _may_all_be_positive(algebra: Algebra, sums: list[Sum]) -> bool:

@@ -29,22 +29,21 @@ class Ruling:
 
 
 class Checker:
-    """For any number of claims on one model. `centre` and `scales` only say where to look first."""
+    """For any number of claims on one model."""
 
-    def __init__(
-        self, model: Model, centre: np.ndarray | None = None, scales: np.ndarray | None = None
-    ) -> None:
+    def __init__(self, model: Model) -> None:
         n, field = len(model.variables), model.field
         start = np.zeros(n)
         if isinstance(field, System):
             start = np.abs([field.start.get(name, 0) for name in model.variables])
-        region = Region(
-            np.zeros(n) if centre is None else centre,
-            np.where(start, start, 1) if scales is None else scales,
-            model.bounds,
-        )
-        self._variables, self._refuter = model.variables, Refuter(field, model.variables, region)
+        self._model, self._variables = model, model.variables
         self._prover = Prover(field) if isinstance(field, System) else None
+        self.look_around(np.zeros(n), np.where(start, start, 1))
+
+    def look_around(self, centre: np.ndarray, scales: np.ndarray) -> None:
+        """Say where to look first for a state at which a map fails."""
+        region = Region(centre, scales, self._model.bounds)
+        self._refuter = Refuter(self._model.field, self._variables, region)
 
     @property
     def can_prove(self) -> bool:

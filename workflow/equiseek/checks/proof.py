@@ -1,6 +1,6 @@
 """Prove y(Wx + b) = W y(x) by exact algebra, one equation at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -25,13 +25,20 @@ class Prover:
     def __init__(self, system: System) -> None:
         self._system, self._algebra = system, Algebra(system.symbols)
         self._plain = Substitution(self._algebra, {})
+        self._verdicts: dict[Hashable, bool] = {}
 
     def proves(self, claim: Claim) -> bool:
         if claim.rows is None:
             return False
+        key = tuple(frozenset(row.items()) for row in claim.rows), claim.is_motion, claim.reversal
+        if key not in self._verdicts:
+            self._verdicts[key] = self._is_proved(claim, claim.rows)
+        return self._verdicts[key]
+
+    def _is_proved(self, claim: Claim, rows: Rows) -> bool:
         self._algebra.budget = BUDGET
         try:
-            gaps = self._motion_gaps(claim.rows) if claim.is_motion else self._gaps(claim)
+            gaps = self._motion_gaps(rows) if claim.is_motion else self._gaps(claim)
             return all(vanishes(self._algebra, gap) for gap in gaps)
         except OverBudget:
             return False
@@ -78,7 +85,7 @@ class Prover:
             states = [plus(pair) for pair in zip(states, steps, strict=True)]
             replaced = range(len(rows))
         images = {symbols[k]: self._combined(rows[k], states) for k in replaced}
-        return Substitution(self._algebra, images)
+        return Substitution(self._algebra, images, self._plain)
 
     def _gap(self, claim: Claim, mapped: Substitution, row: int) -> Sum:
         turned = self._turned((claim.rows or [])[row])

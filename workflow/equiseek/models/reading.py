@@ -17,8 +17,8 @@ from equiseek.models.cells import read_cells
 from equiseek.models.formats import objects
 from equiseek.models.formats.functions import read_function
 from equiseek.models.formats.languages import language_of
-from equiseek.models.formats.notations import refuse_foreign_syntax
 from equiseek.models.model import Model
+from equiseek.models.notations import refuse_foreign_syntax
 from equiseek.models.options import ModelOptions
 from equiseek.models.statements import Statement, split_statements
 from equiseek.models.typed import read_typed

@@ -8,7 +8,7 @@ from typing import Any
 
 from equiseek.dynamics.tokens import NAME, names_in, plain
 from equiseek.errors import InputError
-from equiseek.models.formats.notations import from_latex, is_latex
+from equiseek.models.notations import from_latex, is_latex
 
 INDEX = r"(?:\[[^\[\]]{1,80}\]){0,3}"
 HEAD = re.compile(rf"\s*({NAME})\s*({INDEX})\s*('*)\s*(?:\(\s*t\s*\)\s*)?")

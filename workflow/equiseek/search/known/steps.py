@@ -59,8 +59,8 @@ class Outcome:
 
 
 def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Outcome:
-    sampler, pulse = Sampler.of(model, seed), Pulse()
-    structure = read_structure(model, sampler, affine)
+    sampler, checker, pulse = Sampler.of(model, seed), Checker(model), Pulse()
+    structure = read_structure(model, sampler, checker, affine)
     pulse.tell("Found the relabellings, and going on to other maps.")
     details = Details(
         method=Method.EQUATIONS,
@@ -71,7 +71,7 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Out
     )
     blank = Findings(variables=model.variables, elements=[], details=details, coverage=Coverage())
     budget = Budget.of(len(model.variables), structure.form is not None, reversing)
-    outcome = _in_the_best_frame(blank, model, structure, sampler, budget)
+    outcome = _in_the_best_frame(blank, checker, structure, sampler, budget)
     found, kind = (
         with_consequences(outcome.findings),
         Reversal.MAP if model.is_map else Reversal.FLOW,
@@ -82,7 +82,7 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Out
         found = replace(found, remarks=(*found.remarks, TRY_AFFINE))
     if structure.form and structure.form.is_linear and isinstance(found.group, Continuous):
         found = replace(found, remarks=(*found.remarks, LINEAR))
-    found = audited(found, outcome.assembler.checker, kind)
+    found = audited(found, checker, kind)
     if isinstance(model.field, System) and model.field.free and not found.doubts:
         found = _with_special_values(found, model, model.field, affine, seed)
     return replace(outcome, findings=found)
@@ -110,7 +110,7 @@ def _size(result: Result) -> tuple[int, int, int]:
 
 
 def _in_the_best_frame(
-    blank: Findings, model: Model, structure: Structure, sampler: Sampler, budget: Budget
+    blank: Findings, checker: Checker, structure: Structure, sampler: Sampler, budget: Budget
 ) -> Outcome:
     is_settled = structure.is_complete and not budget.after_a_proof
     frames, plain = [structure.frame], structure.frame
@@ -123,7 +123,7 @@ def _in_the_best_frame(
         examiner = _with_less_rounding(examiner) if has_descent else examiner
         if outcomes and not _may_find_more(examiner, outcomes[0]):
             break
-        checker = Checker(model, frame.centre, scales)
+        checker.look_around(frame.centre, scales)
         # Once one frame has an answer, the other only has to show that it knows no better.
         patience = 2 if outcomes and not outcomes[0].findings.doubts else MAX_ROUNDS
         assembler = Assembler(structure, examiner, plain, checker, budget)

@@ -88,7 +88,8 @@ def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
     values = field.value(probes)
     depends = np.eye(n, dtype=bool)
     for state, value in zip(probes, values, strict=True):
-        depends |= (field.value(state * (1 + 0.3 * np.eye(n))) != value).T
+        for change in (0.3, -2):  # a clip hides the first, and an even function the second
+            depends |= (field.value(state * (1 + change * np.eye(n))) != value).T
     count = min(24 * 2 ** min(int(depends.sum(axis=1).max()), MOST_SIGNS), MOST_VALUES // n)
     patterns = np.r_[np.ones((1, n), bool), np.eye(n, dtype=bool), rng.random((count, n)) < 0.5]
     signs, allowed = 1 - 2 * patterns.astype(np.int8), np.ones(patterns.shape, bool)

@@ -52,12 +52,12 @@ class Structure:
         return self.form is not None and draws_every_relabelling(self.form)
 
 
-def read_structure(model: Model, sampler: Sampler, affine: bool) -> Structure:
+def read_structure(model: Model, sampler: Sampler, checker: Checker, affine: bool) -> Structure:
     n, system = len(model.variables), sampler.field
     if not isinstance(system, System):
         frame = first_frame(sampler, None if affine else np.zeros(n), np.ones(n))
         none = Relabellings(np.empty((0, 2 * n), np.int32), 1, np.ones(n), np.zeros(n))
-        return _probed(Structure(model.variables, none, frame, affine), model, sampler)
+        return _probed(Structure(model.variables, none, frame, affine), sampler, checker)
     form, centre, unshifted = Canonical(system), np.zeros(n), system
     if affine and (point := fixed_centre(form)) is not None:
         affine, centre = False, np.array(point, float)
@@ -77,7 +77,7 @@ def read_structure(model: Model, sampler: Sampler, affine: bool) -> Structure:
         count = replace(count, exact=False) if count and system.free else count
     structure = Structure(model.variables, relabellings, frame, affine, form, count)
     if not (structure.is_complete or structure.has_all_relabellings):
-        structure = _probed(structure, model, sampler)
+        structure = _probed(structure, sampler, checker)
     if structure.is_complete:
         return structure
     hidden = hidden_relabellings(unshifted.specialised(), structure.frame, affine)
@@ -85,15 +85,15 @@ def read_structure(model: Model, sampler: Sampler, affine: bool) -> Structure:
     return replace(structure, translations=periods, hidden=hidden)
 
 
-def _probed(structure: Structure, model: Model, sampler: Sampler) -> Structure:
+def _probed(structure: Structure, sampler: Sampler, checker: Checker) -> Structure:
     """With the relabellings that the field's values show, if they pass the check."""
     known, frame, scales = structure.relabellings, structure.frame, structure.frame.axes.diagonal()
     found = with_probed(known, sampler.typical.field, float((scales / known.units).min()))
     if found is known:
         return structure
     claims = [Claim.of(found.element(move)) for move in found.moves]
-    rulings = Checker(model, frame.centre, scales).rulings(claims)
-    if any(each.outcome is not Outcome.HOLDS for each in rulings):
+    checker.look_around(frame.centre, scales)
+    if any(each.outcome is not Outcome.HOLDS for each in checker.rulings(claims)):
         return structure
     even = Frame(frame.centre, np.diag(found.evened(scales)))
     return replace(
