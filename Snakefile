@@ -38,5 +38,13 @@ rule paper:
         everything("paper"),
 
 
+onstart:
+    prepare_the_study()
+
+
 onsuccess:
     print_summary()
+
+
+onerror:
+    report_failures()

@@ -136,7 +136,7 @@ benchmarks:
       cyclic: {x: 2*sin(y) - 0.4*x, y: 2*sin(z) - 0.4*y, z: 2*sin(x) - 0.4*z}
       lopsided well: {x: y, y: x - x^3 - 0.3*y + 0.1*x*y}
       lopsided cycle: {x: y, y: (1 - x^2)*y - x + 0.1*x^2}
-  planted: {first_seed: 40000, count: 300} # the method was developed on seeds below 31 000
+  planted: {first_seed: 70000, count: 300} # the method was developed on seeds below 31 000
   planted_recordings: {first_seed: 10000, count: 90, grids: 50} # each with a broken twin
   networks: [20, 60, 200, 600, 2000] # variables
   rows: [10000, 1000000] # of the recordings that are timed

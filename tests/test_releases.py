@@ -18,7 +18,7 @@ from equiseek.storage import load_json
 STORED = ROOT / "tests/stored"
 
 
-@pytest.fixture(params=["release1", "release2"])
+@pytest.fixture(params=["release1", "release2", "release3"])
 def study(request, tmp_path):
     shutil.unpack_archive(STORED / f"{request.param}_study.tar.gz", tmp_path, filter="data")
     return tmp_path
@@ -37,12 +37,15 @@ def test_every_name_that_a_released_study_imports_is_there(study):
 
 @pytest.mark.slow
 def test_a_released_study_still_runs(study):
+    has_sweeps = (study / "workflow/scripts/sweep.py").exists()
     np.save(study / "data.npy", trajectories(DOUBLE_WELL, noise=0.01))
-    (study / "mine.yaml").write_text("systems: {measured: {data: data.npy}}")
+    swept = ", swept: {equations: {x: c*x^2 - x^3}, sweep: {c: [0, 1]}, batches: 1}" * has_sweeps
+    (study / "mine.yaml").write_text(f"systems: {{measured: {{data: data.npy}}{swept}}}")
     groups = ["discover/lorenz", "discover/measured", "quick/groups/cubic_M2_analytic"]
     targets = [f"results/{name}.json" for name in groups]
     (study / "env").symlink_to(sys.prefix)  # the first rules cannot take a space in this path
-    line = [study / "env/bin/python", "-m", "snakemake", *targets, "--configfile", "mine.yaml"]
+    line = [study / "env/bin/python", "-m", "snakemake", *targets, *["mine"] * has_sweeps]
+    line += ["--configfile", "mine.yaml"]
     done = subprocess.run(line, cwd=study, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
     assert [Result.load(study / target).order for target in targets] == [2, 2, 2]

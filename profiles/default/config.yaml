@@ -2,3 +2,4 @@
 cores: all
 rerun-incomplete: true
 scheduler: greedy
+keep-going: true  # one system that fails stops no other

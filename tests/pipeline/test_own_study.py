@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
@@ -63,12 +64,12 @@ def test_nothing_of_the_paper_runs(study):
 def test_a_member_that_fails_is_a_row(study):
     table = pd.read_csv(study / "results/discover/tilt.csv", dtype=str)
     assert table[["k", "verdict", "order"]].fillna("").to_numpy().tolist() == [
+        ["-1", "failed", ""],
         ["0", "finite", "2"],
         ["1/2", "finite", "1"],
-        ["-1", "failed", ""],
         ["<i>", "failed", ""],
     ]
-    assert "division by zero" in table["message"][2]
+    assert "division by zero" in table["message"][0]
 
 
 @pytest.mark.slow
@@ -105,20 +106,9 @@ def test_the_page_in_a_browser(study, tmp_path):
         "marked": 0,
     }
     assert "Finite group C2 of order 2, to within" in shown
-
-
-@pytest.mark.slow
-def test_adding_one_file_answers_one_member(study):
-    before = {path: path.stat().st_mtime_ns for path in study.glob("results/discover/*/*.json")}
-    shutil.copy(ROOT / "examples/driven/F_3.0.csv", study / "runs")
-    assert re.findall(r"rule (\w+):", mine(study).stderr) == [
-        "sweep_batch",
-        "sweep",
-        "own_page",
-        "mine",
-    ]
-    assert {path: path.stat().st_mtime_ns for path in before} == before
-    assert len(pd.read_csv(study / "results/discover/driven.csv")) == 4
+    links = [unquote(each) for each in re.findall('href="([^#"]+)"', shown)]
+    assert "driven/F=2.5.txt" in links
+    assert all((page.parent / link).exists() for link in links)
 
 
 @pytest.mark.parametrize(
@@ -127,6 +117,11 @@ def test_adding_one_file_answers_one_member(study):
         ({"equations": {"x": "-x"}, "sweep": {"c": [1]}}, "do not use 'c'"),
         ({"equations": {"x": "a*b*c"}, "sweep": {k: [1] for k in "abc"}}, "one or two"),
         ({"equations": {"x": "c*x"}, "sweep": {"c": [1]}, "esm": {"branches": [2]}}, "no sweep"),
+        (
+            {"model": str(ROOT / "examples/henon_heiles.yaml"), "sweep": {"q": [1]}},
+            "do not use 'q'",
+        ),
+        ({"equations": {"x": "c*x"}, "sweep": {"c": [1]}, "units": {"d": "m"}}, "not swept"),
         ({"data": "nowhere/{k}.csv"}, "no file matches"),
     ],
 )

@@ -3,6 +3,8 @@
 import os
 import signal
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import h5py
 import numpy as np
@@ -50,6 +52,32 @@ def test_no_file_opens_under_the_seal(file):
         return before + file.read_text()
 
     assert guard.guarded(read, file, 0) == "xx"
+
+
+def test_a_lock_that_another_thread_holds_at_the_fork(file):
+    lock = threading.Lock()
+    lock.acquire()
+    threading.Timer(0.3, lock.release).start()
+    assert guard.guarded(lock.acquire, file, 0) is True
+
+
+def test_from_a_pool_of_threads(tmp_path):
+    def rows(count):
+        np.save(tmp_path / f"{count}.npy", np.sin(np.arange(count)[:, None] * [0.1, 0.17]))
+        return len(recording_of(tmp_path / f"{count}.npy").states)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(rows, range(200, 212))) == list(range(200, 212))
+
+
+def test_a_host_that_ignores_its_children(file):
+    usual = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        assert guard.guarded(file.read_text, file, 0) == "x"
+        with pytest.raises(InputError, match="crashed its parser"):
+            guard.guarded(lambda: os.kill(os.getpid(), signal.SIGSEGV), file, 0)
+    finally:
+        signal.signal(signal.SIGCHLD, usual)
 
 
 def test_without_the_guard_the_reader_runs_here(file, monkeypatch):

@@ -11,11 +11,13 @@ import equiseek
 from equiseek.pipeline.config import validate
 from equiseek.pipeline.draws import counted, key_of
 from equiseek.dynamics.system_file import read_yaml
-from equiseek.pipeline.imports import files_behind
+from equiseek.pipeline.contents import code_stamp
 from equiseek.pipeline.job import use_plain_interpreter_path
 from equiseek.oracles.published import require_settings
 from equiseek.pipeline.plan import Plan
 from equiseek.pipeline.summary import summarise
+from equiseek.pipeline.upkeep import PAGE, Upkeep, batch_file, failed_members
+from equiseek.pipeline.upkeep import mark_retries, retry_marker
 
 
 @contextmanager
@@ -40,6 +42,8 @@ def load_plan():
 
 use_plain_interpreter_path()
 plan = load_plan()
+if workflow.is_main_process:
+    mark_retries(plan)
 FIGURES = ["1", "2", "3", "4", "5", "6", "A1"]
 TABLES = ["hyperparameters", "matrices", "claims"]
 ENVIRONMENT = "../../envs/environment.yaml"
@@ -72,9 +76,8 @@ def none_of(names):
 
 
 def code_of(script):
-    """The library files that a script imports, so that editing one reruns the rule."""
-    files = files_behind(Path(workflow.basedir, "workflow/scripts", f"{script}.py"))
-    return [os.path.relpath(f) if f.is_relative_to(Path.cwd()) else str(f) for f in files]
+    """Stands for the library files that a script imports, so that editing one reruns the rule."""
+    return [code_stamp(Path(workflow.basedir, "workflow/scripts", f"{script}.py"))]
 
 
 def needs(megabytes, minutes, minutes_at_full_size=None):
@@ -209,11 +212,7 @@ def recorded_runs():
 
 def batch_files(wildcards):
     name = wildcards.system
-    return [f"results/sweeps/{name}/batch{number}.json" for number in sorted(plan.sweeps[name])]
-
-
-def batch_members(wildcards):
-    return plan.sweeps[wildcards.system][int(wildcards.batch)]
+    return [batch_file(name, number) for number in sorted(plan.sweeps[name])]
 
 
 def own_entries():
@@ -228,7 +227,8 @@ def own_entries():
             answers |= {f"ESM, M = {m}, {mode}": path for (_, m, mode), path in runs}
             answers["ESM, the matrices"] = f"results/quick/tables/esm_{name}.csv"
             pictures.append(f"results/quick/figures/esm_{name}.png")
-        entries.append({"name": name, "answers": answers, "pictures": pictures})
+        units = plan.config.systems[name].units
+        entries.append({"name": name, "answers": answers, "pictures": pictures, "units": units})
     return entries
 
 
@@ -259,7 +259,28 @@ def everything(preset):
     return [*paper_results(preset), *own_results]
 
 
-def print_summary():
+def prepare_the_study():
+    upkeep = Upkeep(plan, workflow.dag)
+    upkeep.remove_leftovers(workflow.configfiles)
+    upkeep.clear_logs()
+
+
+def report_failures():
+    """The page's own rule cannot run without all its inputs, so it is written here."""
+    from equiseek.pipeline.own_page import Entry, write_page
+
+    if failures := Upkeep(plan, workflow.dag).settle_failures():
+        write_page(PAGE, [Entry(**each) for each in own_entries()], failures)
+        print_summary(failures)
+
+
+def print_summary(failures=None):
     files = [*group_files("quick"), *group_files("paper")]
     files += [f"results/discover/{name}.json" for name in plan.config.systems]
-    print(summarise([Path(name) for name in files if Path(name).exists()]), file=sys.stderr)
+    failures = dict(failures or {})
+    for name, batches in plan.sweeps.items():
+        if labels := failed_members(name, batches):
+            count = len(plan.config.systems[name].members)
+            failures[name] = f"{len(labels)} of {count} members failed, such as {labels[0]}."
+    existing = [Path(name) for name in files if Path(name).exists()]
+    print(summarise(existing, failures), file=sys.stderr)

@@ -1,7 +1,6 @@
 rule discover:
     """The group of one system or recording, by second-order search."""
     input:
-        data=lambda wildcards: plan.config.systems[wildcards.system].files,
         code=code_of("discover"),
     output:
         **figure_outputs("results/discover/{system}", "discover", "Your systems", "{system}"),
@@ -18,5 +17,6 @@ rule discover:
         **needs(megabytes=2000, minutes=10),
     params:
         settings=lambda wildcards: plan.discovery(wildcards.system),
+        contents=lambda wildcards: plan.contents(wildcards.system),
     script:
         "../scripts/discover.py"

@@ -1,7 +1,6 @@
 rule read_recording:
     """A recording as whitened samples, split by blocks of time."""
     input:
-        data=lambda wildcards: plan.config.systems[wildcards.system].files,
         code=code_of("read_recording"),
     output:
         "results/shared/recordings/{system}.h5",
@@ -14,6 +13,7 @@ rule read_recording:
         **needs(megabytes=2000, minutes=10),
     params:
         settings=lambda wildcards: plan.recording(wildcards.system),
+        contents=lambda wildcards: plan.contents(wildcards.system),
     script:
         "../scripts/read_recording.py"
 
@@ -23,7 +23,6 @@ rule prune_recorded:
     input:
         trained=f"results/{{scope}}/esm/{RUN}.h5",
         data=esm_inputs,
-        recording=lambda wildcards: plan.config.systems[wildcards.system].files,
         code=code_of("prune_recorded"),
     output:
         pruned=f"results/{{scope}}/pruned/{RUN}.h5",
@@ -38,6 +37,7 @@ rule prune_recorded:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
     params:
         settings=esm_settings,
+        contents=lambda wildcards: plan.contents(wildcards.system),
     script:
         "../scripts/prune_recorded.py"
 
@@ -57,8 +57,7 @@ use rule table_matrices as table_own_matrices with:
 rule sweep_batch:
     """Several members of a sweep in one job, since starting a job takes longer than many answers."""
     input:
-        data=lambda wildcards: [each.file for each in batch_members(wildcards) if each.file],
-        shared=lambda wildcards: plan.config.systems[wildcards.system].files,
+        retry=lambda wildcards: retry_marker(wildcards.system, wildcards.batch),
         code=code_of("sweep_batch"),
     output:
         r"results/sweeps/{system}/batch{batch,\d+}.json",
@@ -93,6 +92,8 @@ rule sweep:
         **LIGHT,
     params:
         members=lambda w: [each.values for each in plan.config.systems[w.system].members],
+        of_recordings=lambda w: bool(plan.config.systems[w.system].data),
+        units=lambda w: plan.config.systems[w.system].units,
     script:
         "../scripts/sweep.py"
 
@@ -112,7 +113,7 @@ rule own_page:
     resources:
         **LIGHT,
     params:
-        entries=own_entries(),
+        entries=lambda _: own_entries(),
     script:
         "../scripts/own_page.py"
 

@@ -9,8 +9,6 @@ from equiseek.pipeline.sweeps import answer_batch
 from equiseek.storage import save_json
 
 with running(snakemake):
-    shared = [*snakemake.input.shared, *snakemake.input.code]
     folder = Path("results/discover", snakemake.wildcards.system)
-    save_json(
-        snakemake.output[0], {"rows": answer_batch(snakemake.params.settings, shared, folder)}
-    )
+    rows = answer_batch(snakemake.params.settings, snakemake.input.code, folder)
+    save_json(snakemake.output[0], {"rows": rows})

@@ -233,6 +233,8 @@ def test_careless_functions():
 def test_long_work_shows_progress_and_can_be_stopped():
     chain = "q[i]' = p[i]; p[i]' = sin(q[i+1] - q[i]) - sin(q[i] - q[i-1]) - q[i]*(1 + i/9)"
     impatient = "from equiseek import cli; import equiseek.runtime.progress as p;"
+    # A shell starts a background job with SIGINT ignored.
+    impatient += "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
     impatient += "p.QUIET_SECONDS = 0.05; cli.main()"
     line = command("python", "-c", impatient, "discover", "-e", chain, "--index", "i=20")
     with subprocess.Popen(

@@ -42,6 +42,14 @@ def read_model(source: Any, options: ModelOptions) -> Model:
     return _as_changes(model) if model.is_map or options.map else model
 
 
+def graphs_named_in(model: str | None) -> list[str]:
+    """The files, beside its own, that reading a model's file opens."""
+    if model is None or not Path(model).is_file() or language_of(Path(model)) != "YAML":
+        return []
+    graph = read_yaml(Path(model)).get("graph")
+    return [str(Path(model).parent / graph)] if graph and isinstance(graph, str) else []
+
+
 def _read_file(path: Path, options: ModelOptions) -> Model:
     language = language_of(path) or "typed"
     if language == "YAML":

@@ -162,7 +162,9 @@ def validate(content: Mapping[str, Any], as_text: Mapping[str, Any] | None = Non
 
 
 def _restore_names(content: Any, as_text: Any) -> Any:
-    """Undo YAML's reading of names such as `on` and `no` as booleans."""
+    """Undo YAML's reading of names such as `on` and `no` as booleans, and of 010 as 8."""
+    if type(content) is int and re.fullmatch(r"[-+]?0[0-7]+", str(as_text)):
+        return as_text if int(as_text, 8) == content else content
     if isinstance(content, bool):
         return as_text if _as_boolean(as_text) is content else content
     if isinstance(content, list) and isinstance(as_text, list) and len(content) == len(as_text):

@@ -63,7 +63,7 @@ def running(job: Any) -> Iterator[None]:
                 require_gpu()
             yield
     except InputError as error:
-        log.error("%s", error)
+        log.error("Error: %s", error)
         raise SystemExit(2) from None
 
 

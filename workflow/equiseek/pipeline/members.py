@@ -5,13 +5,14 @@ import math
 import re
 import zlib
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
 from equiseek.errors import InputError
+from equiseek.pipeline.values import by_value
 
 MOST_SWEPT, MOST_MEMBERS = 2, 100_000
+FAILED = "failed"  # the verdict of a member that could not be answered
 _PLACEHOLDER = re.compile(r"\{([^\W\d]\w*)\}")
 
 
@@ -25,6 +26,11 @@ class Member:
         """Fit for a file's name, and its own."""
         text = ",".join(f"{name}={value}" for name, value in self.values.items())
         return re.sub(r"[^\w=,.+-]", lambda mark: f"%{ord(mark[0]):02x}", text)
+
+    def files_in(self, folder: Path) -> tuple[Path, Path, Path]:
+        """Its answer as JSON and in words, and the digest of all that the answer came from."""
+        label = self.label
+        return folder / f"{label}.json", folder / f"{label}.txt", folder / ".inputs" / label
 
     def batch(self, batches: int) -> int:
         """It depends on no other member, so that adding one moves none."""
@@ -45,17 +51,8 @@ def members_of(sweep: dict[str, list[str]], data: list[str]) -> list[Member]:
         return _matching(data[0], names)
     if math.prod(map(len, sweep.values())) > MOST_MEMBERS:
         raise InputError(f"sweep: give at most {MOST_MEMBERS:,} members.")
-    grid = product(*map(dict.fromkeys, sweep.values()))
+    grid = product(*(sorted(dict.fromkeys(each), key=by_value) for each in sweep.values()))
     return [Member(dict(zip(names, values, strict=True))) for values in grid]
-
-
-def as_number(value: str) -> float | None:
-    if not re.fullmatch(r"[-+]?[\d./]{1,40}([eE][-+]?\d{1,2})?", value):
-        return None
-    try:
-        return float(Fraction(value))
-    except (ValueError, ZeroDivisionError):
-        return None
 
 
 def _matching(pattern: str, names: list[str]) -> list[Member]:
@@ -72,4 +69,4 @@ def _matching(pattern: str, names: list[str]) -> list[Member]:
     if not matches:
         raise InputError(f"data: no file matches {pattern}. Check the path.")
     members = [Member({name: match[name] for name in names}, match[0]) for match in matches]
-    return sorted(members, key=lambda each: [(as_number(v) or 0, v) for v in each.values.values()])
+    return sorted(members, key=lambda each: list(map(by_value, each.values.values())))

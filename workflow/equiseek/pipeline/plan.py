@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from equiseek.pipeline.config import Config
+from equiseek.pipeline.contents import digests_of
 from equiseek.pipeline.members import Member
 from equiseek.pipeline.system_config import Esm
 
@@ -62,7 +63,13 @@ class Plan:
 
     def batch(self, system: str, number: int) -> Settings:
         members = [asdict(member) for member in self.sweeps[system][number]]
-        return {"keywords": self.discovery(system), "members": members}
+        own = digests_of(each["file"] for each in members if each["file"])
+        settings = {"keywords": self.discovery(system), "members": members}
+        return settings | {"shared": self.contents(system), "own": own}
+
+    def contents(self, system: str) -> list[str]:
+        """The digests of the files that an entry reads, those of a sweep's members aside."""
+        return digests_of(self.config.systems[system].files)
 
     def simulation(self, system: str) -> Settings:
         simulation = self.config.simulations[self.trained[system].size].model_dump(mode="json")

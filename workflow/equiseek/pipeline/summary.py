@@ -1,12 +1,14 @@
 """The lines that a finished workflow prints."""
 
+from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
 
 from equiseek.answers.result import Result
 
 
-def summarise(group_files: list[Path]) -> str:
+def summarise(group_files: list[Path], failures: Mapping[str, str] | None = None) -> str:
+    """`failures` say what went wrong, by entry."""
     lines = []
     for folder, paths in groupby(group_files, lambda path: path.parent):
         lines.append(f"\nGroups in {folder}/")
@@ -22,4 +24,9 @@ def summarise(group_files: list[Path]) -> str:
                 lines.append(f"Open {page} to see them all.")
     if (page := Path("results/discover/index.html")).exists():
         lines.append(f"Open {page} to see your own systems.")
+    if failures:
+        lines.append(
+            f"\nFailures, in {len(failures)} of your systems. The next run tries them again."
+        )
+        lines += [f"  {name}: {' '.join(reason.split())}" for name, reason in failures.items()]
     return "\n".join(lines)

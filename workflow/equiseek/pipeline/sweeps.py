@@ -1,4 +1,4 @@
-"""Answer a batch of a sweep's members, and gather the batches into one table."""
+"""Answer a batch of a sweep's members."""
 
 import hashlib
 import logging
@@ -6,23 +6,21 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from equiseek.answers.answer import details_of
 from equiseek.answers.describe import headline
 from equiseek.answers.element import Asymmetry
 from equiseek.answers.result import Result
 from equiseek.errors import InputError
-from equiseek.pipeline.members import Member
+from equiseek.pipeline.members import FAILED, Member
+from equiseek.pipeline.sweep_table import MEASURES, gather
 from equiseek.runtime.checkpoint import fingerprint
 from equiseek.runtime.progress import Progress
 from equiseek.search.api import investigate
-from equiseek.storage import load_json, write_atomically
+from equiseek.storage import write_atomically
 
 log = logging.getLogger("equiseek")
 
-FAILED = "failed"
-MEASURES = ("asymmetry", "displacement")
+__all__ = ["answer_batch", "gather"]  # which released studies import from here
 DECIMALS = 4
 Row = dict[str, Any]
 
@@ -30,7 +28,9 @@ Row = dict[str, Any]
 def answer_batch(settings: dict[str, Any], shared_files: Iterable[str], folder: Path) -> list[Row]:
     """Each answer is kept in `folder`, and is used again while nothing behind it has changed."""
     members = [Member(**each) for each in settings["members"]]
-    shared = fingerprint(settings["keywords"], [], shared_files)
+    shared = fingerprint(
+        {key: settings.get(key) for key in ("keywords", "shared")}, [], shared_files
+    )
     rows, progress = [], Progress("member", len(members))
     for done, member in enumerate(members, 1):
         try:
@@ -45,20 +45,22 @@ def answer_batch(settings: dict[str, Any], shared_files: Iterable[str], folder: 
 
 
 def _answer(member: Member, keywords: dict[str, Any], shared: str, folder: Path) -> Result:
-    stored, stamp = folder / f"{member.label}.json", folder / ".inputs" / member.label
+    stored, in_words, stamp = files = member.files_in(folder)
     key = shared
     if member.file:
         with Path(member.file).open("rb") as file:
             key += hashlib.file_digest(file, "sha256").hexdigest()
-    if stored.is_file() and stamp.is_file() and stamp.read_text() == key:
+    if all(map(Path.is_file, files)) and stamp.read_text() == key:
         return Result.load(stored)
-    stored.unlink(missing_ok=True)
+    for path in files:
+        path.unlink(missing_ok=True)
     if member.file:
         result = investigate(**keywords | {"source": [member.file]}).result
     else:
         parameters = keywords.get("parameters", {}) | member.values
         result = investigate(**keywords | {"parameters": parameters}).result
     result.save(stored)
+    write_atomically(in_words, f"\ufeff{result}\n")  # the mark tells a browser the encoding
     write_atomically(stamp, key)
     return result
 
@@ -67,6 +69,7 @@ def row_of(result: Result) -> Row:
     row: Row = {"verdict": result.verdict, "order": result.order and str(result.order)}
     row |= {"name": result.name, "nearly": result.nearly and result.nearly["name"]}
     row["motion"] = result.motion and result.motion.name
+    row["period"] = result.motion and result.motion.period and float(f"{result.motion.period:.6g}")
     for measure, size in zip(MEASURES, _sizes(result), strict=True):
         if size:
             row[measure] = round(size["estimate"], DECIMALS)
@@ -90,15 +93,3 @@ def _sizes(result: Result) -> tuple[Asymmetry | None, Asymmetry | None]:
         for key in MEASURES
     ]
     return worst[0], worst[1] or details.diagnostics.get("least_displacement")
-
-
-def gather(members: list[Member], batches: Iterable[str]) -> pd.DataFrame:
-    """A line for each member, in order. Its first columns are the swept values."""
-    rows = {row.pop("label"): row for path in batches for row in load_json(path)["rows"]}
-    answers = pd.DataFrame([rows[member.label] for member in members])
-    further = ["nearly", "motion", *(m + end for m in MEASURES for end in ("", "_low", "_high"))]
-    used = [name for name in further if name in answers and answers[name].notna().any()]
-    answers = answers.reindex(columns=["verdict", "order", "name", *used, "message"])
-    values = pd.DataFrame([member.values for member in members])
-    values.columns = [f"{name} (swept)" if name in answers else name for name in values]
-    return pd.concat([values, answers], axis=1)

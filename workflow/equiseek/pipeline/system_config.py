@@ -18,7 +18,7 @@ from pydantic import (
 from equiseek.errors import InputError
 from equiseek.models.options import ModelOptions
 from equiseek.models.plain import as_plain
-from equiseek.models.reading import read_model
+from equiseek.models.reading import graphs_named_in, read_model
 from equiseek.pipeline.members import Member, has_placeholder, members_of
 from equiseek.pipeline.section import Section, require
 from equiseek.search.question import MAX_BRANCHES
@@ -69,6 +69,7 @@ class SystemEntry(Section):
     seed: NonNegativeInt = 0
     esm: Esm | None = None
     sweep: dict[str, Annotated[list[str], Field(min_length=1)]] = {}
+    units: dict[str, str] = {}
     batches: PositiveInt = 8
 
     @field_validator("data", mode="before")
@@ -100,6 +101,8 @@ class SystemEntry(Section):
     def _check_members(self) -> None:
         """A value that makes no sense gets a row that says so. If none does, the entry is wrong."""
         members, faults = self.members, []
+        for name in self.units.keys() - members[0].values.keys():
+            require(False, f"units: '{name}' is not swept.")
         for member in [] if self.data else members[:: 1 + len(members) // 3]:
             options = replace(self.model_options, parameters=self.parameters | member.values)
             try:
@@ -107,9 +110,8 @@ class SystemEntry(Section):
             except InputError as error:
                 faults.append(error)
                 continue
-            used = {name.split("[")[0] for name in model.constants or ()}
-            for name in member.values if self.equations else ():
-                require(name.split("[")[0] in used, f"sweep: the equations do not use '{name}'.")
+            for name in member.values.keys() & model.unused:
+                require(False, f"sweep: the equations do not use '{name}'.")
             return
         if faults:
             raise faults[0]
@@ -126,6 +128,7 @@ class SystemEntry(Section):
     def files(self) -> list[str]:
         """Those of a sweep's members aside."""
         data = [] if self.is_sweep else self.data
+        data = data + ([] if self.graph else graphs_named_in(self.model))
         return [*data, *(path for path in (self.model, self.graph) if isinstance(path, str))]
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from equiseek.errors import InputError
-from equiseek.recordings.clocks import TIME_NAMES, keeps_time, rises
+from equiseek.recordings.clocks import RUNS, TIME_NAMES, keeps_time, rises
 from equiseek.recordings.evidence import are_alike, coupling, roughness
 from equiseek.recordings.tree import Address, check_count, values_in
 
@@ -107,6 +107,9 @@ def from_frame(frame: pd.DataFrame | pd.Series) -> Block:
     table = table.reset_index(allow_duplicates=True) if indexed else table
     names = [name if isinstance(name, str) else k for k, name in enumerate(table.columns)]
     table = table.set_axis(names, axis=1)
+    for place in np.flatnonzero(table.dtypes == object):  # noqa: E721
+        if len(table) and isinstance(table.iloc[:, place].dropna().head(1).squeeze(), bytes):
+            table.isetitem(place, table.iloc[:, place].map(repr))
     if any(map(_holds_arrays, (column for _, column in table.items()))):
         table = _with_split_columns(table, _entries)
     return Block(table, (len(table),))
@@ -173,6 +176,10 @@ def from_array(
         array = array["real"] + 1j * array["imag"]
     if array.dtype.names:
         return Block(pd.DataFrame(_fields(array.ravel(), "")), (array.size,))
+    # NetCDF names its axes.
+    named = [name.lower() for name in getattr(source, "dimensions", ()) if array.ndim in (2, 3)]
+    if run_axis is None:
+        run_axis = next((axis for axis, name in enumerate(named) if name in RUNS), None)
     if run_axis is None:
         array = np.atleast_1d(array.squeeze())
     if array.ndim > 3:
@@ -181,7 +188,8 @@ def from_array(
         )
     array = array.astype(complex if array.dtype.kind == "c" else float)
     axes = [axis for axis in range(array.ndim) if axis != run_axis]
-    axes.remove(time := _time_axis(array, axes, clocks))
+    timed = [axis for axis in axes if len(named) == array.ndim and named[axis] in TIME_NAMES]
+    axes.remove(time := timed[0] if timed else _time_axis(array, axes, clocks))
     if len(axes) == 2:
         axes.remove(run_axis := _run_axis(array, time, axes, name))
     if run_axis is None:

@@ -10,6 +10,7 @@ from equiseek.errors import InputError
 from equiseek.recordings.cells import as_numbers, is_dated, is_textual
 
 # Names only break ties, or vouch for a clock that runs unevenly.
+RUNS = ("run", "runs", "member", "realization", "realisation", "ensemble", "trial")
 TIME_NAMES = {
     *("t", "time", "times", "timestamp", "datetime", "date", "year"),
     *("tspan", "tout", "seconds", "sec", "elapsed", "zeit"),

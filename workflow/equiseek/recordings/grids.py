@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from equiseek.errors import InputError
-from equiseek.recordings.clocks import TIME_NAMES
+from equiseek.recordings.clocks import RUNS, TIME_NAMES
 from equiseek.recordings.columns import split
 from equiseek.recordings.movie import Axis, Movie, joined
 from equiseek.recordings.options import RecordingOptions
@@ -16,7 +16,6 @@ from equiseek.recordings.tree import TRANSPOSED, Address, Tree, leaves, listing,
 
 MOST_VALUES, MOST_COMPONENTS, FEWEST_POINTS = 300_000_000, 6, 6
 SPACE = re.compile(r"([xyz])\1?|[xyz]_?(grid|coords?|vec|c)|lon(gitude)?|lat(itude)?|theta|phi")
-RUNS = ("run", "runs", "member", "realization", "realisation", "ensemble", "trial")
 
 
 def movie_in(tree: Tree, options: RecordingOptions) -> Movie | None:

@@ -11,10 +11,11 @@ import pickle
 import select
 import signal
 import sys
+import threading
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn, TypeVar, cast
@@ -27,8 +28,9 @@ if IS_AVAILABLE := sys.platform == "linux":
 FACTOR = "EQUISEEK_READ_LIMITS"  # the environment variable that multiplies both limits
 LEAST_SECONDS, LEAST_BYTES, BYTES_PER_BYTE = 5, 2e9, 20
 PATIENCE = 60  # times the processor's limit, for a child that waits and never computes
+WATCH, FIRST_STALL = 0.2, 1.0  # seconds
 T = TypeVar("T")
-_is_child = False
+_is_child, _forking = False, threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -55,29 +57,61 @@ def guarded(read: Callable[[], T], path: Path, seconds_per_megabyte: float) -> T
     """What `read` returns or raises. Both are copied back, so they must survive pickling."""
     if not IS_AVAILABLE or _is_child:
         return read()
-    limits, (receiver, sender) = Limits.of(path, seconds_per_megabyte), os.pipe()
-    with warnings.catch_warnings(action="ignore"):  # of other threads, which the child never uses
-        child = os.fork()
-    if not child:
-        os.close(receiver)
-        _serve(read, limits, os.fdopen(sender, "wb"))
-    os.close(sender)
-    outcome = None
+    limits, stall = Limits.of(path, seconds_per_megabyte), FIRST_STALL
+    while (attempt := _attempt(read, limits, stall)).is_stalled:
+        # A lock that another thread held at the fork is never released in the child.
+        if (stall := 2 * stall) > PATIENCE * limits.seconds:
+            raise InputError(
+                f"Reading {path} waits and does nothing. Check its disk, and try again."
+            )
+    outcome = attempt.outcome
+    if outcome is None or isinstance(outcome[1], MemoryError):
+        raise _refusal(path, limits, attempt.is_late, crashed=outcome is None)
+    if outcome[1] is not None:
+        raise outcome[1]
+    return cast(T, outcome[0])
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    outcome: tuple[object, Exception | None] | None = None
+    is_stalled: bool = False
+    is_late: bool = False
+
+
+def _attempt(read: Callable[[], object], limits: Limits, stall: float) -> _Attempt:
+    """One child, which is given up once it has computed nothing for `stall` seconds."""
+    # No other child may inherit the pipe's sending end, or a crash would not close it.
+    with _forking, warnings.catch_warnings(action="ignore"):  # Python's, about other threads
+        receiver, sender = os.pipe()
+        if not (child := os.fork()):
+            os.close(receiver)
+            _serve(read, limits, os.fdopen(sender, "wb"))
+        os.close(sender)
+    used, idle, has_ended = 0.0, 0.0, False
     try:
         with os.fdopen(receiver, "rb") as pipe:
             watch = select.poll()
             watch.register(pipe)
-            has_answered = bool(watch.poll(min(1000 * PATIENCE * limits.seconds, 2**31 - 1)))
-            outcome = _received(pipe) if has_answered else None
+            while not watch.poll(1000 * WATCH):
+                before, used = used, max(used, _processor_seconds(child))
+                if (idle := idle + WATCH if used == before else 0) >= stall:
+                    return _Attempt(is_stalled=True)
+            outcome, has_ended = _received(pipe), True
+            return _Attempt(outcome, is_late=outcome is None and used > limits.seconds - 2 * WATCH)
     finally:
-        os.kill(child, signal.SIGKILL)  # which does nothing to one that has ended
-        status = os.waitpid(child, 0)[1]
-    if outcome is None or isinstance(outcome[1], MemoryError):
-        is_late = not has_answered or os.waitstatus_to_exitcode(status) == -signal.SIGXCPU
-        raise _refusal(path, limits, is_late, crashed=outcome is None)
-    if outcome[1] is not None:
-        raise outcome[1]
-    return cast(T, outcome[0])
+        with suppress(ProcessLookupError, ChildProcessError):  # a host may reap its children itself
+            if not has_ended:
+                os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+
+
+def _processor_seconds(process: int) -> float:
+    try:
+        fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    except OSError:
+        return 0
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 @contextmanager
@@ -131,6 +165,7 @@ def _serve(read: Callable[[], object], limits: Limits, pipe: BinaryIO) -> NoRetu
 
 def _restrict(limits: Limits) -> None:
     faulthandler.disable()
+    signal.signal(signal.SIGXCPU, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a dying library's last words help nobody
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     for kind, wanted in (

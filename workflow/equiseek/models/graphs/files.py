@@ -17,6 +17,8 @@ from equiseek.models.graphs.links import (
     both_ways,
     check_counts,
     from_matrix,
+    unused_attributes,
+    weight_among,
 )
 from equiseek.models.graphs.tables import read_table
 from equiseek.runtime.guard import guarded, sealed
@@ -35,8 +37,7 @@ OTHER_SUFFIXES = (
     *(".gr", ".graph", ".metis", ".dl", ".gw", ".tgf", ".gdf", ".sif"),
 )
 OTHER_STARTS = r"(?im)\A\s*[<{\[]|^\s*(strict\s+)?(di)?graph\b.*\{|^p\s+\w+\s+\d+\s+\d+|\Adl\s+n\b"
-WEIGHTS, NAMES = ("weight", "value"), ("name", "label", "id")
-DRAWING = {"x", "y", "z", "color", "shape", "size"}
+NAMES = ("name", "label", "id")
 
 
 def read_graph_file(path: Path, directed: bool) -> Graph:
@@ -58,7 +59,7 @@ def from_igraph(graph: Any, first_number: int = 0) -> Graph:
     numbers = [str(k + first_number) for k in range(graph.vcount())]
     labels = ([_plain(label) for label in graph.vs[key]] for key in NAMES if key in of_nodes)
     nodes = next((each for each in labels if len(set(each) - {""}) == len(each)), numbers)
-    key = next((key for key in WEIGHTS if key in of_links), None)
+    key = weight_among(of_links) or next((key for key in of_links if key == "value"), "")
     weights = graph.es[key] if key else [1] * graph.ecount()
     edges = [
         (nodes[start], nodes[end], _plain(weight) or "1")
@@ -68,10 +69,6 @@ def from_igraph(graph: Any, first_number: int = 0) -> Graph:
     return Graph(
         nodes, edges if graph.is_directed() else both_ways(edges), unused_attributes(unused)
     )
-
-
-def unused_attributes(names: set[Any]) -> tuple[str, ...]:
-    return tuple(sorted(f"the graph's attribute '{name}'" for name in names - DRAWING))
 
 
 def _plain(value: Any) -> str:

@@ -1,5 +1,6 @@
 """A graph as its readers give it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from equiseek.dynamics.system import MAX_DIMENSION
 from equiseek.errors import InputError
 
 MAX_FILE_BYTES, MAX_EDGES = 20_000_000, 50_000
+WEIGHTS, DRAWING = ("weight", "coupling", "strength"), {"x", "y", "z", "color", "shape", "size"}
 Edge = tuple[str, str, Any]  # from, to and the weight
 
 
@@ -26,6 +28,15 @@ def check_counts(nodes: int, edges: int) -> None:
         raise InputError(
             f"graph: give from 1 to {MAX_DIMENSION} nodes, and at most {MAX_EDGES:,} links."
         )
+
+
+def weight_among(names: Collection[Any]) -> str:
+    """The attribute of the links that is their weight. Empty if there is none."""
+    return next((name for name in WEIGHTS if name in names), "")
+
+
+def unused_attributes(names: set[Any]) -> tuple[str, ...]:
+    return tuple(sorted(f"the graph's attribute '{name}'" for name in names - DRAWING))
 
 
 def both_ways(edges: list[Edge]) -> list[Edge]:

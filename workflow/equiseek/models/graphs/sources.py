@@ -7,8 +7,15 @@ from typing import Any
 import numpy as np
 
 from equiseek.errors import InputError
-from equiseek.models.graphs.files import from_igraph, read_graph_file, unused_attributes
-from equiseek.models.graphs.links import Graph, both_ways, check_counts, from_matrix
+from equiseek.models.graphs.files import from_igraph, read_graph_file
+from equiseek.models.graphs.links import (
+    Graph,
+    both_ways,
+    check_counts,
+    from_matrix,
+    unused_attributes,
+    weight_among,
+)
 from equiseek.models.graphs.tables import from_table
 
 
@@ -35,12 +42,13 @@ def read_graph(source: Any, directed: bool) -> Graph:
 
 
 def _from_networkx(graph: Any) -> Graph:
-    edges = [(str(a), str(b), weight) for a, b, weight in graph.edges(data="weight", default=1)]
+    key = weight_among({name for *_, each in graph.edges(data=True) for name in each})
+    edges = [(str(a), str(b), weight) for a, b, weight in graph.edges(data=key, default=1)]
     attributes = [
         *(each for _, each in graph.nodes(data=True)),
         *(e[2] for e in graph.edges(data=True)),
     ]
-    unused = unused_attributes({name for each in attributes for name in each} - {"weight", "pos"})
+    unused = unused_attributes({name for each in attributes for name in each} - {key, "pos"})
     nodes = [str(node) for node in graph]
     return Graph(nodes, edges if graph.is_directed() else both_ways(edges), unused)
 

@@ -1,12 +1,13 @@
 """Graphs in plain tables: a link on each line, or a matrix."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import sympy
 
 from equiseek.errors import InputError
-from equiseek.models.graphs.links import Graph, from_matrix
+from equiseek.models.graphs.links import Graph, from_matrix, unused_attributes, weight_among
 
 TITLES = (
     "source|from|src|node_?1|node_?a|pre|start|tail",
@@ -14,6 +15,7 @@ TITLES = (
     "weights?|strength|coupling",
 )
 LABEL_TITLES = {"id", "index", "key", "label", "type", "unnamed: 0"}  # which hold no weight
+_ATTRIBUTE = re.compile(r"'([^']*)': (?:np\.\w+\()?([^,})]+)")
 MOST_LINES_ABOVE_TITLES = 5
 
 
@@ -23,18 +25,47 @@ def read_table(text: str, path: Path, directed: bool) -> Graph:
     ):
         raise InputError(f"{path} says that its links are directed. Add --directed.")
     # A leading tab stays, since it follows the empty title above a column of row labels.
-    lines = [re.sub(r"[#%].*", "", line).rstrip().lstrip(" ") for line in text.split("\n")]
+    lines = [
+        re.sub(r"(?<![^\s,;])[#%].*|(?<=\d)[#%](?!\w).*", "", line).rstrip().lstrip(" ")
+        for line in text.split("\n")
+    ]
     lines = [
         line for line in lines if line.strip(',;\t "') and not line.startswith(("sep=", "```"))
     ]
-    # networkx writes a link's weight as {'weight': 2}.
-    lines = [
-        re.sub(r"\{.*?(?:'weight': ([^,}]+).*)?\}$", lambda m: m[1] or "", line) for line in lines
-    ]
+    if _is_adjacency_list(text, rows := [line.split() for line in lines], path):
+        lines = [f"{row[0]} {other}" for row in rows for other in ["", *row[1:]]]
+    lines, unused = _without_attributes(lines)
     mark = next((mark for mark in ";\t," if any(mark in line for line in lines[-20:])), None)
     table = [[cell.strip().strip("\"'") for cell in line.split(mark)] for line in lines]
     table = [[re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in row] for row in table]
-    return from_table(table, directed, str(path), None)
+    is_links = unused or len(lines) > len(rows)
+    graph = from_table(table, directed, str(path), "links" if is_links else None)
+    return replace(graph, left_out=graph.left_out + unused_attributes(unused))
+
+
+def _is_adjacency_list(text: str, rows: list[list[str]], path: Path) -> bool:
+    """Each line has a node and its neighbours. networkx dates such a file, and no list of links."""
+    is_dated = bool(re.search(r"(?m)^# GMT ", text[:1000]))
+    if is_dated and "{" in text:
+        raise InputError(f"{path} is a multiline adjacency list. Save it with write_edgelist.")
+    nodes, widths = {row[0] for row in rows}, set(map(len, rows))
+    fits = len(nodes) == len(rows) and all(nodes.issuperset(row) for row in rows)
+    if fits and not is_dated and min(widths, default=0) < 3 <= max(widths) and widths != {2, 3}:
+        raise InputError(
+            f"{path} could be an adjacency list. Save it as a list of links, and start that with "
+            "the line 'source target weight'."
+        )
+    return fits and is_dated
+
+
+def _without_attributes(lines: list[str]) -> tuple[list[str], set[str]]:
+    """networkx writes a link's weight as {'weight': 2}. Also gives the other attributes' names."""
+    parts = [line.partition("{") if line.endswith("}") else (line, "", "") for line in lines]
+    attributes = [dict(_ATTRIBUTE.findall(inside)) for _, _, inside in parts]
+    names = {name for each in attributes for name in each}
+    key = weight_among(names)
+    pairs = zip(parts, attributes, strict=True)
+    return [link + each.get(key, "") for (link, _, _), each in pairs], names - {key}
 
 
 def from_table(table: list[list[str]], directed: bool, source: str, kind: str | None) -> Graph:

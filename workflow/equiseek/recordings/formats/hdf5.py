@@ -14,6 +14,7 @@ from equiseek.recordings.tree import MAX_ARRAYS, Tree, check_count, values_in
 from equiseek.runtime.guard import sealed
 from equiseek.storage import check_format
 
+FILTERS = {305: "LZO", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32015: "Zstd", 32026: "Blosc2"}
 ELSEWHERE = "stored in another file"
 
 
@@ -32,9 +33,22 @@ class StoredArray:
         return self[()]
 
     def __getitem__(self, part: Any) -> np.ndarray:
+        for number in _filters_of(self._data):
+            if not h5py.h5z.filter_avail(number):
+                raise InputError(
+                    f"'{self._name}' is compressed with {FILTERS.get(number, f'filter {number}')}, "
+                    "which is not read. Save it with gzip (zlib), or uncompressed."
+                )
         with sealed():
             values = np.asarray(self._data[part])
         return unpacked(values, self._attributes, self._is_netcdf)
+
+
+def _filters_of(data: Any) -> list[int]:
+    if not isinstance(data, h5py.Dataset):
+        return []
+    settings = data.id.get_create_plist()
+    return [settings.get_filter(k)[0] for k in range(settings.get_nfilters())]
 
 
 def read(stream: BinaryIO, name: str) -> Tree:

@@ -10,9 +10,11 @@ from equiseek.recordings.tree import Tree
 
 
 def read(stream: BinaryIO, name: str) -> Tree:
-    is_classic = stream.read(3) == b"CDF"
+    signature = stream.read(4)
     stream.seek(0)
-    if not is_classic:
+    if signature == b"CDF\x05":
+        raise NotImplementedError("CDF-5, with 64-bit data")
+    if not signature.startswith(b"CDF"):
         return hdf5.read(stream, name)
     with netcdf_file(stream, mmap=False) as file:
         tree = {}

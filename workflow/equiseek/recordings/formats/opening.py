@@ -56,7 +56,7 @@ OTHER_TEXTS = re.compile(r"\s*(<[?!]?\w+[\s>]|\{\s*[\"\\]|\[\s*[\[{]|%%MatrixMar
 def read_file(path: Path, use: Callable[[Tree], T]) -> T:
     """What `use` makes of the tree, whose arrays may be read only while it runs."""
     if (suffix := path.suffix.lower()) not in {*FORMATS, *PACKED}:
-        _refuse_pickles(str(path))
+        _refuse_by_suffix(str(path))
         return use(_from_text(read_text(path, MAX_FILE_BYTES), str(path)))
 
     def read() -> T:
@@ -78,7 +78,7 @@ def _reader(suffix: str) -> Callable[[BinaryIO, str], Tree]:
 
 
 def _opened(stream: BinaryIO, name: str, may_unpack: bool) -> Tree:
-    _refuse_pickles(name)
+    _refuse_by_suffix(name)
     suffix = Path(name).suffix.lower()
     if suffix not in {*FORMATS, *PACKED}:
         return _from_text(decoded(stream.read(), name), name)
@@ -114,8 +114,9 @@ def _from_zip(stream: BinaryIO, name: str) -> Tree:
         check_unpacked(sum(each.file_size for each in members), name)
         for member in members:
             inner, content = PurePosixPath(member.filename), io.BytesIO(archive.read(member))
+            is_hidden = any(re.match(r"\.[^.]|__MACOSX", part) for part in inner.parts)
             is_known = inner.suffix.lower() in {*FORMATS, *PACKED}
-            if inner.name.startswith(".") or not (is_known or _is_text(content.getvalue())):
+            if is_hidden or not (is_known or _is_text(content.getvalue())):
                 plant(tree, member.filename, "no recording", Files)
                 continue
             try:
@@ -134,7 +135,11 @@ def _is_text(content: bytes) -> bool:
     return True
 
 
-def _refuse_pickles(name: str) -> None:
+def _refuse_by_suffix(name: str) -> None:
+    if (suffix := Path(name).suffix.lower()) in (".bz2", ".xz", ".zst", ".7z"):
+        raise InputError(
+            f"{name}: {suffix} compression is not read. Unpack it, or use .gz or .zip."
+        )
     if name.lower().endswith((".pkl", ".pickle")):
         raise InputError(f"{name}: pickles can run code, so they are not read. Save it as .npz.")
 
@@ -157,6 +162,10 @@ def _unreadable(name: str, error: BaseException) -> InputError:
         return InputError(f"{name} is protected by a password. Save a copy without one.")
     if "limit exceeded" in cause:
         return InputError(f"{name} holds more than can be read: {cause}. Use part of it.")
+    if isinstance(error, NotImplementedError) or re.search(
+        "Unknown wave file|Unsupported bit", cause
+    ):
+        return InputError(f"{name} is of a variant that is not read: {cause}. Save it in another.")
     if "pickle" in cause.lower():
         return InputError(
             f"Cannot read {name}: it is damaged or holds Python objects. Save plain numeric arrays."

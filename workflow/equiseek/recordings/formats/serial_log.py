@@ -1,12 +1,13 @@
 """Logs of a serial port, such as `x:1.2,y:3.4`, `t=0 angle=0.3` or `14:00:01.250 -> 1.2 3.4`."""
 
 import re
+from collections import Counter
 
 from equiseek.recordings.cells import SAMPLE_LINES
 
 _STAMP = re.compile(r"(?m)^\[?(\d\d?:\d\d:\d\d[.:]\d+)\]? ?(?:->|>) ?")
 _PAIR = re.compile(
-    r"([^\W\d][\w.\[\]]*(?: ?\([^()]*\))?) ?[:=]\s*"
+    r"((?:[^\W\d]\w* ){0,3}?)([^\W\d][\w.\[\]]*(?: ?\([^()]*\))?) ?[:=]\s*"
     r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|-?inf)(?![:.\d]|,\d)"
 )
 STAMP_TITLE = "received"
@@ -32,16 +33,25 @@ def as_table(text: str) -> str:
     return "\n".join(lines)
 
 
-def _pairs(line: str) -> list[tuple[str, str]]:
-    """Empty if a number on the line has no label."""
+def _pairs(line: str) -> list[tuple[str, str, str]]:
+    """Each label's last word, between those before it and its value. Empty if a number has none."""
     return [] if re.search(r"\d", _PAIR.sub("", line)) else _PAIR.findall(line)
 
 
+def _shared_last_words(lines: list[str]) -> set[str]:
+    """Such as angle, in "Left angle:" and "Right angle:". Other words may be a unit or a status."""
+    middle = lines[len(lines) // 2 :][:SAMPLE_LINES]
+    counts = Counter(pair[:2] for line in middle for pair in _pairs(_STAMP.sub("", line)))
+    usual = Counter(last for (_, last), count in counts.items() if 20 * count > len(middle))
+    return {last for last, count in usual.items() if count > 1}
+
+
 def _from_pairs(lines: list[str], is_stamped: bool) -> str:
-    rows = []
+    rows, shared = [], _shared_last_words(lines)
     for line in lines:
         stamp = _STAMP.match(line)
-        pairs = _pairs(rest := line[stamp.end() :] if stamp else line)
+        found = _pairs(rest := line[stamp.end() :] if stamp else line)
+        pairs = [(first * (last in shared) + last, value) for first, last, value in found]
         is_plain = len(dict(pairs)) == len(pairs) > 0
         rows.append({STAMP_TITLE: stamp[1] if stamp else "", **dict(pairs)} if is_plain else rest)
     titles = list({title: None for row in rows if isinstance(row, dict) for title in row})
