@@ -1,4 +1,7 @@
-"""After any edits, a study's results are those of a fresh folder."""
+"""After any edits, a study's results are those of a fresh folder.
+
+STUDY_SEED draws other edits, and STUDY_ROUNDS runs the study between them.
+"""
 
 import gzip
 import os
@@ -25,7 +28,7 @@ class Study:
         run("equiseek", "init", folder)
         self.folder, self.values, self.single = folder, ["0", "010"], "first"
         (folder / "runs").mkdir()
-        for seed in range(4):
+        for seed in range(8):
             self.write(f"runs/R_{seed}.csv", table(seed))
         self.write("{x}.csv", table(9))
         self.write("links.txt", GRAPHS[0])
@@ -78,14 +81,13 @@ def test_an_edited_study_equals_a_fresh_one(tmp_path):
     assert "\n010,finite" in (study.folder / "results/discover/net.csv").read_text()
 
     kinds = ["replace", "swap", "rename", "delete", "graph", "values", "entry"]
-    study.write("runs/R_kept.csv", table(5))
     rng.shuffle(kinds)
-    for some in (kinds[:4], kinds[4:]):
+    for turn in range(rounds := int(os.environ.get("STUDY_ROUNDS", 1))):
         data = {p.stem[2:]: p.read_text() for p in study.folder.glob("runs/*")}
         answers = {
             p: p.stat().st_mtime_ns for p in study.folder.glob("results/discover/runs/*.json")
         }
-        for kind in some:
+        for kind in kinds[turn::rounds]:
             study.edit(kind, rng)
         assert study.run().returncode == 0
         for path, written in answers.items():

@@ -26,7 +26,7 @@ def waves(runs, seed=0):
 def assert_read(path, states, names=("x", "v"), tolerance=1e-9, step=STEP):
     recording = recording_of(path)
     assert (recording.variables, recording.step) == (list(names), pytest.approx(step))
-    assert [len(piece) for piece in recording.pieces] == [ROWS] * len(states)
+    assert np.diff(recording.pieces).tolist() == [ROWS] * len(states)
     np.testing.assert_allclose(recording.states, np.concatenate(states), atol=tolerance)
 
 

@@ -11,6 +11,7 @@ from equiseek import InputError, Result, check, discover
 from equiseek.pipeline.sweeps import row_of
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.recording import read_data
+from equiseek.studies.planted_grids import planted_grid
 
 RNG = np.random.default_rng
 WAKE = ROOT / "examples" / "wake.nc"
@@ -163,3 +164,10 @@ def test_a_bare_array_keeps_its_reading_and_is_pointed_to_the_flag(tmp_path):
     assert "--axes t,x" in " ".join(str(discover(tmp_path / "u.npy")).split())
     done = run("equiseek", "inspect", tmp_path / "u.npy", "--axes", "t,x")
     assert done.stdout.startswith("Read the field u: 20 points in x, 600 snapshots")
+
+
+@pytest.mark.slow
+def test_a_drift_that_shows_only_in_correlations():
+    planted = planted_grid(10031, is_broken=True)
+    motion = discover(planted.values, axes="t,c,y,x").motion
+    assert planted.worst_break(motion) < 0.2

@@ -10,7 +10,7 @@ MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "nat", "-", "--", "?"
 SAMPLE_LINES = 300
 NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?|inf)")
 _GROUPED = re.compile(r"[-+]?\d{1,3}([ '’.,]\d{3})+([.,]\d*)?")
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}.*|\d+:\d\d.*")
+_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}.*|(\d+ days )?\d+:\d\d.*")
 
 
 def is_value(cell: str) -> bool:

@@ -9,8 +9,8 @@ import pandas as pd
 from equiseek.errors import InputError
 from equiseek.recordings.cells import as_numbers, is_dated, is_textual
 
+RUNS = ("run", "runs", "member", "realization", "realisation", "ensemble", "trial")  # of axes
 # Names only break ties, or vouch for a clock that runs unevenly.
-RUNS = ("run", "runs", "member", "realization", "realisation", "ensemble", "trial")
 TIME_NAMES = {
     *("t", "time", "times", "timestamp", "datetime", "date", "year"),
     *("tspan", "tout", "seconds", "sec", "elapsed", "zeit"),
@@ -113,6 +113,8 @@ def read_times(column: pd.Series, name: str) -> np.ndarray:
     if column.dtype.kind in "mM":
         return (column - column.min()).dt.total_seconds().to_numpy()
     text = column.astype(str).str.strip().str.replace(r"(?<=:\d\d),", ".", regex=True)
+    if text.str.contains(" days ").any():  # as pandas writes a duration
+        return pd.to_timedelta(text, errors="coerce").dt.total_seconds().to_numpy()
     if is_time_of_day(column):
         return _stopwatch(text.where(column.notna()))
     readings = []

@@ -19,7 +19,7 @@ def describe_recording(recording: Recording) -> str:
     ]
     saturated, width = saturated_shares(recording.states), max(map(len, recording.variables))
     for k, (name, values) in enumerate(zip(recording.variables, recording.states.T, strict=True)):
-        line = f"  {name:<{width}}  {values.min():.4g} to {values.max():.4g}"
+        line = f"  {name:<{width}}  {values.min():.6g} to {values.max():.6g}"
         if k in recording.periods:
             line += f", an angle with the period {recording.periods[k]:.6g}"
         if k in recording.inputs:

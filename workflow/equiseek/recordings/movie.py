@@ -52,6 +52,10 @@ class Movie:
         return np.array([np.nanstd(each) for each in self.some.swapaxes(0, 1)])
 
     @property
+    def steps_and_starts(self) -> np.ndarray:
+        return np.transpose([(axis.step, axis.places[0]) for axis in self.axes])
+
+    @property
     def summary(self) -> str:
         grid = " × ".join(
             f"{len(axis.places)} points in {axis.name}{' (wraps around)' * bool(axis.period)}"

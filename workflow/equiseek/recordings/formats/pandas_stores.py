@@ -22,7 +22,9 @@ def as_frame(group: Any, arrays: Tree) -> Tree:
         raise InputError(f"{group.name} has a MultiIndex as its columns. Give each one plain name.")
     try:
         if "table" in arrays:
-            return _from_records(np.asarray(arrays["table"]), group["table"].attrs)
+            table = _from_records(np.asarray(arrays["table"]), group["table"].attrs)
+            order = {name: k for k, name in enumerate(_scanned(group.attrs["non_index_axes"])[1:])}
+            return table[sorted(table, key=lambda name: order.get(name, 0))]
         if "values" in arrays:
             name = _name(group.attrs) or "x"
             return pd.DataFrame(
@@ -40,11 +42,15 @@ def as_frame(group: Any, arrays: Tree) -> Tree:
 def _from_records(rows: np.ndarray, attributes: Any) -> pd.DataFrame:
     columns: dict[Any, Any] = {}
     for field in (name for name in rows.dtype.names or () if name != "index"):
-        steps = pickletools.genops(bytes(attributes[f"{field}_kind"]))
-        names = [value for step, value, _ in steps if step.name in ("UNICODE", "STRING", "INT")]
+        names = _scanned(attributes[f"{field}_kind"])
         values = _typed(rows[field].reshape(len(rows), -1), attributes.get(f"{field}_dtype"))
         columns |= dict(zip(names, values.T, strict=True))
     return pd.DataFrame(columns, _typed(rows["index"], attributes.get("index_kind")))
+
+
+def _scanned(pickled: Any) -> list[Any]:
+    steps = pickletools.genops(bytes(pickled))
+    return [value for step, value, _ in steps if step.name in ("UNICODE", "STRING", "INT")]
 
 
 def _from_blocks(group: Any, arrays: Tree) -> dict[Any, Any]:

@@ -11,7 +11,7 @@ from equiseek.search.data.thresholds import FINEST, NARROW
 from equiseek.search.fields.patches import Patches
 
 
-def centres_of(patches: Patches, shifts: tuple[int, ...]) -> list[np.ndarray]:
+def centres_of(patches: Patches) -> list[np.ndarray]:
     """In grid steps, the middle first. Others are where the mean and the variance look alike."""
     movie = patches.movie
     some = (movie.some.T.swapaxes(-2, -1) - patches.means) / patches.spreads
@@ -19,7 +19,7 @@ def centres_of(patches: Patches, shifts: tuple[int, ...]) -> list[np.ndarray]:
     looks = [np.square(np.nanmean(some, axis=-2)), np.nanvar(some, axis=-2)]
     images = np.array([each.sum(axis=-1).T for each in looks])
     middle = np.array([(len(axis.places) - 1) / 2 for axis in movie.axes])
-    free = tuple(k for k, axis in enumerate(movie.axes) if axis.is_even and k not in shifts)
+    free = tuple(k for k, axis in enumerate(movie.axes) if axis.is_even and k not in patches.pooled)
     along = [
         [middle[k], *(best[0] for best in _best(images, movie, (k,)) if k in free)]
         for k in range(len(middle))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from equiseek.answers.check import Outcome
 from equiseek.answers.describe import how_it_holds
 from equiseek.answers.details import Details, Interval, Method
 from equiseek.answers.element import Element
@@ -14,10 +15,11 @@ from equiseek.answers.notation import as_field_map, as_interval, as_size
 from equiseek.groups.naming import name_of
 from equiseek.recordings.movie import masked
 from equiseek.search.data.thresholds import GOLDEN
-from equiseek.search.data.witnesses import is_slight
-from equiseek.search.fields.group import FieldGroups, holds
+from equiseek.search.fields.group import FieldGroups, holds, outcome_of
 from equiseek.search.fields.patches import GridMap, Patches, Tested
 
+OF_SHIFTS = {Outcome.HOLDS: "hold", Outcome.NEARLY: "nearly hold", Outcome.BROKEN: "are broken"}
+OF_SHIFTS[Outcome.UNDECIDED] = "are undecided"
 OF_THE_FIELD = (
     "This is the symmetry of the recorded field. Its equations may have more, which it breaks."
 )
@@ -26,7 +28,7 @@ OF_THE_FIELD = (
 def as_element(patches: Patches, tested: Tested) -> Element:
     """In the user's units, of the components and of space."""
     movie, found, delay = patches.movie, tested.map, tested.delay
-    steps, starts = np.transpose([(axis.step, axis.places[0]) for axis in movie.axes])
+    steps, starts = movie.steps_and_starts
     turn = np.rint(found.turn * steps[:, None] / steps)
     grid_map = {"axes": [axis.name for axis in movie.axes], "matrix": turn.tolist()}
     return Element(
@@ -86,8 +88,8 @@ def _notes(found: FieldGroups) -> Iterator[str]:
         return as_field_map(as_element(found.patches, tested), movie.variables, [*movie.spreads])
 
     for k, size in found.shifts.items():
-        amount = as_size(**size.as_plain())
-        yield f"Shifts along {movie.axes[k].name} {_standing(size)}: displaced by {amount}."
+        how, amount = OF_SHIFTS[outcome_of(size)], as_size(**size.as_plain())
+        yield f"Shifts along {movie.axes[k].name} {how}: displaced by {amount}."
     for step in found.steps:
         when = how_it_holds(as_element(found.patches, step))
         yield f"The shift {written(step)} holds too, {when}."
@@ -96,12 +98,6 @@ def _notes(found: FieldGroups) -> Iterator[str]:
     for best in found.rejected[:1]:
         amount = as_interval(**best.displacement.as_plain())
         yield f"The best map outside the group is {written(best)}: displaced by {amount}."
-
-
-def _standing(size: Interval) -> str:
-    if size.low == 0:
-        return "hold" if holds(size) else "are undecided"
-    return "nearly hold" if is_slight(size) else "are broken"
 
 
 def _turns_freely(found: FieldGroups) -> bool:

@@ -7,6 +7,7 @@ from itertools import permutations, product
 import numpy as np
 from scipy.linalg import block_diag
 
+from equiseek.answers.check import Outcome
 from equiseek.answers.details import Interval
 from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
@@ -14,7 +15,7 @@ from equiseek.search.data.distribution import interval_of
 from equiseek.search.data.thresholds import NARROW
 from equiseek.search.data.witnesses import is_slight
 from equiseek.search.fields.centres import centres_of
-from equiseek.search.fields.patches import MOMENTS, GridMap, Patches, Tested
+from equiseek.search.fields.patches import MOMENTS, PLAINLY, GridMap, Patches, Tested
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,12 @@ def holds(size: Interval) -> bool:
     return size.low == 0 and size.high < NARROW
 
 
+def outcome_of(size: Interval) -> Outcome:
+    if size.low == 0:
+        return Outcome.HOLDS if holds(size) else Outcome.UNDECIDED
+    return Outcome.NEARLY if is_slight(size) else Outcome.BROKEN
+
+
 def _is_a_close_miss(size: Interval) -> bool:
     """Beside an exact group, no other is worth a headline."""
     return is_slight(size) and size.estimate < NARROW / 2
@@ -56,11 +63,8 @@ def with_shifts(movie: Movie) -> tuple[Patches, dict[int, Interval]]:
 @masked()
 def find_groups(movie: Movie, affine: bool) -> FieldGroups:
     patches, shifts = with_shifts(movie)
-    pooled, matrices = (
-        tuple(k for k in shifts if holds(shifts[k])),
-        _component_maps(patches.spreads),
-    )
-    tried, quick = dict[bytes, list[Tested]](), Patches(movie, pooled, MOMENTS // 10)
+    matrices = _component_maps(patches.spreads)
+    tried, quick = dict[bytes, list[Tested]](), Patches(movie, patches.pooled, MOMENTS // 10)
 
     def test(candidate: GridMap) -> Tested | None:
         rough = quick.test(candidate)
@@ -80,7 +84,7 @@ def find_groups(movie: Movie, affine: bool) -> FieldGroups:
         return tried[key]
 
     options = []
-    for centre in centres_of(patches, pooled):
+    for centre in centres_of(patches):
         maps = [each for turn in _turns(movie) for each in tested(turn, centre - turn @ centre)]
         maps = sorted(
             filter(lambda each: not _is_identity(each.map), maps),
@@ -141,7 +145,11 @@ def _grown(group: PointGroup, maps: list[Tested], keeps: Callable[[Interval], bo
             continue
         larger = close(np.array([_as_matrix(each.map) for each in [*group.elements, candidate]]))
         found = [by_matrix.get(each.astype(int).tobytes()) for each in larger.matrices[1:]]
-        elements = [each for each in found if each and each.displacement.estimate < NARROW]
+        elements = [
+            each
+            for each in found
+            if each and each.displacement.estimate < NARROW and each.displacement.low < PLAINLY
+        ]
         if len(elements) == len(found) and keeps(
             interval_of(np.hstack([each.gaps for each in elements]) / len(found) ** 0.5)
         ):

@@ -12,38 +12,35 @@ from equiseek.answers.notation import as_interval
 from equiseek.checks.given import claim_of
 from equiseek.errors import InputError
 from equiseek.recordings.movie import Movie, masked
-from equiseek.search.data.witnesses import is_slight
 from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.findings import as_element
-from equiseek.search.fields.group import holds, with_shifts
+from equiseek.search.fields.group import outcome_of, with_shifts
 from equiseek.search.fields.patches import GridMap
 
 
 @masked()
 def check_movie(movie: Movie, symmetry: Any, affine: bool) -> Check:
     """Unless `affine`, the map is taken as it is. Otherwise its centre is fitted."""
-    given, (patches, shifts) = _read(symmetry, movie), with_shifts(movie)
+    given, (patches, _) = _read(symmetry, movie), with_shifts(movie)
     options = [given]
     if affine:
         offset = patches.means - given.matrix @ patches.means
         moves = np.linalg.pinv(np.eye(len(given.turn)) - given.turn)
         glide = given.shift - (np.eye(len(given.turn)) - given.turn) @ moves @ given.shift
-        centres = centres_of(patches, tuple(k for k in shifts if holds(shifts[k])))
         options += [
-            replace(given, shift=glide + c - given.turn @ c, offset=offset) for c in centres
+            replace(given, shift=glide + c - given.turn @ c, offset=offset)
+            for c in centres_of(patches)
         ]
-    if not (tested := list(filter(None, map(patches.test, options)))):
+    if not (tested := list(filter(None, (patches.test(each, affine) for each in options)))):
         raise InputError(
             "The map takes the field off its grid. Leave out --linear, or give the centre."
         )
     best = min(tested, key=lambda each: (each.displacement.low, each.displacement.high))
     size, element = best.displacement, as_element(patches, best)
-    outcome, headline = Outcome.UNDECIDED, "Undecided"
-    if holds(size):
-        outcome, headline = Outcome.HOLDS, f"Holds {how_it_holds(element)}"
-    elif size.low:
-        outcome = Outcome.NEARLY if is_slight(size) else Outcome.BROKEN
-        headline = "Nearly holds" if is_slight(size) else "Broken"
+    headline = (outcome := outcome_of(size)).value.capitalize()
+    headline += {Outcome.HOLDS: f" {how_it_holds(element)}", Outcome.NEARLY: " holds"}.get(
+        outcome, ""
+    )
     return Check(
         outcome=outcome,
         variables=movie.variables,
@@ -73,7 +70,7 @@ def _read(symmetry: Any, movie: Movie) -> GridMap:
     turn, shift, matrix = element.matrix[:n, :n], element.offset[:n], element.matrix[n:, n:]
     if origins:
         turn, shift = np.linalg.inv(turn), -np.linalg.solve(turn, shift)
-    steps, starts = np.transpose([(axis.step, axis.places[0]) for axis in movie.axes])
+    steps, starts = movie.steps_and_starts
     in_steps = turn * steps / steps[:, None]
     is_mixed = element.matrix[:n, n:].any() or element.matrix[n:, :n].any()
     if is_mixed or not np.allclose(np.sort(np.abs(in_steps)), np.eye(n)[-1], atol=0.01):

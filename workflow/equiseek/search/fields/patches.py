@@ -15,8 +15,10 @@ from equiseek.recordings.movie import Movie
 from equiseek.search.data.cycle import delay_between, period_of
 from equiseek.search.data.distribution import interval_of, tapered_blocks
 from equiseek.search.data.thresholds import MIN_COVERAGE, NARROW, REPEATS
+from equiseek.search.fields.correlations import Correlations
 
 PATCHES, POINTS, MOMENTS = 300, 4, 4000  # each patch has so many points, and is read so often
+PLAINLY = NARROW / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,7 @@ class Patches:
     """Along the `pooled` axes every shift holds, so a patch is read at ever new places there."""
 
     def __init__(self, movie: Movie, pooled: tuple[int, ...] = (), moments: int = MOMENTS) -> None:
+        self.pooled = pooled
         self.movie, self._rng, self.spreads = movie, np.random.default_rng(0), movie.spreads
         self.means = np.array([np.nanmean(each) for each in movie.some.swapaxes(0, 1)])
         self._sizes = np.array([axis.period or len(axis.places) for axis in movie.axes])
@@ -91,6 +94,8 @@ class Patches:
             rng.random(count) if count < len(usable) else 0.5
         )  # or it could keep time with a cycle
         self._starts = usable[((np.arange(count) + jitter) * len(usable) / count).astype(int)]
+        starts = self._starts[self._to_come[self._starts] >= reach[0]][:: 1 + count // PATCHES]
+        self._correlations = Correlations(movie, starts, self._places, reach)
         self._times = self._starts[:, None, None] + delays
         self._points = (self._places[:, None] + offsets)[:, None].astype(np.int32)
         for points, axis in zip(self._points, movie.axes, strict=True):
@@ -132,8 +137,19 @@ class Patches:
             error = moved @ np.linalg.pinv(moved) @ np.nanmean(self._values - image, axis=(1, 2, 3))
             candidate = replace(candidate, offset=candidate.offset + error)
             image = candidate.acting_on(values)
-        gaps = self._gaps(image)
-        return None if gaps is None else Tested(candidate, gaps, interval_of(gaps), delay)
+        if (gaps := self._gaps(image)) is None:
+            return None
+        size = interval_of(gaps)
+        if delay is None and size.low < NARROW:
+            size = self._unless_correlations_differ(size, candidate)
+        return Tested(candidate, gaps, size, delay)
+
+    def _unless_correlations_differ(self, size: Interval, candidate: GridMap) -> Interval:
+        """Only plainly, since reading between the points changes them a little too."""
+        near = self._correlations
+        image = candidate.acting_on(self.movie.at(near.times, candidate.sources(near.points)))
+        other = near.displacement(image)
+        return other if other.low > max(size.low, PLAINLY) else size
 
     def test_shifts(self, axis: int) -> Interval | None:
         gaps = self._gaps(self.movie.at(self._times, self._moved_along(axis)))
