@@ -4,18 +4,22 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from equiseek.answers.check import Check
-from equiseek.answers.result import Result
+from equiseek.answers.headline import headline
+from equiseek.answers.result import Result, attach
 from equiseek.errors import InputError
 from equiseek.models.options import ModelOptions
 from equiseek.recordings.options import Column, RecordingOptions
 from equiseek.search.api import Investigation, answer, check_one
 from equiseek.search.question import Question
 from equiseek.storage import PathLike, Record
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -47,6 +51,7 @@ def discover(
     branches: int | None = None,
     plot: str | os.PathLike[str] | None = None,
     axes: Sequence[str] | str | None = None,
+    verbose: bool = False,
 ) -> Result:
     """Find the maps x -> Wx + b under which dx/dt = y(x) is equivariant.
 
@@ -83,6 +88,7 @@ def discover(
         plot: A .png, .pdf or .svg file in which to draw the answer, or the ESM's training.
         axes: The recording is a field, and these are its array's axes in order, such as "t,y,x".
             An axis of components is called c, and one of runs is called run.
+        verbose: The result prints its whole account, and not only 20 lines.
 
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
@@ -111,25 +117,28 @@ def discover(
     )
     question = Question(source, model, recording, affine, seed, reversing, oracle, method, branches)
     check_plot(plot)
-    result, draw = solve(question)
+    result = solve(question, verbose)
     if plot:
-        draw(plot)
+        save_plot(result, plot)
     return result
 
 
-def check(source: Any, symmetry: Any, **keywords: Any) -> Check:
+def check(source: Any, symmetry: Any, *, verbose: bool = False, **keywords: Any) -> Check:
     """Test whether one map is a symmetry, with no search.
 
     Args:
         source: Equations or a recording, as for `discover`.
         symmetry: Text such as "x -> -x, y -> -y", "a <-> b", "t -> t + pi", "u[i] -> u[i+1]" or
             "*_l <-> *_r". A variable that is not named stays. Or a matrix, or an `Element`.
+        verbose: The outcome prints in full, and not only 20 lines.
         **keywords: Those of `discover`. With `reversing`, the map should reverse time.
 
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
     """
-    return check_one(Question.from_keywords(source, **keywords), symmetry)
+    found = check_one(Question.from_keywords(source, **keywords), symmetry)
+    vars(found)["_is_verbose"] = verbose
+    return found
 
 
 def check_plot(plot: PathLike | None) -> None:
@@ -137,27 +146,32 @@ def check_plot(plot: PathLike | None) -> None:
         raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
 
 
-def solve(question: Question) -> tuple[Result, Callable[[PathLike], None]]:
-    """The answer by either method, and a function that draws it into a file."""
+def solve(question: Question, verbose: bool = False) -> Result:
+    """The answer by either method, able to draw itself."""
     if question.method != "esm":
         found = answer(question)
-        return found.result, partial(_draw_answer, found)
+        attach(found.result, partial(_draw_answer, found), verbose)
+        return found.result
     from equiseek.search.trained.steps import answer_by_training
 
     result, run = answer_by_training(question)
-    return result, partial(_draw_training, result, run)
+    attach(result, partial(_draw_training, result, run), verbose)
+    return result
 
 
-def _draw_answer(found: Investigation, path: PathLike) -> None:
+def save_plot(result: Result, path: PathLike) -> None:
+    from equiseek.figures.style import save
+
+    save(result.plot(), path)
+
+
+def _draw_answer(found: Investigation) -> "Figure":
     from equiseek.figures.discovery import draw
-    from equiseek.figures.style import save
 
-    save(draw(found.result, found.orbit()), path)
+    return draw(found.result, found.orbit())
 
 
-def _draw_training(result: Result, run: Record, path: PathLike) -> None:
-    from equiseek.answers.describe import headline
-    from equiseek.figures.style import save
+def _draw_training(result: Result, run: Record) -> "Figure":
     from equiseek.figures.training import draw
 
-    save(draw([run], title=headline(result)), path)
+    return draw([run], title=headline(result))

@@ -7,9 +7,10 @@ import os
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+import typer.core
 
 from equiseek.errors import InputError
 from equiseek.runtime.garbage import collected_rarely
@@ -19,9 +20,27 @@ if TYPE_CHECKING:  # the command starts sooner, and limits NumPy's threads, with
     from equiseek.answers.result import Result
     from equiseek.search.question import Question
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+class _PlainHelp:
+    """Typer would print the Python type of --help."""
+
+    def get_help_option(self, context: Any) -> Any:
+        option = super().get_help_option(context)  # type: ignore[misc]
+        option.metavar = " "
+        return option
+
+
+class _Command(_PlainHelp, typer.core.TyperCommand): ...
+
+
+class _Group(_PlainHelp, typer.core.TyperGroup): ...
+
+
+app = typer.Typer(
+    cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 EQUATIONS, RECORDINGS = "Equations", "Recordings"
-NOT_KEYWORDS = ("files", "equation", "symmetry", "plot", "as_json")
+NOT_KEYWORDS = ("files", "equation", "symmetry", "plot", "as_json", "verbose")
 
 
 def _print_version(wanted: bool) -> None:
@@ -33,51 +52,62 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     _version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+        bool,
+        typer.Option("--version", callback=_print_version, metavar=" ", help="Print the version."),
     ] = False,
 ) -> None:
     """Find the symmetry group of a dynamical system."""
 
 
-def _text(flag: str, help_text: str, panel: str = RECORDINGS) -> typer.models.OptionInfo:
-    return typer.Option(*flag.split(), help=help_text, rich_help_panel=panel)
+def _text(usage: str, help_text: str, panel: str | None = RECORDINGS) -> typer.models.OptionInfo:
+    """`usage` has the flag's spellings, and then a word for its value, if it takes one."""
+    flags = [word for word in usage.split() if word.startswith("-")]
+    value = usage.removeprefix(" ".join(flags)).strip() or " "
+    return typer.Option(*flags, help=help_text, rich_help_panel=panel, metavar=value)
 
 
-Dataset = Annotated[str | None, _text("--dataset", "The array, cell, group or sheet to read.")]
-Time = Annotated[str | None, _text("--time", "The time column: a name, or a number from 1.")]
-Trajectory = Annotated[str | None, _text("--trajectory", "The column that labels runs.")]
-Columns = Annotated[str | None, _text("--columns", "The states, such as x,y or 2,3,10.")]
-Derivatives = Annotated[str | None, _text("--derivatives", "Columns of measured rates.")]
-Inputs = Annotated[str | None, _text("--inputs", "Columns that drive the system.")]
-Step = Annotated[float | None, _text("--dt", "The time step, if no column has times.")]
-Axes = Annotated[str | None, _text("--axes", "A field's axes in order, such as t,y,x or t,c,x.")]
+Dataset = Annotated[str | None, _text("--dataset NAME", "The array, cell, group or sheet to read.")]
+Time = Annotated[str | None, _text("--time COLUMN", "The time column: a name, or a number from 1.")]
+Trajectory = Annotated[str | None, _text("--trajectory COLUMN", "The column that labels runs.")]
+Columns = Annotated[str | None, _text("--columns COLUMNS", "The states, such as x,y or 2,3,10.")]
+Derivatives = Annotated[str | None, _text("--derivatives COLUMNS", "Columns of measured rates.")]
+Inputs = Annotated[str | None, _text("--inputs COLUMNS", "Columns that drive the system.")]
+Step = Annotated[float | None, _text("--dt STEP", "The time step, if no column has times.")]
+Axes = Annotated[
+    str | None, _text("--axes AXES", "A field's axes in order, such as t,y,x or t,c,x.")
+]
 
 
 Source = Annotated[
-    list[Path] | None, typer.Argument(help="A model (.yaml, .xml, .ant or .ode), or recordings.")
+    list[Path] | None,
+    typer.Argument(metavar="FILES", hidden=True),
 ]
 Equation = Annotated[
-    list[str] | None, _text("--equation -e", 'Such as "x\' = -x^3". Repeat it.', EQUATIONS)
+    list[str] | None, _text("--equation -e EQUATION", 'Such as "x\' = -x^3". Repeat it.', EQUATIONS)
 ]
 Parameter = Annotated[
-    list[str] | None, _text("--parameter -p", "Such as rho=28, or c=any. Repeat it.", EQUATIONS)
+    list[str] | None,
+    _text("--parameter -p NAME=VALUE", "Such as rho=28, or c=any. Repeat it.", EQUATIONS),
 ]
 Index = Annotated[
-    list[str] | None, _text("--index", "Cells in a ring, such as i=40. Repeat it.", EQUATIONS)
+    list[str] | None,
+    _text("--index NAME=COUNT", "Cells in a ring, such as i=40. Repeat it.", EQUATIONS),
 ]
 Graph = Annotated[
-    Path | None, _text("--graph", "Cells in a network: links or a matrix.", EQUATIONS)
+    Path | None, _text("--graph FILE", "Cells in a network: links or a matrix.", EQUATIONS)
 ]
 Directed = Annotated[bool, _text("--directed", "Each link leads one way only.", EQUATIONS)]
 IsMap = Annotated[bool, _text("--map", "Each equation gives the next state.", EQUATIONS)]
 Complex = Annotated[
-    str | None, _text("--complex", "The complex variables, such as z,E. Then i is √-1.", EQUATIONS)
+    str | None,
+    _text("--complex NAMES", "The complex variables, such as z,E. Then i is √-1.", EQUATIONS),
 ]
 Affine = Annotated[
     bool | None,
-    typer.Option("--affine/--linear", help="Allow any centre, as recordings do by default."),
+    _text("--affine/--linear", "Allow any centre, as recordings do by default.", None),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+AsJson = Annotated[bool, _text("--json", "Print the result as JSON.", None)]
+Verbose = Annotated[bool, _text("--verbose", "Print the whole account, not 20 lines.", None)]
 
 
 def _check_plot(plot: Path | None) -> Path | None:
@@ -89,7 +119,8 @@ def _check_plot(plot: Path | None) -> Path | None:
 
 
 Plot = Annotated[
-    Path | None, typer.Option(callback=_check_plot, help="Draw it: .png, .pdf or .svg.")
+    Path | None,
+    typer.Option(callback=_check_plot, metavar="FILE", help="Draw it: .png, .pdf or .svg."),
 ]
 
 
@@ -125,14 +156,17 @@ def _question(context: typer.Context) -> "Question":
     return Question.from_keywords(source, **flags)
 
 
-def _show(answer: "Result | Check", as_json: bool) -> None:
+def _show(answer: "Result | Check", as_json: bool, verbose: bool) -> None:
     from equiseek.storage import long_integers
 
     with long_integers():
-        print(json.dumps(answer.to_dict()) if as_json else answer, flush=True)
+        print(
+            json.dumps(answer.to_dict()) if as_json else answer.describe(verbose=verbose),
+            flush=True,
+        )
 
 
-@app.command()
+@app.command(cls=_Command)
 def discover(
     context: typer.Context,
     files: Source = None,
@@ -146,7 +180,7 @@ def discover(
     inputs: Inputs = None,
     dt: Step = None,
     axes: Axes = None,
-    oracle: Annotated[str | None, _text("--oracle", "polynomial, kernel or network.")] = None,
+    oracle: Annotated[str | None, _text("--oracle KIND", "polynomial, kernel or network.")] = None,
     affine: Affine = None,
     indices: Index = None,
     graph: Graph = None,
@@ -158,28 +192,36 @@ def discover(
     ] = False,
     method: Annotated[
         str | None,
-        typer.Option(help="esm trains the paper's model, in place of the default search."),
+        typer.Option(
+            metavar="esm", help="esm trains the paper's model, in place of the default search."
+        ),
     ] = None,
-    branches: Annotated[int | None, typer.Option(help="The ESM's M. By default 20.")] = None,
-    seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 0,
+    branches: Annotated[
+        int | None, typer.Option(metavar="M", help="The ESM's number of branches. By default 20.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the random starts.")] = 0,
     plot: Plot = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
-    """Find the group of a system of equations, or of recordings."""
+    """Find the group of a system of equations, or of recordings.
+
+    FILES are one model (.yaml, .txt, .xml, .ant or .ode), or recordings. Or type equations with -e.
+    """
     question = _question(context)
-    from equiseek.api import solve
+    from equiseek.api import save_plot, solve
 
-    result, draw = solve(question)
-    _show(result, as_json)
+    _show(result := solve(question), as_json, verbose)
     if plot:
-        draw(plot)
+        save_plot(result, plot)
 
 
-@app.command()
+@app.command(cls=_Command)
 def check(
     context: typer.Context,
     symmetry: Annotated[
-        list[str], typer.Option(help='The map, such as "x -> -x, y -> -y" or "a <-> b".')
+        list[str],
+        typer.Option(metavar="MAP", help='The map, such as "x -> -x, y -> -y" or "a <-> b".'),
     ],
     files: Source = None,
     equation: Equation = None,
@@ -202,20 +244,21 @@ def check(
         bool, _text("--reversing", "The map should reverse time.", EQUATIONS)
     ] = False,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
-    """Test whether one map is a symmetry, with no search."""
+    """Test whether one map is a symmetry, with no search. FILES are as for discover."""
     if len(symmetry) > 1:
         raise InputError("Check one map at a time. Separate its parts with commas.")
     question = _question(context)
     from equiseek.search.api import check_one
 
-    _show(check_one(question, symmetry[0]), as_json)
+    _show(check_one(question, symmetry[0]), as_json, verbose)
 
 
-@app.command()
+@app.command(cls=_Command)
 def inspect(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(help="Recordings.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILES", hidden=True)],
     dataset: Dataset = None,
     time: Time = None,
     trajectory: Trajectory = None,
@@ -226,7 +269,7 @@ def inspect(
     axes: Axes = None,
     plot: Plot = None,
 ) -> None:
-    """Show how recordings are read, without searching."""
+    """Show how the recordings in FILES are read, without searching."""
     from equiseek.recordings.inspection import describe_recording
     from equiseek.recordings.recording import Recording, read_data
 
@@ -243,9 +286,11 @@ def inspect(
         save(draw_series(recording), plot)
 
 
-@app.command()
-def init(directory: Annotated[Path, typer.Argument(help="Where to write it.")]) -> None:
-    """Write the Snakemake workflow and its configuration into a directory."""
+@app.command(cls=_Command)
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="FOLDER", hidden=True)],
+) -> None:
+    """Write the Snakemake workflow and its configuration into FOLDER."""
     from equiseek.pipeline.scaffold import write_workflow
 
     write_workflow(directory)

@@ -110,14 +110,17 @@ class Details:
     bound: float | None = None  # on how far any claimed map is broken
     broken_by: Interval | None = None  # the worst map of the group that nearly holds
 
+    at_least: NamedGroup | None = None  # what holds, in an inconclusive answer
+    probable: NamedGroup | None = None  # what fits there, with too wide an interval
+
+    asides: list[int] | None = None  # the notes that only --verbose prints
     diagnostics: dict[str, Any] = field(default_factory=dict)  # only reported
 
     def to_plain(self) -> dict[str, Any]:
         plain = {name: value for name in _KEYS if (value := getattr(self, name)) is not None}
         if self.method:
             plain["method"] = self.method.value
-        if self.finite_part:
-            plain["finite_part"] = asdict(self.finite_part)
+        plain |= {key: asdict(plain[key]) for key in _GROUPS if key in plain}
         if self.broken_by:
             plain["broken_by"] = asdict(self.broken_by)
         if self.candidates:
@@ -128,8 +131,7 @@ class Details:
     def from_plain(cls, plain: dict[str, Any]) -> "Details":
         typed = {name: plain.get(name) for name in _KEYS}
         typed["method"] = next((each for each in Method if each == plain.get("method")), None)
-        if part := plain.get("finite_part"):
-            typed["finite_part"] = NamedGroup(**part)
+        typed |= {key: NamedGroup(**plain[key]) for key in _GROUPS if plain.get(key)}
         if size := plain.get("broken_by"):
             typed["broken_by"] = Interval(**size)
         # The first release stored candidates without intervals, and showed none of them.
@@ -139,4 +141,5 @@ class Details:
         return cls(**typed, diagnostics=others)
 
 
+_GROUPS = ("finite_part", "at_least", "probable")
 _KEYS = [each.name for each in fields(Details) if each.name != "diagnostics"]

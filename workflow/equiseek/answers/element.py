@@ -7,7 +7,8 @@ from typing import Any, TypedDict
 import numpy as np
 
 LARGEST_LISTED = 40  # variables, up to which every element is listed and has its exact entries
-_OPTIONAL = ("asymmetry", "displacement", "phase_shift", "grid_map", "holds")  # keys of a file
+# The keys that a file leaves out where they do not apply.
+_OPTIONAL = ("asymmetry", "displacement", "phase_shift", "grid_map", "holds", "simplest")
 
 
 class Asymmetry(TypedDict):
@@ -29,6 +30,9 @@ class Element:
 
     A field's map acts on its components, and moves its points by the `matrix` and the `offset` in
     `grid_map`, along its `axes`. It `holds` "always", "delayed" or "on average".
+
+    `simplest` is set where the recording cannot tell the map from one that only exchanges and
+    scales columns. Column i then goes to `factors[i]` times column `sources[i]`, plus `offset[i]`.
     """
 
     matrix: np.ndarray
@@ -43,6 +47,7 @@ class Element:
     phase_shift: float | None = None
     grid_map: dict[str, Any] | None = None
     holds: str | None = None
+    simplest: dict[str, list[Any]] | None = None
 
     def __call__(self, states: np.ndarray) -> np.ndarray:
         """The images of states of shape (..., n)."""

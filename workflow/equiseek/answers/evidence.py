@@ -48,14 +48,14 @@ def notes(found: Findings, grounds: Grounds | None) -> Iterator[str]:
 def _on_the_maps(found: Findings) -> Iterator[str]:
     group, maps = found.group, found.claimed_maps
     if isinstance(group, Continuous):
-        yield _proved_or_not(group.basis, "basis vector")
+        yield _proved_or_not(group.basis, "infinitesimal generator")
     if maps:
         nouns = {Continuous: "further map", Periodic: "translation and generator"}
         yield _proved_or_not(maps, nouns.get(type(group), "generator"))
     if isinstance(group, Continuous) and group.finite_part:
         yield (
-            "The motions only add multiples of conserved totals to the variables, which shifts "
-            "each trajectory and leaves its changes as they are."
+            "The continuous symmetries only add multiples of conserved totals to the variables, "
+            "which shifts each trajectory and leaves its rates as they are."
         )
 
 
@@ -88,7 +88,7 @@ def _on_completeness(coverage: Coverage, grounds: Grounds, noun: str) -> str:
             f"Not proved complete: {starts.tried} random starts found no other {noun}, but could "
             "have missed one."
         ),
-        Grounds.SOME_FAMILIES: (f"{sought}Other maps may exist: the search could not cover them."),
+        Grounds.SOME_FAMILIES: (f"{sought}Other symmetries may exist."),
     }[grounds]
 
 
@@ -101,5 +101,5 @@ def _on_reversal(reversing: Reversing) -> str:
             "evidence, not a proof."
         )
     if reversing.tried_relabellings:
-        return "No relabelling or change of signs reverses time. Other maps were not sought."
+        return "No permutation or sign change reverses time. Other maps were not sought."
     return "No map that reverses time was sought: the system is too large for that search."

@@ -8,17 +8,19 @@ from equiseek.answers.element import Element
 from equiseek.answers.motion import Motion
 
 
+class Aside(str):
+    """A remark that only --verbose prints."""
+
+
 class Family(Enum):
     """A family of maps that one finder looks through."""
 
-    RELABELLINGS = "relabellings and sign changes of the variables"
+    RELABELLINGS = "permutations and sign changes of the variables"
     MOTIONS = "continuous symmetries"
     HIDDEN = "maps that permute the arguments of the nonlinear terms"
     TRANSLATIONS = "translations by the periods of the periodic terms"
     ALIKE = "maps that treat all cells alike"
-    LOCAL_MOTIONS = (
-        "continuous motions that stay within cells, mix neighbours or add conserved totals"
-    )
+    LOCAL_MOTIONS = "continuous symmetries within cells or between neighbours"
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -11,6 +12,7 @@ from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling, as_re
 from equiseek.groups.permutations import cycles_of
 
 MOST_SPELLED_OUT = 8  # variables; with more, only what changes is written
+LARGEST_STUDIED = 300  # variables, for a map's eigenvalues
 
 
 def plural(count: int, noun: str) -> str:
@@ -60,6 +62,12 @@ def as_state(values: Mapping[str, float]) -> str:
 
 def as_map(element: Element, variables: Sequence[str], spreads: Sequence[float] = ()) -> str:
     """Such as "(x, y) -> (-x, y + 2)". With `spreads`, to the digits that were measured."""
+    if simplest := element.simplest:
+        sources, factors, offset = (np.array(simplest[k]) for k in ("sources", "factors", "offset"))
+        form = Relabelling(sources, factors, offset, proved=False)
+        if exchanges := _as_exchanges(form, variables):
+            return exchanges
+        element = replace(element, matrix=form.matrix, offset=form.offset)
     if len(variables) <= MOST_SPELLED_OUT:
         return f"({', '.join(variables)}) -> ({', '.join(images_of(element, variables, spreads))})"
     relabelling = as_relabelling(element)
@@ -67,6 +75,42 @@ def as_map(element: Element, variables: Sequence[str], spreads: Sequence[float] 
         return _as_cycles(relabelling, variables)
     pairs = zip(variables, images_of(element, variables, spreads), strict=True)
     return ", ".join(f"{name} -> {image}" for name, image in pairs if image != name) or "identity"
+
+
+def _as_exchanges(element: Relabelling, variables: Sequence[str]) -> str | None:
+    """Such as "a <-> b, v -> -v". None unless the map exchanges pairs, and changes only signs."""
+    sources, signs, places = element.sources, element.factors, np.arange(len(variables))
+    is_own_inverse = (sources[sources] == places).all() and (signs * signs[sources] == 1).all()
+    if (
+        not is_own_inverse
+        or (sources == places).all()
+        or element.offset.any()
+        or (abs(signs) != 1).any()
+    ):
+        return None
+    parts = [
+        f"{variables[k]} {'->' if source == k else '<->'} {'-' * (sign < 0)}{variables[source]}"
+        for k, (source, sign) in enumerate(zip(sources.tolist(), signs.tolist(), strict=True))
+        if source > k or (source == k and sign < 0)
+    ]
+    return _shortened(parts, ", ")
+
+
+def kind_of(element: Element, is_infinitesimal: bool = False) -> str:
+    """What a map does, in a few words, for where it is too long to print."""
+    if isinstance(element, Relabelling):
+        moved = np.count_nonzero(element.sources != np.arange(len(element.offset)))
+        return f"a permutation of {moved} variables" if moved else "a change of signs or scales"
+    change = element.matrix - np.eye(len(element.offset)) * (not is_infinitesimal)
+    mixed = f"mixes {plural(int((np.abs(change).max(axis=1) > 1e-9).sum()), 'variable')}"
+    if is_infinitesimal or len(change) > LARGEST_STUDIED:
+        return f"a map that {mixed}"
+    angles = np.degrees(np.abs(np.angle(np.linalg.eigvals(element.matrix))))
+    reversals, turns = int((angles > 175).sum()), angles[(angles > 5) & (angles <= 175)]
+    kind = {0: "a map", 1: "a mirror"}.get(reversals, f"a reversal of {reversals} directions")
+    if len(turns):
+        kind = f"a turn by {turns.min():.0f}°" + " with a mirror" * (reversals % 2)
+    return f"{kind} that {mixed}"
 
 
 def as_field_map(element: Element, variables: Sequence[str], spreads: Sequence[float]) -> str:

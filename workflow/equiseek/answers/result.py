@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 
@@ -14,15 +14,40 @@ from equiseek.answers.motion import Motion
 from equiseek.errors import InputError
 from equiseek.storage import FORMAT, PathLike, load_json, save_json
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 ELEMENT_LISTS = ("elements", "lie_basis", "approximate", "reversing")
 MOST_WRITTEN = 30_000_000  # matrix entries
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Answer):
-    """A verdict and its evidence. See docs/formats.md for fields, and docs/uses.md for methods."""
+    """The symmetry group that `discover` found, with its evidence. Print it to read it.
+
+    Attributes:
+        verdict: "finite", "continuous", "infinite" or "inconclusive".
+        name: Such as "C6", "D4 x C2" or "O(2)". None if it has no established name.
+        order: The number of elements of a finite group.
+        elements: The maps, each an `Element`, with the identity first. For a large or an
+            infinite group, only some.
+        generators: Indices into `elements`, of maps that generate the group.
+        lie_basis: The infinitesimal generators of a continuous group.
+        translations: A basis of the translations of an infinite group.
+        complete: True only if it is proved that no other symmetry exists.
+        reason: Why the verdict is "inconclusive", and what would help.
+        nearly: For a recording, the name and order of a larger group that is slightly broken.
+        motion: For a recording, the symmetry of the recorded motion itself.
+        clusters: Lists of the variables that the group moves into one another.
+
+    docs/formats.md lists every field.
+    """
+
+    # Not a field, so that it is never stored.
+    _is_verbose: ClassVar[bool] = False
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain values, as `--json` prints them."""
         compact = len(self.elements) * len(self.variables) ** 2 > MOST_WRITTEN
         content: dict[str, Any] = {"format": FORMAT}
         for name in (f.name for f in fields(self)):
@@ -36,10 +61,12 @@ class Result(Answer):
         return content
 
     def save(self, path: PathLike) -> None:
+        """Write it as JSON."""
         save_json(path, self.to_dict())
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":
+        """Read a file from `save`, `--json` or the workflow, of this or any earlier release."""
         content = load_json(path)
         try:
             for key in ELEMENT_LISTS:
@@ -52,10 +79,33 @@ class Result(Answer):
             raise InputError(f"{path} is not a group file: {error}") from None
 
     def __repr__(self) -> str:
-        return describe.describe(self)
+        return self.describe(verbose=self._is_verbose)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle, like a file, holds the answer without the data behind it."""
+        return {key: value for key, value in vars(self).items() if key not in ("_draw", "_details")}
+
+    def describe(self, *, verbose: bool = False) -> str:
+        """The answer in at most 20 lines, as `print` shows it. With `verbose`, all of it."""
+        return describe.describe(self, verbose)
+
+    def plot(self) -> "Figure":
+        """The answer as a matplotlib figure, which a notebook shows and `savefig` writes.
+
+        It draws an orbit or the recording beside its images. For the ESM, it draws the training.
+
+        Raises:
+            InputError: The result was loaded from a file, which does not hold the data.
+        """
+        if (draw := vars(self).get("_draw")) is None:
+            raise InputError(
+                "This result does not hold the data to draw, as it was loaded from a file. Run "
+                "`discover` again, and plot its result."
+            )
+        return cast("Figure", draw())
 
     def _repr_markdown_(self) -> str:
-        return describe.typeset(self)
+        return describe.typeset(self, self._is_verbose)
 
     def __contains__(self, element: Element | np.ndarray) -> bool:
         """Whether a finite group has this element or matrix, even if it is too large to list."""
@@ -94,3 +144,8 @@ class Result(Answer):
     def sindy_constraints(self, degree: int) -> dict[str, Any]:
         """Keywords for PySINDy's ConstrainedSR3, with PolynomialLibrary(degree)."""
         return polynomials.sindy_constraints(self, degree)
+
+
+def attach(result: Result, draw: Callable[[], "Figure"], verbose: bool) -> None:
+    """Give a result what belongs to the run that made it."""
+    vars(result).update(_draw=draw, _is_verbose=verbose)

@@ -6,7 +6,7 @@ from typing import Any
 from equiseek.answers import evidence
 from equiseek.answers.consistency import inconsistencies
 from equiseek.answers.evidence import Grounds
-from equiseek.answers.findings import Continuous, Findings, Finite, Periodic
+from equiseek.answers.findings import Aside, Continuous, Findings, Finite, Periodic
 from equiseek.answers.notation import as_map
 from equiseek.answers.result import Result
 
@@ -33,6 +33,9 @@ def verdict_of(found: Findings) -> Result:
     reversing = None
     if found.reversing:
         reversing = [found.reversing.element] if found.reversing.element else []
+    notes = [*evidence.notes(found, grounds), *found.remarks]
+    asides = [k for k, note in enumerate(notes) if isinstance(note, Aside)]
+    details = replace(details, asides=asides or None)
     return Result(
         **claim,
         reason=" ".join(found.doubts) or None,
@@ -47,7 +50,7 @@ def verdict_of(found: Findings) -> Result:
         centre=found.centre,
         approximate=found.approximate,
         motion=found.motion,
-        notes=[*evidence.notes(found, grounds), *found.remarks],
+        notes=list(map(str, notes)),
         details=details.to_plain(),
     )
 

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from equiseek.answers.answer import details_of
-from equiseek.answers.describe import headline
 from equiseek.answers.details import Method
 from equiseek.answers.element import Element, homogeneous
+from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.figures import style
 from equiseek.figures.planes import best_plane
@@ -26,18 +26,20 @@ def draw(result: Result, states: np.ndarray) -> Figure:
         return field.draw(result, states)
     figure = style.new_figure(4.4 if details_of(result).method is Method.DATA else 3.9)
     figure.suptitle(headline(result), fontweight="bold", wrap=True)
-    grid = figure.add_gridspec(1, 2)
-    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     if details_of(result).method is Method.DATA:
         from equiseek.figures import recording
 
         if result.verdict == "inconclusive" and result.reason:
             figure.supxlabel(textwrap.fill(style.literal(result.reason), 125), fontsize="small")
+        rows = recording.tested_maps(result)
+        left, *right = figure.subfigures(1, 1 + bool(rows), squeeze=False).flat
         recording.plot_images(left.subplots(), result, states, _motions(result))
-        recording.plot_candidates(right.subplots(), result)
+        for area in right:
+            recording.plot_intervals(area.subplots(), result, rows)
     else:
+        left, right_half = figure.subfigures(1, 2, squeeze=False).flat
         _plot_images(left.subplots(), result, states)
-        _plot_matrices(right, result)
+        _plot_matrices(right_half, result)
     return figure
 
 

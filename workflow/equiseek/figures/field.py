@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from equiseek.answers.describe import headline
+from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.figures import style
 

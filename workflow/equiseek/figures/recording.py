@@ -1,7 +1,8 @@
 """Figures of a recording: its series, and the evidence for its verdict."""
 
 import textwrap
-from dataclasses import astuple
+from collections import defaultdict
+from dataclasses import astuple, dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -12,15 +13,15 @@ from matplotlib.ticker import PercentFormatter
 from equiseek.answers.answer import details_of
 from equiseek.answers.details import Standing
 from equiseek.answers.element import Element
-from equiseek.answers.notation import as_map, plural
+from equiseek.answers.notation import as_map, kind_of, plural
 from equiseek.answers.result import Result
 from equiseek.figures import style
 from equiseek.figures.planes import best_plane
 from equiseek.recordings.recording import Recording
 from equiseek.search.data.thresholds import NARROW
 
-MOST_POINTS, MOST_CANDIDATES, MOST_RUNS, MOST_PANELS = 20_000, 12, 100, 12
-LONGEST_LABEL = 55
+MOST_POINTS, MOST_CANDIDATES, MOST_RUNS, MOST_PANELS = 20_000, 6, 100, 12
+LEGEND_WIDTH, TICK_WIDTH = 56, 28  # characters
 IMAGE_COLOURS = [style.ORANGE, style.BLUE, "#009E73", style.PURPLE, style.RED]
 MARKS = {
     Standing.SYMMETRY: ("o", "black"),
@@ -33,6 +34,13 @@ MARKS = {
     Standing.UNDECIDED: ("s", style.BLUE),
     Standing.UNCOVERED: ("d", style.GREY),
 }
+
+
+@dataclass(frozen=True)
+class TestedMap:
+    label: str
+    standing: Standing
+    interval: tuple[float, ...]
 
 
 def draw_series(recording: Recording) -> Figure:
@@ -84,7 +92,7 @@ def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[El
             rasterized=True,
             **look,
         )
-    legend = panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), fontsize="small")
+    legend = panel.figure.legend(loc="outside lower center", fontsize="small")
     for handle in legend.legend_handles:
         handle.set(linestyle="-", linewidth=1.5, marker="", alpha=1)
     title = "The recording"
@@ -93,28 +101,22 @@ def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[El
     panel.set(xlabel=names[first], ylabel=names[second], title=title)
 
 
-def plot_candidates(panel: Any, result: Result) -> None:
-    if not (candidates := _rows(result)[:MOST_CANDIDATES]):
-        panel.text(0.5, 0.5, "No finite candidates to show", ha="center")
-        panel.set_axis_off()
-        return
+def plot_intervals(panel: Any, result: Result, rows: list[TestedMap]) -> None:
     for standing, (marker, colour) in MARKS.items():
-        places = [k for k, c in enumerate(candidates, 1) if c[0] is standing]
-        if places:
-            intervals = [candidates[k - 1][1] for k in places]
-            estimate, low, high = np.minimum(intervals, 1).T
-            panel.vlines(places, low, high, color=colour, lw=1.2)
-            panel.plot(
-                places, estimate, marker, color=colour, ms=4, label=standing.value, clip_on=False
-            )
-    panel.axhline(NARROW, color="black", ls=":", label="the usual bound for a claim")
-    panel.set_yscale("symlog", linthresh=NARROW, linscale=1.5)
-    panel.set_yticks([0, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
-    panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    measure = "Asymmetry" if details_of(result).candidates else "Displacement of the motion"
-    panel.set(xlabel="Candidate map", ylabel=measure, title="Estimates and 95% intervals")
-    panel.set(xlim=(0.3, len(candidates) + 0.7), ylim=(0, 1), xticks=range(1, len(candidates) + 1))
-    panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+        if places := [k for k, row in enumerate(rows) if row.standing is standing]:
+            estimate, low, high = np.minimum([rows[k].interval for k in places], 1).T
+            panel.hlines(places, low, high, color=colour, lw=1.2)
+            look = {"color": colour, "ms": 4, "label": standing.value, "clip_on": False}
+            panel.plot(estimate, places, marker, **look)
+    panel.axvline(NARROW, color="black", ls=":", label="the usual bound for a claim")
+    panel.set_xscale("symlog", linthresh=NARROW, linscale=1.0)
+    panel.set_xticks([0, 0.05, 0.1, 0.3, 1])
+    panel.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    panel.set_yticks(range(len(rows)), [row.label for row in rows], fontsize=6)
+    measure = "Asymmetry" if details_of(result).candidates else "Displacement"
+    panel.set(xlabel=f"{measure}, with its 95% interval", title="The maps that were tested")
+    panel.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, 1))
+    panel.figure.legend(loc="outside lower center", ncols=2, fontsize="small")
 
 
 def _maps_to_show(result: Result, motions: list[Element]) -> tuple[list[Element], str]:
@@ -131,22 +133,33 @@ def _maps_to_show(result: Result, motions: list[Element]) -> tuple[list[Element]
     return [c.element for c in (details_of(result).candidates or [])[:1]], "the best rejected map"
 
 
-def _label(element: Element, result: Result) -> str:
+def _label(element: Element, result: Result, width: int = LEGEND_WIDTH) -> str:
+    """The map itself if two lines hold it, and otherwise what it does."""
     text = as_map(element, result.variables, details_of(result).spreads or ())
-    return style.literal(textwrap.shorten(text, LONGEST_LABEL, placeholder=" ..."))
+    lines = textwrap.wrap(text, width)
+    return style.literal(
+        "\n".join(lines if len(lines) <= 2 else textwrap.wrap(kind_of(element), width))
+    )
 
 
-def _rows(result: Result) -> list[tuple[Standing, tuple[float, ...]]]:
-    """The search's candidates, or else the maps of the motion itself."""
-    if (candidates := details_of(result).candidates) or not result.motion:
-        return [(each.standing, astuple(each.interval)) for each in candidates or []]
-    own = {Standing.SYMMETRY: result.motion.elements[1:], Standing.NEAR: result.motion.approximate}
-    return [
-        (standing, (size["estimate"], size["low"], size["high"]))
-        for standing, elements in own.items()
-        for element in elements
-        if (size := element.displacement)
-    ]
+def tested_maps(result: Result) -> list[TestedMap]:
+    """The search's candidates, or else the motion's own maps. A group's maps share one row."""
+    details, groups = details_of(result), defaultdict(list)
+    claimed = {each.matrix.tobytes(): each for each in [*result.elements, *result.approximate]}
+    for each in details.candidates or []:
+        if each.accepted or not each.is_near_identity(details.spreads or []):
+            element = claimed.get(each.element.matrix.tobytes(), each.element)
+            groups[each.standing, astuple(each.interval)].append(element)
+    if result.motion and not details.candidates:
+        own = [(Standing.SYMMETRY, each) for each in result.motion.elements[1:]]
+        for standing, element in own + [(Standing.NEAR, e) for e in result.motion.approximate]:
+            if size := element.displacement:
+                groups[standing, (size["estimate"], size["low"], size["high"])].append(element)
+    rows = []
+    for (standing, interval), (first, *others) in list(groups.items())[:MOST_CANDIDATES]:
+        more = f"\nand {plural(len(others), 'other map')}" if others else ""
+        rows.append(TestedMap(_label(first, result, TICK_WIDTH) + more, standing, interval))
+    return rows
 
 
 def _wrapped(states: np.ndarray, result: Result) -> np.ndarray:

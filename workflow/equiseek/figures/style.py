@@ -41,9 +41,16 @@ STYLE: Any = {
 }
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it even if pyplot was never imported."""
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=110)
+        return buffer.getvalue()
+
+
 def new_figure(height: float) -> Figure:
     matplotlib.rcParams.update(STYLE)
-    return Figure(figsize=(WIDTH, height), layout="constrained")
+    return _Figure(figsize=(WIDTH, height), layout="constrained")
 
 
 def letter(panels: Iterable[Any]) -> None:

@@ -9,7 +9,8 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from equiseek.answers.describe import headline
+from equiseek.answers.describe import MORE
+from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.pipeline.members import Member
 from equiseek.pipeline.overview import HEAD
@@ -60,7 +61,11 @@ def _picture(path: str, page: Path) -> str:
 def _body(path: Path, entry: Entry, page: Path) -> str:
     if path.suffix != ".csv":
         result = Result.load(path)
-        return f"<p><b>{escape(headline(result))}</b></p><pre>{escape(str(result))}</pre>"
+        brief, whole = (escape(result.describe(verbose=each)) for each in (False, True))
+        rest = f"<details><summary>The whole account</summary><pre>{whole}</pre></details>"
+        return (
+            f"<p><b>{escape(headline(result))}</b></p><pre>{brief.removesuffix(MORE)}</pre>{rest}"
+        )
     whole = pd.read_csv(path, dtype=str, keep_default_na=False).replace(
         r"^'(?=[-+=@])", "", regex=True
     )

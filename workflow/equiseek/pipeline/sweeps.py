@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from equiseek.answers.answer import details_of
-from equiseek.answers.describe import headline
 from equiseek.answers.element import Asymmetry
+from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.errors import InputError
 from equiseek.pipeline.members import FAILED, Member
@@ -60,7 +60,9 @@ def _answer(member: Member, keywords: dict[str, Any], shared: str, folder: Path)
         parameters = keywords.get("parameters", {}) | member.values
         result = investigate(**keywords | {"parameters": parameters}).result
     result.save(stored)
-    write_atomically(in_words, f"\ufeff{result}\n")  # the mark tells a browser the encoding
+    write_atomically(
+        in_words, f"\ufeff{result.describe(verbose=True)}\n"
+    )  # the mark tells a browser the encoding
     write_atomically(stamp, key)
     return result
 

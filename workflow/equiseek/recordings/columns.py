@@ -1,6 +1,7 @@
 """Decide what each column of a table is: clock, run label, state or derivative."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -34,6 +35,7 @@ class Roles:
     """Positions of columns in the table."""
 
     names: list[str]
+    shown: list[str]  # in answers
     time: int | None = None
     date: int | None = None  # where the clock has only the time of day
     trajectory: int | None = None
@@ -70,11 +72,11 @@ def assign_roles(
 ) -> Roles:
     """What the user said comes first. `timed` says that the times are known without a column."""
     table = block.table
-    names = distinct(
-        [_bare(name) if isinstance(name, str) else f"x{k + 1}" for k, name in enumerate(table)]
-    )
+    titles = [name if isinstance(name, str) else f"x{k + 1}" for k, name in enumerate(table)]
+    names, shown = without_units(titles), _as_shown(titles)
     roles = Roles(
         names,
+        shown,
         states=[_locate(c, table, names, "--columns") for c in split(columns)],
         inputs=[_locate(c, table, names, "--inputs") for c in split(inputs)],
         derivatives=[_locate(c, table, names, "--derivatives") for c in split(derivatives)],
@@ -266,6 +268,17 @@ def _why_not_a_state(column: pd.Series, name: str, is_clock: bool) -> str | None
     if is_textual(column):
         return "text"
     return "row numbers" if name.lower() in INDEX_NAMES and rises(column) else None
+
+
+def without_units(titles: list[str]) -> list[str]:
+    """Those that would then be the same are numbered."""
+    return distinct([_bare(title) for title in titles])
+
+
+def _as_shown(titles: list[str]) -> list[str]:
+    """Brackets that tell columns apart, as in x[0] or angle (left), are no unit and stay."""
+    spellings = Counter(map(_bare, set(titles)))
+    return distinct([printable(t) if spellings[_bare(t)] > 1 else _bare(t) for t in titles])
 
 
 def _bare(name: str) -> str:

@@ -123,29 +123,41 @@ class Layout:
     def _are_runs(self, family: Parts, address: Address) -> bool:
         """Whether blocks with the same columns are runs, as opposed to channels of one run."""
         blocks = list(family.values())
-        numbered = len(set(map(pattern_of, family))) == 1
-        is_list_of_runs = all(map(str.isdecimal, family)) and bool(
-            address and _RUN_WORD.search(address[-1])
-        )
-        if all(map(_RUN_WORD.search, family)) or is_list_of_runs or len(blocks) > MAX_COLUMNS:
+        is_numbered = len(set(map(pattern_of, family))) == 1
+        if _are_called_runs(family, address) or len(blocks) > MAX_COLUMNS:
             return True
         if len({block.lengths for block in blocks}) > 1:
-            return numbered or not blocks[0].is_unnamed
+            return is_numbered or not blocks[0].is_unnamed
         if any(column.startswith(name) for column in self.wanted for name in family):
             return False
-        timed = all(block.has_clock for block in blocks)
-        channels = blocks[0].table.shape[1] - timed
-        anonymous = all(re.fullmatch(r"(arr_)?\d+", name) for name in family)
-        if channels > 1 and (timed or not blocks[0].is_unnamed or (numbered and len(blocks) > 3)):
-            return True
-        if channels == 1 and not timed and not anonymous:
-            return False
-        pairs = permutations([block.numbers for block in blocks], 2)
-        if channels > 1 and any(holds_rates_of(*pair) for pair in pairs):
-            return False
-        if channels > 1 and are_alike([block.numbers for block in blocks]) == numbered:
-            return numbered
-        raise _runs_or_channels(family, address)
+        is_timed = all(block.has_clock for block in blocks)
+        decide = _tables_are_runs if blocks[0].table.shape[1] - is_timed > 1 else _vectors_are_runs
+        if (are_runs := decide(family, is_timed, is_numbered)) is None:
+            raise _runs_or_channels(family, address)
+        return are_runs
+
+
+def _are_called_runs(names: Collection[str], address: Address) -> bool:
+    """As trial1 and trial2 are, or the numbered cells of `trials`."""
+    is_list_of_runs = all(map(str.isdecimal, names)) and _RUN_WORD.search("".join(address[-1:]))
+    return bool(is_list_of_runs) or all(map(_RUN_WORD.search, names))
+
+
+def _vectors_are_runs(family: Parts, is_timed: bool, _is_numbered: bool) -> bool | None:
+    """Named vectors without clocks of their own are channels. Any others may be either."""
+    is_anonymous = all(re.fullmatch(r"(arr_)?\d+", name) for name in family)
+    return None if is_timed or is_anonymous else False
+
+
+def _tables_are_runs(family: Parts, is_timed: bool, is_numbered: bool) -> bool | None:
+    """For blocks of several columns and one length. None where names and contents disagree."""
+    blocks = list(family.values())
+    if is_timed or not blocks[0].is_unnamed or (is_numbered and len(blocks) > 3):
+        return True
+    numbers = [block.numbers for block in blocks]
+    if any(holds_rates_of(*pair) for pair in permutations(numbers, 2)):
+        return False
+    return is_numbered if are_alike(numbers) == is_numbered else None
 
 
 def _runs_or_channels(family: Parts, address: Address) -> Ambiguous:

@@ -57,7 +57,7 @@ class Recording:
         runs = f"{self.runs} {'trajectory' if self.runs == 1 else 'trajectories'}"
         return (
             f"Read {self._names}: {len(self.times):,} rows, {runs}, "
-            f"{self.gaps} gaps, {self.clock}, step {self.step:.4g}, "
+            f"{plural(self.gaps, 'gap')}, {self.clock}, step {self.step:.4g}, "
             f"{self.dropped} rows dropped."
         ) + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
 
@@ -159,7 +159,7 @@ def _states(
     block: Block, roles: Roles, variables: Sequence[Any] | None
 ) -> tuple[np.ndarray, Roles]:
     """The values of the states, and the roles with their final names."""
-    states, names = _numbers(block.table, roles, roles.states), list(roles.names)
+    states, names = _numbers(block.table, roles, roles.states), list(roles.shown)
     if roles.channel is not None:
         codes, channels = pd.factorize(block.table.iloc[:, roles.channel])
         states = np.where(codes[:, None] == np.arange(len(channels)), states, np.nan)

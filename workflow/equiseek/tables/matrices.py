@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from equiseek.answers.describe import headline
+from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.groups.metric import group_metric
 

@@ -13,6 +13,7 @@ from equiseek.search.data.cycle import late_points, phase_shift
 from equiseek.search.data.finite import Trial
 from equiseek.search.data.groups import holds
 from equiseek.search.data.measurements import Measurements
+from equiseek.search.data.simplest import simplest_form
 from equiseek.search.data.witnesses import Evidence
 
 
@@ -20,6 +21,10 @@ def as_element(found: Measurements, candidate: np.ndarray, evidence: Evidence) -
     """The sizes are those of the group in which the map was tested."""
     rows, cycle = found.space.exported(candidate)[:-1], found.cycle
     element = Element(rows[:, :-1], rows[:, -1], 0.0)
+    if not found.space.circles.periods:  # whose offsets count only up to whole turns
+        states, is_reduced = found.recording.states, found.space.modes is not None
+        simplest = simplest_form(element, states, evidence.size.high, is_reduced)
+        element = replace(element, simplest=simplest)
     if evidence.displacement:
         element = replace(element, displacement=evidence.displacement.as_plain())
     if prediction := evidence.prediction:

@@ -45,7 +45,8 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
         unclaimed = [_newest_element(found, each) for each in search.open]
         if _is_motion_open(search) and search.exact.order > 2:  # they could be any steps
             return replace(blank, doubts=(doubt,), approximate=exact.elements[1:])
-        return replace(exact, doubts=(doubt,), approximate=unclaimed)
+        details = replace(exact.details, at_least=_named(search.exact), probable=_probable(search))
+        return replace(exact, doubts=(doubt,), approximate=unclaimed, details=details)
     if search.near is search.exact:
         return exact
     return replace(
@@ -55,6 +56,22 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
         approximate=elements_beyond(found, search.near, search.exact),
         centre=exact.centre or _centre(found, search.near),
     )
+
+
+def _named(group: Trial) -> NamedGroup | None:
+    return NamedGroup(name_of(group.table), group.order) if group.order > 1 else None
+
+
+def _probable(search: Groups) -> NamedGroup | None:
+    """The largest undecided group that fits closely, and makes the model's predictions better."""
+    likely = [
+        each
+        for each in search.open
+        if each.standing is Standing.UNDECIDED and not each.is_only_steps
+        if (fit := each.evidence.prediction) and fit.loss_ratio < 1
+        if fit.asymmetry.low == 0 and fit.asymmetry.estimate < NARROW
+    ]
+    return _named(max(likely, key=lambda each: each.order)) if likely else None
 
 
 def _doubt(found: Measurements, search: Groups) -> str | None:
@@ -118,7 +135,7 @@ def _with_continuous_group(blank: Findings, found: Measurements, group: LieGroup
         rows = found.space.exported_motion(flow.generator)[:-1]
         rows /= max(np.abs(rows[:, :-1] * spreads / spreads[:, None]).max(), NARROW)
         tested = as_element(found, flow.steps[0], flow.evidence)
-        basis.append(replace(tested, matrix=rows[:, :-1], offset=rows[:, -1]))
+        basis.append(replace(tested, matrix=rows[:, :-1], offset=rows[:, -1], simplest=None))
     worst = max(group.mirrors or group.evidence, key=lambda each: each.size.high)
     return replace(
         blank,

@@ -1,5 +1,6 @@
 """`check` for a recording: both witnesses on one given map, with no search."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from equiseek.answers.notation import as_interval
 from equiseek.checks.given import claim_of
 from equiseek.errors import InputError
 from equiseek.groups.closure import invert, matrix_orders
+from equiseek.recordings.columns import without_units
 from equiseek.recordings.recording import Recording
 from equiseek.search.data import wording
 from equiseek.search.data.angles import Circles
@@ -35,9 +37,17 @@ OUTCOMES = {
 }
 
 
+def _read(symmetry: Any, variables: list[str]) -> Element:
+    """Columns such as x[0] and x[1] also answer to x_1 and x_2, as in earlier releases."""
+    with suppress(InputError):
+        if without_units(variables) != variables:
+            return claim_of(symmetry, without_units(variables)).element
+    return claim_of(symmetry, variables).element
+
+
 def check_recording(recording: Recording, symmetry: Any, affine: bool) -> Check:
     """Unless `affine`, the map is taken as it is. Otherwise its centre is fitted."""
-    given = claim_of(symmetry, recording.variables).element
+    given = _read(symmetry, recording.variables)
     if given.matrix[np.ix_(recording.drives, recording.responses)].any():
         raise InputError("The map takes a response to an input. Map inputs among themselves.")
     circles = Circles(len(recording.variables), recording.periods)

@@ -3,6 +3,7 @@
 import shlex
 
 from equiseek.answers.details import Standing
+from equiseek.answers.findings import Aside
 from equiseek.answers.notation import as_interval, percent, plural
 from equiseek.recordings.grids import forms_a_grid
 from equiseek.recordings.noise import likely_drives
@@ -44,6 +45,10 @@ LINEAR = (
 CUT_SIGNAL = (
     "Only the strongest modes were searched, and cutting the others off can break a symmetry. Test "
     "a map that you have in mind with `equiseek check`, which uses every column."
+)
+NO_PROOF = (
+    "Nothing is proved from data. Maps act on the recorded columns only: a symmetry that leaves "
+    "them all alone, as Lorenz's leaves z, cannot show."
 )
 OPEN_MAPS = {
     Standing.UNDECIDED: (
@@ -134,12 +139,9 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
     if found.is_linear:
         lines.append(LINEAR)
     if found.model:
-        lines.append(_model(found.model, choice) + _horizon(found))
+        lines.append(Aside(_model(found.model, choice) + _horizon(found)))
     if found.search:
-        lines.append(
-            "Nothing is proved from data. Maps act on the recorded columns only: a symmetry that "
-            "leaves them all alone, as Lorenz's leaves z, cannot show."
-        )
+        lines.append(Aside(NO_PROOF))
     return lines
 
 

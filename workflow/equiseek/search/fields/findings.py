@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from equiseek.answers.account import how_it_holds
 from equiseek.answers.check import Outcome
-from equiseek.answers.describe import how_it_holds
 from equiseek.answers.details import Details, Interval, Method
 from equiseek.answers.element import Element
 from equiseek.answers.findings import Findings

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.answers.account import how_it_holds
 from equiseek.answers.check import Check, Outcome
-from equiseek.answers.describe import how_it_holds
 from equiseek.answers.notation import as_interval
 from equiseek.checks.given import claim_of
 from equiseek.errors import InputError

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from equiseek.answers.describe import headline
 from equiseek.answers.details import Details, Method
 from equiseek.answers.findings import Continuous, Coverage, Family, Findings
+from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.checks.checker import Checker

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from equiseek.answers.describe import headline
 from equiseek.answers.findings import Findings, Finite
+from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.search.api import answer

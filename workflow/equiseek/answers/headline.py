@@ -1,0 +1,114 @@
+"""An answer in one line."""
+
+import math
+from dataclasses import asdict
+
+from equiseek.answers.answer import Answer, details_of
+from equiseek.answers.details import Method
+from equiseek.answers.motion import Motion
+from equiseek.answers.notation import as_count, as_size, plural
+
+LONGEST_NAME = 40
+
+
+def is_about_the_motion(result: Answer) -> bool:
+    """A cycle or a field shows its own symmetry, and leaves that of its equations open."""
+    motion = result.motion if result.verdict == "inconclusive" else None
+    return motion is not None and (motion.period is not None or motion.shifts is not None)
+
+
+def headline(result: Answer) -> str:
+    if result.motion and is_about_the_motion(result):
+        return motion_in_words(result.motion)
+    if result.verdict == "inconclusive":
+        return _inconclusive_headline(result)
+    if result.verdict == "continuous":
+        return _continuous_headline(result)
+    if result.verdict == "infinite":
+        directions = plural(len(result.translations), "direction")
+        cosets = f", which have {result.components} cosets" if (result.components or 0) > 1 else ""
+        return f"Infinite group: translations in {directions}{cosets}{_scope(result)}"
+    exact = _finite(result.name, result.order or 1) + _within(details_of(result).bound)
+    if result.nearly:
+        size = details_of(result).broken_by  # which the first two releases did not store
+        sizes = [asdict(size)] if size else [e.asymmetry for e in result.approximate if e.asymmetry]
+        worst = as_size(**max(sizes, key=lambda size: size["estimate"]))
+        near = _group(result.nearly["name"])
+        first = "No exact symmetry" if result.order == 1 else exact
+        return f"{first}. Nearly {near}: broken by {worst}"
+    if result.order == 1:
+        is_recorded = details_of(result).spreads or details_of(result).method is Method.DATA
+        where = "where the data reach" if is_recorded else "but the identity"
+        return f"Symmetry: none found {where} (C1, order 1){_scope(result)}"
+    return exact + _scope(result)
+
+
+def _inconclusive_headline(result: Answer) -> str:
+    """With whatever is known all the same."""
+    details, known = details_of(result), []
+    if details.at_least:
+        known.append(f"at least {_group(details.at_least.name)}")
+    if details.probable:
+        known.append(f"probably {_group(details.probable.name)}")
+    text = f"Inconclusive: {', and '.join(known)}" if known else "Inconclusive"
+    has_symmetric_motion = result.motion and (result.motion.elements[1:] or result.motion.nearly)
+    if result.motion and has_symmetric_motion and not known:
+        return f"Inconclusive for the system. {motion_in_words(result.motion)}"
+    return text
+
+
+def _group(name: str) -> str:
+    return name if is_named(name) else f"a group of {name}"
+
+
+def _continuous_headline(result: Answer) -> str:
+    algebra = f"with a Lie algebra of dimension {result.lie_dimension}"
+    if part := details_of(result).finite_part:
+        first = _finite(part.name, part.order)
+        if part.order == 1:
+            first = "No symmetry of the motion itself"
+        return f"{first}. Conserved totals add a continuous symmetry, {algebra}{_scope(result)}"
+    name = f" {result.name}" if is_named(result.name) else ""
+    parts = f" and {result.components} components" if (result.components or 0) > 1 else ""
+    limits = _within(details_of(result).bound) + _scope(result)
+    return f"Continuous symmetry{name}, {algebra}{parts}{limits}"
+
+
+def motion_in_words(motion: Motion) -> str:
+    noun = "motion" if motion.shifts is None else "field"
+    start = f"The recorded {noun}"
+    if motion.period:
+        start = f"Periodic {noun}, with the period {motion.period:.5g}. It"
+    sizes = [each.displacement for each in motion.elements[1:] if each.displacement]
+    exact = "no exact symmetry" if motion.nearly else "no symmetry that was found"
+    if sizes:
+        exact = f"the symmetry {motion.name}{_within(max(size['high'] for size in sizes))}"
+    if motion.shifts:
+        shifts = f"every shift along {' and '.join(motion.shifts)}"
+        exact = f"{shifts}, and {exact}" if sizes else f"{shifts}, and no mirror or turn"
+    near = [each.displacement for each in motion.approximate if each.displacement]
+    if not (motion.nearly and near):
+        return f"{start} has {exact}"
+    worst = max(near, key=lambda size: (size["low"] > 0, size["estimate"], size["high"]))
+    further = f"{'nearly' if worst['low'] else 'perhaps'} {motion.nearly['name']}"
+    both = f"{exact}, and {further}" if sizes or motion.shifts or worst["low"] else further
+    return f"{start} has {both}: displaced by {as_size(**worst)}"
+
+
+def _within(bound: float | None) -> str:
+    return f", to within {math.ceil(1000 * bound) / 10:g}%" if bound else ""
+
+
+def _scope(result: Answer) -> str:
+    scope = details_of(result).scope
+    return f", {scope}" if scope else ""
+
+
+def is_named(name: str | None) -> bool:
+    """A group without an established name is called by its order."""
+    return bool(name) and not str(name).startswith("order")
+
+
+def _finite(name: str | None, order: int) -> str:
+    named = f" {name}" if is_named(name) and len(str(name)) <= LONGEST_NAME else ""
+    return f"Finite group{named} of order {as_count(order)}"
