@@ -157,8 +157,8 @@ SCALING, ROTATION = np.diag([1.0, 0]), np.array([[0.0, -1], [1, 0]])
 )
 def test_a_motion_must_follow_each_jump(factor, motion, holds):
     checker = Checker(model_of({"x": f"x*({factor})", "y": f"y*({factor})"}))
-    ruling = checker.ruling(Claim.of(Element(motion, np.zeros(2), 0), is_motion=True))
-    assert (ruling.outcome, ruling.proved) == ("holds" if holds else "broken", holds)
+    decision = checker.decide(Claim.of(Element(motion, np.zeros(2), 0), is_infinitesimal=True))
+    assert (decision.outcome, decision.proved) == ("holds" if holds else "broken", holds)
 
 
 @pytest.mark.slow

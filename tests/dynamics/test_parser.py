@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from conftest import model_of
 from equiseek import InputError
 from equiseek.dynamics.functions import FUNCTIONS, TWO_ARGUMENTS, applied
-from equiseek.dynamics.system import build_system, slopes
+from equiseek.dynamics.system import build_system, partial_derivatives
 from equiseek.dynamics.system_file import read_yaml
 
 
@@ -109,4 +109,4 @@ def test_a_function_of_a_sum_is_written_as_sympy_writes_it(name, factors, terms)
     argument = sum(sympy.Rational(k) * part for k, part in zip(factors, parts, strict=False))
     expected = getattr(sympy, name)(argument)
     assert applied(getattr(sympy, name), argument) == expected
-    assert slopes(expected, {x}).get(x, 0) == expected.diff(x)
+    assert partial_derivatives(expected, {x}).get(x, 0) == expected.diff(x)

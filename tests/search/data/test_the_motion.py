@@ -1,4 +1,4 @@
-"""The second witness: noise, cycles, many sensors, inputs, and one given map."""
+"""The second test: noise, cycles, many sensors, inputs, and one given map."""
 
 import numpy as np
 import pandas as pd

@@ -18,8 +18,8 @@ def plant(monkeypatch):
         honest = steps._in_the_best_frame
 
         def faulty(*arguments):
-            outcome = honest(*arguments)
-            return replace(outcome, findings=change(outcome.findings))
+            search = honest(*arguments)
+            return replace(search, findings=change(search.findings))
 
         monkeypatch.setattr(steps, "_in_the_best_frame", faulty)
 

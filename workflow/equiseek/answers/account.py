@@ -12,8 +12,8 @@ from equiseek.answers.headline import LONGEST_NAME, is_about_the_motion, is_name
 from equiseek.answers.notation import (
     MOST_SPELLED_OUT,
     as_field_map,
+    as_generator,
     as_interval,
-    as_motion,
     kind_of,
     resolution_of,
     rounded,
@@ -60,7 +60,7 @@ def sections_of(result: Answer, whole: bool) -> list[Section]:
             Entry(
                 write(each, result.variables, details.spreads or ()),
                 _support(each),
-                kind_of(each, is_infinitesimal=write is as_motion),
+                kind_of(each, is_infinitesimal=write is as_generator),
             )
             for each in elements[:MOST_LISTED]
         ]
@@ -70,7 +70,7 @@ def sections_of(result: Answer, whole: bool) -> list[Section]:
     generators = [result.elements[k] for k in result.generators]
     sections = [
         Section("Translations", shifts[:MOST_LISTED], len(shifts)),
-        section("Infinitesimal generators", result.lie_basis, as_motion),
+        section("Infinitesimal generators", result.lie_basis, as_generator),
         section(GENERATOR_TITLES[result.verdict], generators),
         section("Reverses time", result.reversing or []),
     ]

@@ -35,8 +35,8 @@ def notes(found: Findings, grounds: Grounds | None) -> Iterator[str]:
         return
     yield from _on_the_maps(found)
     if isinstance(found.group, Continuous) and found.group.endless:
-        witness = as_map(found.group.endless, found.variables)
-        which = f"the symmetry {witness}" if len(witness) <= LONGEST_MAP else "a further symmetry"
+        example = as_map(found.group.endless, found.variables)
+        which = f"the symmetry {example}" if len(example) <= LONGEST_MAP else "a further symmetry"
         yield f"With {which}, the components are endless, or too many to count."
     if grounds:
         noun = "component" if isinstance(found.group, Continuous) else "symmetry"

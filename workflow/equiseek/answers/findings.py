@@ -16,11 +16,11 @@ class Family(Enum):
     """A family of maps that one finder looks through."""
 
     RELABELLINGS = "permutations and sign changes of the variables"
-    MOTIONS = "continuous symmetries"
+    LIE_ALGEBRA = "continuous symmetries"
     HIDDEN = "maps that permute the arguments of the nonlinear terms"
     TRANSLATIONS = "translations by the periods of the periodic terms"
     ALIKE = "maps that treat all cells alike"
-    LOCAL_MOTIONS = "continuous symmetries within cells or between neighbours"
+    LOCAL_ALGEBRA = "continuous symmetries within cells or between neighbours"
 
 
 @dataclass(frozen=True)

@@ -125,7 +125,7 @@ def as_field_map(element: Element, variables: Sequence[str], spreads: Sequence[f
     return ", ".join(f"{name} -> {image}" for name, image in pairs if image != name) or "identity"
 
 
-def as_motion(element: Element, variables: Sequence[str], spreads: Sequence[float] = ()) -> str:
+def as_generator(element: Element, variables: Sequence[str], spreads: Sequence[float] = ()) -> str:
     if len(variables) <= MOST_SPELLED_OUT:
         return as_map(element, variables, spreads)
     pairs = zip(variables, images_of(element, variables, spreads), strict=True)

@@ -49,9 +49,9 @@ def _free_coefficients(result: Answer, degree: int) -> tuple[np.ndarray, np.ndar
         [np.bincount(term, minlength=n) if term else np.zeros(n, int) for term in terms]
     )
     free, (maps, motions) = np.eye(n * len(terms)), scaled_generators(result)
-    for each, is_motion in [*((m, False) for m in maps), *((m, True) for m in motions)]:
+    for each, is_infinitesimal in [*((m, False) for m in maps), *((m, True) for m in motions)]:
         # f(Wx + b) = W f(x), for coefficients in rows: C S = W C.
-        substitution = _substitution(each, terms, is_motion)
+        substitution = _substitution(each, terms, is_infinitesimal)
         coefficients = free.T.reshape(-1, n, len(terms))
         gaps = coefficients @ substitution - each[:n, :n] @ coefficients
         tolerance = tolerance_of(result) * (1 + degree)
@@ -60,7 +60,9 @@ def _free_coefficients(result: Answer, degree: int) -> tuple[np.ndarray, np.ndar
     return free, scales[:, None] / np.prod(scales**powers, axis=1), powers
 
 
-def _substitution(each: np.ndarray, terms: list[tuple[int, ...]], is_motion: bool) -> np.ndarray:
+def _substitution(
+    each: np.ndarray, terms: list[tuple[int, ...]], is_infinitesimal: bool
+) -> np.ndarray:
     """Row k expands monomial k of the mapped state, or its rate of change along a motion."""
     n, places = len(each) - 1, {term: k for k, term in enumerate(terms)}
     lower = [term for term in terms if len(term) < len(terms[-1])]
@@ -75,10 +77,10 @@ def _substitution(each: np.ndarray, terms: list[tuple[int, ...]], is_motion: boo
         return np.asarray(product)
 
     rows, unit = np.zeros((len(terms), len(terms))), np.eye(len(terms))
-    rows[0, 0] = not is_motion
+    rows[0, 0] = not is_infinitesimal
     for k, term in enumerate(terms[1:], 1):
         rest, last = places[term[:-1]], term[-1]
-        if is_motion:
+        if is_infinitesimal:
             rows[k] = times(rows[rest], np.eye(n + 1)[last]) + times(unit[rest], each[last])
         else:
             rows[k] = times(rows[rest], each[last])

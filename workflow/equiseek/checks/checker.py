@@ -21,7 +21,7 @@ MOST_REFUTED = 6  # proved relabellings, one by one
 
 
 @dataclass(frozen=True)
-class Ruling:
+class Decision:
     outcome: Outcome
     proved: bool = False
     failure: Failure | None = None
@@ -52,28 +52,28 @@ class Checker:
     def proves(self, claim: Claim) -> bool:
         return self._prover is not None and self._prover.proves(claim)
 
-    def rulings(self, claims: list[Claim]) -> list[Ruling]:
+    def decide_all(self, claims: list[Claim]) -> list[Decision]:
         """Where many relabellings are proved, the refuter tries their product in place of each."""
         forms = [c.element for c in claims if isinstance(c.element, Relabelling)]
         if len(forms) == len(claims) > MOST_REFUTED and all(map(self.proves, claims)):
             together = Claim(reduce(_after, forms), None)
             if not self._refuter.attempt(together).failure:
-                return [Ruling(Outcome.HOLDS, proved=True)] * len(claims)
-        return [self.ruling(claim) for claim in claims]
+                return [Decision(Outcome.HOLDS, proved=True)] * len(claims)
+        return [self.decide(claim) for claim in claims]
 
-    def ruling(self, claim: Claim) -> Ruling:
+    def decide(self, claim: Claim) -> Decision:
         """The refuter runs after a proof too. If the two disagree, neither is believed."""
         is_proved, trial = self.proves(claim), self._refuter.attempt(claim)
         if is_proved and trial.failure:
-            return Ruling(Outcome.UNDECIDED, failure=trial.failure, states=trial.states)
+            return Decision(Outcome.UNDECIDED, failure=trial.failure, states=trial.states)
         if is_proved:
-            return Ruling(Outcome.HOLDS, proved=True)
+            return Decision(Outcome.HOLDS, proved=True)
         if trial.failure:
-            return Ruling(Outcome.BROKEN, failure=trial.failure)
+            return Decision(Outcome.BROKEN, failure=trial.failure)
         # Rounded numbers and Python functions allow no proof, so the states are all there is.
         could_be_proved = claim.is_literal and self.can_prove
         holds = trial.states >= FEWEST_STATES and not could_be_proved
-        return Ruling(Outcome.HOLDS if holds else Outcome.UNDECIDED, states=trial.states)
+        return Decision(Outcome.HOLDS if holds else Outcome.UNDECIDED, states=trial.states)
 
     def breaking_terms(self, claim: Claim, first_row: int, most: int) -> list[str]:
         """Such as "0.25*y^2 in x'", starting with the equation that was seen to fail."""

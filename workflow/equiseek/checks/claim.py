@@ -21,15 +21,15 @@ class Claim:
 
     element: Element
     rows: Rows | None
-    is_motion: bool = False  # the element is infinitesimal
+    is_infinitesimal: bool = False  # the element is infinitesimal
     reversal: Reversal | None = None
     is_literal: bool = False  # `rows` is the map itself, and not a reading of rounded numbers
 
     @classmethod
     def of(
-        cls, element: Element, *, is_motion: bool = False, reversal: Reversal | None = None
+        cls, element: Element, *, is_infinitesimal: bool = False, reversal: Reversal | None = None
     ) -> "Claim":
-        return cls(element, _exact_rows(element), is_motion, reversal)
+        return cls(element, _exact_rows(element), is_infinitesimal, reversal)
 
 
 def entries_of(element: Element) -> list[dict[int, float]]:

@@ -13,7 +13,7 @@ from equiseek.checks.claim import Claim, Rows
 from equiseek.checks.sums import OverBudget, Sum, plus, scaled
 from equiseek.dynamics.fields import Reversal
 from equiseek.dynamics.jumps import jump_surfaces
-from equiseek.dynamics.system import System, slopes
+from equiseek.dynamics.system import System, partial_derivatives
 
 BUDGET = 1_500_000  # products of two terms, for each claim: a few seconds
 MOST_EXPANDED = 200  # nodes in a term whose brackets are opened to say which part is at fault
@@ -30,7 +30,11 @@ class Prover:
     def proves(self, claim: Claim) -> bool:
         if claim.rows is None:
             return False
-        key = tuple(frozenset(row.items()) for row in claim.rows), claim.is_motion, claim.reversal
+        key = (
+            tuple(frozenset(row.items()) for row in claim.rows),
+            claim.is_infinitesimal,
+            claim.reversal,
+        )
         if key not in self._verdicts:
             self._verdicts[key] = self._is_proved(claim, claim.rows)
         return self._verdicts[key]
@@ -38,7 +42,7 @@ class Prover:
     def _is_proved(self, claim: Claim, rows: Rows) -> bool:
         self._algebra.budget = BUDGET
         try:
-            gaps = self._motion_gaps(rows) if claim.is_motion else self._gaps(claim)
+            gaps = self._generator_gaps(rows) if claim.is_infinitesimal else self._gaps(claim)
             return all(vanishes(self._algebra, gap) for gap in gaps)
         except OverBudget:
             return False
@@ -108,14 +112,14 @@ class Prover:
             if k < len(sides)
         )
 
-    def _motion_gaps(self, rows: Rows) -> Iterator[Sum]:
+    def _generator_gaps(self, rows: Rows) -> Iterator[Sum]:
         """Derivatives cannot see a jump, so the motion must also run along every surface of one."""
         system, times = self._system, self._algebra.times
         pairs = zip(system.symbols, rows, strict=True)
         velocity = {symbol: self._combined(row, self._states) for symbol, row in pairs if row}
 
         def along(expression: Any) -> Sum:
-            gradient = slopes(expression, velocity)
+            gradient = partial_derivatives(expression, velocity)
             return plus(times(self._plain(slope), velocity[x]) for x, slope in gradient.items())
 
         for surface in jump_surfaces(system):

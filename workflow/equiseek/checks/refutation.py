@@ -48,7 +48,7 @@ class Refuter:
     @np.errstate(all="ignore")
     def attempt(self, claim: Claim) -> Trial:
         rng, tried = np.random.default_rng(0), 0
-        for each in self._finite_steps(claim) if claim.is_motion else [claim]:
+        for each in self._finite_steps(claim) if claim.is_infinitesimal else [claim]:
             states = self._states(each, rng)
             suspects, comparable = self._screen(each, states, rng)
             tried += len(comparable)

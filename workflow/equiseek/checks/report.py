@@ -5,7 +5,7 @@ from typing import Any
 
 from equiseek.answers.check import Check, Outcome
 from equiseek.answers.element import with_proof
-from equiseek.checks.checker import Checker, Ruling
+from equiseek.checks.checker import Checker, Decision
 from equiseek.checks.given import claim_of
 from equiseek.checks.refutation import SLACK
 from equiseek.checks.written import Followers
@@ -21,42 +21,42 @@ def check_model(model: Model, symmetry: Any, reversing: bool) -> Check:
     if reversing:
         claim = replace(claim, reversal=Reversal.MAP if model.is_map else Reversal.FLOW)
     checker = Checker(model)
-    ruling, terms = checker.ruling(claim), []
-    if ruling.failure:
-        first = model.variables.index(ruling.failure.variable)
+    decision, terms = checker.decide(claim), []
+    if decision.failure:
+        first = model.variables.index(decision.failure.variable)
         terms = checker.breaking_terms(claim, first, MOST_TERMS)
     return Check(
-        outcome=ruling.outcome,
+        outcome=decision.outcome,
         variables=model.variables,
-        element=with_proof(claim.element, ruling.proved),
-        headline=_headline(ruling, "reverses time" if reversing else "is a symmetry"),
+        element=with_proof(claim.element, decision.proved),
+        headline=_headline(decision, "reverses time" if reversing else "is a symmetry"),
         read=model.summary,
         terms=terms,
-        failure=ruling.failure,
-        notes=_notes(ruling),
+        failure=decision.failure,
+        notes=_notes(decision),
     )
 
 
-def _headline(ruling: Ruling, claim: str) -> str:
-    if ruling.outcome is Outcome.HOLDS:
-        return f"Holds: the map {claim}, {'proved' if ruling.proved else 'though not proved'}"
-    return "Broken" if ruling.outcome is Outcome.BROKEN else "Undecided"
+def _headline(decision: Decision, claim: str) -> str:
+    if decision.outcome is Outcome.HOLDS:
+        return f"Holds: the map {claim}, {'proved' if decision.proved else 'though not proved'}"
+    return "Broken" if decision.outcome is Outcome.BROKEN else "Undecided"
 
 
-def _notes(ruling: Ruling) -> list[str]:
-    if ruling.failure and ruling.outcome is Outcome.UNDECIDED:
+def _notes(decision: Decision) -> list[str]:
+    if decision.failure and decision.outcome is Outcome.UNDECIDED:
         return [
             "The algebra finds the two sides equal where both have a value, but that state "
             "disagrees. Give a `domain` in which the equations have a value."
         ]
-    if ruling.proved or ruling.failure:
+    if decision.proved or decision.failure:
         return []
-    if ruling.outcome is Outcome.HOLDS:
+    if decision.outcome is Outcome.HOLDS:
         return [
-            f"It held on {ruling.states} states, for entries within {SLACK:.0e} of those given. A "
-            "proof needs equations, and a map with exact entries."
+            f"It held on {decision.states} states, for entries within {SLACK:.0e} of those given. "
+            "A proof needs equations, and a map with exact entries."
         ]
     return [
-        f"No proof was found, and it failed on none of the {ruling.states} states at which both "
+        f"No proof was found, and it failed on none of the {decision.states} states at which both "
         "sides had a value. If those are few, give a `domain`."
     ]

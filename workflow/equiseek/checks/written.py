@@ -12,7 +12,7 @@ from equiseek.checks.claim import Rows
 from equiseek.dynamics.complex_parts import PART_NAME, parts_of
 from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.scope import Scope
-from equiseek.dynamics.system import slopes
+from equiseek.dynamics.system import partial_derivatives
 from equiseek.dynamics.tokens import NAME, plain
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.definitions import CLOCKS
@@ -184,7 +184,10 @@ class MapReader:
                 yield sources[0], {k: entry for k, entry in back.items() if entry != 0}
 
     def _as_row(self, image: Any, text: str) -> dict[int, Any]:
-        row = {self._columns[x]: slope for x, slope in slopes(image, self._columns).items()}
+        row = {
+            self._columns[x]: slope
+            for x, slope in partial_derivatives(image, self._columns).items()
+        }
         row[len(self._variables)] = image.xreplace(dict.fromkeys(image.free_symbols, sympy.S.Zero))
         is_linear = image.free_symbols <= self._columns.keys() and not image.has(sympy.sign)
         if not is_linear or any(entry.free_symbols for entry in row.values()):

@@ -78,7 +78,7 @@ class System:
             (row, columns[symbol]): slope
             for row, side in enumerate(self.sides)
             for symbol, slope in sorted(
-                slopes(side, columns).items(), key=lambda item: columns[item[0]]
+                partial_derivatives(side, columns).items(), key=lambda item: columns[item[0]]
             )
         }
 
@@ -111,13 +111,13 @@ class System:
             return program(inputs + list(self._trials[:, turns]))
 
 
-def slopes(node: Any, symbols: Container[Any]) -> dict[Any, Any]:
+def partial_derivatives(node: Any, symbols: Container[Any]) -> dict[Any, Any]:
     """The chain rule over the reals. SymPy's own is slow, and complex inside abs() and sign()."""
     if not node.args:
         return {node: sympy.S.One} if node in symbols else {}
     terms: dict[Any, list[Any]] = {}
     for index, argument in enumerate(() if isinstance(node, sympy.sign | sympy.im) else node.args):
-        if not (inner := slopes(argument, symbols)):
+        if not (inner := partial_derivatives(argument, symbols)):
             continue
         if node.is_Add or isinstance(node, sympy.re):
             outer = sympy.S.One

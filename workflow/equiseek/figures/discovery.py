@@ -33,7 +33,7 @@ def draw(result: Result, states: np.ndarray) -> Figure:
             figure.supxlabel(textwrap.fill(style.literal(result.reason), 125), fontsize="small")
         rows = recording.tested_maps(result)
         left, *right = figure.subfigures(1, 1 + bool(rows), squeeze=False).flat
-        recording.plot_images(left.subplots(), result, states, _motions(result))
+        recording.plot_images(left.subplots(), result, states, _finite_steps(result))
         for area in right:
             recording.plot_intervals(area.subplots(), result, rows)
     else:
@@ -43,7 +43,7 @@ def draw(result: Result, states: np.ndarray) -> Figure:
     return figure
 
 
-def _motions(result: Result) -> list[Element]:
+def _finite_steps(result: Result) -> list[Element]:
     """Finite steps along the first infinitesimal motions and translations."""
     n, steps = len(result.variables), []
     for generator in result.lie_basis[:3] if n <= LARGEST_DRAWN else ():
@@ -57,7 +57,9 @@ def _motions(result: Result) -> list[Element]:
 
 def _plot_images(panel: Any, result: Result, states: np.ndarray) -> None:
     states = states[:: max(1, len(states) // 4000)]
-    images = [element(states) for element in [*result.elements[:MOST_IMAGES], *_motions(result)]]
+    images = [
+        element(states) for element in [*result.elements[:MOST_IMAGES], *_finite_steps(result)]
+    ]
     names = [style.literal(name) for name in result.variables]
     if len(names) == 1:
         names, images = ["Sample", *names], [np.c_[np.arange(len(i)), i] for i in images]

@@ -62,9 +62,11 @@ def draw_series(recording: Recording) -> Figure:
     return figure
 
 
-def plot_images(panel: Any, result: Result, states: np.ndarray, motions: list[Element]) -> None:
+def plot_images(
+    panel: Any, result: Result, states: np.ndarray, finite_steps: list[Element]
+) -> None:
     """The data and their images. Rows of NaN in `states` separate the runs."""
-    maps, kind = _maps_to_show(result, motions)
+    maps, kind = _maps_to_show(result, finite_steps)
     names = [style.literal(name) for name in result.variables]
     layers = [_wrapped(image, result) for image in (states, *(each(states) for each in maps))]
     if len(names) == 1:
@@ -119,9 +121,9 @@ def plot_intervals(panel: Any, result: Result, rows: list[TestedMap]) -> None:
     panel.figure.legend(loc="outside lower center", ncols=2, fontsize="small")
 
 
-def _maps_to_show(result: Result, motions: list[Element]) -> tuple[list[Element], str]:
+def _maps_to_show(result: Result, finite_steps: list[Element]) -> tuple[list[Element], str]:
     most = len(IMAGE_COLOURS)
-    if claimed := [*result.elements[1:], *motions]:
+    if claimed := [*result.elements[1:], *finite_steps]:
         return claimed[:most], "the group"
     if result.nearly:
         return result.approximate[:most], "the near symmetry"

@@ -10,7 +10,7 @@ from equiseek.groups.closure import TooLarge, expm, invert
 MOST_COMPONENTS, MOST_ALIKE = 256, 24
 MOST_STRETCH = 1e6
 BUDGET, STEP = 8e9, 6e5  # multiply-adds, and what one step costs besides: a few seconds in all
-LARGEST_WITNESS = 42  # its equations have the fourth power of this many entries
+LARGEST_COMMUTING = 42  # its equations have the fourth power of this many entries
 STARTS, STEPS = 24, 40
 REACHED = 1e-7  # squared distance from the identity
 
@@ -28,8 +28,8 @@ class Components:
         self._inverses = self.cosets
         self._work = [0.0]  # shared with each extension
         self._starts = self._scattered()
-        self._witness = self._identity if tolerance else self._commuting_matrix()
-        self._marks, self._parents = self._witness[None], list[tuple[int, int]]()
+        self._commuting = self._identity if tolerance else self._commuting_matrix()
+        self._marks, self._parents = self._commuting[None], list[tuple[int, int]]()
 
     @property
     def order(self) -> int:
@@ -132,7 +132,7 @@ class Components:
     @cached_property
     def _projectors(self) -> np.ndarray:
         """Onto the whole space, and onto each real eigenspace of the commuting matrix."""
-        values, vectors = np.linalg.eig(self._witness)
+        values, vectors = np.linalg.eig(self._commuting)
         same = np.abs(values - values[np.abs(values.imag) < 1e-7, None]) < 1e-7
         found = [(vectors[:, k] @ np.linalg.pinv(vectors)[k]).real for k in np.unique(same, axis=0)]
         kept = [
@@ -166,7 +166,7 @@ class Components:
     def _commuting_matrix(self) -> np.ndarray:
         """A random one that commutes with all motions, so that a whole component moves it alike."""
         size, rng = len(self._identity), np.random.default_rng(0)
-        if size > LARGEST_WITNESS:
+        if size > LARGEST_COMMUTING:
             return self._identity
         form = np.zeros((size * size, size * size))
         for motion in np.tensordot(rng.normal(size=(3, len(self.algebra))), self.algebra, 1):
@@ -175,12 +175,12 @@ class Components:
             form += np.kron(self._identity, motion @ motion.T)
         values, vectors = np.linalg.eigh(form)
         free = vectors[:, values < 1e-13 * values[-1]]
-        witness = (free @ rng.normal(size=free.shape[1])).reshape(size, size)
-        commutes = np.abs(self.algebra @ witness - witness @ self.algebra).max() < 1e-7
-        return witness if commutes else self._identity
+        commuting = (free @ rng.normal(size=free.shape[1])).reshape(size, size)
+        commutes = np.abs(self.algebra @ commuting - commuting @ self.algebra).max() < 1e-7
+        return commuting if commutes else self._identity
 
     def _mark(self, candidate: np.ndarray) -> np.ndarray:
-        return np.asarray(candidate @ self._witness @ invert(candidate))
+        return np.asarray(candidate @ self._commuting @ invert(candidate))
 
     def _rivals(self, candidate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The components that two quick tests do not rule out, and the map's quotient by each."""

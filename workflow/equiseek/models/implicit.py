@@ -5,7 +5,7 @@ import sympy
 from sympy import Expr
 
 from equiseek.dynamics.scope import Scope
-from equiseek.dynamics.system import slopes
+from equiseek.dynamics.system import partial_derivatives
 from equiseek.errors import InputError
 from equiseek.groups.permutations import components
 
@@ -17,7 +17,7 @@ def solved_for(
 ) -> dict[Expr, Expr]:
     """Equations that are linear in the highest derivatives, solved for them."""
     places = {symbol: k for k, symbol in enumerate(unknown)}
-    factors = [slopes(gap, places) for gap, _ in equations]
+    factors = [partial_derivatives(gap, places) for gap, _ in equations]
     for (gap, where), row in zip(equations, factors, strict=True):
         if not row:
             raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from equiseek.errors import InputError
-from equiseek.recordings.cells import as_numbers, is_dated, is_textual
+from equiseek.recordings.entries import as_numbers, is_dated, is_textual
 
 RUNS = ("run", "runs", "member", "realization", "realisation", "ensemble", "trial")  # of axes
 # Names only break ties, or vouch for a clock that runs unevenly.

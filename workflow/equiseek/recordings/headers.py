@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from equiseek.recordings.cells import is_value
+from equiseek.recordings.entries import is_value
 
 _UNIT = re.compile(
     r"[\[(].*[\])]|[^_]*/[^_]*|[-1%]|[kMmµμunpc]?(s|m|g|V|A|N|K|Hz|Pa|rad|W|T|Ω)(\^?-?\d|²)?|°[CF]?"

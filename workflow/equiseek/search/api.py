@@ -55,9 +55,9 @@ def _from_model(source: Any, question: Question) -> Investigation:
 
     model, seed = read_model(source, question.model), int(question.seed)
     affine = model.clock is not None if question.affine is None else question.affine
-    outcome = find_group(model, affine=affine, seed=seed, reversing=question.reversing)
-    orbit = partial(long_orbit, model, outcome.frame, seed)
-    return Investigation(verdict_of(outcome.findings), orbit)
+    search = find_group(model, affine=affine, seed=seed, reversing=question.reversing)
+    orbit = partial(long_orbit, model, search.frame, seed)
+    return Investigation(verdict_of(search.findings), orbit)
 
 
 def _from_recording(question: Question) -> Investigation:

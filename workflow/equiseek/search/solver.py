@@ -34,7 +34,7 @@ class Problem:
     directions: np.ndarray
     robust: bool = False  # so that a few images near a pole, or outside the domain, stop no start
 
-    def slopes(self, jacobians: np.ndarray, values: np.ndarray) -> np.ndarray:
+    def residual_jacobian(self, jacobians: np.ndarray, values: np.ndarray) -> np.ndarray:
         """The residual's derivative J E x − E y along each direction E, as (..., P, m, K)."""
         scalar = self.weights.shape[1:] == (1, 1)
         if scalar:  # then the small arrays can take the weights
@@ -88,7 +88,7 @@ class Problem:
         size = max(1, CACHE_ENTRIES // (self.points.size * count))
         for part in (slice(first, first + size) for first in range(0, len(maps), size)):
             turned = trust[part, :, :, None] * (inverse[part] @ jacobians[part] @ linear[part])
-            slopes = self.slopes(turned, trust[part] * predicted[part])
+            slopes = self.residual_jacobian(turned, trust[part] * predicted[part])
             slopes = slopes.reshape(len(turned), -1, count)
             normal[part] = slopes.mT @ slopes
             gradient[part] = slopes.mT @ (trust[part] * errors[part]).reshape(len(turned), -1, 1)

@@ -110,10 +110,10 @@ def _asymmetry(
             candidate, interval = as_maps(each.rows[:, :-1], each.rows[:, -1]), each.interval
             break
     states = clean.reshape(-1, clean.shape[-1])
-    if not found.witnesses or not found.witnesses.imposers:
+    if not found.tests or not found.tests.imposers:
         return np.nan, interval
     # The interval is that of the model which looks further ahead, where only that one refutes.
-    samples = [each.model.samples for each in found.witnesses.imposers]
+    samples = [each.model.samples for each in found.tests.imposers]
     tested = [each.evidence.prediction for each in found.search.trials] if found.search else []
     horizon = next((each.horizon for each in tested if each and each.asymmetry is interval), 0)
     used = next((each for each in samples if each.horizon == horizon), samples[0])

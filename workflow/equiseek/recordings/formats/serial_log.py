@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from equiseek.recordings.cells import SAMPLE_LINES
+from equiseek.recordings.entries import SAMPLE_LINES
 
 _STAMP = re.compile(r"(?m)^\[?(\d\d?:\d\d:\d\d[.:]\d+)\]? ?(?:->|>) ?")
 _PAIR = re.compile(

@@ -8,7 +8,7 @@ from collections import Counter
 import pandas as pd
 
 from equiseek.errors import InputError
-from equiseek.recordings.cells import MISSING, SAMPLE_LINES, is_blank_or_value, is_value
+from equiseek.recordings.entries import MISSING, SAMPLE_LINES, is_blank_or_value, is_value
 from equiseek.recordings.headers import choose_names, is_numbering
 from equiseek.recordings.tree import LEFT_OUT, TRANSPOSED, check_count, printable
 

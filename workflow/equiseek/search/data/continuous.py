@@ -11,10 +11,10 @@ from equiseek.groups.connected import Components
 from equiseek.groups.lie_names import name_measured
 from equiseek.recordings.sensors import two_level_columns
 from equiseek.search.data.descent import Descent
+from equiseek.search.data.evidence import Evidence, SymmetryTests
 from equiseek.search.data.finite import PATIENCE, of_low_order
 from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import DISTINCT, NARROW
-from equiseek.search.data.witnesses import Evidence, Witnesses
 
 ANGLES = (0.9, -1.7, 2.6, 1.9, -0.7)  # far from simple fractions of a turn
 SLIDES = (0.4, 0.8)  # one way only, or a break that is linear in them would cancel
@@ -46,14 +46,14 @@ class LieGroup:
 
 
 def least_broken_flows(
-    descent: Descent, witnesses: Witnesses, keeps: Callable[[Evidence], bool]
+    descent: Descent, tests: SymmetryTests, keeps: Callable[[Evidence], bool]
 ) -> list[Flow]:
     """Those that are kept, and then the best one that is not."""
     space, flows = descent.space, list[Flow]()
     # A steady cloud can only be turned.
-    is_steady = witnesses.regime is not Regime.CHOSEN or not witnesses.imposers
+    is_steady = tests.regime is not Regime.CHOSEN or not tests.imposers
     # A window reads a frequency off its own lags, so that any change of amplitude would pass.
-    is_rigid = is_steady or witnesses.imposers[0].model.samples.lags > 1
+    is_rigid = is_steady or tests.imposers[0].model.samples.lags > 1
     directions = _smooth_directions(descent, is_rigid, may_shift=not is_steady)
     if not len(directions):
         return flows
@@ -61,7 +61,7 @@ def least_broken_flows(
     curvature = descent.loss(np.eye(space.n + 1)[None], NARROW, True).curvature[0]
     amounts = np.linalg.eigh(entries @ np.nan_to_num(curvature) @ entries.T)[1]
     for generator in np.tensordot(amounts.T, directions, 1):
-        flows.append(_followed(generator, descent, witnesses))
+        flows.append(_followed(generator, descent, tests))
         if not keeps(flows[-1].evidence):
             break
     return flows
@@ -71,7 +71,7 @@ def with_mirrors(
     flows: list[Flow],
     candidates: np.ndarray,
     descent: Descent,
-    witnesses: Witnesses,
+    tests: SymmetryTests,
     keeps: Callable[[Evidence], bool],
 ) -> LieGroup:
     """Each candidate that leads to a further component is tested with its products with steps."""
@@ -90,7 +90,7 @@ def with_mirrors(
         basis = descent.best_basis(exact[None])
         exact = descent.space.conform(basis @ exact @ invert(basis))
         products = np.array([exact, *(exact @ each.steps[0] for each in flows)])
-        evidence = witnesses.weigh(products, descent.space.directions)
+        evidence = tests.weigh(products, descent.space.directions)
         try:
             if keeps(evidence) and exact not in group:
                 group = group.extended(exact)
@@ -125,7 +125,7 @@ def _pure_rotation(generator: np.ndarray) -> np.ndarray:
     return pure
 
 
-def _followed(generator: np.ndarray, descent: Descent, witnesses: Witnesses) -> Flow:
+def _followed(generator: np.ndarray, descent: Descent, tests: SymmetryTests) -> Flow:
     space, rates = descent.space, np.linalg.eigvals(generator)
     speed, size = rates.imag.max(), np.linalg.norm(generator, 2)
     is_rotation = bool(speed > DISTINCT * size and np.abs(rates.real).max() < NARROW * speed)
@@ -133,10 +133,10 @@ def _followed(generator: np.ndarray, descent: Descent, witnesses: Witnesses) -> 
     lengths = np.array(ANGLES if is_rotation else SLIDES)[:, None, None]
     if is_rotation:
         generator = _pure_rotation(generator)
-        if witnesses.imposers:  # the motion's own rotations are already true in these coordinates
+        if tests.imposers:  # the motion's own rotations are already true in these coordinates
             basis = descent.best_basis(expm(lengths[:2] * generator))
             generator = basis @ generator @ invert(basis)
     elif np.abs(generator[:, :-1]).max() < NARROW:
         generator[:, :-1] = 0  # a shift
     steps = np.array([space.conform(each) for each in expm(lengths * generator)])
-    return Flow(generator, is_rotation, steps, witnesses.weigh(steps, space.directions))
+    return Flow(generator, is_rotation, steps, tests.weigh(steps, space.directions))

@@ -1,4 +1,4 @@
-"""The second witness, which needs no model: is the recorded motion distributed like its image?
+"""The second test, which needs no model: is the recorded motion distributed like its image?
 
 Windows of lagged states are projected on fixed directions. A map's displacement is the shift of
 those projections, in units of their spread, that would change their distributions as much as the

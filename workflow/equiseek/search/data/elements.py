@@ -10,11 +10,11 @@ from equiseek.answers.motion import Motion
 from equiseek.groups.naming import name_of
 from equiseek.search.data.continuous import LieGroup
 from equiseek.search.data.cycle import late_points, phase_shift
+from equiseek.search.data.evidence import Evidence
 from equiseek.search.data.finite import Trial
 from equiseek.search.data.groups import holds
 from equiseek.search.data.measurements import Measurements
 from equiseek.search.data.simplest import simplest_form
-from equiseek.search.data.witnesses import Evidence
 
 
 def as_element(found: Measurements, candidate: np.ndarray, evidence: Evidence) -> Element:

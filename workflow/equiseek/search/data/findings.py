@@ -76,11 +76,11 @@ def _probable(search: Groups) -> NamedGroup | None:
 
 def _doubt(found: Measurements, search: Groups) -> str | None:
     """Why the group that holds might not be the whole group."""
-    flow, witnesses = search.further_flow, found.witnesses
-    assert witnesses is not None
+    flow, tests = search.further_flow, found.tests
+    assert tests is not None
     tested = [each.evidence for each in search.trials] + ([flow.evidence] if flow else [])
     only_at_jumps = any(each.fails_only_at_jumps for each in tested)
-    if only_at_jumps and witnesses.jumps and witnesses.jumps.may_be_restarts:
+    if only_at_jumps and tests.jumps and tests.jumps.may_be_restarts:
         return wording.RESET_OR_RESTART
     if any(each.is_open and each.missed_jumps for each in tested):
         return wording.FEW_JUMPS
@@ -103,7 +103,7 @@ def _is_too_weak(found: Measurements, search: Groups) -> bool:
     """Whether a symmetry could have gone unseen. A clear refutation counts however poor the model,
     if it covers every map there is: the mirror of one column, or all that a noisy motion allows.
     """
-    assert found.model and found.witnesses
+    assert found.model and found.tests
     # A map that fits the dense part of the data, and cannot be judged on the rest, may be either.
     sizes = [
         each.evidence.size for each in search.trials if each.standing is not Standing.UNCOVERED
@@ -113,7 +113,7 @@ def _is_too_weak(found: Measurements, search: Groups) -> bool:
         return False
     if found.space.n == 1:
         return not any(each.evidence.size.low for each in search.trials)
-    return found.witnesses.regime is not Regime.NOISE_DRIVEN or motion_of(found) is None
+    return found.tests.regime is not Regime.NOISE_DRIVEN or motion_of(found) is None
 
 
 def _with_finite_group(blank: Findings, found: Measurements, group: Trial) -> Findings:
@@ -132,7 +132,7 @@ def _with_finite_group(blank: Findings, found: Measurements, group: Trial) -> Fi
 def _with_continuous_group(blank: Findings, found: Measurements, group: LieGroup) -> Findings:
     spreads, basis, components = found.recording.states.std(axis=0), [], group.components
     for flow in group.flows:
-        rows = found.space.exported_motion(flow.generator)[:-1]
+        rows = found.space.exported_generator(flow.generator)[:-1]
         rows /= max(np.abs(rows[:, :-1] * spreads / spreads[:, None]).max(), NARROW)
         tested = as_element(found, flow.steps[0], flow.evidence)
         basis.append(replace(tested, matrix=rows[:, :-1], offset=rows[:, -1], simplest=None))

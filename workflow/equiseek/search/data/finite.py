@@ -11,9 +11,9 @@ from equiseek.answers.details import Standing
 from equiseek.groups.closure import invert, matrix_orders
 from equiseek.groups.projection import close_roughly, of_finite_order, project
 from equiseek.search.data.descent import Descent, gaps, is_involution
+from equiseek.search.data.evidence import Evidence, SymmetryTests, sample_of
 from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import DISTINCT, FINEST, GOLDEN, MOST_STATES, NARROW
-from equiseek.search.data.witnesses import Evidence, Witnesses, sample_of
 
 MAX_ORDER = 120
 PATIENCE = 2  # groups that fail the test, before the remaining candidates are given up
@@ -52,7 +52,7 @@ class Trial:
 @dataclass
 class Grower:
     descent: Descent
-    witnesses: Witnesses
+    tests: SymmetryTests
     trials: list[Trial] = field(default_factory=list)
 
     def plausible(self, group: Trial, candidates: Sequence[np.ndarray]) -> Trial:
@@ -90,7 +90,7 @@ class Grower:
             or not len(further)
         ):
             return trial
-        if self.witnesses.further_break(group.maps, further) < NARROW / 2:
+        if self.tests.further_break(group.maps, further) < NARROW / 2:
             return trial
         refuted = replace(trial, evidence=replace(trial.evidence, fails_beside_a_subgroup=True))
         self.trials[self.trials.index(trial)] = refuted
@@ -134,13 +134,13 @@ class Grower:
         conformed = np.array([space.conform(each) for each in basis @ maps @ invert(basis)])
         if (maps := project(conformed, rough[1])) is None:
             return None
-        evidence = self.witnesses.weigh(maps[1:], space.directions)
+        evidence = self.tests.weigh(maps[1:], space.directions)
         is_only_steps = False
         if (evidence.is_open or evidence.standing is Standing.NEAR) and rough[1].diagonal().any():
             between = np.array([space.conform(each) for each in _turns_between(maps)])
             is_only_steps = not (
-                evidence.is_much_less_than(self.witnesses.weigh(between, space.directions))
-                or (evidence.is_open and self.witnesses.further_break(maps, between) > 0)
+                evidence.is_much_less_than(self.tests.weigh(between, space.directions))
+                or (evidence.is_open and self.tests.further_break(maps, between) > 0)
             )
         self.trials.append(Trial(maps, rough[1], places, evidence, is_only_steps))
         return self.trials[-1]

@@ -8,9 +8,9 @@ import numpy as np
 from equiseek.answers.details import Standing
 from equiseek.search.data.continuous import Flow, LieGroup, least_broken_flows, with_mirrors
 from equiseek.search.data.descent import Descent
+from equiseek.search.data.evidence import Evidence, SymmetryTests, is_slight
 from equiseek.search.data.finite import Grower, Trial
 from equiseek.search.data.thresholds import NARROW
-from equiseek.search.data.witnesses import Evidence, Witnesses, is_slight
 
 # Gives local minima of the loss, with a group imposed on the model, and perhaps only mirrors.
 Proposer = Callable[[Trial, bool], np.ndarray]
@@ -43,19 +43,19 @@ def holds(evidence: Evidence) -> bool:
     return evidence.standing is Standing.SYMMETRY
 
 
-def find_groups(descent: Descent, witnesses: Witnesses, propose: Proposer) -> Groups:
+def find_groups(descent: Descent, tests: SymmetryTests, propose: Proposer) -> Groups:
     """The motion's continuous group is named even if it only nearly holds. The system's is not."""
     group, keeps_flow, keeps_mirror = Trial.trivial(descent.space.n), holds_narrowly, holds
-    if not witnesses.imposers:
+    if not tests.imposers:
         keeps_flow = keeps_mirror = lambda evidence: is_slight(evidence.size)
-    flows = least_broken_flows(descent, witnesses, keeps_flow)
+    flows = least_broken_flows(descent, tests, keeps_flow)
     kept, continuous = [each for each in flows if keeps_flow(each.evidence)], None
     further = flows[-1] if len(flows) > len(kept) else None
     if kept:
-        continuous = with_mirrors(kept, propose(group, True), descent, witnesses, keeps_mirror)
+        continuous = with_mirrors(kept, propose(group, True), descent, tests, keeps_mirror)
         if all(map(holds, continuous.evidence)):
             return Groups(group, group, [], continuous, further)
-    grower, candidates = Grower(descent, witnesses), list[np.ndarray]()
+    grower, candidates = Grower(descent, tests), list[np.ndarray]()
     # The model with a group imposed is the better one, so it may show what the free one did not.
     while len(proposed := propose(group, False)):
         candidates += list(proposed)
@@ -65,6 +65,6 @@ def find_groups(descent: Descent, witnesses: Witnesses, propose: Proposer) -> Gr
     exact = grower.exact()
     for trial in list(grower.trials):
         grower.beside(exact, trial)
-    if further and further.evidence.is_open and witnesses.further_break(exact.maps, further.steps):
+    if further and further.evidence.is_open and tests.further_break(exact.maps, further.steps):
         further = None
     return Groups(exact, grower.near(exact, candidates), grower.trials, continuous, further)

@@ -5,11 +5,11 @@ from enum import Enum, auto
 
 from equiseek.recordings.recording import Recording
 from equiseek.search.data.cycle import Cycle
+from equiseek.search.data.evidence import SymmetryTests
 from equiseek.search.data.groups import Groups
 from equiseek.search.data.model import Model
 from equiseek.search.data.series import Series
 from equiseek.search.data.space import Space
-from equiseek.search.data.witnesses import Witnesses
 
 
 class Obstacle(Enum):
@@ -35,7 +35,7 @@ class Measurements:
     series: Series | None = None
     cycle: Cycle | None = None
     model: Model | None = None
-    witnesses: Witnesses | None = None
+    tests: SymmetryTests | None = None
     search: Groups | None = None  # of the system
     own: Groups | None = None  # of the motion itself
     saturated: dict[int, float] = field(default_factory=dict)
@@ -43,6 +43,6 @@ class Measurements:
     @property
     def is_linear(self) -> bool:
         """Whether a linear model is best, in data that would have shown a further term."""
-        if not (self.model and self.model.is_linear and self.witnesses):
+        if not (self.model and self.model.is_linear and self.tests):
             return False
-        return all(each.model.is_linear for each in self.witnesses.imposers)
+        return all(each.model.is_linear for each in self.tests.imposers)

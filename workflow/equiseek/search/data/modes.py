@@ -51,9 +51,9 @@ class Modes:
         shift = whole[:-1] @ np.r_[self.centre, 1] - self.centre
         return as_maps(self.readout @ whole[:-1, :-1] @ self.shapes, self.readout @ shift)
 
-    def lower(self, reduced: np.ndarray, is_motion: bool = False) -> np.ndarray:
+    def lower(self, reduced: np.ndarray, is_infinitesimal: bool = False) -> np.ndarray:
         """The map of the columns that does this to the modes, and leaves the rest alone."""
-        kept = 0 if is_motion else 1
+        kept = 0 if is_infinitesimal else 1
         change = self.shapes @ (reduced[:-1, :-1] - kept * np.eye(len(self.readout))) @ self.readout
         offset = self.shapes @ reduced[:-1, -1] - change @ self.centre
         return as_maps(change + kept * np.eye(len(change)), offset)

@@ -1,4 +1,4 @@
-"""`check` for a recording: both witnesses on one given map, with no search."""
+"""`check` for a recording: both tests on one given map, with no search."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +19,7 @@ from equiseek.search.data import wording
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.descent import Descent
 from equiseek.search.data.elements import as_element
+from equiseek.search.data.evidence import Evidence
 from equiseek.search.data.finite import MAX_ORDER, Trial
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.modes import Modes, signal_modes
@@ -26,7 +27,6 @@ from equiseek.search.data.preparation import first_look, with_dynamics
 from equiseek.search.data.space import Space
 from equiseek.search.data.steps import descent_on
 from equiseek.search.data.thresholds import CLEAR_GAP, FINEST, MOST_ROWS, MOST_STATES
-from equiseek.search.data.witnesses import Evidence
 
 OUTCOMES = {
     Standing.SYMMETRY: Outcome.HOLDS,
@@ -65,13 +65,13 @@ def check_recording(recording: Recording, symmetry: Any, affine: bool) -> Check:
     )
     if np.array_equal(homogeneous(given), np.eye(len(given.matrix) + 1)):
         return replace(blank, outcome=Outcome.HOLDS, headline="Holds: it is the identity")
-    if not found.witnesses:
+    if not found.tests:
         return replace(blank, notes=[wording.obstacle(found)])
     working = modes.restricted(homogeneous(given)) if modes else circles.lifted(homogeneous(given))
     start = space.frame.adopt(working)
     shifts = space.directions[space.directions[:, :, -1].any(axis=1) & affine]
     fitted = _about_the_best_centre(start, shifts, found) if affine else start
-    measured = found.witnesses.weigh(_powers(fitted), shifts)
+    measured = found.tests.weigh(_powers(fitted), shifts)
     element = as_element(found, fitted, measured)
     # The user's own matrix, about the centre that was fitted.
     middle = recording.states.mean(axis=0)
@@ -120,14 +120,14 @@ def _about_the_best_centre(
     start: np.ndarray, shifts: np.ndarray, found: Measurements
 ) -> np.ndarray:
     """From the mean, which is the origin here, and from the centre that the user gave."""
-    assert found.witnesses is not None
+    assert found.tests is not None
     axes, sizes, _ = np.linalg.svd(np.eye(len(start) - 1) - start[:-1, :-1])
     moved, about_the_mean = axes[:, sizes > 1e-6], start.copy()
     about_the_mean[:-1, -1] -= moved @ moved.T @ start[:-1, -1]
-    if found.witnesses.imposers:
+    if found.tests.imposers:
         descent = descent_on(found, Trial.trivial(found.space.n))
-    elif found.witnesses.distribution:
-        descent = Descent(found.witnesses.distribution, found.space)
+    elif found.tests.distribution:
+        descent = Descent(found.tests.distribution, found.space)
     else:
         return about_the_mean
     trials = []

@@ -1,4 +1,4 @@
-"""From a recording to the witnesses that can measure a map on it."""
+"""From a recording to the tests that can measure a map on it."""
 
 import logging
 from dataclasses import replace
@@ -9,6 +9,7 @@ from equiseek.recordings.recording import Recording
 from equiseek.recordings.sensors import saturated_shares
 from equiseek.search.data.cycle import find_cycle
 from equiseek.search.data.distribution import Distribution, has_windows, without_thin_directions
+from equiseek.search.data.evidence import SymmetryTests
 from equiseek.search.data.imposing import Imposer
 from equiseek.search.data.jumps import Leaps, find_jumps, only_jumps
 from equiseek.search.data.measurements import Measurements, Obstacle
@@ -22,7 +23,6 @@ from equiseek.search.data.thresholds import (
     NOISE_DRIVEN,
     SAMPLES_PER_VARIABLE,
 )
-from equiseek.search.data.witnesses import Witnesses
 
 log = logging.getLogger("equiseek")
 
@@ -32,26 +32,26 @@ def tell(recording: Recording, message: str) -> None:
 
 
 def first_look(recording: Recording, space: Space) -> Measurements:
-    """What needs no model: the series, any cycle, and the witness of the distribution."""
+    """What needs no model: the series, any cycle, and the test of the distribution."""
     working, frame = space.working, space.frame
     found = Measurements(recording, space, saturated=saturated_shares(recording.states))
     if obstacle := _obstacle_in_samples(working, len(space.circles.periods)):
         return replace(found, obstacle=obstacle)
-    # Kicks are part of the motion, so this witness sees the runs whole.
+    # Kicks are part of the motion, so this test sees the runs whole.
     whole = replace(working, pieces=np.setdiff1d(working.pieces, working.jumps + 1))
     series = as_series(whole, frame)
     cycle = find_cycle(series, np.linalg.matrix_power(without_thin_directions(frame), 2))
     period = cycle.period if cycle and cycle.is_the_motion else None
     distribution = Distribution(series, frame, period) if has_windows(series) else None
     leaps = Leaps.of(working, frame.points(working.states))
-    witnesses = Witnesses((), distribution, Regime.CHOSEN, None, leaps)
+    tests = SymmetryTests((), distribution, Regime.CHOSEN, None, leaps)
     obstacle = Obstacle.CYCLE if cycle and cycle.is_everything else None
-    return replace(found, obstacle=obstacle, series=series, cycle=cycle, witnesses=witnesses)
+    return replace(found, obstacle=obstacle, series=series, cycle=cycle, tests=tests)
 
 
 def with_dynamics(found: Measurements, choice: OracleChoice) -> Measurements:
     """With a model of the changes, and a test for each horizon."""
-    if found.obstacle or not found.series or not found.witnesses:
+    if found.obstacle or not found.series or not found.tests:
         return found
     working, frame = found.space.working, found.space.frame
     tell(working, f"[1/3] Fitting a model to {len(working.states):,} rows.")
@@ -65,7 +65,7 @@ def with_dynamics(found: Measurements, choice: OracleChoice) -> Measurements:
     if model.is_noise:
         return replace(found, obstacle=Obstacle.NOISE)
     farther = None if callable(choice) else farther_model(model, working, frame, series, choice)
-    assert found.series and found.witnesses
+    assert found.series and found.tests
     imposers = tuple(
         Imposer(each, _off_the_cycle(each, found)) for each in (model, farther) if each
     )
@@ -75,8 +75,8 @@ def with_dynamics(found: Measurements, choice: OracleChoice) -> Measurements:
     if mixes(found.series) and not found.recording.drives:
         is_noisy = is_kicked or model.unexplained > NOISE_DRIVEN**2
         regime = Regime.NOISE_DRIVEN if is_noisy else Regime.MIXING
-    witnesses = replace(found.witnesses, imposers=imposers, regime=regime, jumps=jumps)
-    return replace(found, witnesses=witnesses)
+    tests = replace(found.tests, imposers=imposers, regime=regime, jumps=jumps)
+    return replace(found, tests=tests)
 
 
 def _off_the_cycle(model: Model, found: Measurements) -> np.ndarray:

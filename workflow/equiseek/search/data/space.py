@@ -60,10 +60,10 @@ class Space:
         working = self.frame.export(candidate)
         return self.modes.lower(working) if self.modes else self.circles.lower(working)
 
-    def exported_motion(self, generator: np.ndarray) -> np.ndarray:
+    def exported_generator(self, generator: np.ndarray) -> np.ndarray:
         working = self.frame.export(generator)
         if self.modes:
-            return self.modes.lower(working, is_motion=True)
+            return self.modes.lower(working, is_infinitesimal=True)
         return self.circles.lower_motion(working)
 
     @cached_property

@@ -8,6 +8,7 @@ from equiseek.recordings.recording import Recording
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.cycle import late_points, steps_along
 from equiseek.search.data.descent import Descent
+from equiseek.search.data.evidence import sample_of
 from equiseek.search.data.finite import Trial
 from equiseek.search.data.groups import Groups, find_groups
 from equiseek.search.data.measurements import Measurements, Obstacle
@@ -19,12 +20,11 @@ from equiseek.search.data.preparation import first_look, tell, with_dynamics
 from equiseek.search.data.series import Regime
 from equiseek.search.data.space import Space
 from equiseek.search.data.starts import starts_for
-from equiseek.search.data.witnesses import sample_of
 
 
 def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice) -> Measurements:
     found = with_dynamics(_in_its_own_space(recording, affine, choice), choice)
-    if not found.witnesses:
+    if not found.tests:
         return found
     tell(recording, "[2/3] Searching for symmetries of the motion.")
     found = replace(found, own=_groups_of_the_motion(found, np.random.default_rng([seed, 1])))
@@ -36,12 +36,12 @@ def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice) -
 
 def descent_on(found: Measurements, imposed: Trial, choice: OracleChoice = None) -> Descent:
     """Maps may be fitted to any oracle. The regression tests them, as it can be fitted again."""
-    assert found.witnesses is not None
-    imposer, maps = found.witnesses.imposers[0], sample_of(imposed.maps[1:])
+    assert found.tests is not None
+    imposer, maps = found.tests.imposers[0], sample_of(imposed.maps[1:])
     predictor = predictor_of(choice, imposer.model.samples, found.space.frame)
     predictor = predictor or (imposer.model.fitted(maps) if len(maps) else imposer.model.free)
     loss = Mismatch(imposer, predictor, maps)
-    is_kicked = found.witnesses.regime is Regime.NOISE_DRIVEN
+    is_kicked = found.tests.regime is Regime.NOISE_DRIVEN
     return Descent(WithKicks(loss, imposer.model) if is_kicked else loss, found.space)
 
 
@@ -61,10 +61,10 @@ def _in_its_own_space(recording: Recording, affine: bool, choice: OracleChoice) 
 
 
 def _groups_of_the_motion(found: Measurements, rng: np.random.Generator) -> Groups | None:
-    series, witnesses, cycle = found.series, found.witnesses, found.cycle
-    if not (series and witnesses and witnesses.distribution):
+    series, tests, cycle = found.series, found.tests, found.cycle
+    if not (series and tests and tests.distribution):
         return None
-    descent = Descent(witnesses.distribution, found.space)
+    descent = Descent(tests.distribution, found.space)
 
     def propose(group: Trial, mirrors_only: bool) -> np.ndarray:
         starts = starts_for(found.space, series, rng, mirrors_only)
@@ -72,14 +72,14 @@ def _groups_of_the_motion(found: Measurements, rng: np.random.Generator) -> Grou
             starts = np.r_[steps_along(late_points(series), cycle.period), starts]
         return descent.minima(starts) if group.order == 1 else starts[:0]
 
-    return find_groups(descent, witnesses.of_the_motion, propose)
+    return find_groups(descent, tests.of_the_motion, propose)
 
 
 def _groups_of_the_system(
     found: Measurements, choice: OracleChoice, rng: np.random.Generator
 ) -> Groups:
-    series, witnesses, space = found.series, found.witnesses, found.space
-    assert series and witnesses
+    series, tests, space = found.series, found.tests, found.space
+    assert series and tests
     descent = descent_on(found, Trial.trivial(space.n), choice)
     own = found.own.near.maps[1:] if found.own else np.empty((0, space.n + 1, space.n + 1))
 
@@ -89,4 +89,4 @@ def _groups_of_the_system(
             return descent_on(found, group).minima(starts) if space.n > 1 else starts[:0]
         return descent.minima(np.r_[own, starts])
 
-    return find_groups(descent, witnesses, propose)
+    return find_groups(descent, tests, propose)

@@ -8,13 +8,13 @@ from equiseek.answers.notation import as_interval, percent, plural
 from equiseek.recordings.grids import forms_a_grid
 from equiseek.recordings.noise import likely_drives
 from equiseek.search.data.cycle import any_shift_is_linear, late_points
+from equiseek.search.data.evidence import Evidence
 from equiseek.search.data.groups import Groups
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import Model, OracleChoice
 from equiseek.search.data.preparation import frozen_columns
 from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import FINEST, MOST_STATES, NARROW, SAMPLES_PER_VARIABLE
-from equiseek.search.data.witnesses import Evidence
 
 MORE_DATA = "Longer or more recordings, or less noise, would decide."
 TOO_WEAK = (
@@ -133,7 +133,7 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
     if found.search:
         group = found.search.continuous
         lines += gain(group.flows[0].evidence if group else found.search.exact.evidence)
-        lines += [*_witnesses(found.search), *_near_motion(found.search)]
+        lines += [*_where_tests_differ(found.search), *_near_motion(found.search)]
     if found.series and (cycle := found.cycle) and cycle.is_the_motion:
         lines += [ANY_SHIFT] * any_shift_is_linear(late_points(found.series), cycle.period)
     if found.is_linear:
@@ -146,7 +146,7 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
 
 
 def _is_noise_driven(found: Measurements) -> bool:
-    return found.witnesses is not None and found.witnesses.regime is Regime.NOISE_DRIVEN
+    return found.tests is not None and found.tests.regime is Regime.NOISE_DRIVEN
 
 
 def _columns(found: Measurements) -> list[str]:
@@ -170,7 +170,7 @@ def _columns(found: Measurements) -> list[str]:
     return lines
 
 
-def _witnesses(search: Groups) -> list[str]:
+def _where_tests_differ(search: Groups) -> list[str]:
     """Where the motion and the dynamics say different things."""
     if search.exact.evidence.by_motion in (Standing.BROKEN, Standing.NEAR):
         return [ASYMMETRIC_MOTION]
@@ -191,16 +191,16 @@ def gain(tested: Evidence) -> list[str]:
 
 
 def _horizon(found: Measurements) -> str:
-    if not found.witnesses or len(found.witnesses.imposers) < 2:
+    if not found.tests or len(found.tests.imposers) < 2:
         return ""
-    horizon = found.witnesses.imposers[1].model.samples.horizon
+    horizon = found.tests.imposers[1].model.samples.horizon
     return f" A second model, which looks {horizon} samples ahead, was tested too."
 
 
 def _cuts(found: Measurements) -> list[str]:
     """What was cut out of the runs, and so is no part of any asymmetry."""
     recording, lines = found.recording, []
-    if found.witnesses and found.witnesses.jumps:
+    if found.tests and found.tests.jumps:
         lines.append(
             f"The state jumps {len(recording.jumps):,} times, as at an impact or a reset. The "
             "asymmetry is that of the motion in between. A map is also rejected if it takes the "

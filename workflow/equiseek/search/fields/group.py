@@ -12,8 +12,8 @@ from equiseek.answers.details import Interval
 from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
 from equiseek.search.data.distribution import interval_of
+from equiseek.search.data.evidence import is_slight
 from equiseek.search.data.thresholds import NARROW
-from equiseek.search.data.witnesses import is_slight
 from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.patches import MOMENTS, PLAINLY, GridMap, Patches, Tested
 

@@ -7,30 +7,32 @@ from equiseek.answers.findings import Family
 from equiseek.dynamics.fields import Frame
 from equiseek.search.known.assembly.assembler import Assembler
 from equiseek.search.known.assembly.elements import as_elements, with_text
-from equiseek.search.known.assembly.examiner import GROSS, TOLERANCE
+from equiseek.search.known.assembly.verifier import GROSS, TOLERANCE
 from equiseek.search.known.descent.rounds import Descent
 from equiseek.search.known.descent.starts import likely_directions
 from equiseek.search.known.text.half_periods import after_half_a_period
 
 
-def motions(assembler: Assembler) -> None:
-    examiner, is_exhaustive = assembler.examiner, assembler.budget.all_entries
+def lie_algebra(assembler: Assembler) -> None:
+    verifier, is_exhaustive = assembler.verifier, assembler.budget.all_entries
     if assembler.structure.count:  # the group is known to be finite
         rows, is_exhaustive = np.empty(0), True
     elif is_exhaustive:
-        rows = examiner.frame.export(examiner.null_motions)[:, :-1]
+        rows = verifier.frame.export(verifier.null_space)[:, :-1]
     else:
         # SciPy's sparse solvers take longer to import than a small search takes.
-        from equiseek.search.known.descent.sparse_motions import sparse_motions
+        from equiseek.search.known.descent.sparse_algebra import sparse_algebra
 
-        rows = sparse_motions(examiner.sampler, assembler.structure)
+        rows = sparse_algebra(verifier.sampler, assembler.structure)
     if len(rows):
-        assembler.offer_motions(rows)
-    assembler.searched[Family.MOTIONS if is_exhaustive else Family.LOCAL_MOTIONS] = is_exhaustive
+        assembler.offer_lie_basis(rows)
+    assembler.searched[Family.LIE_ALGEBRA if is_exhaustive else Family.LOCAL_ALGEBRA] = (
+        is_exhaustive
+    )
 
 
 def exact_solutions(assembler: Assembler) -> None:
-    structure, frame = assembler.structure, assembler.examiner.frame
+    structure, frame = assembler.structure, assembler.verifier.frame
     if (count := structure.count) and count.maps is not None:
         solutions = Frame(structure.relabellings.centre, np.eye(len(frame.centre))).export(
             count.maps
@@ -42,11 +44,11 @@ def exact_solutions(assembler: Assembler) -> None:
 def hidden_relabellings(assembler: Assembler) -> None:
     if not (hidden := assembler.structure.hidden):
         return
-    maps = assembler.examiner.frame.adopt(hidden.maps)
+    maps = assembler.verifier.frame.adopt(hidden.maps)
     if assembler.can_close:
         assembler.offer_maps(maps)
     elif hidden.order > assembler.group.relabellings.order:
-        assembler.offer_elements(as_elements(maps, assembler.examiner))
+        assembler.offer_elements(as_elements(maps, assembler.verifier))
     assembler.searched[Family.HIDDEN] = False
 
 
@@ -61,7 +63,7 @@ def translations(assembler: Assembler) -> None:
         shifts.append(with_text(Relabelling(np.arange(n), np.ones(n), period, proved=False)))
         halves += [with_text(half)] if half else []
     assembler.offer_translations(shifts)
-    if not assembler.group.motions:  # one that runs along the period would hold the half already
+    if not assembler.group.lie_basis:  # one that runs along the period would hold the half already
         assembler.offer_elements(halves, index=2)
     assembler.searched[Family.TRANSLATIONS] = False
 
@@ -69,11 +71,17 @@ def translations(assembler: Assembler) -> None:
 def maps_that_treat_cells_alike(assembler: Assembler) -> None:
     if assembler.is_complete or not (assembler.budget.alike and assembler.can_close):
         return
-    examiner = assembler.examiner
-    for space in likely_directions(assembler.group.relabellings, examiner.sampler, examiner.frame):
-        Descent(assembler, examiner.restricted(space)).run(space, most_rounds=1)
+    verifier = assembler.verifier
+    for space in likely_directions(assembler.group.relabellings, verifier.sampler, verifier.frame):
+        Descent(assembler, verifier.restricted(space)).run(space, most_rounds=1)
         assembler.searched[Family.ALIKE] = False
 
 
 # The motions come first, since they decide how the rest is closed. Descent among all maps follows.
-FINDERS = (motions, exact_solutions, hidden_relabellings, translations, maps_that_treat_cells_alike)
+FINDERS = (
+    lie_algebra,
+    exact_solutions,
+    hidden_relabellings,
+    translations,
+    maps_that_treat_cells_alike,
+)

@@ -14,8 +14,8 @@ from equiseek.search.known.assembly.elements import (
     simplified,
     with_text,
 )
-from equiseek.search.known.assembly.examiner import Examiner
 from equiseek.search.known.assembly.group import Closure
+from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.descent.rounds import HIT, RADII, TOTAL_WORK, RoundSize, problem_at
 from equiseek.search.known.descent.starts import Starts
 from equiseek.search.known.findings.periodic import nearest_the_origin, plain_lattice
@@ -27,7 +27,7 @@ ROUNDS = 6
 
 
 def find_reversal(assembler: Assembler, kind: Reversal, affine: bool) -> Reversing:
-    structure, examiner = assembler.structure, assembler.examiner
+    structure, verifier = assembler.structure, assembler.verifier
     undone = backwards(structure.form.system, kind) if structure.form else None
     if (
         structure.form
@@ -39,42 +39,42 @@ def find_reversal(assembler: Assembler, kind: Reversal, affine: bool) -> Reversi
     if not (assembler.budget.all_entries and assembler.can_close):
         return Reversing(None, tried_relabellings=undone is not None)
     # A reversal need not fix the point that the symmetries were shown to fix.
-    reverser = Examiner(examiner.sampler, examiner.frame, affine, kind)
+    reverser = Verifier(verifier.sampler, verifier.frame, affine, kind)
     found = _search(assembler, reverser)
     return replace(found, tried_relabellings=undone is not None)
 
 
-def _search(assembler: Assembler, examiner: Examiner) -> Reversing:
-    directions, tried = all_directions(examiner.n, examiner.affine), 0
-    if not (size := RoundSize.of(examiner.n, len(directions))):
+def _search(assembler: Assembler, verifier: Verifier) -> Reversing:
+    directions, tried = all_directions(verifier.n, verifier.affine), 0
+    if not (size := RoundSize.of(verifier.n, len(directions))):
         return Reversing(None)
     structure, group, number = assembler.structure, assembler.closure(), size.starts
-    starts = Starts(examiner, structure.frame, structure.translations)
+    starts = Starts(verifier, structure.frame, structure.translations)
     for turn in range(min(ROUNDS, int(TOTAL_WORK / size.work))):
-        points = examiner.sampler.draw(examiner.frame, size.points, RADII[turn])
+        points = verifier.sampler.draw(verifier.frame, size.points, RADII[turn])
         if len(points) < size.points:
             continue
         trials = np.r_[
             starts.guesses(directions, group.sample, number), starts.blind(directions, number)
         ]
-        maps, losses = problem_at(examiner, points, directions).solve(trials)
+        maps, losses = problem_at(verifier, points, directions).solve(trials)
         tried += len(trials)
-        hits = sorted(maps[losses < HIT], key=lambda hit: _awkwardness(hit, examiner))
+        hits = sorted(maps[losses < HIT], key=lambda hit: _awkwardness(hit, verifier))
         for hit in hits[:MAX_REJECTIONS]:
-            if assembler.is_symmetry(polished := examiner.polish(hit[None])[0], examiner):
-                elements = as_elements(_plainest(polished, group, examiner)[None], examiner)
+            if assembler.is_symmetry(polished := verifier.polish(hit[None])[0], verifier):
+                elements = as_elements(_plainest(polished, group, verifier)[None], verifier)
                 return Reversing(elements[0], tried)
     return Reversing(None, tried)
 
 
-def _awkwardness(candidate: np.ndarray, examiner: Examiner) -> tuple[int, float]:
-    entries = np.abs(examiner.frame.export(candidate)[:-1]) / examiner.entry_sizes
+def _awkwardness(candidate: np.ndarray, verifier: Verifier) -> tuple[int, float]:
+    entries = np.abs(verifier.frame.export(candidate)[:-1]) / verifier.entry_sizes
     return int((entries > 1e-6).sum()), float(np.linalg.norm(candidate))
 
 
-def _plainest(candidate: np.ndarray, group: Closure, examiner: Examiner) -> np.ndarray:
+def _plainest(candidate: np.ndarray, group: Closure, verifier: Verifier) -> np.ndarray:
     if isinstance(group, Components):
-        return simplified(candidate, group.algebra, examiner)
+        return simplified(candidate, group.algebra, verifier)
     if isinstance(group, Crystal):
-        return nearest_the_origin(candidate, plain_lattice(group, examiner), examiner)
+        return nearest_the_origin(candidate, plain_lattice(group, verifier), verifier)
     return candidate

@@ -13,8 +13,8 @@ from equiseek.dynamics.system import System
 from equiseek.models.model import Model
 from equiseek.runtime.progress import Pulse
 from equiseek.search.known.assembly.assembler import Assembler
-from equiseek.search.known.assembly.budget import MOST_MOTIONS, Budget
-from equiseek.search.known.assembly.examiner import Examiner
+from equiseek.search.known.assembly.budget import MOST_GENERATORS, Budget
+from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.descent.frames import frames_to_search
 from equiseek.search.known.descent.reexpansion import reexpanded
 from equiseek.search.known.descent.rounds import MAX_ROUNDS, Descent
@@ -31,9 +31,9 @@ CANCELLATION = (
     "The field loses too many digits to cancellation for maps to be tested. "
     "Write it in variables that do not mix very different scales."
 )
-TOO_MANY_MOTIONS = (
-    f"The group is continuous, of dimension {MOST_MOTIONS} or more, and too large to work out. Its "
-    "relabellings are listed. Study fewer cells."
+TOO_MANY_GENERATORS = (
+    f"The group is continuous, of dimension {MOST_GENERATORS} or more, and too large to work "
+    "out. Its permutations are listed. Study fewer cells."
 )
 LINEAR = "The field is linear, so every regular matrix that commutes with its own is a symmetry."
 TRY_AFFINE = (
@@ -42,23 +42,23 @@ TRY_AFFINE = (
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Search:
     findings: Findings
     assembler: Assembler
 
     @property
     def frame(self) -> Frame:
         """Where it is natural to draw states."""
-        return self.assembler.examiner.frame
+        return self.assembler.verifier.frame
 
     @property
     def size(self) -> tuple[int, int, bool]:
         """Whatever a frame finds is tested, so the one that finds the most is right."""
         group = self.assembler.group
-        return len(group.motions), group.order, not self.findings.doubts
+        return len(group.lie_basis), group.order, not self.findings.doubts
 
 
-def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Outcome:
+def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Search:
     sampler, checker, pulse = Sampler.of(model, seed), Checker(model), Pulse()
     structure = read_structure(model, sampler, checker, affine)
     pulse.tell("Found the relabellings, and going on to other maps.")
@@ -71,13 +71,13 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Out
     )
     blank = Findings(variables=model.variables, elements=[], details=details, coverage=Coverage())
     budget = Budget.of(len(model.variables), structure.form is not None, reversing)
-    outcome = _in_the_best_frame(blank, checker, structure, sampler, budget)
+    search = _in_the_best_frame(blank, checker, structure, sampler, budget)
     found, kind = (
-        with_consequences(outcome.findings),
+        with_consequences(search.findings),
         Reversal.MAP if model.is_map else Reversal.FLOW,
     )
     if reversing:
-        found = replace(found, reversing=find_reversal(outcome.assembler, kind, affine))
+        found = replace(found, reversing=find_reversal(search.assembler, kind, affine))
     if not affine and isinstance(model.field, System) and model.field.has_periodic_terms:
         found = replace(found, remarks=(*found.remarks, TRY_AFFINE))
     if structure.form and structure.form.is_linear and isinstance(found.group, Continuous):
@@ -85,7 +85,7 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Out
     found = audited(found, checker, kind)
     if isinstance(model.field, System) and model.field.free and not found.doubts:
         found = _with_special_values(found, model, model.field, affine, seed)
-    return replace(outcome, findings=found)
+    return replace(search, findings=found)
 
 
 def _with_special_values(
@@ -93,8 +93,8 @@ def _with_special_values(
 ) -> Findings:
     """The answer holds for every value of the parameters. One value can have more."""
     special = replace(model, field=system.specialised())
-    outcome = find_group(special, affine=affine, seed=seed, reversing=False)
-    one, every = verdict_of(outcome.findings), verdict_of(found)
+    search = find_group(special, affine=affine, seed=seed, reversing=False)
+    one, every = verdict_of(search.findings), verdict_of(found)
     if one.verdict == "inconclusive" or _size(one) <= _size(every):
         return found
     values = ", ".join(f"{name} = {float(v):g}" for name, v in system.typical_values.items())
@@ -111,51 +111,51 @@ def _size(result: Result) -> tuple[int, int, int]:
 
 def _in_the_best_frame(
     blank: Findings, checker: Checker, structure: Structure, sampler: Sampler, budget: Budget
-) -> Outcome:
+) -> Search:
     is_settled = structure.is_complete and not budget.after_a_proof
     frames, plain = [structure.frame], structure.frame
     if has_descent := budget.all_entries and not is_settled:
         frames, plain = frames_to_search(sampler.typical, structure)
-    scales, outcomes = plain.axes.diagonal(), list[Outcome]()
+    scales, searches = plain.axes.diagonal(), list[Search]()
     blank = replace(blank, details=replace(blank.details, scales=scales.tolist()))
     for frame in frames:
-        examiner = Examiner(sampler, frame, structure.affine)
-        examiner = _with_less_rounding(examiner) if has_descent else examiner
-        if outcomes and not _may_find_more(examiner, outcomes[0]):
+        verifier = Verifier(sampler, frame, structure.affine)
+        verifier = _with_less_rounding(verifier) if has_descent else verifier
+        if searches and not _may_find_more(verifier, searches[0]):
             break
         checker.look_around(frame.centre, scales)
         # Once one frame has an answer, the other only has to show that it knows no better.
-        patience = 2 if outcomes and not outcomes[0].findings.doubts else MAX_ROUNDS
-        assembler = Assembler(structure, examiner, plain, checker, budget)
-        outcomes.append(_assembled(blank, assembler, patience if has_descent else 0))
-    return max(outcomes, key=lambda outcome: outcome.size)
+        patience = 2 if searches and not searches[0].findings.doubts else MAX_ROUNDS
+        assembler = Assembler(structure, verifier, plain, checker, budget)
+        searches.append(_assembled(blank, assembler, patience if has_descent else 0))
+    return max(searches, key=lambda search: search.size)
 
 
-def _assembled(blank: Findings, assembler: Assembler, patience: int) -> Outcome:
+def _assembled(blank: Findings, assembler: Assembler, patience: int) -> Search:
     """Every finder in turn, and then a descent that waits `patience` rounds for something new."""
     assembler.searched[Family.RELABELLINGS] = assembler.structure.has_all_relabellings
-    if patience and assembler.examiner.rounding_level > MOST_ROUNDING:
+    if patience and assembler.verifier.rounding_level > MOST_ROUNDING:
         doubts = () if assembler.is_complete else (CANCELLATION,)
-        return Outcome(replace(findings_of(blank, assembler, None), doubts=doubts), assembler)
+        return Search(replace(findings_of(blank, assembler, None), doubts=doubts), assembler)
     for find in FINDERS:
         find(assembler)
-    descent = Descent(assembler, assembler.examiner) if patience and assembler.can_close else None
+    descent = Descent(assembler, assembler.verifier) if patience and assembler.can_close else None
     if descent:
         descent.among_all_maps(patience)
     found = findings_of(blank, assembler, descent)
-    if not assembler.budget.all_entries and len(assembler.group.motions) == MOST_MOTIONS:
-        found = replace(found, doubts=(TOO_MANY_MOTIONS,))
-    return Outcome(found, assembler)
+    if not assembler.budget.all_entries and len(assembler.group.lie_basis) == MOST_GENERATORS:
+        found = replace(found, doubts=(TOO_MANY_GENERATORS,))
+    return Search(found, assembler)
 
 
-def _may_find_more(examiner: Examiner, first: Outcome) -> bool:
-    dimension = len(first.assembler.group.motions)
-    return not (first.assembler.is_complete or (dimension and dimension >= len(examiner.algebra)))
+def _may_find_more(verifier: Verifier, first: Search) -> bool:
+    dimension = len(first.assembler.group.lie_basis)
+    return not (first.assembler.is_complete or (dimension and dimension >= len(verifier.algebra)))
 
 
-def _with_less_rounding(examiner: Examiner) -> Examiner:
-    sampler, frame = examiner.sampler, examiner.frame
-    if not isinstance(sampler.field, System) or examiner.rounding_level <= SOME_ROUNDING:
-        return examiner
+def _with_less_rounding(verifier: Verifier) -> Verifier:
+    sampler, frame = verifier.sampler, verifier.frame
+    if not isinstance(sampler.field, System) or verifier.rounding_level <= SOME_ROUNDING:
+        return verifier
     field = reexpanded(sampler.field, frame)
-    return Examiner(replace(sampler, field=field), frame, examiner.affine) if field else examiner
+    return Verifier(replace(sampler, field=field), frame, verifier.affine) if field else verifier

@@ -28,21 +28,21 @@ def checked(model: Model, run: Record, problem: Problem) -> Findings:
 
     def ruled(matrix: np.ndarray) -> tuple[Element, Outcome]:
         claim = claim_of(np.where(np.abs(matrix) < 1e-12, 0, matrix), model.variables)
-        ruling, loss = checker.ruling(claim), float(squared_errors(field, matrix, x, y).mean())
-        return replace(with_proof(claim.element, ruling.proved), residual=loss), ruling.outcome
+        decision, loss = checker.decide(claim), float(squared_errors(field, matrix, x, y).mean())
+        return replace(with_proof(claim.element, decision.proved), residual=loss), decision.outcome
 
     trained = run["weights"][run["alive"]].astype(float)
-    rulings = [ruled(refine(field, matrix, x, y)) for matrix in trained]
-    holding = [element for element, outcome in rulings if outcome is Outcome.HOLDS]
+    decisions = [ruled(refine(field, matrix, x, y)) for matrix in trained]
+    holding = [element for element, outcome in decisions if outcome is Outcome.HOLDS]
     diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(trained))
     found = Findings(
         variables=model.variables,
         elements=holding,
         details=Details(method=Method.ESM, read=model.summary, diagnostics=diagnostics),
-        approximate=[element for element, outcome in rulings if outcome is not Outcome.HOLDS],
+        approximate=[element for element, outcome in decisions if outcome is not Outcome.HOLDS],
     )
     if not holding:
-        return replace(found, doubts=(NONE_LEFT if not rulings else NONE_HOLDS,))
+        return replace(found, doubts=(NONE_LEFT if not decisions else NONE_HOLDS,))
     if (closure := _closed(np.array([each.matrix for each in holding]))) is None:
         return replace(found, doubts=(UNCLOSED,))
     matrices, table = closure

@@ -40,7 +40,7 @@ ORDER_SEED = 0  # of the rows within each part
 
 @np.errstate(all="ignore")
 def prepare(question: Question) -> Measurements:
-    """The recording with its witnesses, if the ESM can use it."""
+    """The recording with its tests, if the ESM can use it."""
     recording = read_recording(question.source, question.recording)
     if recording.inputs or recording.periods:
         kind = "an input or a switch" if recording.inputs else "an angle that goes round"
@@ -49,7 +49,7 @@ def prepare(question: Question) -> Measurements:
     found = with_dynamics(first_look(recording, Space.of(recording, circles, None, affine)), None)
     if found.obstacle or not found.model:
         raise InputError(f"The ESM cannot be trained on this. {wording.obstacle(found)}")
-    is_shaken = found.witnesses is not None and found.witnesses.regime is Regime.NOISE_DRIVEN
+    is_shaken = found.tests is not None and found.tests.regime is Regime.NOISE_DRIVEN
     if found.model.samples.lags > 1 or is_shaken or found.model.best.error > NOISE_DRIVEN:
         raise InputError(
             "The ESM needs the whole state, and these columns do not decide how they change: a "
@@ -85,7 +85,7 @@ def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
 @np.errstate(all="ignore")
 def checked(found: Measurements, run: Record) -> Findings:
     """The trained maps are the only candidates, and their groups get the usual test."""
-    assert found.witnesses is not None
+    assert found.tests is not None
     alive = run["alive"]
     offsets = run["offsets"][alive] if "offsets" in run.arrays else 0.0
     maps = as_maps(run["weights"][alive].astype(float), offsets)
@@ -93,7 +93,7 @@ def checked(found: Measurements, run: Record) -> Findings:
     candidates = np.array([descent.polished(each) for each in maps]).reshape(maps.shape)
     if len(maps):
         candidates = distinct(candidates, descent.loss(candidates, FINEST, True).loss)
-    search = find_groups(descent, found.witnesses, lambda *_: candidates)
+    search = find_groups(descent, found.tests, lambda *_: candidates)
     finite = replace(found, search=replace(search, continuous=None))
     findings = findings_of(finite, found.space.affine, run.settings["seed"], None)
     if search.continuous or not len(maps):

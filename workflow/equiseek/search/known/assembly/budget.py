@@ -7,7 +7,7 @@ from equiseek.answers.element import LARGEST_LISTED
 LARGEST_DOUBLE_CHECKED = 8  # up to here, descent runs even without constraints, or after a proof
 LARGEST_THOROUGH = 12  # up to here, random starts should reach any symmetry
 LARGEST_ALIKE = 100
-MOST_MOTIONS = 12  # where not every entry may be used
+MOST_GENERATORS = 12  # where not every entry may be used
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ import numpy as np
 from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling
 from equiseek.groups.closure import expm
 from equiseek.groups.exact import echelon, recognise
-from equiseek.search.known.assembly.examiner import Examiner
+from equiseek.search.known.assembly.verifier import Verifier
 
 WORKING_RADII = np.array([0.3, 1.0])
 MOST_MEASURED = 300  # elements; the others of a closed group are their products
 
 
-def as_elements(maps: np.ndarray, examiner: Examiner) -> list[Element]:
+def as_elements(maps: np.ndarray, verifier: Verifier) -> list[Element]:
     if not len(maps):
         return []
-    residuals = examiner.errors(maps[:MOST_MEASURED], WORKING_RADII, 2)
+    residuals = verifier.errors(maps[:MOST_MEASURED], WORKING_RADII, 2)
     residuals = np.r_[residuals, np.full(len(maps) - len(residuals), residuals.max())]
-    rows, texts = recognise(examiner.frame.export(maps)[:, :-1], examiner.entry_sizes)
+    rows, texts = recognise(verifier.frame.export(maps)[:, :-1], verifier.entry_sizes)
     return [
         Element(row[:, :-1], row[:, -1], float(residual), False, text)
         for row, text, residual in zip(rows, texts, residuals, strict=True)
@@ -37,9 +37,9 @@ def with_text(element: Relabelling) -> Element:
     return Element(element.matrix, element.offset, 0.0, element.proved, texts)
 
 
-def simplified(candidate: np.ndarray, algebra: np.ndarray, examiner: Examiner) -> np.ndarray:
+def simplified(candidate: np.ndarray, algebra: np.ndarray, verifier: Verifier) -> np.ndarray:
     """A map of the same component, with as many entries at 0 or ±1 as the motions can arrange."""
-    n, sizes, frame = examiner.n, examiner.entry_sizes, examiner.frame
+    n, sizes, frame = verifier.n, verifier.entry_sizes, verifier.frame
 
     def entries(maps: np.ndarray) -> np.ndarray:
         return (frame.export(maps)[..., :-1, :] / sizes).reshape(*maps.shape[:-2], -1)
@@ -71,12 +71,12 @@ def simplified(candidate: np.ndarray, algebra: np.ndarray, examiner: Examiner) -
     return current
 
 
-def basis_of(rows: np.ndarray, examiner: Examiner) -> list[Element]:
+def basis_of(rows: np.ndarray, verifier: Verifier) -> list[Element]:
     """A plain basis of the motions [E | e], in the user's units."""
     if not len(rows):
         return []
-    field, frame, sizes = examiner.sampler.field, examiner.frame, examiner.entry_sizes
-    states = frame.states(examiner.sampler.draw(frame, 16 if examiner.n <= LARGEST_LISTED else 4))
+    field, frame, sizes = verifier.sampler.field, verifier.frame, verifier.entry_sizes
+    states = frame.states(verifier.sampler.draw(frame, 16 if verifier.n <= LARGEST_LISTED else 4))
     values, jacobians = field.value(states), field.jacobian(states)
 
     def read(rows: np.ndarray, sizes: np.ndarray) -> list[Element]:

@@ -22,7 +22,7 @@ class SymmetryGroup:
     """
 
     relabellings: Relabellings
-    motions: tuple[Element, ...] = ()
+    lie_basis: tuple[Element, ...] = ()
     translations: tuple[Element, ...] = ()
     further: tuple[Element, ...] = ()  # maps that enlarged the discrete part
     index: int | None = 1  # by which those multiply the cosets, where there is no closure to count

@@ -26,7 +26,7 @@ LARGEST_COMPARED = 64  # variables, in the cells that differ
 class Network:
     """`motions` are rows [E | e] in the user's units."""
 
-    motions: np.ndarray
+    lie_basis: np.ndarray
     relabellings: Relabellings
     scales: np.ndarray
 
@@ -64,7 +64,7 @@ class Network:
     @cached_property
     def local(self) -> np.ndarray:
         """The motions about the centre, in units that make the relabellings signed permutations."""
-        local = self.motions.copy()
+        local = self.lie_basis.copy()
         local[:, :, -1] += local[:, :, :-1] @ self.relabellings.centre
         local *= np.r_[self.scales, 1] / self.scales[:, None]
         local /= np.abs(local).max(axis=(1, 2), keepdims=True)

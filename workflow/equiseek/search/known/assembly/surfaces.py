@@ -9,7 +9,7 @@ import sympy
 from equiseek.dynamics.fields import Frame
 from equiseek.dynamics.jumps import jump_surfaces
 from equiseek.dynamics.program import Program
-from equiseek.dynamics.system import System, slopes
+from equiseek.dynamics.system import System, partial_derivatives
 
 MOST_SURFACES, STARTS, STEPS = 60, 8, 60
 BESIDE_A_JUMP = (1e-5, -1e-5, 1e-7, -1e-7)
@@ -71,9 +71,10 @@ def _project(
     system: System, frame: Frame, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """Newton's method towards the zeros of the one side, or to where it comes nearest to zero."""
-    n, gradient = len(frame.centre), slopes(system.sides[0], system.symbols)
+    n, gradient = len(frame.centre), partial_derivatives(system.sides[0], system.symbols)
     program = Program(
-        [system.sides[0], *(gradient.get(x, sympy.S.Zero) for x in system.symbols)], system.symbols
+        [system.sides[0], *(gradient.get(x, sympy.S.Zero) for x in system.symbols)],
+        system.symbols,
     )
 
     def evaluate(states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -89,7 +89,7 @@ def _conditioning(sampler: Sampler, frame: Frame) -> float:
         return -np.inf
     directions = directions[np.random.default_rng(0).permutation(n * n)[:100]]
     problem = Problem(field, points, field.value(points), np.eye(n), directions)
-    rows = problem.slopes(field.jacobian(points), problem.targets)
+    rows = problem.residual_jacobian(field.jacobian(points), problem.targets)
     rows = np.nan_to_num(rows / np.linalg.norm(rows, axis=(1, 2), keepdims=True))
     if not rows.any():
         return -np.inf

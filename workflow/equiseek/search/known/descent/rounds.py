@@ -10,8 +10,8 @@ from equiseek.groups.lattice import Crystal
 from equiseek.runtime.progress import Pulse
 from equiseek.search.known.assembly.assembler import Assembler
 from equiseek.search.known.assembly.budget import LARGEST_DOUBLE_CHECKED, LARGEST_THOROUGH
-from equiseek.search.known.assembly.examiner import Examiner
 from equiseek.search.known.assembly.group import Closure
+from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.descent.starts import Starts
 from equiseek.search.solver import Problem, all_directions
 
@@ -44,21 +44,21 @@ class RoundSize:
 class Descent:
     """`tally` counts the blind starts since the last new map."""
 
-    def __init__(self, assembler: Assembler, examiner: Examiner) -> None:
-        self._assembler, self._examiner, self._pulse = assembler, examiner, Pulse()
-        self._starts = Starts(examiner, assembler.plain, assembler.structure.translations)
-        self.is_thorough, self.rounds, self.tally = examiner.n <= LARGEST_THOROUGH, 0, Tally()
+    def __init__(self, assembler: Assembler, verifier: Verifier) -> None:
+        self._assembler, self._verifier, self._pulse = assembler, verifier, Pulse()
+        self._starts = Starts(verifier, assembler.plain, assembler.structure.translations)
+        self.is_thorough, self.rounds, self.tally = verifier.n <= LARGEST_THOROUGH, 0, Tally()
 
     def among_all_maps(self, patience: int) -> None:
         """It ends after `patience` rounds, unless they found something."""
-        examiner, assembler = self._examiner, self._assembler
-        if not assembler.is_complete and len(examiner.directions):
-            found = self.run(examiner.directions, patience)
+        verifier, assembler = self._verifier, self._assembler
+        if not assembler.is_complete and len(verifier.directions):
+            found = self.run(verifier.directions, patience)
             if found and patience < MAX_ROUNDS:
-                self.run(examiner.directions, MAX_ROUNDS)
-        everything = all_directions(examiner.n, examiner.affine)
-        if examiner.n <= LARGEST_DOUBLE_CHECKED and (
-            assembler.is_complete or len(examiner.directions) < len(everything)
+                self.run(verifier.directions, MAX_ROUNDS)
+        everything = all_directions(verifier.n, verifier.affine)
+        if verifier.n <= LARGEST_DOUBLE_CHECKED and (
+            assembler.is_complete or len(verifier.directions) < len(everything)
         ):
             # The constraints are computed numerically, so one round without them checks them. It
             # also shows the maps that a rounded constant spoils.
@@ -70,15 +70,15 @@ class Descent:
 
     def run(self, directions: np.ndarray, most_rounds: int) -> bool:
         """Among the maps that differ from the identity in these directions. True if any was new."""
-        if not (size := RoundSize.of(self._examiner.n, len(directions))):
+        if not (size := RoundSize.of(self._verifier.n, len(directions))):
             return False
         first, quiet = self._assembler.closure(), 0
         allowed = TOTAL_WORK / (2 if isinstance(first, Components) else 1)
         for turn in range(min(most_rounds, max(QUIET_ROUNDS + 1, int(allowed / size.work)))):
             if self._is_stuck() or (self._assembler.is_complete and most_rounds > 1):
                 break
-            points = self._examiner.sampler.draw(
-                self._examiner.frame, size.points, RADII[turn % len(RADII)]
+            points = self._verifier.sampler.draw(
+                self._verifier.frame, size.points, RADII[turn % len(RADII)]
             )
             self.rounds += 1
             if len(points) == size.points:
@@ -89,18 +89,18 @@ class Descent:
 
     def _round(self, points: np.ndarray, directions: np.ndarray, count: int) -> bool:
         """True if it enlarged the group."""
-        before, examiner = self._assembler.closure(), self._examiner
+        before, verifier = self._assembler.closure(), self._verifier
         self._pulse.tell("Searching: round %d, with %d maps so far.", self.rounds, before.order)
         blind = self._starts.blind(directions, count)
         starts = np.r_[blind, self._starts.guesses(directions, before.sample, count)]
-        maps, losses = problem_at(examiner, points, directions).solve(starts, gain=GAIN)
+        maps, losses = problem_at(verifier, points, directions).solve(starts, gain=GAIN)
         self._starts.remember(maps[: len(blind)], losses[: len(blind)])
 
         hits = np.flatnonzero(losses < HIT)
         if isinstance(before, Components):
             hits = hits[np.linalg.cond(maps[hits]) < 1e5]
-            hits = examiner.sampler.rng.permutation(hits)[:MOST_PLACED]
-        known = self._assembler.offer_maps(maps[hits], examiner)
+            hits = verifier.sampler.rng.permutation(hits)[:MOST_PLACED]
+        known = self._assembler.offer_maps(maps[hits], verifier)
         if self._assembler.closure() is not before:
             self.tally = Tally()
             return True
@@ -141,15 +141,15 @@ def _is_trivial(hit: np.ndarray, closure: Closure) -> bool:
     return bool(np.abs(hit - np.eye(len(hit)))[:-1, :-1].max() < 1e-2)
 
 
-def problem_at(examiner: Examiner, points: np.ndarray, directions: np.ndarray) -> Problem:
-    points, targets = examiner.pairs(points)
+def problem_at(verifier: Verifier, points: np.ndarray, directions: np.ndarray) -> Problem:
+    points, targets = verifier.pairs(points)
     speeds = np.linalg.norm(targets, axis=1)
     weights = 1 / (speeds + np.median(speeds) + 1e-150)[:, None, None]
     paces = np.median(np.abs(targets), axis=0)
     if paces.max() > STIFF * paces.min():  # the fast equations would drown the slow ones
         weights = (
-            np.eye(examiner.n)
+            np.eye(verifier.n)
             / (np.abs(targets) + paces + 1e-9 * paces.max())[..., None]
-            / examiner.n**0.5
+            / verifier.n**0.5
         )
-    return Problem(examiner.field, points, targets, weights, directions, robust=True)
+    return Problem(verifier.field, points, targets, weights, directions, robust=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from equiseek.dynamics.fields import Frame, as_maps
-from equiseek.search.known.assembly.examiner import Examiner
+from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.sampler import Sampler
 from equiseek.search.known.text.relabellings import Relabellings
 from equiseek.search.solver import nearest_orthogonal, signed_permutations
@@ -17,9 +17,9 @@ MOST_DIRECTIONS = 40
 class Starts:
     """`plain` only rescales the user's variables. `translations` are those that the text shows."""
 
-    def __init__(self, examiner: Examiner, plain: Frame, translations: np.ndarray) -> None:
-        self._examiner, self._plain, self._rng = examiner, plain, examiner.sampler.rng
-        self._leftovers = np.empty((0, examiner.n + 1, examiner.n + 1))
+    def __init__(self, verifier: Verifier, plain: Frame, translations: np.ndarray) -> None:
+        self._verifier, self._plain, self._rng = verifier, plain, verifier.sampler.rng
+        self._leftovers = np.empty((0, verifier.n + 1, verifier.n + 1))
         self._half_turns = translations / 2
 
     def remember(self, maps: np.ndarray, losses: np.ndarray) -> None:
@@ -28,7 +28,7 @@ class Starts:
 
     def blind(self, directions: np.ndarray, count: int) -> np.ndarray:
         """Starts that favour no element of the group over another."""
-        n, rng = self._examiner.n, self._rng
+        n, rng = self._verifier.n, self._rng
         maps = _project(as_maps(rng.normal(size=(count, n, n))), directions)
         for _ in range(3):
             maps = _project(as_maps(nearest_orthogonal(maps[:, :n, :n])), directions)
@@ -47,7 +47,7 @@ class Starts:
             maps = np.r_[
                 maps, _project(as_maps(nearest_orthogonal(products[:, :n, :n])), directions)
             ]
-        if self._examiner.affine:
+        if self._verifier.affine:
             maps[:, :n, n] = rng.normal(size=(len(maps), n)) * rng.choice(
                 [0.1, 1, 3], (len(maps), 1)
             )
@@ -60,12 +60,12 @@ class Starts:
         count: int,
     ) -> np.ndarray:
         """Relabellings, alone and times known elements, and translations."""
-        rng, frame, scales = self._rng, self._examiner.frame, self._plain.axes.diagonal()
+        rng, frame, scales = self._rng, self._verifier.frame, self._plain.axes.diagonal()
         matrices = signed_permutations(len(scales), count // 2, rng)
         matrices[::2] *= scales[:, None] / scales
         maps = frame.adopt(as_maps(matrices, frame.centre - matrices @ frame.centre))
         maps[::3] = maps[::3] @ known(rng, len(maps[::3]))
-        if self._examiner.affine:
+        if self._verifier.affine:
             maps = np.r_[maps, frame.adopt(self._shifted(matrices))]
         return _project(maps, directions)
 

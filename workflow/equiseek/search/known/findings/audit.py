@@ -5,7 +5,7 @@ from dataclasses import replace
 from equiseek.answers.check import Outcome
 from equiseek.answers.element import with_proof
 from equiseek.answers.findings import Continuous, Findings, Periodic
-from equiseek.answers.notation import as_map, as_motion
+from equiseek.answers.notation import as_generator, as_map
 from equiseek.checks.checker import Checker
 from equiseek.checks.claim import Claim
 from equiseek.dynamics.fields import Reversal
@@ -18,20 +18,22 @@ def audited(found: Findings, checker: Checker, kind: Reversal) -> Findings:
     faults: list[str] = []
 
     def are_proved(claims: list[Claim]) -> bool:
-        rulings = checker.rulings(claims)
-        for claim, ruling in zip(claims, rulings, strict=True):
-            if ruling.outcome is not Outcome.HOLDS:
-                text = (as_motion if claim.is_motion else as_map)(claim.element, found.variables)
-                why = ruling.failure or "Too few states have a value on both sides."
+        decisions = checker.decide_all(claims)
+        for claim, decision in zip(claims, decisions, strict=True):
+            if decision.outcome is not Outcome.HOLDS:
+                text = (as_generator if claim.is_infinitesimal else as_map)(
+                    claim.element, found.variables
+                )
+                why = decision.failure or "Too few states have a value on both sides."
                 faults.append(f"The search found {text}, which fails the independent check. {why}")
-        return checker.can_prove and all(ruling.proved for ruling in rulings)
+        return checker.can_prove and all(decision.proved for decision in decisions)
 
     group, reversing = found.group, found.reversing
     proved = are_proved([Claim.of(each) for each in found.claimed_maps])
     if isinstance(group, Periodic):
         group = replace(group, translations=[with_proof(t, proved) for t in group.translations])
     if isinstance(group, Continuous):
-        is_proved = are_proved([Claim.of(each, is_motion=True) for each in group.basis])
+        is_proved = are_proved([Claim.of(each, is_infinitesimal=True) for each in group.basis])
         group = replace(group, basis=[with_proof(each, is_proved) for each in group.basis])
     if reversing and reversing.element:
         is_proved = are_proved([Claim.of(reversing.element, reversal=kind)])

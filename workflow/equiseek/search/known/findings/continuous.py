@@ -19,21 +19,21 @@ from equiseek.search.known.assembly.elements import (
     simplified,
     with_text,
 )
-from equiseek.search.known.assembly.examiner import Examiner
 from equiseek.search.known.assembly.group import SymmetryGroup
 from equiseek.search.known.assembly.networks import Network
+from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.findings.finite import by_generators
 
 
-def with_continuous_group(found: Findings, group: SymmetryGroup, examiner: Examiner) -> Findings:
-    basis, closure = list(group.motions), group.closure
+def with_continuous_group(found: Findings, group: SymmetryGroup, verifier: Verifier) -> Findings:
+    basis, closure = list(group.lie_basis), group.closure
     found = replace(found, group=Continuous(basis=basis))
     if isinstance(closure, Components):
-        found = _with_listed_components(found, group, closure, examiner)
+        found = _with_listed_components(found, group, closure, verifier)
     else:
-        found = _with_counted_components(found, group, examiner)
+        found = _with_counted_components(found, group, verifier)
     assert isinstance(found.group, Continuous)
-    apart = [each for each in group.translations if not _is_reached(each, group, examiner)]
+    apart = [each for each in group.translations if not _is_reached(each, group, verifier)]
     if not apart or found.group.endless:
         return found
     places = range(len(found.elements), len(found.elements) + len(apart))
@@ -45,36 +45,36 @@ def with_continuous_group(found: Findings, group: SymmetryGroup, examiner: Exami
     )
 
 
-def _is_reached(shift: Element, group: SymmetryGroup, examiner: Examiner) -> bool:
+def _is_reached(shift: Element, group: SymmetryGroup, verifier: Verifier) -> bool:
     """Whether the components that were counted hold it, as where a phase turns with the drive."""
     if group.closure:
-        return examiner.frame.adopt(homogeneous(shift)) in group.closure
+        return verifier.frame.adopt(homogeneous(shift)) in group.closure
     moved = np.flatnonzero(shift.offset)
-    offsets = np.transpose([each.offset[moved] for each in group.motions])
+    offsets = np.transpose([each.offset[moved] for each in group.lie_basis])
     amounts = np.linalg.lstsq(offsets, shift.offset[moved])[0]
     if not np.allclose(offsets @ amounts, shift.offset[moved]):
         return False
-    motion = sum(a * homogeneous(each, 0) for a, each in zip(amounts, group.motions, strict=True))
+    motion = sum(a * homogeneous(each, 0) for a, each in zip(amounts, group.lie_basis, strict=True))
     return np.allclose(expm(np.asarray(motion)), homogeneous(shift))
 
 
 def _with_listed_components(
-    found: Findings, whole: SymmetryGroup, group: Components, examiner: Examiner
+    found: Findings, whole: SymmetryGroup, group: Components, verifier: Verifier
 ) -> Findings:
-    frame, relabellings = examiner.frame, whole.relabellings
+    frame, relabellings = verifier.frame, whole.relabellings
     generators = np.reshape(
-        [simplified(g, group.algebra, examiner) for g in group.generators], group.generators.shape
+        [simplified(g, group.algebra, verifier) for g in group.generators], group.generators.shape
     )
     cosets = group.products(generators)
-    elements = as_elements(cosets, examiner)
+    elements = as_elements(cosets, verifier)
     places = {int(np.abs(cosets - each).max(axis=(1, 2)).argmin()) for each in generators}
-    part = _part_that_moves_the_flow(group.algebra, generators, examiner)
-    motions = Continuous(basis=list(whole.motions), finite_part=part)
+    part = _part_that_moves_the_flow(group.algebra, generators, verifier)
+    motions = Continuous(basis=list(whole.lie_basis), finite_part=part)
     if whole.endless is None:
         motions = replace(motions, components=group.order, name=name_continuous(group, generators))
     else:
-        witness = as_elements(simplified(whole.endless, group.algebra, examiner)[None], examiner)
-        motions = replace(motions, endless=witness[0], finite_part=None)
+        example = as_elements(simplified(whole.endless, group.algebra, verifier)[None], verifier)
+        motions = replace(motions, endless=example[0], finite_part=None)
         # The count may have stopped before it came to every relabelling.
         pairs = zip(relabellings.moves, frame.adopt(relabellings.maps()), strict=True)
         missing = [
@@ -85,11 +85,11 @@ def _with_listed_components(
     return replace(found, group=motions, elements=elements, generators=sorted(places))
 
 
-def _with_counted_components(found: Findings, group: SymmetryGroup, examiner: Examiner) -> Findings:
-    network = Network.of(group.motions, group.relabellings, np.array(found.details.scales))
-    states = examiner.frame.states(examiner.sampler.draw(examiner.frame, 8))
-    rates = examiner.sampler.typical.field.value(states) / network.scales
-    motions = Continuous(basis=list(group.motions))
+def _with_counted_components(found: Findings, group: SymmetryGroup, verifier: Verifier) -> Findings:
+    network = Network.of(group.lie_basis, group.relabellings, np.array(found.details.scales))
+    states = verifier.frame.states(verifier.sampler.draw(verifier.frame, 8))
+    rates = verifier.sampler.typical.field.value(states) / network.scales
+    motions = Continuous(basis=list(group.lie_basis))
     if adds_only_totals(network.local[:, :, :-1], rates):
         # Relabellings that only exchange equal rates do nothing to the motion.
         signed = np.stack([rates[0], -rates[0]], axis=1).ravel()
@@ -104,11 +104,11 @@ def _with_counted_components(found: Findings, group: SymmetryGroup, examiner: Ex
 
 
 def _part_that_moves_the_flow(
-    algebra: np.ndarray, generators: np.ndarray, examiner: Examiner
+    algebra: np.ndarray, generators: np.ndarray, verifier: Verifier
 ) -> NamedGroup | None:
     """If no motion changes any rate y(x), the finite group that acts on the rates."""
-    n = examiner.n
-    rates = examiner.field.value(examiner.sampler.draw(examiner.frame, 4 * n + 8))
+    n = verifier.n
+    rates = verifier.field.value(verifier.sampler.draw(verifier.frame, 4 * n + 8))
     if not adds_only_totals(algebra[:, :n, :n], rates):
         return None
     _, values, axes = np.linalg.svd(rates / (np.linalg.norm(rates, axis=1, keepdims=True) + 1e-300))

@@ -15,17 +15,17 @@ from equiseek.search.known.assembly.elements import (
     as_elements,
     with_text,
 )
-from equiseek.search.known.assembly.examiner import Examiner
 from equiseek.search.known.assembly.group import SymmetryGroup
+from equiseek.search.known.assembly.verifier import Verifier
 
 LARGEST_STORED_TABLE = 48
 
 
-def with_finite_group(found: Findings, group: SymmetryGroup, examiner: Examiner) -> Findings:
+def with_finite_group(found: Findings, group: SymmetryGroup, verifier: Verifier) -> Findings:
     known = group.relabellings
     if isinstance(group.closure, MatrixGroup) and group.closure.order > known.order:
-        return _of_matrices(found, group.closure, examiner)
-    if examiner.n > LARGEST_LISTED or known.order > MAX_ORDER:
+        return _of_matrices(found, group.closure, verifier)
+    if verifier.n > LARGEST_LISTED or known.order > MAX_ORDER:
         finite = Finite(known.order, name_group(known.permutations))
         return replace(by_generators(found, group), group=finite)
     moves = known.permutations.elements()
@@ -44,16 +44,16 @@ def by_generators(found: Findings, group: SymmetryGroup) -> Findings:
     return replace(found, elements=elements, generators=list(range(1, len(elements))))
 
 
-def _of_matrices(found: Findings, group: MatrixGroup, examiner: Examiner) -> Findings:
-    maps = np.r_[np.eye(examiner.n + 1)[None], group.generators]
+def _of_matrices(found: Findings, group: MatrixGroup, verifier: Verifier) -> Findings:
+    maps = np.r_[np.eye(verifier.n + 1)[None], group.generators]
     generators, table = list(range(1, len(maps))), None
-    if examiner.n <= LARGEST_LISTED and group.order <= MAX_ORDER:
+    if verifier.n <= LARGEST_LISTED and group.order <= MAX_ORDER:
         maps = group.matrices()
         generators = [
             int(np.abs(maps - each).max(axis=(1, 2)).argmin()) for each in group.generators
         ]
         table = group.permutations.table() if group.order <= LARGEST_TABLE else None
-    elements, generators, table = _tidied(as_elements(maps, examiner), generators, table)
+    elements, generators, table = _tidied(as_elements(maps, verifier), generators, table)
     return _with_group(found, group.permutations, elements, generators, table)
 
 

@@ -9,7 +9,7 @@ from equiseek.answers.findings import Coverage, Findings
 from equiseek.answers.notation import as_map
 from equiseek.search.known.assembly.assembler import Assembler
 from equiseek.search.known.assembly.elements import WORKING_RADII, as_elements
-from equiseek.search.known.assembly.examiner import TOLERANCE
+from equiseek.search.known.assembly.verifier import TOLERANCE
 from equiseek.search.known.descent.rounds import Descent
 from equiseek.search.known.findings.continuous import with_continuous_group
 from equiseek.search.known.findings.finite import with_finite_group
@@ -19,7 +19,7 @@ NEAR_MISS, MOST_NEAR_MISSES = 1e-4, 3
 
 
 def findings_of(blank: Findings, assembler: Assembler, descent: Descent | None) -> Findings:
-    group, examiner = assembler.group, assembler.examiner
+    group, verifier = assembler.group, assembler.verifier
     diagnostics = {}
     if descent:
         diagnostics = {"rounds": descent.rounds, "confirming_starts": descent.tally.confirming}
@@ -29,14 +29,14 @@ def findings_of(blank: Findings, assembler: Assembler, descent: Descent | None) 
         coverage=_coverage(assembler, descent),
         verified=[*group.known_moves, *group.translations, *group.further],
     )
-    if group.motions:
-        return with_continuous_group(found, group, examiner)
+    if group.lie_basis:
+        return with_continuous_group(found, group, verifier)
     if group.is_periodic:
-        found = with_periodic_group(found, group, examiner)
+        found = with_periodic_group(found, group, verifier)
     else:
-        found = with_finite_group(found, group, examiner)
+        found = with_finite_group(found, group, verifier)
     if group.endless is not None:
-        return _unclosed(found, as_elements(group.endless[None], examiner)[0])
+        return _unclosed(found, as_elements(group.endless[None], verifier)[0])
     return _with_near_misses(found, assembler) if descent else found
 
 
@@ -44,7 +44,7 @@ def _coverage(assembler: Assembler, descent: Descent | None) -> Coverage:
     count, is_closed = assembler.structure.count, assembler.group.endless is None
     return Coverage(
         bound=count.bound if count else None,
-        only_identity=descent is not None and not len(assembler.examiner.directions),
+        only_identity=descent is not None and not len(assembler.verifier.directions),
         descent=descent.tally if descent and descent.is_thorough and is_closed else None,
         families=tuple(family for family, in_full in assembler.searched.items() if in_full),
         tried=tuple(family for family, in_full in assembler.searched.items() if not in_full),
@@ -62,17 +62,17 @@ def _unclosed(found: Findings, extra: Element) -> Findings:
 
 def _with_near_misses(found: Findings, assembler: Assembler) -> Findings:
     """The maps that a rounded constant may have spoilt. One that is too close leaves a doubt."""
-    examiner, closure = assembler.examiner, assembler.closure()
+    verifier, closure = assembler.verifier, assembler.closure()
     if not len(misses := np.array([miss for miss in assembler.rejected if miss not in closure])):
         return found
-    errors = examiner.errors(misses, WORKING_RADII)
+    errors = verifier.errors(misses, WORKING_RADII)
     keeps_volume = np.abs(np.abs(np.linalg.det(misses)) - 1) < 1e-3
     near = np.flatnonzero((errors < NEAR_MISS) & (errors > TOLERANCE) & keeps_volume)
-    maps = examiner.frame.export(misses)
+    maps = verifier.frame.export(misses)
     listed = [Element(maps[k, :-1, :-1], maps[k, :-1, -1], float(errors[k])) for k in near]
     found = replace(found, approximate=listed[:MOST_NEAR_MISSES])
-    undecided = TOLERANCE * max(10, examiner.frame.skew / 100)
-    if assembler.is_complete or not examiner.holds(misses, undecided).any():
+    undecided = TOLERANCE * max(10, verifier.frame.skew / 100)
+    if assembler.is_complete or not verifier.holds(misses, undecided).any():
         return found
     doubt = (
         f"A further map holds to {undecided:.0e}, too near rounding to accept or reject. "

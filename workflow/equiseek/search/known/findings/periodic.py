@@ -10,44 +10,44 @@ from equiseek.groups.lattice import Crystal, shortened
 from equiseek.groups.naming import generators_of
 from equiseek.groups.structure import LARGEST_TABLE
 from equiseek.search.known.assembly.elements import as_elements
-from equiseek.search.known.assembly.examiner import Examiner
 from equiseek.search.known.assembly.group import SymmetryGroup
+from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.findings.finite import by_generators
 
 
-def with_periodic_group(found: Findings, group: SymmetryGroup, examiner: Examiner) -> Findings:
+def with_periodic_group(found: Findings, group: SymmetryGroup, verifier: Verifier) -> Findings:
     if isinstance(group.closure, Crystal):
-        return _with_listed_cosets(found, group.closure, examiner)
+        return _with_listed_cosets(found, group.closure, verifier)
     cosets = group.index and group.index * group.relabellings.order
     return replace(by_generators(found, group), group=Periodic(list(group.translations), cosets))
 
 
-def _with_listed_cosets(found: Findings, group: Crystal, examiner: Examiner) -> Findings:
-    lattice, n = plain_lattice(group, examiner), examiner.n
-    shifts = examiner.frame.adopt(as_maps(np.tile(np.eye(n), (len(lattice), 1, 1)), lattice))
-    cosets = np.array([nearest_the_origin(each, lattice, examiner) for each in group.cosets])
+def _with_listed_cosets(found: Findings, group: Crystal, verifier: Verifier) -> Findings:
+    lattice, n = plain_lattice(group, verifier), verifier.n
+    shifts = verifier.frame.adopt(as_maps(np.tile(np.eye(n), (len(lattice), 1, 1)), lattice))
+    cosets = np.array([nearest_the_origin(each, lattice, verifier) for each in group.cosets])
     generators = sorted(set(group.turns.times_generator[0].tolist()) - {0})
     if group.order <= LARGEST_TABLE:
         generators = generators_of(group.turns.table())
-    periodic = Periodic(as_elements(shifts, examiner), group.order)
-    elements = as_elements(cosets, examiner)
+    periodic = Periodic(as_elements(shifts, verifier), group.order)
+    elements = as_elements(cosets, verifier)
     return replace(found, group=periodic, elements=elements, generators=generators)
 
 
-def plain_lattice(group: Crystal, examiner: Examiner) -> np.ndarray:
+def plain_lattice(group: Crystal, verifier: Verifier) -> np.ndarray:
     """Short translations in the user's variables, each starting with a positive entry."""
-    sizes = np.linalg.norm(examiner.frame.axes, axis=1)
-    basis = shortened(group.lattice @ examiner.frame.axes.T / sizes)
+    sizes = np.linalg.norm(verifier.frame.axes, axis=1)
+    basis = shortened(group.lattice @ verifier.frame.axes.T / sizes)
     basis[np.abs(basis) < 1e-9] = 0
     basis *= np.sign([row[np.flatnonzero(row)[0]] for row in basis])[:, None]
     return np.asarray(basis[np.lexsort(-basis.round(6).T[::-1])] * sizes)
 
 
 def nearest_the_origin(
-    candidate: np.ndarray, lattice: np.ndarray, examiner: Examiner
+    candidate: np.ndarray, lattice: np.ndarray, verifier: Verifier
 ) -> np.ndarray:
     """The map of the same coset with the smallest offset. Of two alike, the positive one."""
-    exported, sizes = examiner.frame.export(candidate), np.linalg.norm(examiner.frame.axes, axis=1)
+    exported, sizes = verifier.frame.export(candidate), np.linalg.norm(verifier.frame.axes, axis=1)
     steps = exported[:-1, -1] / sizes @ np.linalg.pinv(lattice / sizes)
     exported[:-1, -1] -= np.round(steps - 1e-6) @ lattice
-    return examiner.frame.adopt(exported)
+    return verifier.frame.adopt(exported)

@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 
 from equiseek.dynamics.fields import Reversal
-from equiseek.dynamics.system import System, slopes
+from equiseek.dynamics.system import System, partial_derivatives
 
 
 def backwards(system: System, kind: Reversal) -> list[Any] | None:
@@ -20,7 +20,7 @@ def backwards(system: System, kind: Reversal) -> list[Any] | None:
         left = []
         for gap in pending:
             wanted = gap.free_symbols & unknown
-            factors = slopes(gap, wanted) if len(wanted) == 1 else {}
+            factors = partial_derivatives(gap, wanted) if len(wanted) == 1 else {}
             if not factors or any(f.free_symbols or f == 0 for f in factors.values()):
                 left.append(gap)
                 continue

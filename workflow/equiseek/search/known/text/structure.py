@@ -93,7 +93,7 @@ def _probed(structure: Structure, sampler: Sampler, checker: Checker) -> Structu
         return structure
     claims = [Claim.of(found.element(move)) for move in found.moves]
     checker.look_around(frame.centre, scales)
-    if any(each.outcome is not Outcome.HOLDS for each in checker.rulings(claims)):
+    if any(each.outcome is not Outcome.HOLDS for each in checker.decide_all(claims)):
         return structure
     even = Frame(frame.centre, np.diag(found.evened(scales)))
     return replace(

@@ -24,7 +24,7 @@ SCAN_POINTS = 60
 CONSTRAINT_TOLERANCE = 1e-5  # generous: keeping a direction too many is harmless
 
 
-class Examiner:
+class Verifier:
     """Polishes and judges maps, given in one frame's coordinates."""
 
     def __init__(
@@ -50,7 +50,7 @@ class Examiner:
     def _polisher(self) -> Problem:
         return self._row_scaled_problem(all_directions(self.n, self.affine), max(8, self.n))
 
-    def restricted(self, directions: np.ndarray) -> "Examiner":
+    def restricted(self, directions: np.ndarray) -> "Verifier":
         """One that only ever moves maps along these directions."""
         other = copy(self)
         other.directions, other.affine = directions, False
@@ -142,19 +142,19 @@ class Examiner:
         return float(np.median(noise) / (np.median(np.abs(self.field.value(points)).max(1)) or 1))
 
     @cached_property
-    def null_motions(self) -> np.ndarray:
+    def null_space(self) -> np.ndarray:
         """The null space of J(x) E x − E y(x)."""
         count = len(self.directions)
         # The constraints are not exact enough to give the motions, but can rule them out.
         quick = self.n > LARGEST_DOUBLE_CHECKED and count < self.n**2 / 2
-        if quick and not (count and len(self._null_motions(self._quick_polisher, 1e-4))):
+        if quick and not (count and len(self._null_vectors(self._quick_polisher, 1e-4))):
             return self.directions[:0]
-        return self._null_motions(self._polisher, 1e-7)
+        return self._null_vectors(self._polisher, 1e-7)
 
     @cached_property
     def algebra(self) -> np.ndarray:
         """The null motions that a finite exp(E) confirms."""
-        if not len(basis := self.null_motions):
+        if not len(basis := self.null_space):
             return basis
         maps = expm(0.37 * basis)
         holds = self.holds(maps, 100 * TOLERANCE)
@@ -164,8 +164,8 @@ class Examiner:
             holds[~holds] = stayed & self.holds(polished)
         return basis[holds]
 
-    def _null_motions(self, problem: Problem, tolerance: float) -> np.ndarray:
-        rows = problem.slopes(self.field.jacobian(problem.points), problem.targets)
+    def _null_vectors(self, problem: Problem, tolerance: float) -> np.ndarray:
+        rows = problem.residual_jacobian(self.field.jacobian(problem.points), problem.targets)
         # A motion must also run along each jump, which no derivative sees.
         points = self.frame.points(self.landmarks.on_jumps)
         normals = self.landmarks.normals @ self.frame.axes

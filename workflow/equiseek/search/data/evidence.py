@@ -124,7 +124,7 @@ def _standing(size: Interval, slight: float) -> Standing:
 
 
 @dataclass(frozen=True)
-class Witnesses:
+class SymmetryTests:
     """The first imposer has the shortest horizon. A further one can only refute."""
 
     imposers: tuple[Imposer, ...]
@@ -134,7 +134,7 @@ class Witnesses:
     leaps: Leaps
 
     @property
-    def of_the_motion(self) -> "Witnesses":
+    def of_the_motion(self) -> "SymmetryTests":
         return replace(self, imposers=(), jumps=None)
 
     def weigh(self, maps: np.ndarray, freedom: np.ndarray) -> Evidence:

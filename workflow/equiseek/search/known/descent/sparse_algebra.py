@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from equiseek.dynamics.fields import Frame
 from equiseek.groups.coloured_graph import classes_of
-from equiseek.search.known.assembly.budget import MOST_MOTIONS
+from equiseek.search.known.assembly.budget import MOST_GENERATORS
 from equiseek.search.known.sampler import Sampler
 from equiseek.search.known.text.structure import Structure
 
@@ -17,8 +17,8 @@ MOST_NEIGHBOURS = 12
 MOST_ENTRIES = 4_000_000  # of the dense Jacobians that are held at once
 
 
-def sparse_motions(sampler: Sampler, structure: Structure) -> np.ndarray:
-    """A basis, as rows [E | e] in the user's units. It is cut off at MOST_MOTIONS."""
+def sparse_algebra(sampler: Sampler, structure: Structure) -> np.ndarray:
+    """A basis, as rows [E | e] in the user's units. It is cut off at MOST_GENERATORS."""
     frame, affine = structure.frame, structure.affine
     scales, n, field = frame.axes.diagonal(), len(frame.centre), sampler.typical.field
     points = sampler.draw(frame, 3 * MOST_NEIGHBOURS + 4)
@@ -45,7 +45,7 @@ def sparse_motions(sampler: Sampler, structure: Structure) -> np.ndarray:
     basis = np.r_[basis, _from_totals(jacobians, values, frame)]
     flat = (basis * np.r_[scales, 1] / scales[:, None]).reshape(len(basis), n * (n + 1))
     independent = np.abs(np.diagonal(np.linalg.qr(flat.T, mode="r"))) > 1e-6
-    return basis[independent][:MOST_MOTIONS]
+    return basis[independent][:MOST_GENERATORS]
 
 
 def _from_totals(jacobians: list[csc_array], values: np.ndarray, frame: Frame) -> np.ndarray:
@@ -54,18 +54,18 @@ def _from_totals(jacobians: list[csc_array], values: np.ndarray, frame: Frame) -
     rates = vstack([*(jacobian.T for jacobian in jacobians[:6]), csc_array(values)])
     idle, totals = _null_vectors(vstack(jacobians[:6])), _null_vectors(rates)
     motions = [
-        np.outer(scales * v, c / scales) for v, c in islice(product(idle, totals), MOST_MOTIONS)
+        np.outer(scales * v, c / scales) for v, c in islice(product(idle, totals), MOST_GENERATORS)
     ]
     return np.reshape([np.c_[each, -each @ frame.centre] for each in motions], (-1, n, n + 1))
 
 
 def _null_vectors(matrix: csc_array) -> np.ndarray:
-    """Up to MOST_MOTIONS, as rows. They are judged with rows and columns of like sizes."""
+    """Up to MOST_GENERATORS, as rows. They are judged with rows and columns of like sizes."""
     matrix = diags_array(1 / (abs(matrix).sum(axis=1) + 1e-300)) @ matrix
     sizes = abs(matrix).max(axis=0).toarray().ravel()
     sizes[sizes == 0] = 1
     matrix = matrix @ diags_array(1 / sizes)
-    start = np.random.default_rng(0).normal(size=(matrix.shape[1], MOST_MOTIONS))
+    start = np.random.default_rng(0).normal(size=(matrix.shape[1], MOST_GENERATORS))
     solver = splu((matrix.T @ matrix + 1e-12 * eye_array(matrix.shape[1])).tocsc())
     for _ in range(5):  # inverse iteration
         start = np.linalg.qr(solver.solve(start))[0]
