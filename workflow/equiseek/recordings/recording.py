@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from equiseek.answers.notation import plural
 from equiseek.errors import InputError
 from equiseek.recordings import timing
 from equiseek.recordings.blocks import MAX_COLUMNS, Block
