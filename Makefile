@@ -1,19 +1,24 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: all test test-quick test-slurm
+.PHONY: all install docs test test-quick test-slurm
 all: .venv/installed
 	.venv/bin/snakemake --quiet rules
 
 paper_figure%: .venv/installed  # at full size, from the published oracles
 	.venv/bin/snakemake $@ --quiet rules --config published_oracles=true
 
-test: .venv/installed
+install: .venv/installed
+
+docs: .venv/extra  # the manual, as results/manual/index.html
+	.venv/bin/sphinx-build --quiet --fail-on-warning --fresh-env docs results/manual
+
+test: docs
 	.venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow/rules && .venv/bin/snakemake --lint
 	.venv/bin/lint-imports --no-cache && .venv/bin/pytest -n 2 --dist loadfile
 
-test-quick: .venv/installed  # while editing
+test-quick: .venv/extra  # while editing
 	.venv/bin/ruff check . && .venv/bin/pytest -n 2 -m "not slow" --exitfirst
 
 test-slurm: .venv/installed  # as root, on a disposable Debian machine
@@ -23,4 +28,8 @@ test-slurm: .venv/installed  # as root, on a disposable Debian machine
 	$(PYTHON) -m venv --upgrade-deps .venv >/dev/null  # an old pip takes twice as long
 	.venv/bin/python -m pip install --quiet --no-deps --no-compile -r envs/requirements.txt -e .
 	-.venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib workflow/equiseek  # on every core
+	touch $@
+
+.venv/extra: envs/requirements-extra.txt .venv/installed
+	.venv/bin/python -m pip install --quiet --no-deps --no-compile -r $<
 	touch $@

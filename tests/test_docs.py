@@ -27,7 +27,7 @@ def test_the_published_orders(mode):
 
 
 @pytest.mark.parametrize(
-    "page", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]), ids=lambda page: page.name
+    "page", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]), ids=lambda page: page.name
 )
 def test_links(page):
     targets = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text())

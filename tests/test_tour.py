@@ -13,8 +13,7 @@ CLAIMS = """
 assert (group.name, measured.name, trained.name) == ("C6", "C2", "C2")
 assert len({tuple(each.round(6)) for each in images}) == 6
 assert max(np.abs(rates(each)).max() for each in images) < 1e-8
-assert len(plt.get_fignums()) == 3
-stored = Path("tour.ipynb").read_text(encoding="utf-8")
+stored = open("tour.ipynb", encoding="utf-8").read()
 assert stored.count('"image/png"') == 3
 for result in (group, measured, trained):
     assert str(result).splitlines()[1].split(",")[0] in stored

@@ -68,13 +68,13 @@ def test_a_diverging_trajectory_is_named(config):
 def test_the_environments_agree_with_the_project():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     lock = (ROOT / "envs/requirements.txt").read_text()
-    pins = [Requirement(line) for line in lock.splitlines()]
-    for wanted in map(
-        Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]
-    ):
+    extra = (ROOT / "envs/requirements-extra.txt").read_text()
+    pins = [Requirement(line) for line in (lock + extra).splitlines()]
+    optional = [each for extra in project["optional-dependencies"].values() for each in extra]
+    for wanted in map(Requirement, project["dependencies"] + optional):
         versions = [next(iter(pin.specifier)).version for pin in pins if pin.name == wanted.name]
         assert versions and all(version in wanted.specifier for version in versions), wanted
-    assert "://" not in lock
+    assert "://" not in lock + extra
     conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())
     assert conda["dependencies"][0].startswith(f"python {project['requires-python']}")
     deploy = (ROOT / "envs/environment.post-deploy.sh").read_text()

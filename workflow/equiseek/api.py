@@ -129,7 +129,7 @@ def check(source: Any, symmetry: Any, *, verbose: bool = False, **keywords: Any)
     Args:
         source: Equations or a recording, as for `discover`.
         symmetry: Text such as "x -> -x, y -> -y", "a <-> b", "t -> t + pi", "u[i] -> u[i+1]" or
-            "*_l <-> *_r". A variable that is not named stays. Or a matrix, or an `Element`.
+            ``*_l <-> *_r``. A variable that is not named stays. Or a matrix, or an `Element`.
         verbose: The outcome prints in full, and not only 20 lines.
         **keywords: Those of `discover`. With `reversing`, the map should reverse time.
 

@@ -1,0 +1,55 @@
+"""Sphinx's settings. `make docs` builds the site."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+project, author, copyright = "equiseek", "equiseek", "equiseek's contributors, MIT licence"
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+html_theme, html_title, html_show_sourcelink = "furo", "equiseek", False
+autodoc_member_order, autodoc_typehints = "bysource", "none"
+napoleon_use_ivar = True
+
+TABLE = r"(\.\./results/published/\w+/(\w+)\.md)"
+
+
+def _as_markdown(cell: dict[str, Any]) -> str:
+    source = "".join(cell["source"])
+    if cell["cell_type"] == "markdown":
+        return source
+    parts = [f"```python\n{source}\n```"]
+    for output in cell["outputs"]:
+        shown = output.get("data") or {"text/plain": output["text"]}
+        if picture := shown.get("image/png"):
+            parts.append(f'<img src="data:image/png;base64,{picture.strip()}" alt="The plot">')
+        else:
+            parts.append(f"```text\n{''.join(shown['text/plain']).rstrip()}\n```")
+    return "\n\n".join(parts)
+
+
+def _add_the_tour(_app: Any, page: str, source: list[str]) -> None:
+    """From its stored outputs, which needs no Jupyter. The tests run its cells."""
+    if page == "tour":
+        notebook = Path(__file__).parents[1] / "examples/tour.ipynb"
+        cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+        source[0] += "\n\n" + "\n\n".join(map(_as_markdown, cells[1:]))
+
+
+def _add_the_tables(_app: Any, page: str, source: list[str]) -> None:
+    """In the repository they are files of their own. Here they are sections of one page."""
+
+    def section(item: re.Match[str]) -> str:
+        table = (Path(__file__).parent / item[2]).read_text(encoding="utf-8")
+        return f"(table-{item[3]})=\n## {item[1]}\n\n{table}"
+
+    if page == "tables":
+        source[0] = re.sub(rf"- \[(.*)\]\({TABLE}\)", section, source[0])
+    source[0] = re.sub(TABLE, r"#table-\2", source[0])
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", _add_the_tour)
+    app.connect("source-read", _add_the_tables)
