@@ -22,7 +22,7 @@ def a_wide_terminal(monkeypatch):
 
 def test_the_rest_is_for_verbose():
     brief, whole = (discover(CRYSTAL, indices={"i": 3}, verbose=each) for each in (False, True))
-    assert len(str(brief).splitlines()) <= 20 < len(str(whole).splitlines())
+    assert len(str(brief).splitlines()) < 10 < len(str(whole).splitlines())
     assert "Proved complete" in str(brief) and "Multiplication table" in str(whole)
     assert str(brief).splitlines()[:2] == str(whole).splitlines()[:2]
     assert brief.to_dict() == whole.to_dict()

@@ -118,8 +118,8 @@ def test_the_page_in_a_browser(study, tmp_path):
         ({"equations": {"x": "a*b*c"}, "sweep": {k: [1] for k in "abc"}}, "one or two"),
         ({"equations": {"x": "c*x"}, "sweep": {"c": [1]}, "esm": {"branches": [2]}}, "no sweep"),
         (
-            {"model": str(ROOT / "examples/henon_heiles.yaml"), "sweep": {"q": [1]}},
-            "do not use 'q'",
+            {"model": str(ROOT / "examples/henon_heiles.yaml"), "sweep": {"lamda": [1]}},
+            "do not use 'lamda'",
         ),
         ({"equations": {"x": "c*x"}, "sweep": {"c": [1]}, "units": {"d": "m"}}, "not swept"),
         ({"data": "nowhere/{k}.csv"}, "no file matches"),

@@ -190,4 +190,4 @@ def test_repeated_names_are_told_apart(tmp_path):
     (tmp_path / "a.csv").write_text(",mass A,mass B\nt,x,x\n" + BODY)
     assert recording_of(tmp_path / "a.csv").variables == ["mass A x", "mass B x"]
     (tmp_path / "a.csv").write_text("Time (s),x (m),x (m/s)\n" + BODY)
-    assert recording_of(tmp_path / "a.csv").variables == ["x_1", "x_2"]
+    assert recording_of(tmp_path / "a.csv").variables == ["x (m)", "x (m/s)"]

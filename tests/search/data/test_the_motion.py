@@ -51,7 +51,7 @@ def test_a_cycle_leads_with_its_period_and_phase_shifts(tmp_path):
     assert str(Result.load(tmp_path / "a.json")) == str(result)
     figure = draw(result, orbit())
     assert "closed curve" in figure.get_supxlabel()
-    assert len(figure.axes[0].get_legend().get_texts()) == 3
+    assert len(figure.subfigs[0].legends[0].get_texts()) == 3
 
 
 def test_a_limp_is_measured_and_not_claimed():

@@ -41,7 +41,9 @@ def write_table(
 
     `in_print` is a narrower form of the table for LaTeX, which is then cut into pages.
     """
-    parts = [part.fillna("").astype(str) for part in (summary, table) if part is not None]
+    parts = [
+        part.astype(object).fillna("").astype(str) for part in (summary, table) if part is not None
+    ]
     write_atomically(csv, parts[-1].map(_as_text).rename(columns=_as_text).to_csv(index=False))
     write_atomically(markdown, "\n".join(map(_as_markdown, parts)))
     write_atomically(

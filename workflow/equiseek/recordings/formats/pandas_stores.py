@@ -23,7 +23,10 @@ def as_frame(group: Any, arrays: Tree) -> Tree:
     try:
         if "table" in arrays:
             table = _from_records(np.asarray(arrays["table"]), group["table"].attrs)
-            order = {name: k for k, name in enumerate(_scanned(group.attrs["non_index_axes"])[1:])}
+            order = {
+                name: k
+                for k, name in enumerate(_scanned(group.attrs.get("non_index_axes", b"."))[1:])
+            }
             return table[sorted(table, key=lambda name: order.get(name, 0))]
         if "values" in arrays:
             name = _name(group.attrs) or "x"
