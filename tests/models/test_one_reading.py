@@ -17,6 +17,7 @@ from equiseek import InputError
         ("x' = (x > 1)|(x < -2)|(x > 3)", "x' = x > 1 or x < -2 or x > 3"),
         ("x' = x > 1 || |x| < 2", "x' = x > 1 or abs(x) < 2"),
         ("x' = (7 % 4)*x % the decay", "x' = 3*x"),
+        (r"\ddot\theta = -\sin\theta", "theta'' = -sin(theta)"),
         ("vdot(u) = u - u^3; v' = vdot(v)", "v' = v - v^3"),
         (
             "p[n+1] = p[n] + sin(q[n]); q[n+1] = q[n] + p[n+1]; r[n+1] = sin(q[n+1])",

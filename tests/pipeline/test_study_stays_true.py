@@ -118,5 +118,7 @@ def test_failures_stop_nothing_else_and_are_tried_again(tmp_path, monkeypatch):
     assert "1,failed" in (tmp_path / "results/discover/runs.csv").read_text()
 
     monkeypatch.delenv("EQUISEEK_READ_LIMITS")
-    assert "Failures, in 1 of your systems" in run(*line, cwd=tmp_path).stderr
+    (tmp_path / "study.yaml").write_text("systems: {runs: {data: 'R_{R}.csv.gz'}}")
+    assert "Failures" not in run(*line, cwd=tmp_path).stderr
+    assert not list(tmp_path.glob("results/*/*cycle*"))
     assert "1,inconclusive" in (tmp_path / "results/discover/runs.csv").read_text()

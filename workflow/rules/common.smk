@@ -17,7 +17,7 @@ from equiseek.oracles.published import require_settings
 from equiseek.pipeline.plan import Plan
 from equiseek.pipeline.summary import summarise
 from equiseek.pipeline.upkeep import PAGE, Upkeep, batch_file, failed_members
-from equiseek.pipeline.upkeep import mark_retries, retry_marker
+from equiseek.pipeline.upkeep import last_failure, mark_retries, note_failure
 
 
 @contextmanager
@@ -271,6 +271,7 @@ def report_failures():
 
     if failures := Upkeep(plan, workflow.dag).settle_failures():
         write_page(PAGE, [Entry(**each) for each in own_entries()], failures)
+        note_failure(PAGE)
         print_summary(failures)
 
 

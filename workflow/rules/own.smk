@@ -57,7 +57,6 @@ use rule table_matrices as table_own_matrices with:
 rule sweep_batch:
     """Several members of a sweep in one job, since starting a job takes longer than many answers."""
     input:
-        retry=lambda wildcards: retry_marker(wildcards.system, wildcards.batch),
         code=code_of("sweep_batch"),
     output:
         r"results/sweeps/{system}/batch{batch,\d+}.json",
@@ -69,6 +68,7 @@ rule sweep_batch:
         **needs(megabytes=2000, minutes=60),
     params:
         settings=lambda wildcards: plan.batch(wildcards.system, int(wildcards.batch)),
+        failed=lambda wildcards: last_failure(batch_file(wildcards.system, wildcards.batch)),
     script:
         "../scripts/sweep_batch.py"
 
@@ -114,6 +114,7 @@ rule own_page:
         **LIGHT,
     params:
         entries=lambda _: own_entries(),
+        failed=last_failure(PAGE),
     script:
         "../scripts/own_page.py"
 

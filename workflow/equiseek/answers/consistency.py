@@ -37,7 +37,7 @@ def _of_a_finite_group(found: Findings, order: int, others: list[Element]) -> It
     wrong_order = "The generators that were found do not give a group of the stated order."
     generators = found.generating_maps
     if len(found.elements) == order:
-        steps = [_permutation_of(found, each) for each in [*generators, *others]]
+        steps = list(_permutations_of(found, [*generators, *others]))
         yield from (
             _lacks(found, each)
             for each, step in zip([*generators, *others], steps, strict=True)
@@ -58,15 +58,16 @@ def _of_a_finite_group(found: Findings, order: int, others: list[Element]) -> It
         yield from [wrong_order] * bool(largest % order)
 
 
-def _permutation_of(found: Findings, element: Element) -> np.ndarray | None:
-    """How the map permutes the images of one state. None if it takes them elsewhere."""
+def _permutations_of(found: Findings, maps: list[Element]) -> Iterator[np.ndarray | None]:
+    """How each permutes the images of one state. None for a map that takes them elsewhere."""
     scales = _scales(found)
     state, weights = np.random.default_rng(0).normal(size=(2, len(scales)))
     images = np.array([each(state * scales) for each in found.elements])
-    before, after = (each / scales @ weights for each in (images, element(images)))
-    if np.abs(np.sort(before) - np.sort(after)).max() > SAME * (1 + np.abs(before).max()):
-        return None
-    return np.argsort(before)[np.argsort(np.argsort(after))]
+    before = images / scales @ weights
+    for after in (each(images) / scales @ weights for each in maps):
+        gap = np.abs(np.sort(before) - np.sort(after)).max()
+        is_permuted = gap < SAME * (1 + np.abs(before).max())
+        yield np.argsort(before)[np.argsort(np.argsort(after))] if is_permuted else None
 
 
 def _is_in_a_coset(element: Element, found: Findings, group: Periodic) -> bool:

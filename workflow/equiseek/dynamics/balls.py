@@ -108,4 +108,5 @@ def sign_of(value: Any) -> int:
         with ctx.workprec(bits), suppress(Undefined):
             if (ball := Balls({})(value)) > 0 or ball < 0:
                 return 1 if ball > 0 else -1
-    return int(sympy.sign(value if value.is_Rational else float(value)))
+    number = value.p if value.is_Rational else float(value)
+    return int(number > 0) - int(number < 0)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from equiseek.dynamics.functions import FUNCTIONS
 from equiseek.dynamics.tokens import NAME, names_in
 from equiseek.errors import InputError
 from equiseek.models.statements import INDEX, MARKED, Statement, texts_of
@@ -45,7 +46,8 @@ def as_next_values(statements: list[Statement], given: Collection[str]) -> Stepp
     def rewritten(match: re.Match[str]) -> str:
         subject, steps_back = _subject(match), _offset(latest) - _offset(match)
         if _stem(subject) not in stems:
-            return subject if steps_back == 1 and match[0].startswith(subject) else match[0]
+            is_present = steps_back == 1 and match[0].startswith(subject)
+            return subject if is_present and subject not in FUNCTIONS else match[0]
         if not 0 <= steps_back <= LONGEST_MEMORY:
             raise InputError(
                 f"{match[0]}: a map can use its next values, and {LONGEST_MEMORY} before them."

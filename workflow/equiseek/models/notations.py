@@ -28,7 +28,7 @@ _RULES = [
 ]
 FOREIGN = {
     "Mathematica": (
-        r"'\[t\]|\b(?:Sin|Cos|Tanh?|Exp|Log|Abs|Sqrt|Sign|D)\[",
+        r"'\[t\]|\b(?:Sin|Cos|Tanh?|Exp|Log|Abs|Sqrt|Sign)\[",
         "Write x' = -sin(x) for x'[t] == -Sin[x[t]].",
     ),
     "MATLAB": (
@@ -57,6 +57,7 @@ def from_latex(text: str) -> str:
         raise InputError(
             f"Cannot read {found[0]} in this LaTeX. Write it as plain text: x' = -x^3."
         )
+    text = re.sub(r"\b(sinh?|cosh?|tanh?|ln|log|exp) +(\w+)(?= *(?:[-+),.\n]|$))", r"\1(\2)", text)
     return re.sub(r"[.,]\s*$", "", text, flags=re.MULTILINE)
 
 

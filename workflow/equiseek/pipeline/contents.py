@@ -17,19 +17,25 @@ SETTLED = 2e9  # nanoseconds, after which a further edit is sure to change a fil
 
 def digests_of(paths: Iterable[str]) -> list[str]:
     """A file is read again only if the system says that it was touched, moved or replaced."""
-    known, digests, is_changed = _known_digests(), [], False
-    for path in paths:
-        status = Path(path).stat()
-        key = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
-        stored_key, digest = known.get(path, ("", ""))
-        if stored_key != key:
-            is_settled, digest = time.time_ns() - status.st_ctime_ns > SETTLED, _digest(Path(path))
-            if is_settled:
-                known[path], is_changed = (key, digest), True
-        digests.append(digest)
-    if is_changed:
+    known = _known_digests()
+    before, digests = dict(known), [_remembered(path, known) for path in paths]
+    if known != before:
         write_atomically(KNOWN_DIGESTS, json.dumps(known))
     return digests
+
+
+def _remembered(path: str, known: dict[str, tuple[str, str]]) -> str:
+    try:
+        status, (stored_key, digest) = Path(path).stat(), known.get(path, ("", ""))
+        key = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+        if stored_key == key:
+            return digest
+        is_settled, digest = time.time_ns() - status.st_ctime_ns > SETTLED, _digest(Path(path))
+    except OSError:  # its own job will say so, and must not stop the others
+        return "unreadable"
+    if is_settled:
+        known[path] = key, digest
+    return digest
 
 
 def code_stamp(script: Path) -> str:

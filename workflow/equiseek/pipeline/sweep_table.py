@@ -59,7 +59,7 @@ def in_short(table: pd.DataFrame, units: Mapping[str, str]) -> pd.DataFrame:
 
 def _group(row: pd.Series) -> str:
     if not row["name"] or len(row["name"]) > LONGEST_NAME:
-        return "open" if row.get("motion") and not row["order"] else str(row["verdict"])
+        return str(row["verdict"])
     return f"{row['name']}, nearly {row['nearly']}" if row.get("nearly") else str(row["name"])
 
 

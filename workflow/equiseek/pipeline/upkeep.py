@@ -16,13 +16,22 @@ PAGE, RECORDS = Path("results/discover/index.html"), Path("results/.study")
 ERROR = "Error: "  # in a job's log, before the reason why it stopped
 
 
-def batch_file(system: str, number: int) -> str:
+def batch_file(system: str, number: int | str) -> str:
     return f"results/sweeps/{system}/batch{number}.json"
 
 
-def retry_marker(system: str, number: int | str) -> str:
-    """An input of the batch, which changes whenever the batch should be tried again."""
-    return str(RECORDS / f"retry_{system}_{number}")
+def last_failure(output: str | Path) -> str:
+    """A parameter of the output's rule, which changes whenever that should run again."""
+    marker = _marker_of(output)
+    return marker.read_text() if marker.exists() else ""
+
+
+def note_failure(output: str | Path) -> None:
+    write_atomically(_marker_of(output), str(time.time_ns()))
+
+
+def _marker_of(output: str | Path) -> Path:
+    return RECORDS / f"failed_{zlib.crc32(str(output).encode()):x}"
 
 
 def failed_members(system: str, batches: Iterable[int]) -> list[str]:
@@ -36,9 +45,8 @@ def failed_members(system: str, batches: Iterable[int]) -> list[str]:
 def mark_retries(plan: Plan) -> None:
     for system, batches in plan.sweeps.items():
         for number in batches:
-            marker = Path(retry_marker(system, number))
-            if not marker.exists() or failed_members(system, [number]):
-                write_atomically(marker, str(time.time_ns()))
+            if failed_members(system, [number]):
+                note_failure(batch_file(system, number))
 
 
 class Upkeep:
