@@ -11,7 +11,9 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 html_theme, html_title, html_show_sourcelink = "furo", "equiseek", False
 autodoc_member_order, autodoc_typehints = "bysource", "none"
-napoleon_use_ivar = True
+napoleon_use_ivar, default_role = True, "literal"
+smartquotes = False  # a prime must stay a prime
+html_theme_options = {"light_css_variables": {"code-font-size": "76%"}}
 
 TABLE = r"(\.\./results/published/\w+/(\w+)\.md)"
 
