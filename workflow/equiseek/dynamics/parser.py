@@ -18,6 +18,7 @@ from equiseek.dynamics.arithmetic import (
     power,
 )
 from equiseek.dynamics.balls import without_ties
+from equiseek.dynamics.bars import accept_as_or, opens_bars
 from equiseek.dynamics.cursor import Cursor
 from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
 from equiseek.dynamics.scope import Scope
@@ -32,7 +33,6 @@ CONDITIONALS = ("if", "where", "ifelse")
 _ARGUMENT_COUNTS = dict.fromkeys(CONDITIONALS, 3) | dict.fromkeys(
     (*TWO_ARGUMENTS, "pow", "power", "mod"), 2
 )
-TWO_READINGS_OF_A_BAR = "this | has two readings. Write abs(...), or the word `or`."
 I_AS_A_NUMBER = "i was read as the cell's number. For √-1, add --complex."
 _RAISED = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 
@@ -84,19 +84,10 @@ class _Parser(Cursor):
         while True:
             if self.accept("and", "&&", "&"):
                 alternatives[-1] = functions.both(alternatives[-1], self.comparison())
-            elif self.accept("or") or self.accept_bars_as_or(alternatives[-1]):
+            elif self.accept("or") or (not self.in_bars and accept_as_or(self, alternatives[-1])):
                 alternatives.append(self.comparison())
             else:
                 return reduce(functions.either, alternatives)
-
-    def accept_bars_as_or(self, left: Expr) -> bool:
-        if self.in_bars or (first := self.next).text != "|":
-            return False
-        count = 1 + (self.tokens[self.index + 1].text == "|")
-        if self.text.count("|") > count and functions.truth(left) != left:
-            self.fail(first, TWO_READINGS_OF_A_BAR)
-        self.index += count
-        return True
 
     def comparison(self) -> Expr:
         negated = self.accept("not", "!")
@@ -141,23 +132,8 @@ class _Parser(Cursor):
         if token.kind == "name":
             return token.text not in KEYWORDS or self.is_known(token.text)
         if token.text == "|":
-            return not self.in_bars and self.opens_bars()
+            return not self.in_bars and opens_bars(self)
         return token.text == "(" or (token.text == "1" and before.kind == "number")
-
-    def opens_bars(self) -> bool:
-        """Whether a bar after a value starts |...|. Around a comparison or alone, it means "or"."""
-        inside, depth = list[str](), 0
-        for token in self.tokens[self.index + 1 :]:
-            depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
-            if depth < 0 or token.text in (*COMPARISONS, ""):
-                return False
-            if token.text == "|" and not depth:
-                break
-            inside.append(token.text)
-        # |a|x|-1| is |a| x |-1|, or the size of a|x| - 1.
-        if inside[:1] in (["+"], ["-"]) and "|" in self.text[: self.next.position]:
-            self.fail(self.next, TWO_READINGS_OF_A_BAR)
-        return bool(inside)
 
     def refuse_open_denominator(self, start: int) -> None:
         """8/3 z is a fraction times z. In 1/2x and a/b c, the last factor may be below the line."""

@@ -61,7 +61,7 @@ class Search:
 def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Search:
     sampler, checker, pulse = Sampler.of(model, seed), Checker(model), Pulse()
     structure = read_structure(model, sampler, checker, affine)
-    pulse.tell("Found the relabellings, and going on to other maps.")
+    pulse.tell("Found the permutations, and going on to other maps.")
     details = Details(
         method=Method.EQUATIONS,
         read=model.summary,
@@ -72,10 +72,8 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Sea
     blank = Findings(variables=model.variables, elements=[], details=details, coverage=Coverage())
     budget = Budget.of(len(model.variables), structure.form is not None, reversing)
     search = _in_the_best_frame(blank, checker, structure, sampler, budget)
-    found, kind = (
-        with_consequences(search.findings),
-        Reversal.MAP if model.is_map else Reversal.FLOW,
-    )
+    found = with_consequences(search.findings)
+    kind = Reversal.MAP if model.is_map else Reversal.FLOW
     if reversing:
         found = replace(found, reversing=find_reversal(search.assembler, kind, affine))
     if not affine and isinstance(model.field, System) and model.field.has_periodic_terms:
