@@ -56,3 +56,8 @@ def test_adjacency_lists(tmp_path, seed):
     for name in ("bare.txt", "lines.txt"):
         with pytest.raises(InputError, match="adjacency list"):
             read_graph(tmp_path / name, False)
+
+
+def test_an_empty_file(tmp_path):
+    (tmp_path / "links.txt").touch()
+    assert not read_graph(tmp_path / "links.txt", False).nodes

@@ -160,4 +160,4 @@ def test_serial_labels_of_two_words(tmp_path, between):
     (tmp_path / "log.txt").write_text("".join(lines))
     recording = recording_of(tmp_path / "log.txt")
     assert recording.variables == ["Left angle", "Right angle"]
-    assert np.ptp(recording.states, axis=0) == pytest.approx(np.ptp(waves(1)[0], axis=0), rel=0.01)
+    np.testing.assert_allclose(recording.states, waves(1)[0], atol=1e-4)

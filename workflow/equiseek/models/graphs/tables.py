@@ -50,7 +50,7 @@ def _is_adjacency_list(text: str, rows: list[list[str]], path: Path) -> bool:
         raise InputError(f"{path} is a multiline adjacency list. Save it with write_edgelist.")
     nodes, widths = {row[0] for row in rows}, set(map(len, rows))
     fits = len(nodes) == len(rows) and all(nodes.issuperset(row) for row in rows)
-    if fits and not is_dated and min(widths, default=0) < 3 <= max(widths) and widths != {2, 3}:
+    if rows and fits and not is_dated and min(widths) < 3 <= max(widths) and widths != {2, 3}:
         raise InputError(
             f"{path} could be an adjacency list. Save it as a list of links, and start that with "
             "the line 'source target weight'."

@@ -47,12 +47,16 @@ def _shared_last_words(lines: list[str]) -> set[str]:
 
 
 def _from_pairs(lines: list[str], is_stamped: bool) -> str:
-    rows, shared = [], _shared_last_words(lines)
+    rows, shared = list[dict[str, str] | str](), _shared_last_words(lines)
     for line in lines:
         stamp = _STAMP.match(line)
         found = _pairs(rest := line[stamp.end() :] if stamp else line)
-        pairs = [(first * (last in shared) + last, value) for first, last, value in found]
+        pairs = [(first * (word in shared) + word, value) for first, word, value in found]
         is_plain = len(dict(pairs)) == len(pairs) > 0
+        last = rows[-1] if rows and is_plain and not stamp else None
+        if isinstance(last, dict) and last.keys().isdisjoint(dict(pairs)):
+            last.update(pairs)  # one pass of a loop may print a line for each channel
+            continue
         rows.append({STAMP_TITLE: stamp[1] if stamp else "", **dict(pairs)} if is_plain else rest)
     titles = list({title: None for row in rows if isinstance(row, dict) for title in row})
     titles = titles if is_stamped else titles[1:]
