@@ -12,7 +12,7 @@ myst_heading_anchors = 3
 html_theme, html_title, html_show_sourcelink = "furo", "equiseek", False
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 napoleon_use_ivar, default_role = True, "literal"
-smartquotes = False  # a prime must stay a prime
+smartquotes_action = "De"  # dashes but no quotes, since a prime must stay a prime
 html_theme_options = {"light_css_variables": {"code-font-size": "76%"}}
 
 TABLE = r"(\.\./results/published/\w+/(\w+)\.md)"
