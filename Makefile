@@ -1,7 +1,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: all install docs test test-quick test-slurm
+.PHONY: all install docs lint test test-quick test-slurm
 all: .venv/installed
 	.venv/bin/snakemake --quiet rules
 
@@ -13,10 +13,14 @@ install: .venv/installed
 docs: .venv/extra  # the manual, as results/manual/index.html
 	.venv/bin/sphinx-build --quiet --fail-on-warning --fresh-env docs results/manual
 
-test: docs
+lint: .venv/installed
 	.venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow/rules && .venv/bin/snakemake --lint
-	.venv/bin/lint-imports --no-cache && .venv/bin/pytest -n 2 --dist loadfile
+	.venv/bin/lint-imports --no-cache
+
+test: .venv/installed
+	$(MAKE) --no-print-directory --jobs 2 lint docs
+	.venv/bin/pytest -n 2 --dist loadfile
 
 test-quick: .venv/extra  # while editing
 	.venv/bin/ruff check . && .venv/bin/pytest -n 2 -m "not slow" --exitfirst

@@ -42,13 +42,14 @@ def test_a_released_study_still_runs(study):
     swept = ", swept: {equations: {x: c*x^2 - x^3}, sweep: {c: [0, 1]}, batches: 1}" * has_sweeps
     (study / "mine.yaml").write_text(f"systems: {{measured: {{data: data.npy}}{swept}}}")
     groups = ["discover/lorenz", "discover/measured", "quick/groups/cubic_M2_analytic"]
+    groups = groups[1:2] if has_sweeps else groups  # its other rules are the second release's
     targets = [f"results/{name}.json" for name in groups]
     (study / "env").symlink_to(sys.prefix)  # the first rules cannot take a space in this path
     line = [study / "env/bin/python", "-m", "snakemake", *targets, *["mine"] * has_sweeps]
     line += ["--configfile", "mine.yaml"]
     done = subprocess.run(line, cwd=study, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
-    assert [Result.load(study / target).order for target in targets] == [2, 2, 2]
+    assert [Result.load(study / target).order for target in targets] == [2] * len(groups)
 
 
 def test_a_released_script_is_rerun_when_a_module_that_moved_changes(tmp_path):

@@ -31,7 +31,7 @@ def with_glitches(runs):
 
 
 def words(result):
-    return " ".join(str(result).split())
+    return " ".join(result.describe(verbose=True).split())
 
 
 @pytest.mark.slow

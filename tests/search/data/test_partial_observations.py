@@ -33,7 +33,9 @@ def test_one_channel_is_judged_by_its_lags():
     result, orbit = investigate(trajectories(DOUBLE_WELL, 20, 300, 0.05, 0.01)[..., :1] + 5)
     assert (result.name, result.variables) == ("C2", ["x1"])
     assert result.elements[1](np.array([6.0])) == pytest.approx([4], abs=0.01)
-    assert f"from {result.details['lags']} lagged states" in " ".join(str(result).split())
+    assert f"from {result.details['lags']} lagged states" in " ".join(
+        result.describe(verbose=True).split()
+    )
     assert "earlier" in draw(result, orbit()).axes[0].get_ylabel()
 
 

@@ -15,7 +15,7 @@ THOMAS = {"x": "sin(y) - 0.2*x", "y": "sin(z) - 0.2*y", "z": "sin(x) - 0.2*z"}
 
 
 def words(result):
-    return " ".join(str(result).split())
+    return " ".join(result.describe(verbose=True).split())
 
 
 def drifting(rows, *memories):

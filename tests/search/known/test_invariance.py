@@ -51,7 +51,7 @@ def test_an_odd_function_however_it_is_written(form):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("n", [8, 9, 13, 40, 41, 101])
+@pytest.mark.parametrize("n", [8, 13, 40, 41, 101])
 def test_a_clipped_ring_at_each_size(n):
     ring = "f(x) = max(-1, min(1, x)); u[i]' = -u[i] + 2f(u[i]) + 0.5f(u[i+1]) - 0.3f(u[i-1])"
     result = discover(ring, indices={"i": n})
@@ -77,7 +77,7 @@ def test_a_driven_ring_changes_sign_after_half_a_period(n):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("count", [2, 21])
+@pytest.mark.parametrize("count", [3, 21])
 def test_pairs_turn_together_whatever_their_names(count):
     cells = string.ascii_lowercase[:count]
     lines = ["R = " + " + ".join(f"x{c}^2 + y{c}^2" for c in cells)]

@@ -87,7 +87,8 @@ def sections_of(result: Answer, whole: bool) -> list[Section]:
         near = f"Maps that the {noun} nearly or perhaps has"
         sections.append(section(f"Maps of the {noun}", own, is_aside=is_aside))
         sections.append(section(near, motion.approximate, is_aside=is_aside))
-    sections.append(Section("Best rejected maps", rejected, len(rejected), is_aside=True))
+    found_none = result.order == 1 and not result.nearly  # for which they are the evidence
+    sections.append(Section("Best rejected maps", rejected, len(rejected), is_aside=not found_none))
     return [each for each in sections if each.total and (whole or not each.is_aside)]
 
 

@@ -1,6 +1,6 @@
 """The library files behind a workflow script. Snakemake does not follow imports by itself."""
 
-import ast
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -9,6 +9,9 @@ import equiseek
 from equiseek.moved import present_names
 
 ROOT = Path(equiseek.__file__).parent
+# Parsing the whole library would add a second to every start of Snakemake.
+_IMPORT = re.compile(r"(?m)^\s*(?:from +(equiseek[\w.]*) +)?import +(\([^)]*\)|.*)")
+_FOR_TYPES = re.compile(r"(?m)^if TYPE_CHECKING:.*\n(?:(?: .*)?\n)*")
 
 
 def files_behind(script: Path) -> list[Path]:
@@ -24,7 +27,7 @@ def files_behind(script: Path) -> list[Path]:
 
 @cache
 def _imported_by(path: Path) -> set[Path]:
-    written = _names(ast.parse(path.read_bytes()))
+    written = _names(path.read_text(encoding="utf-8"))
     names = {present for name in written for present in present_names(name)}
     # The package loads its public names on first use.
     names |= {
@@ -38,13 +41,8 @@ def _imported_by(path: Path) -> set[Path]:
     return {file for file in files if file.is_file()}
 
 
-def _names(node: ast.AST) -> Iterator[str]:
+def _names(source: str) -> Iterator[str]:
     """In "from a import b", either a or a.b may be the module."""
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        yield from (str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names))
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, ast.expr):  # most of the tree, and no import is in one
-                yield from _names(child)
+    for module, listed in _IMPORT.findall(_FOR_TYPES.sub("", source)):
+        names = re.findall(r"[\w.]+", re.sub("#.*", "", listed))
+        yield from (module, *(f"{module}.{name}" for name in names)) if module else names

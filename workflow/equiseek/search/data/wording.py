@@ -141,7 +141,8 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
     if found.model:
         lines.append(Aside(_model(found.model, choice) + _horizon(found)))
     if found.search:
-        lines.append(Aside(NO_PROOF))
+        found_none = found.search.near.order == 1 and not found.search.continuous
+        lines.append(NO_PROOF if found_none else Aside(NO_PROOF))
     return lines
 
 

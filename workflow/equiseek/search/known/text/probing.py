@@ -68,10 +68,12 @@ def _responses(field: Field, n: int, size: float) -> ColouredGraph:
 def _hold(field: Field, moves: np.ndarray, states: np.ndarray) -> np.ndarray:
     """For each move, whether it is a symmetry at all these states."""
     values, valid = field.value(states), []
+    # At a tiny state, constants that cancel leave the rounding of an ordinary one.
+    rounding = 1e-15 * np.median(np.abs(values).max(axis=1))
     for move in moves:
         sources, signs = move[::2] // 2, 1 - 2 * (move[::2] % 2)
         gaps = field.value(signs * states[:, sources]) - signs * values[:, sources]
-        valid.append(bool(_vanish(gaps, values[:, sources]).all()))
+        valid.append(bool((_vanish(gaps, values[:, sources]) | (np.abs(gaps) < rounding)).all()))
     return np.array(valid, bool)
 
 
