@@ -339,5 +339,5 @@ def test_the_inspect_command(tmp_path):
     done = run("equiseek", "inspect", tmp_path / "a.npz", "--plot", tmp_path / "a.png")
     assert "time from 'tiempo', step 0.02" in done.stdout
     assert "'params' (2 values)" in done.stdout
-    assert f"x2  {WELLS[0, :, 1].min():.4g} to" in done.stdout
+    assert f"x2  {WELLS[0, :, 1].min():.6g} to" in done.stdout
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -46,10 +46,10 @@ def describe(result: Answer, verbose: bool = False) -> str:
     whole = _whole(result)
     if verbose:
         return "\n".join(lines + whole)
-    if lines[1:] and rows_of(lines[:1]) > 4:  # a long list of what was left out
+    if is_cut := rows_of([read or ""]) > 4:  # a long list of what was left out
         lines[0] = textwrap.shorten(lines[0], 4 * WIDEST, placeholder=" ...")
     brief = _in_brief(result, MOST_LINES - rows_of(lines) - 1)
-    return "\n".join(lines + brief + [MORE] * (brief != whole))
+    return "\n".join(lines + brief + [MORE] * (is_cut or brief != whole))
 
 
 def _whole(result: Answer) -> list[str]:

@@ -21,7 +21,7 @@ class Claim:
 
     element: Element
     rows: Rows | None
-    is_infinitesimal: bool = False  # the element is infinitesimal
+    is_infinitesimal: bool = False
     reversal: Reversal | None = None
     is_literal: bool = False  # `rows` is the map itself, and not a reading of rounded numbers
 
