@@ -19,6 +19,15 @@ def test_the_headline_figures():
     assert f"{min(analytic)}× to {max(analytic)}× on equations, and {oracle}× with" in README
 
 
+def test_the_planted_rates():
+    whole = pd.read_csv(PUBLISHED / "benchmarks/planted.csv", index_col="Kind").loc["all"]
+    assert re.search(rf"Of {whole['Fields']} \[planted groups\S+ {whole['Right']} come", README)
+    runs = pd.read_csv(PUBLISHED / "benchmarks/planted_recordings_runs.csv", dtype={"Score": str})
+    plain, twins = (each for _, each in runs[runs["Kind"] != "fields on grids"].groupby("Broken"))
+    assert f"Of {len(plain)} planted groups, {sum(plain['Score'] == 'Right')} come" in README
+    assert f"Of {len(twins)} broken twins, {sum(twins['Score'] == 'False')} are falsely" in README
+
+
 @pytest.mark.parametrize("mode", ["analytic", "oracle"])
 def test_the_published_orders(mode):
     systems = ("thomas", "lorenz", "duffing")
