@@ -2,6 +2,7 @@ import copy
 import hashlib
 import tomllib
 from functools import reduce
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from equiseek import InputError
 from equiseek.dynamics.simulate import simulate
 from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
+from equiseek.pipeline.system_config import Esm, SystemEntry
+from equiseek.pipeline.upkeep import PAGE, Upkeep
 
 
 def changed(config, key, value):
@@ -80,3 +83,27 @@ def test_the_environments_agree_with_the_project():
     deploy = (ROOT / "envs/environment.post-deploy.sh").read_text()
     assert "envs/requirements.txt" in deploy
     assert hashlib.sha256(lock.encode()).hexdigest()[:16] in deploy
+
+
+def test_the_manual_names_every_key_of_a_system():
+    manual = (ROOT / "docs/configuration.md").read_text(encoding="utf-8")
+    keys = [*SystemEntry.model_fields, *(f"esm.{key}" for key in Esm.model_fields)]
+    assert [key for key in keys if f"`{key}`" not in manual] == []
+
+
+def test_each_config_file_removes_only_its_own_leftovers(config, tmp_path, monkeypatch):
+    plan, folder = Plan(validate(config)), tmp_path / "results/discover"
+    folder.mkdir(parents=True)
+    monkeypatch.chdir(tmp_path)
+
+    def run_with(config_file, name):
+        files = [str(PAGE), f"results/discover/{name}.json"]
+        jobs = [SimpleNamespace(output=files, log=[], benchmark=None)]
+        graph = SimpleNamespace(jobs=jobs, dependencies=None, bfs=lambda *_: jobs)
+        Upkeep(plan, graph).remove_leftovers([config_file])
+        (folder / f"{name}.json").touch()
+
+    (folder / "notes.txt").touch()
+    for config_file, name in [("one.yaml", "a"), ("two.yaml", "b"), ("one.yaml", "c")]:
+        run_with(config_file, name)
+    assert sorted(path.name for path in folder.iterdir()) == ["b.json", "c.json", "notes.txt"]

@@ -8,7 +8,13 @@ import numpy as np
 from equiseek.answers.answer import Answer, details_of
 from equiseek.answers.details import Candidate, Standing
 from equiseek.answers.element import Element
-from equiseek.answers.headline import LONGEST_NAME, is_about_the_motion, is_named, motion_in_words
+from equiseek.answers.headline import (
+    LONGEST_NAME,
+    is_about_the_motion,
+    is_informative,
+    is_named,
+    motion_in_words,
+)
 from equiseek.answers.notation import (
     MOST_SPELLED_OUT,
     as_field_map,
@@ -77,12 +83,15 @@ def sections_of(result: Answer, whole: bool) -> list[Section]:
     if result.nearly:
         sections.append(section("Nearly symmetries", result.approximate))
     elif not is_about_the_motion(result):
-        is_aside = details.spreads is not None and not details.probable
+        is_aside = (
+            details.spreads is not None and not details.probable and len(result.approximate) > 1
+        )
         title = "Approximate or unconfirmed, and not claimed"
         sections.append(section(title, result.approximate, is_aside=is_aside))
     if motion and result.verdict == "inconclusive":
         noun = "field" if motion.shifts is not None else "motion"
-        is_aside = bool(details.at_least or details.probable)
+        leads = is_informative(motion) and not (details.at_least or details.probable)
+        is_aside = not (leads or is_about_the_motion(result))
         own = motion.elements[1:] if whole or not motion.order else _generating(motion.elements)
         near = f"Maps that the {noun} nearly or perhaps has"
         sections.append(section(f"Maps of the {noun}", own, is_aside=is_aside))

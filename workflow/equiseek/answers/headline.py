@@ -51,10 +51,15 @@ def _inconclusive_headline(result: Answer) -> str:
     if details.probable:
         known.append(f"probably {_group(details.probable.name)}")
     text = f"Inconclusive: {', and '.join(known)}" if known else "Inconclusive"
-    has_symmetric_motion = result.motion and (result.motion.elements[1:] or result.motion.nearly)
-    if result.motion and has_symmetric_motion and not known:
+    if result.motion and is_informative(result.motion) and not known:
         return f"Inconclusive for the system. {motion_in_words(result.motion)}"
     return text
+
+
+def is_informative(motion: Motion) -> bool:
+    """Whether it has a symmetry or nearly does, as opposed to being too uncertain to say."""
+    sizes = [each.displacement for each in motion.approximate if each.displacement]
+    return len(motion.elements) > 1 or any(size["low"] for size in sizes)
 
 
 def _group(name: str) -> str:

@@ -141,7 +141,9 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
     if found.model:
         lines.append(Aside(_model(found.model, choice) + _horizon(found)))
     if found.search:
-        found_none = found.search.near.order == 1 and not found.search.continuous
+        search = found.search
+        is_open = search.open or (search.further_flow and search.further_flow.evidence.is_open)
+        found_none = search.near.order == 1 and not (search.continuous or is_open)
         lines.append(NO_PROOF if found_none else Aside(NO_PROOF))
     return lines
 
