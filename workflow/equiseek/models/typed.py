@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -246,16 +246,7 @@ def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[E
             chained.append((left, right, equation.where))
         else:
             implicit.append((left - right, equation.where))
-    while known := next(
-        (
-            e
-            for e in chained
-            if e[0] not in rates and highest.keys() & e[1].free_symbols <= rates.keys()
-        ),
-        None,
-    ):
-        rates[known[0]] = scope.check_size(known[1].xreplace(rates), known[2])
-        chained = [each for each in chained if each is not known]
+    chained = _substituted(chained, rates, highest.keys(), scope)
     implicit += [(left - right, where) for left, right, where in chained]
     unknown = [symbol for symbol in highest if symbol not in rates]
     rates |= solved_for([(gap.xreplace(rates), where) for gap, where in implicit], unknown, scope)
@@ -265,6 +256,25 @@ def _first_order(equations: list[_Equation], scope: Definitions) -> tuple[list[E
         symbols += chain[:-1]
         sides_of += [*chain[1:-1], rates[chain[-1]]]
     return symbols, sides_of
+
+
+def _substituted(
+    chained: list[tuple[Expr, Expr, str]],
+    rates: dict[Expr, Expr],
+    highest: Set[Expr],
+    scope: Definitions,
+) -> list[tuple[Expr, Expr, str]]:
+    """Add to `rates` each equation whose right side uses only known ones. Returns the others."""
+    while True:
+        waiting = []
+        for left, right, where in chained:
+            if left not in rates and highest & right.free_symbols <= rates.keys():
+                rates[left] = scope.check_size(right.xreplace(rates), where)
+            else:
+                waiting.append((left, right, where))
+        if len(waiting) == len(chained):
+            return waiting
+        chained = waiting
 
 
 def _evaluated(

@@ -60,9 +60,8 @@ def _answer(member: Member, keywords: dict[str, Any], shared: str, folder: Path)
         parameters = keywords.get("parameters", {}) | member.values
         result = investigate(**keywords | {"parameters": parameters}).result
     result.save(stored)
-    write_atomically(
-        in_words, f"\ufeff{result.describe(verbose=True)}\n"
-    )  # the mark tells a browser the encoding
+    # The byte-order mark tells a browser the encoding.
+    write_atomically(in_words, f"\ufeff{result.describe(verbose=True)}\n")
     write_atomically(stamp, key)
     return result
 
