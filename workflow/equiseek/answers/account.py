@@ -11,9 +11,9 @@ from equiseek.answers.element import Element
 from equiseek.answers.headline import (
     LONGEST_NAME,
     is_about_the_motion,
-    is_informative,
     is_named,
     motion_in_words,
+    only_the_motion_is_known,
 )
 from equiseek.answers.notation import (
     MOST_SPELLED_OUT,
@@ -50,6 +50,10 @@ class Section:
     entries: list[Entry]
     total: int  # of which the entries are the first
     is_aside: bool = False  # only for --verbose
+
+    def heading(self, shown: int) -> str:
+        some = f", {shown} of {self.total}" if shown < self.total else ""
+        return f"{self.title}{some}:"
 
 
 def sections_of(result: Answer, whole: bool) -> list[Section]:
@@ -90,8 +94,7 @@ def sections_of(result: Answer, whole: bool) -> list[Section]:
         sections.append(section(title, result.approximate, is_aside=is_aside))
     if motion and result.verdict == "inconclusive":
         noun = "field" if motion.shifts is not None else "motion"
-        leads = is_informative(motion) and not (details.at_least or details.probable)
-        is_aside = not (leads or is_about_the_motion(result))
+        is_aside = not (only_the_motion_is_known(result) or is_about_the_motion(result))
         own = motion.elements[1:] if whole or not motion.order else _generating(motion.elements)
         near = f"Maps that the {noun} nearly or perhaps has"
         sections.append(section(f"Maps of the {noun}", own, is_aside=is_aside))

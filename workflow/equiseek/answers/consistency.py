@@ -71,10 +71,11 @@ def _permutations_of(found: Findings, maps: list[Element]) -> Iterator[np.ndarra
 
 
 def _is_in_a_coset(element: Element, found: Findings, group: Periodic) -> bool:
-    gaps = _scaled(found, found.elements) - _scaled(found, [element])
+    scaled = _scaled(found, [element])
+    gaps = _scaled(found, found.elements) - scaled
     lattice, offsets = _scaled(found, group.translations)[:, :-1, -1], gaps[:, :-1, -1]
     offsets -= np.round(offsets @ np.linalg.pinv(lattice)) @ lattice
-    size = np.abs(_scaled(found, [element])).max()
+    size = np.abs(scaled).max()
     return bool(np.abs(gaps).max(axis=(1, 2)).min() < SAME * size)
 
 

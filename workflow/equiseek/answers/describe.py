@@ -85,8 +85,7 @@ def _in_brief(result: Answer, room: int) -> list[str]:
 def _listed(section: Section, count: int, longest: int) -> list[str]:
     """Evidence that several maps share stands once, below the last of them."""
     shown = section.entries[:count]
-    some = f", {len(shown)} of {section.total}" if len(shown) < section.total else ""
-    lines = wrapped(f"{section.title}{some}:")
+    lines = wrapped(section.heading(len(shown)))
     for entry, following in zip(shown, [*shown[1:], None], strict=True):
         lines += wrapped(entry.text if len(entry.text) <= longest else entry.in_short, "  ")
         if following is None or following.evidence != entry.evidence:
@@ -107,10 +106,7 @@ def typeset(result: Answer, verbose: bool = False) -> str:
     blocks = [_escaped(details_of(result).read or ""), f"**{_escaped(headline(result))}**"]
     blocks.append(_escaped(result.reason or ""))
     for section in sections_of(result, verbose):
-        some = f", {len(section.entries)} of {section.total}" * (
-            len(section.entries) < section.total
-        )
-        blocks += [f"{section.title}{some}:", "\n".join(map(bullet, section.entries))]
+        blocks += [section.heading(len(section.entries)), "\n".join(map(bullet, section.entries))]
     blocks += map(_escaped, remarks_on(result, verbose))
     return "\n\n".join(block for block in blocks if block)
 

@@ -45,19 +45,21 @@ def headline(result: Answer) -> str:
 
 def _inconclusive_headline(result: Answer) -> str:
     """With whatever is known all the same."""
+    if result.motion and only_the_motion_is_known(result):
+        return f"Inconclusive for the system. {motion_in_words(result.motion)}"
     details, known = details_of(result), []
     if details.at_least:
         known.append(f"at least {_group(details.at_least.name)}")
     if details.probable:
         known.append(f"probably {_group(details.probable.name)}")
-    text = f"Inconclusive: {', and '.join(known)}" if known else "Inconclusive"
-    if result.motion and is_informative(result.motion) and not known:
-        return f"Inconclusive for the system. {motion_in_words(result.motion)}"
-    return text
+    return f"Inconclusive: {', and '.join(known)}" if known else "Inconclusive"
 
 
-def is_informative(motion: Motion) -> bool:
-    """Whether it has a symmetry or nearly does, as opposed to being too uncertain to say."""
+def only_the_motion_is_known(result: Answer) -> bool:
+    """Whether the motion has a symmetry or nearly does, while nothing is known of the system."""
+    details, motion = details_of(result), result.motion
+    if motion is None or details.at_least or details.probable:
+        return False
     sizes = [each.displacement for each in motion.approximate if each.displacement]
     return len(motion.elements) > 1 or any(size["low"] for size in sizes)
 

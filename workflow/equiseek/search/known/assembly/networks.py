@@ -24,7 +24,7 @@ LARGEST_COMPARED = 64  # variables, in the cells that differ
 
 @dataclass(frozen=True)
 class Network:
-    """`motions` are rows [E | e] in the user's units."""
+    """`lie_basis` has rows [E | e] in the user's units."""
 
     lie_basis: np.ndarray
     relabellings: Relabellings
