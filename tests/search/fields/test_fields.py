@@ -65,6 +65,58 @@ def test_every_layout_gives_the_same_field(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("arrays", "axes", "step"),
+    [
+        ({"ts": AXES["t"], "y_grid": AXES["y"], "x-coordinate": AXES["x"]}, ["y", "x"], 0.5),
+        ({"t": 0.5 * np.arange(21), "y": AXES["y"], "xs": AXES["x"]}, ["y", "xs"], 0.5),
+        (dict(zip("XY", np.meshgrid(AXES["x"], AXES["y"]), strict=True)), ["Y", "X"], 1),
+    ],
+)
+def test_coordinates_as_programs_store_them(tmp_path, arrays, axes, step):
+    np.savez(tmp_path / "u.npz", u=VALUES, **arrays)
+    movie = read(tmp_path / "u.npz")
+    assert ([axis.name for axis in movie.axes], movie.step) == (axes, step)
+    np.testing.assert_allclose(movie.axes[0].places, AXES["y"])
+    np.testing.assert_allclose(restored(movie)[:, 0], VALUES, atol=1e-6)
+
+
+@pytest.mark.parametrize(("indexing", "axes"), [("xy", ["y", "x"]), ("ij", ["x", "y"])])
+def test_a_mesh_tells_the_axes_of_a_square_apart(tmp_path, indexing, axes):
+    x, y = np.meshgrid(np.arange(7.0), np.arange(7.0), indexing=indexing)
+    np.savez(tmp_path / "u.npz", u=VALUES[..., :7], t=AXES["t"], x=x, y=y)
+    assert [axis.name for axis in read(tmp_path / "u.npz").axes] == axes
+
+
+def test_an_unknown_coordinate_is_not_taken_for_the_clock(tmp_path):
+    states = np.sin(np.outer(np.arange(40), np.linspace(0.1, 0.5, 60)))
+    np.savez(tmp_path / "u.npz", u=states, t=0.5 * np.arange(40), radius=np.arange(60.0))
+    assert "time from 't', step 0.5" in read(tmp_path / "u.npz").summary
+
+
+def test_a_table_with_a_row_for_each_point():
+    meshes = np.meshgrid(*AXES.values(), indexing="ij")
+    columns = dict(zip(["t", "y (m)", "x", "u"], map(np.ravel, [*meshes, VALUES]), strict=True))
+    table, expected = pd.DataFrame(columns), VALUES.copy()
+    expected[0, 0, 0] = np.nan
+    movie = read(table[1:].sample(frac=1, random_state=0), axes="t,y,x")
+    np.testing.assert_allclose(restored(movie)[:, 0], expected, atol=1e-6)
+    with pytest.raises(InputError, match="distinct points of a grid in t, x"):
+        read(table, axes="t,x")
+
+
+def test_components_that_hold_nothing_are_left_out(tmp_path):
+    np.savez(tmp_path / "u.npz", u=VALUES + 1e-9j * VALUES[::-1], w=0 * VALUES + 0.1, **AXES)
+    movie = read(tmp_path / "u.npz")
+    assert (movie.variables, movie.left_out) == (["u"], ["'w' (constant or masked)"])
+
+
+def test_each_component_keeps_its_own_precision():
+    values = np.stack([1e-3 * VALUES, 1e5 + VALUES], axis=-1)
+    movie = read(values, axes="t,y,x,c")
+    np.testing.assert_allclose(restored(movie)[:, 0], values[..., 0], atol=1e-9, rtol=0)
+
+
 @pytest.mark.parametrize("shape", [(30, 80), (80, 30)])
 def test_a_table_keeps_its_rows_as_times(tmp_path, shape):
     values = RNG(0).normal(size=shape).round(4)
@@ -87,6 +139,8 @@ def test_runs_components_and_a_small_signal_on_a_large_level():
         (VALUES, {"axes": "t,x"}, "no array has 2 axes"),
         (VALUES, {"axes": "z,y,x"}, "name t, one or two axes of space"),
         (VALUES[:, :3], {"axes": "t,y,x"}, "call an axis of components c"),
+        (VALUES[..., None] * np.ones(6), {"axes": "t,z,y,x"}, "Save a slice of it"),
+        (VALUES, {"axes": "t,x,x"}, "name t, one or two axes of space"),
         (VALUES, {"axes": "t,c,x"}, "has 7 components"),
         (VALUES * np.nan, {"axes": "t,y,x"}, "constant or masked"),
         (VALUES, {"axes": "t,y,x", "columns": "1"}, "has no columns"),
@@ -171,3 +225,34 @@ def test_a_drift_that_shows_only_in_correlations():
     planted = planted_grid(10031, is_broken=True)
     motion = discover(planted.values, axes="t,c,y,x").motion
     assert planted.worst_break(motion) < 0.2
+
+
+def plucked_string(periods, rows=150):
+    """It is its own image, turned over, half a period later."""
+    x, t = np.meshgrid(np.linspace(0, np.pi, 30), np.linspace(0, 2 * np.pi * periods, rows))
+    return sum(np.sin(0.8 * m) / m**2 * np.sin(m * x) * np.cos(m * t) for m in range(1, 6))
+
+
+@pytest.mark.slow
+def test_a_period_and_a_half_are_enough():
+    _, mirror = discover(plucked_string(1.5), axes="t,x").motion.elements
+    assert (mirror.holds, mirror.phase_shift) == ("delayed", pytest.approx(0.5, abs=0.01))
+
+
+@pytest.mark.slow
+def test_a_symmetry_that_comes_after_a_transient():
+    u = plucked_string(12, 600)
+    kick = np.outer(3 * np.exp(-np.arange(600) / 40), np.linspace(1, 0, 30) ** 2)
+    result = discover(u + kick, axes="t,x")
+    assert [each.holds for each in result.motion.elements] == ["always", "delayed"]
+    assert "after a transient" in str(result)
+    assert "600 snapshots" in str(result)
+
+
+@pytest.mark.slow
+def test_the_turns_of_a_pattern_anywhere_on_a_torus():
+    y, x = 2 * np.pi * (np.indices((12, 12)) - np.array([[[2]], [[9]]])) / 12
+    shapes = [np.cos(x) + np.cos(y), np.cos(x) * np.cos(y), np.cos(2 * x) + np.cos(2 * y)]
+    u = np.tensordot(RNG(0).exponential(size=(100, 3)) + 1, shapes, 1)
+    motion = discover(u, axes="t,y,x").motion
+    assert (motion.name, {each.holds for each in motion.elements}) == ("D4", {"always"})

@@ -37,6 +37,9 @@ class Interval:
     low: float
     high: float
 
+    def capped(self, bound: float) -> "Interval":
+        return Interval(min(self.estimate, bound), min(self.low, bound), min(self.high, bound))
+
     def as_plain(self) -> Asymmetry:
         return Asymmetry(estimate=self.estimate, low=self.low, high=self.high)
 

@@ -1,5 +1,7 @@
 """A field's snapshot and its mean, each beside its image and their difference."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -12,6 +14,8 @@ def draw(result: Result, pictures: np.ndarray) -> Figure:
     """`pictures` has the shape (snapshot or mean, field or image, components, *axes)."""
     names, extents = [*map(style.literal, result.variables[:2])], result.details["extents"]
     labels, ends = [*map(style.literal, extents)], np.array([*extents.values()])
+    spans = np.ptp(ends, axis=1)
+    aspect: Literal["equal", "auto"] = "equal" if spans.max() < 3 * spans.min() else "auto"
     figure = style.new_figure(0.7 + 3.2 * len(names))
     figure.suptitle(headline(result), fontweight="bold", wrap=True)
     figure.supxlabel(style.literal(f"The map is {result.details['drawn']}"), fontsize="small")
@@ -32,7 +36,7 @@ def draw(result: Result, pictures: np.ndarray) -> Figure:
             else:
                 look = {"vmin": level - reach, "vmax": level + reach, "cmap": "RdBu_r"}
                 drawn = panel.imshow(
-                    values, origin="lower", extent=ends[::-1].ravel(), aspect="auto", **look
+                    values, origin="lower", extent=ends[::-1].ravel(), aspect=aspect, **look
                 )
                 figure.colorbar(drawn, ax=panel)
             panel.set_title(title)

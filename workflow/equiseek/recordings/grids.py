@@ -2,20 +2,40 @@
 
 import math
 import re
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from equiseek.errors import InputError
-from equiseek.recordings.clocks import RUNS, TIME_NAMES
+from equiseek.recordings.axes import (
+    FEWEST_POINTS,
+    MOST_COMPONENTS,
+    Coordinate,
+    Role,
+    as_coordinate,
+    axes_of,
+    fits,
+    names_an_axis,
+    plain_name,
+    role_of,
+    shape_of,
+)
 from equiseek.recordings.columns import split
 from equiseek.recordings.movie import Axis, Movie, joined
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.tree import TRANSPOSED, Address, Tree, leaves, listing, printable
 
-MOST_VALUES, MOST_COMPONENTS, FEWEST_POINTS = 300_000_000, 6, 6
-SPACE = re.compile(r"([xyz])\1?|[xyz]_?(grid|coords?|vec|c)|lon(gitude)?|lat(itude)?|theta|phi")
+MOST_VALUES, SLAB = 300_000_000, 2_000_000
+ROUNDING = 1e-6  # of the real part's spread: an imaginary part below this is rounding error
+
+
+class _Component(NamedTuple):
+    name: str
+    array: Any
+    place: int  # along the array's axis of components
+    is_imaginary: bool
 
 
 def movie_in(tree: Tree, options: RecordingOptions) -> Movie | None:
@@ -26,32 +46,29 @@ def movie_in(tree: Tree, options: RecordingOptions) -> Movie | None:
         if given:
             raise InputError("--axes reads a field, which has no columns. Choose with --dataset.")
         return None
-    held, arrays, found = leaves(tree), dict[Address, Any](), dict[Address, list[str]]()
-    vectors = dict[str, Any]()
-    for address, array in held.items():
-        if given and isinstance(array, pd.DataFrame):
-            array, clock = _as_array(array)
-            vectors |= {} if clock is None else {given[0]: clock}
-        if hasattr(array, "dtype") and not hasattr(array, "iloc") and array.dtype.kind in "fiuc":
-            arrays[address] = array
-    vectors |= {at[-1]: each for at, each in arrays.items() if at and len(_shape(each)) == 1}
-    vectors = {name: each for name, each in vectors.items() if name in given or _is_axis(name)}
+    held = dict[Address, Tree]()
+    for address, leaf in leaves(tree).items():
+        is_table = given and isinstance(leaf, pd.DataFrame)
+        held |= leaves(_as_arrays(leaf, given), address) if is_table else {address: leaf}
+    arrays = {at: each for at, each in held.items() if _holds_numbers(each)}
+    axis_like = {at for at in arrays if at and (at[-1] in given or names_an_axis(at[-1]))}
+    found = {at: as_coordinate(each) for at, each in arrays.items() if at in axis_like}
+    coordinates = {at[-1]: each for at, each in found.items() if each}
     wanted = [f"/{name}/" for name in split(options.dataset)]
-    for address, array in arrays.items():
-        axes = given or _named_axes(array, vectors)
-        if len(given) == array.ndim:  # an axis of one component or one run is then named too
-            axes = [axis for axis, size in zip(given, array.shape, strict=True) if size != 1]
-        is_wanted = not wanted or any(each in f"/{'/'.join(address)}/" for each in wanted)
-        if is_wanted and len(axes) == len(_shape(array)) > 1:
-            found[address] = axes
-    if not found and given:
+    fields = {
+        at: axes
+        for at, array in arrays.items()
+        if not found.get(at) and (not wanted or any(w in f"/{'/'.join(at)}/" for w in wanted))
+        if (axes := _given_axes(array, given) if given else axes_of(array, coordinates))
+    }
+    if not fields and given:
         contents = ", ".join(listing(held)[:20])
         raise InputError(f"--axes: no array has {len(given)} axes. There is {contents}.")
-    if not found:
+    if not fields:
         return None
-    largest = max(found, key=lambda address: arrays[address].size)
-    axes, shape = found[largest], arrays[largest].shape
-    chosen = [at for at in found if (found[at], arrays[at].shape) == (axes, shape)]
+    largest = max(fields, key=lambda at: arrays[at].size)
+    axes, shape = fields[largest], arrays[largest].shape
+    chosen = [at for at in fields if (fields[at], arrays[at].shape) == (axes, shape)]
     # Arrays side by side are components. Those in other groups, or in the cells of one, are runs.
     runs: dict[Address, dict[str, Any]] = {}
     for address in chosen:
@@ -59,149 +76,162 @@ def movie_in(tree: Tree, options: RecordingOptions) -> Movie | None:
         run, name = (address, "") if name.isdecimal() else (address[:-1], name)
         runs.setdefault(run, {})[name] = arrays[address]
     unused = {at: each for at, each in held.items() if at not in chosen and at[-1] not in axes}
-    return joined([_movie(each, axes, vectors, options, listing(unused)) for each in runs.values()])
+    movies = [_movie(each, axes, coordinates, options) for each in runs.values()]
+    return joined([replace(movies[0], left_out=listing(unused)), *movies[1:]])
 
 
-def _is_axis(name: str) -> bool:
-    return _role(name) == "t" or SPACE.fullmatch(name.lower()) is not None
+def _holds_numbers(leaf: Tree) -> bool:
+    return hasattr(leaf, "dtype") and not hasattr(leaf, "iloc") and leaf.dtype.kind in "fiuc"
 
 
-def _role(name: str) -> str:
-    """Time, runs, components, or else space."""
-    name = name.lower()
-    if name in TIME_NAMES or name == "tt":
-        return "t"
-    return "run" if name in RUNS else "c" if name in ("c", "component", "components") else "space"
+def _given_axes(array: Any, given: list[str]) -> list[str]:
+    """An axis of one component or one run may be named too."""
+    if len(given) == array.ndim:
+        given = [name for name, size in zip(given, array.shape, strict=True) if size != 1]
+    return given if len(given) == len(shape_of(array)) > 1 else []
 
 
-def _shape(array: Any) -> list[int]:
-    return [size for size in array.shape if size != 1]
-
-
-def _as_array(leaf: pd.DataFrame) -> tuple[np.ndarray, np.ndarray | None]:
-    """A table's values as its file has them, and apart from them its clock, if it has one."""
+def _as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
+    """A table has a row for each point and time if columns are named like the axes. Otherwise it
+    has a row for each time, and perhaps a clock.
+    """
     table = leaf.T if leaf.attrs.get(TRANSPOSED) else leaf
-    is_time = np.array([_role(re.split(r"[ (\[]", str(name))[0]) == "t" for name in table])
+    names = [re.split(r"[ (\[]", str(name))[0] for name in table]
+    is_time = np.array([role_of(name) is Role.TIME for name in names])
     is_number = np.array([kind.kind in "fiu" for kind in table.dtypes])
     if len(texts := table.columns[1:][~(is_number | is_time)[1:]]):
         raise InputError(
             f"--axes: the column {printable(str(texts[0]))} holds text. Give only numbers, under "
             "at most one row of names."
         )
+    if is_number.all() and {*given} < {*names} and len({*names}) == len(names):
+        return _pivoted(table.set_axis(names, axis=1).dropna(subset=given), given)
     values, is_time = table.loc[:, is_number].to_numpy(float), is_time[is_number]
     steps = np.diff(values[:, [is_time.argmax()]], axis=0) if values.size else np.empty(0)
     steps = steps[np.isfinite(steps)]
     if steps.size < 2 or not (is_time.any() or np.ptp(steps) < 0.1 * steps.mean()):
-        return values, None
-    return np.delete(values, is_time.argmax(), axis=1), np.median(steps) * np.arange(len(values))
+        return values
+    clock = np.median(steps) * np.arange(len(values))
+    return {"u": np.delete(values, is_time.argmax(), axis=1), given[0]: clock}
 
 
-def _named_axes(array: Any, vectors: dict[str, Any]) -> list[str]:
-    """Empty unless the file gives the array one axis of time, and one or two of space."""
-    shape = _shape(array)
-    names = [
-        n
-        for n, size in zip(getattr(array, "dimensions", ()), array.shape, strict=False)
-        if size != 1
-    ]
-    if not names and len(shape) > 1:
-        # Among axes of one length, time comes first and x last, as in an image.
-        known = [n for n, each in vectors.items() if each.size in shape and _is_monotonic(each)]
-        known.sort(key=lambda name: (_role(name) == "t", name), reverse=True)
-        for size in shape:
-            fitting = (name for name in known if vectors[name].size == size and name not in names)
-            names.append(next(fitting, "c" if size <= MOST_COMPONENTS else "run"))
-    space = {name: size for name, size in zip(names, shape, strict=False) if _role(name) == "space"}
-    is_grid = all(
-        SPACE.fullmatch(name.lower()) and size >= FEWEST_POINTS for name, size in space.items()
-    )
-    return (
-        names if is_grid and len(space) in (1, 2) and [*map(_role, names)].count("t") == 1 else []
-    )
-
-
-def _is_monotonic(vector: Any) -> bool:
-    steps = np.diff(np.ravel(vector).real.astype(float))
-    return bool((steps > 0).all() or (steps < 0).all())
+def _pivoted(table: pd.DataFrame, axes: list[str]) -> Tree:
+    """Points that the table lacks are masked."""
+    places, indices = zip(*(np.unique(table[k], return_inverse=True) for k in axes), strict=True)
+    shape = [len(each) for each in places]
+    if math.prod(shape) > 10 * len(table) or table.duplicated(axes).any():
+        raise InputError(
+            f"--axes: the rows must be distinct points of a grid in {', '.join(axes)}."
+        )
+    arrays = {name: np.full(shape, np.nan) for name in table if name not in axes}
+    for name, array in arrays.items():
+        array[indices] = table[name]
+    return arrays | dict(zip(axes, places, strict=True))
 
 
 def _movie(
     arrays: dict[str, Any],
     names: list[str],
-    vectors: dict[str, Any],
+    coordinates: dict[str, Coordinate],
     options: RecordingOptions,
-    left_out: list[str],
 ) -> Movie:
-    roles, first = [*map(_role, names)], next(iter(arrays.values()))
-    sizes = dict(zip(names, _shape(first), strict=True))
-    space = [name for name in names if _role(name) == "space"]
-    if (
-        roles.count("t") != 1
-        or len(space) not in (1, 2)
-        or max(map(roles.count, ("c", "run"))) > 1
-        or len(sizes) < len(names)
-    ):
+    sizes = dict(zip(names, shape_of(next(iter(arrays.values()))), strict=True))
+    roles = {role: [name for name in names if role_of(name) is role] for role in Role}
+    _check_axes(roles, sizes)
+    times, runs, count = (math.prod(sizes[name] for name in roles[role]) for role in [*Role][:3])
+    components = [each for item in arrays.items() for each in _components(*item, count)]
+    shape = (runs, times, len(components), *(sizes[name] for name in roles[Role.SPACE]))
+    if len(components) > MOST_COMPONENTS or math.prod(shape) > MOST_VALUES:
+        raise InputError(
+            f"The field has {len(components)} components and {math.prod(shape):,} values. The "
+            f"limits are {MOST_COMPONENTS} and {MOST_VALUES:,}. Choose with --dataset, or thin it."
+        )
+    variables = [*map(str, options.variables or [each.name for each in components])]
+    if len(variables) != len(components):
+        raise InputError(f"variables: give one name for each of the {len(components)} components.")
+    values = np.empty(shape, np.float32)
+    ours = [*(roles[Role.RUNS] or [""]), *roles[Role.TIME], *roles[Role.SPACE]]
+    as_stored = np.argsort([["", *names].index(name) for name in ours])
+    levels = [
+        _copied(each, names, values[:, :, k].transpose(as_stored))
+        for k, each in enumerate(components)
+    ]
+
+    clock = next(
+        (k for k in [*names, *coordinates] if k in coordinates and role_of(k) is Role.TIME), ""
+    )
+    step = np.median(np.diff(_places(clock, times, coordinates, options.dt or 1.0)))
+    axes = [
+        Axis(printable(plain_name(name)), _places(name, sizes[name], coordinates))
+        for name in roles[Role.SPACE]
+    ]
+    return Movie(
+        values.reshape(-1, *shape[2:]),
+        np.array(levels),
+        variables,
+        axes,
+        (times,) * runs,
+        abs(float(step)),
+        [],
+    )
+
+
+def _places(
+    name: str, size: int, coordinates: dict[str, Coordinate], step: float = 1
+) -> np.ndarray:
+    is_given = name in coordinates and fits(name, coordinates[name], size)
+    return coordinates[name].places if is_given else step * np.arange(size, dtype=float)
+
+
+def _check_axes(roles: dict[Role, list[str]], sizes: dict[str, int]) -> None:
+    times, runs, components, space = map(len, roles.values())
+    is_repeated = len(sizes) < times + runs + components + space
+    if times == 1 and space == 3:
+        raise InputError(
+            f"The field has the axes {', '.join(sizes)}, and only one or two may be of space. Save "
+            "a slice of it, or use --axes to call one of them run or c."
+        )
+    if times != 1 or space not in (1, 2) or max(runs, components) > 1 or is_repeated:
         raise InputError("--axes: name t, one or two axes of space, and any c or run, as in t,y,x.")
-    if min(sizes[name] for name in space) < FEWEST_POINTS:
+    if min(sizes[name] for name in roles[Role.SPACE]) < FEWEST_POINTS:
         raise InputError(
             f"An axis of space needs {FEWEST_POINTS} points, and the axes have {sizes}. With "
             "--axes, call an axis of components c."
         )
-    runs, times, count = (
-        math.prod(sizes[n] for n in names if _role(n) == role) for role in ("run", "t", "c")
-    )
-    parts = {
-        name: ["_re", "_im"] if each.dtype.kind == "c" else [""] for name, each in arrays.items()
-    }
-    variables = [
-        f"{printable(name) or 'u'}{k + 1 if count > 1 else ''}{part}"
-        for name in arrays
-        for part in parts[name]
+
+
+def _components(name: str, array: Any, count: int) -> list[_Component]:
+    parts = [""]
+    if array.dtype.kind == "c":
+        some = np.asarray(array[:: 1 + array.size // SLAB])
+        is_real = np.nanstd(some.imag) <= ROUNDING * np.nanstd(some.real)
+        parts = parts if is_real else ["_re", "_im"]
+    return [
+        _Component(
+            f"{printable(name) or 'u'}{k + 1 if count > 1 else ''}{part}", array, k, part == "_im"
+        )
+        for part in parts
         for k in range(count)
     ]
-    shape = (runs, times, len(variables), *(sizes[name] for name in space))
-    if len(variables) > MOST_COMPONENTS or math.prod(shape) > MOST_VALUES:
-        raise InputError(
-            f"The field has {len(variables)} components and {math.prod(shape):,} values. The "
-            f"limits are {MOST_COMPONENTS} and {MOST_VALUES:,}. Choose with --dataset, or thin it."
-        )
-    if options.variables is not None and len(options.variables) != len(variables):
-        raise InputError(f"variables: give one name for each of the {len(variables)} components.")
-    values, levels = np.empty(shape, np.float32), list[float]()
-    order = [
-        {"run": 0, "t": 1, "c": 2}.get(_role(n)) if n not in space else 3 + space.index(n)
-        for n in names
-    ]
-    for name, array in arrays.items():
-        for part in parts[name]:
-            target = values[:, :, len(levels) : len(levels) + count]
-            as_stored = target.transpose(*order, *(k for k in range(len(shape)) if k not in order))
-            levels += [_copied(array, as_stored.reshape(array.shape), part)] * count
-
-    def places(name: str, step: float = 1.0) -> np.ndarray:
-        is_given = (
-            name in vectors and vectors[name].size == sizes[name] and _is_monotonic(vectors[name])
-        )
-        return np.ravel(vectors[name]).astype(float) if is_given else step * np.arange(sizes[name])
-
-    step = float(np.median(np.diff(places(names[roles.index("t")], options.dt or 1.0))))
-    axes, values = (
-        [Axis(printable(name), places(name)) for name in space],
-        values.reshape(-1, *shape[2:]),
-    )
-    named = [*map(str, options.variables or variables)]
-    return Movie(values, np.array(levels), named, axes, (times,) * runs, abs(step), left_out)
 
 
-def _copied(array: Any, target: np.ndarray, part: str) -> float:
+def _copied(component: _Component, names: list[str], target: np.ndarray) -> float:
     """Slab by slab, so that a large field is held only once more. Gives the level taken off."""
-    level, thickness = np.nan, 1 + len(target) * 2_000_000 // target.size
+    array, level = component.array, np.nan
+    index: list[int | slice] = [0] * array.ndim
+    for k, name in zip(np.flatnonzero(np.array(array.shape) != 1), names, strict=True):
+        index[k] = component.place if role_of(name) is Role.COMPONENTS else slice(None)
+    target, along = target.squeeze(), index.index(slice(None))
+    thickness = 1 + len(target) * SLAB // target.size
     for first in range(0, len(target), thickness):
-        slab = np.asarray(array[first : first + thickness])
-        slab = np.where(np.isfinite(slab), slab.imag if part == "_im" else slab.real, np.nan)
+        index[along] = slice(first, first + thickness)
+        slab = np.asarray(array[tuple(index)])
+        slab = np.where(
+            np.isfinite(slab), slab.imag if component.is_imaginary else slab.real, np.nan
+        )
         if np.isnan(level) and np.isfinite(slab).any():
-            level = float(np.nanmean(slab))
-        target[first : first + thickness] = slab - level
+            level = float(np.nanmean(slab, dtype=float))
+        target[index[along]] = slab - level
     return level
 
 

@@ -58,10 +58,12 @@ class Layout:
         return Block(block.table, block.lengths, (address,))
 
     def _branch(self, branch: dict[str, Tree], address: Address) -> Block | None:
-        vectors = {max(n.shape) for n in branch.values() if is_vector(n)}
+        lengths = {name: node.size for name, node in branch.items() if is_vector(node)}
+        named = {size for name, size in lengths.items() if name.lower() in TIME_NAMES}
         parts = {}
         for name in sorted(branch, key=natural_order) if _all_numbered(branch) else branch:
-            if block := self.read(branch[name], (*address, name), vectors):
+            clocks = named & {*getattr(branch[name], "shape", ())} or {*lengths.values()}
+            if block := self.read(branch[name], (*address, name), clocks):
                 parts[name] = block
         parts = _without_parameters(parts)
         if len(parts) <= 1:

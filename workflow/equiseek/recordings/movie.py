@@ -1,5 +1,6 @@
 """A field on a grid, recorded over time: its snapshots, its axes, and values between its points."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,10 @@ class Axis:
     @property
     def step(self) -> float:
         return float(self.places[-1] - self.places[0]) / (len(self.places) - 1)
+
+    @property
+    def middle(self) -> float:
+        return (len(self.places) - 1) / 2
 
     @property
     def is_even(self) -> bool:
@@ -51,6 +56,15 @@ class Movie:
     def spreads(self) -> np.ndarray:
         return np.array([np.nanstd(each) for each in self.some.swapaxes(0, 1)])
 
+    @cached_property
+    def means(self) -> np.ndarray:
+        return np.array([np.nanmean(each) for each in self.some.swapaxes(0, 1)])
+
+    @cached_property
+    def to_come(self) -> np.ndarray:
+        """For each snapshot, how many follow it in its run."""
+        return np.concatenate([np.arange(length)[::-1] for length in self.lengths])
+
     @property
     def steps_and_starts(self) -> np.ndarray:
         return np.transpose([(axis.step, axis.places[0]) for axis in self.axes])
@@ -67,6 +81,13 @@ class Movie:
             f"{plural(len(self.lengths), 'run')}, step {self.step:.4g}, {hidden:.0%} masked."
         ) + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
 
+    def late_half(self) -> "Movie":
+        """Of each run."""
+        lengths = tuple(length // 2 for length in self.lengths)
+        is_late = self.to_come < np.repeat(lengths, self.lengths)
+        values = self.values[is_late] if lengths[1:] else self.values[-lengths[0] :]
+        return replace(self, values=values, lengths=lengths)
+
     def at(self, times: np.ndarray, points: np.ndarray) -> np.ndarray:
         """Values in the shape (components, ...), at points (axes, ...) that count the grid's steps.
 
@@ -75,8 +96,9 @@ class Movie:
         found = np.zeros((len(self.variables), *np.broadcast(times, *points).shape), np.float32)
         for corner in product(*map(_neighbours, self.axes, points)):
             indices, weights = zip(*corner, strict=True)
+            weight = math.prod(weights)
             for k, component in enumerate(found):
-                component += self.values[:, k][times, *indices] * np.prod(weights, axis=0)
+                component += self.values[:, k][times, *indices] * weight
         return found
 
 
@@ -111,12 +133,27 @@ def joined(movies: list[Movie]) -> Movie:
         each.values.swapaxes(1, -1)[:] += each.levels - first.levels
     values = np.concatenate([each.values for each in movies]) if movies[1:] else first.values
     movie = replace(first, values=values, lengths=sum((each.lengths for each in movies), ()))
-    for name in np.array(movie.variables)[~(movie.spreads > 0)]:
-        raise InputError(f"The field {name} is constant or masked. Choose others with --dataset.")
+    movie = _without_constants(movie)
     some = (movie.some.swapaxes(1, -1) / movie.spreads).swapaxes(1, -1)
     periods = [_period(np.moveaxis(some, 2 + k, 0)) for k in range(len(movie.axes))]
     pairs = zip(movie.axes, periods, strict=True)
     return replace(movie, axes=[replace(a, period=p if a.is_even else None) for a, p in pairs])
+
+
+def _without_constants(movie: Movie) -> Movie:
+    varies = np.array([np.nanmax(each) > np.nanmin(each) for each in movie.some.swapaxes(0, 1)])
+    if not varies.any():
+        raise InputError("The field is constant or masked. Choose another with --dataset.")
+    if varies.all():
+        return movie
+    names = np.array(movie.variables)
+    return replace(
+        movie,
+        values=movie.values[:, varies],
+        levels=movie.levels[varies],
+        variables=names[varies].tolist(),
+        left_out=movie.left_out + [f"'{name}' (constant or masked)" for name in names[~varies]],
+    )
 
 
 def _period(u: np.ndarray) -> int | None:

@@ -74,7 +74,7 @@ def _from_recording(question: Question) -> Investigation:
         from equiseek.search.fields.group import find_groups
 
         found = find_groups(recording, affine)
-        result = verdict_of(of_field.findings_of(found, affine))
+        result = verdict_of(of_field.findings_of(found, recording.summary, affine))
         return Investigation(result, partial(of_field.pictures, found))
     findings = findings_of(study(recording, affine, seed, oracle), affine, seed, oracle)
     return Investigation(verdict_of(findings), recording.with_breaks)

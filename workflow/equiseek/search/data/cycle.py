@@ -83,9 +83,10 @@ def phase_shift(candidate: np.ndarray, points: np.ndarray, period: float) -> flo
 
 
 def period_of(points: np.ndarray) -> float | None:
-    """Of one run in units of its spread, if that period repeats it all."""
-    period = _period(points, len(points) // 3) if points.size else None
-    return period if period and _repeats(points, np.arange(len(points)), period) else None
+    """Of many points of a field over one run. So many confirm it within a third of a period."""
+    period = _period(points, len(points) * 3 // 4) if points.size else None
+    is_periodic = period and _repeats(points, np.arange(len(points)), period, 0.3)
+    return period if is_periodic else None
 
 
 def delay_between(image: np.ndarray, points: np.ndarray, period: float | None) -> float | None:
@@ -115,12 +116,12 @@ def _later(points: np.ndarray, delay: float) -> np.ndarray:
     return np.transpose([np.interp(clock[: -int(delay) - 1] + delay, clock, x) for x in points.T])
 
 
-def _repeats(points: np.ndarray, room: np.ndarray, period: float) -> bool:
-    """Whether nearly every row comes back one period later, and there are a few periods to see."""
+def _repeats(points: np.ndarray, room: np.ndarray, period: float, fewest: float = 2) -> bool:
+    """Whether nearly every row comes back one period later, over the `fewest` periods."""
     ahead = _later(points, period)
     is_in_one_run = room[int(period) + 1 :] > period
     changes = np.square(ahead - points[: len(ahead)]).mean(axis=1)[is_in_one_run]
-    return bool(len(changes) > 2 * period and np.quantile(changes, MOSTLY) < 3 * REPEATS)
+    return bool(len(changes) > fewest * period and np.quantile(changes, MOSTLY) < 3 * REPEATS)
 
 
 def _off_the_orbit(series: Series, points: np.ndarray, period: float, late: slice) -> np.ndarray:

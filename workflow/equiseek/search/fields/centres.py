@@ -5,27 +5,40 @@ from itertools import product
 import numpy as np
 from scipy.fft import irfftn, rfftn
 
-from equiseek.recordings.movie import Movie
+from equiseek.recordings.movie import Axis, Movie
 from equiseek.search.data.cycle import lowest_point
 from equiseek.search.data.thresholds import FINEST, NARROW
-from equiseek.search.fields.patches import Patches
+from equiseek.search.fields.maps import has_alike_axes
 
 
-def centres_of(patches: Patches) -> list[np.ndarray]:
-    """In grid steps, the middle first. Others are where the mean and the variance look alike."""
-    movie = patches.movie
-    some = (movie.some.T.swapaxes(-2, -1) - patches.means) / patches.spreads
+def centres_of(movie: Movie, pooled: tuple[int, ...]) -> list[np.ndarray]:
+    """In grid steps: the origin, the middle, and where the mean and the variance look mirrored."""
+    some = (movie.some.T.swapaxes(-2, -1) - movie.means) / movie.spreads
     # Neither changes with the signs and the order of the components.
     looks = [np.square(np.nanmean(some, axis=-2)), np.nanvar(some, axis=-2)]
     images = np.array([each.sum(axis=-1).T for each in looks])
-    middle = np.array([(len(axis.places) - 1) / 2 for axis in movie.axes])
-    free = tuple(k for k, axis in enumerate(movie.axes) if axis.is_even and k not in patches.pooled)
+    origin = tuple(map(_origin, movie.axes))
+    free = tuple(k for k, axis in enumerate(movie.axes) if axis.is_even and k not in pooled)
     along = [
-        [middle[k], *(best[0] for best in _best(images, movie, (k,)) if k in free)]
-        for k in range(len(middle))
+        [axis.middle, *(best[0] for best in _best(images, movie, (k,)))]
+        if k in free
+        else [origin[k]]
+        for k, axis in enumerate(movie.axes)
     ]
-    found = [*product(*along), *(_best(images, movie, free)[:1] if len(free) == 2 else [])]
-    return [np.array(each) for each in dict.fromkeys(map(tuple, found))]
+    found = [origin, *product(*along)]
+    if len(free) == 2:
+        found += map(tuple, _best(images, movie, free)[:1])
+        if has_alike_axes(movie) and (period := movie.axes[0].period):
+            # Mirrors come in pairs half an axis apart, and only some of their crossings have turns.
+            found += [(y, (x + period / 2) % period) for y, x in found]
+    return [np.array(each) for each in dict.fromkeys(found)]
+
+
+def _origin(axis: Axis) -> float:
+    """Where the coordinate is 0, or the middle if a mirror there would leave the grid."""
+    place = round(-2 * axis.places[0] / axis.step) / 2
+    is_usable = axis.period or (axis.is_even and abs(place - axis.middle) < axis.middle / 2)
+    return place if is_usable else axis.middle
 
 
 def _best(images: np.ndarray, movie: Movie, flipped: tuple[int, ...]) -> list[np.ndarray]:

@@ -8,6 +8,7 @@ import numpy as np
 from equiseek.answers.details import Interval
 from equiseek.recordings.movie import Movie
 from equiseek.search.data.distribution import interval_of, tapered_blocks
+from equiseek.search.fields.maps import GridMap, Stencil, for_each_component
 
 
 class Correlations:
@@ -17,20 +18,23 @@ class Correlations:
         self, movie: Movie, starts: np.ndarray, places: np.ndarray, reach: list[int]
     ) -> None:
         steps = np.diag(reach[1:])
-        stencil = np.c_[np.zeros((len(steps), 2), int), steps, -steps]
-        self.points = (places[:, None] + stencil[:, :, None])[:, None]
-        self.times = (
-            starts[:, None, None] + np.where(np.arange(len(stencil.T)), 0, reach[0])[:, None]
+        offsets = np.c_[np.zeros((len(steps), 2), int), steps, -steps]
+        delays = np.where(np.arange(len(offsets.T)), 0, reach[0])
+        points = places[:, None] + offsets[:, :, None]
+        self._stencil = Stencil(movie, starts[:, None, None] + delays[:, None], points[:, None])
+        self._blocks, self._own = (
+            tapered_blocks(len(starts), None),
+            self._products(self._stencil.values),
         )
-        self._blocks, values = tapered_blocks(len(starts), None), movie.at(self.times, self.points)
-        self._means, self._spreads = np.nanmean(values, axis=(1, 2, 3)), movie.spreads
-        self._own = self._products(values)
 
-    def displacement(self, image: np.ndarray) -> Interval:
+    def displacement(self, candidate: GridMap) -> Interval:
         """A shear by s changes a correlation by 2s."""
-        gaps = np.nan_to_num(np.nanmean(self._products(image) - self._own, axis=-1))
+        changes = self._products(self._stencil.image(candidate)) - self._own
+        gaps = np.nan_to_num(np.nanmean(changes, axis=-1))
         return interval_of(self._blocks @ gaps.reshape(len(gaps), -1) / 2)
 
     def _products(self, values: np.ndarray) -> np.ndarray:
-        scaled = ((values.T - self._means) / self._spreads).T.astype(np.float32)
+        movie = self._stencil.movie
+        means, spreads = (for_each_component(each, values) for each in (movie.means, movie.spreads))
+        scaled = (values - means) / spreads
         return np.asarray(np.einsum("atp,btsp->tabsp", scaled[:, :, 0], scaled[:, :, 1:]))

@@ -14,14 +14,19 @@ from equiseek.answers.motion import Motion
 from equiseek.answers.notation import as_field_map, as_interval, as_size
 from equiseek.groups.naming import name_of
 from equiseek.recordings.movie import masked
-from equiseek.search.data.thresholds import GOLDEN
+from equiseek.search.data.thresholds import GOLDEN, SLIGHT
 from equiseek.search.fields.group import FieldGroups, holds, outcome_of
-from equiseek.search.fields.patches import GridMap, Patches, Tested
+from equiseek.search.fields.maps import GridMap
+from equiseek.search.fields.patches import Patches, Tested
 
 OF_SHIFTS = {Outcome.HOLDS: "hold", Outcome.NEARLY: "nearly hold", Outcome.BROKEN: "are broken"}
 OF_SHIFTS[Outcome.UNDECIDED] = "are undecided"
 OF_THE_FIELD = (
     "This is the symmetry of the recorded field. Its equations may have more, which it breaks."
+)
+AFTER_A_TRANSIENT = (
+    "This holds after a transient: the first half of each run was left out. Its equations may have "
+    "more symmetry, or less."
 )
 
 
@@ -36,16 +41,18 @@ def as_element(patches: Patches, tested: Tested) -> Element:
         found.offset + movie.levels - found.matrix @ movie.levels,
         0.0,
         displacement=tested.displacement.as_plain(),
-        phase_shift=round(delay / patches.period, 3) if delay and patches.period else None,
+        phase_shift=round(delay / patches.delays.period, 3)
+        if delay and patches.delays.period
+        else None,
         grid_map=grid_map | {"offset": (starts + steps * found.shift - turn @ starts).tolist()},
         holds="on average" if delay is None else "delayed" if delay else "always",
     )
 
 
 @masked()
-def findings_of(found: FieldGroups, affine: bool) -> Findings:
+def findings_of(found: FieldGroups, read: str, affine: bool) -> Findings:
     patches, movie, exact, near = found.patches, found.patches.movie, found.exact, found.near
-    n, spreads = len(movie.variables), patches.spreads.tolist()
+    n, spreads = len(movie.variables), movie.spreads.tolist()
     still = GridMap(np.eye(len(movie.axes)), np.zeros(len(movie.axes)), np.eye(n), np.zeros(n))
     identity = Tested(still, np.empty(0), Interval(0.0, 0.0, 0.0), delay=0.0)
     further = [each for each in near.elements if each not in exact.elements]
@@ -55,7 +62,7 @@ def findings_of(found: FieldGroups, affine: bool) -> Findings:
         elements=[as_element(patches, each) for each in [identity, *exact.elements]],
         nearly={"name": name_of(near.table), "order": len(near.table)} if further else None,
         approximate=[as_element(patches, each) for each in further],
-        period=patches.period and patches.period * movie.step,
+        period=patches.delays.period and patches.delays.period * movie.step,
         shifts=[movie.axes[k].name for k, size in found.shifts.items() if holds(size)],
     )
     drawn = as_element(patches, _shown(found))
@@ -69,11 +76,11 @@ def findings_of(found: FieldGroups, affine: bool) -> Findings:
         variables=movie.variables,
         elements=[Element(np.eye(n), np.zeros(n), 0.0)],
         motion=motion,
-        doubts=(OF_THE_FIELD,),
+        doubts=(AFTER_A_TRANSIENT if found.is_late else OF_THE_FIELD,),
         remarks=tuple(_notes(found)),
         details=Details(
             method=Method.DATA,
-            read=movie.summary,
+            read=read,
             affine=affine,
             spreads=spreads,
             diagnostics=diagnostics,
@@ -88,28 +95,33 @@ def _notes(found: FieldGroups) -> Iterator[str]:
         return as_field_map(as_element(found.patches, tested), movie.variables, [*movie.spreads])
 
     for k, size in found.shifts.items():
-        how, amount = OF_SHIFTS[outcome_of(size)], as_size(**size.as_plain())
-        yield f"Shifts along {movie.axes[k].name} {how}: displaced by {amount}."
+        how = f"{OF_SHIFTS[outcome_of(size)]}: displaced by {as_size(**size.as_plain())}"
+        yield f"Shifts along {movie.axes[k].name} {'are not seen' if _says_nothing(size) else how}."
     for step in found.steps:
         when = how_it_holds(as_element(found.patches, step))
-        yield f"The shift {written(step)} holds too, {when}."
+        yield f"The shift {written(step)} holds {when}."
     if _turns_freely(found):
         yield "Every rotation of the components holds, of which the group lists the quarter turns."
-    for best in found.rejected[:1]:
+    for best in [each for each in found.rejected[:1] if not _says_nothing(each.displacement)]:
         amount = as_interval(**best.displacement.as_plain())
         yield f"The best map outside the group is {written(best)}: displaced by {amount}."
+
+
+def _says_nothing(size: Interval) -> bool:
+    """A transient, or a few periods, have no average to speak of."""
+    return size.low == 0 and size.high > 2 * SLIGHT
 
 
 def _turns_freely(found: FieldGroups) -> bool:
     """Whether a quarter turn of the components alone is only a step along a rotation."""
     for each in found.exact.elements:
         square = each.map.matrix @ each.map.matrix
-        if (each.map.turn.diagonal() == 1).all() and (square.diagonal() == -1).any():
+        if not each.map.moves_points and (square.diagonal() == -1).any():
             values, vectors = np.linalg.eig(each.map.matrix)
             between = (
                 (vectors * np.where(values.imag, values**GOLDEN, values)) @ vectors.conj().T
             ).real
-            means = found.patches.means
+            means = found.patches.movie.means
             tested = found.patches.test(
                 replace(each.map, matrix=between, offset=means - between @ means)
             )
@@ -120,7 +132,7 @@ def _turns_freely(found: FieldGroups) -> bool:
 def _shown(found: FieldGroups) -> Tested:
     """The first map of the answer that moves the points, if any does."""
     maps = [*found.exact.elements, *found.near.elements] or found.rejected[:1]
-    return min(maps, key=lambda each: (each.map.turn.diagonal() == 1).all())
+    return min(maps, key=lambda each: not each.map.moves_points)
 
 
 @masked()

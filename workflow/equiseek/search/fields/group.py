@@ -1,11 +1,10 @@
 """Test every map that a grid offers, and gather those that hold into a group."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import permutations, product
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from equiseek.answers.check import Outcome
 from equiseek.answers.details import Interval
@@ -13,9 +12,12 @@ from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
 from equiseek.search.data.distribution import interval_of
 from equiseek.search.data.evidence import is_slight
-from equiseek.search.data.thresholds import NARROW
+from equiseek.search.data.thresholds import BLOCKS, NARROW
 from equiseek.search.fields.centres import centres_of
-from equiseek.search.fields.patches import MOMENTS, PLAINLY, GridMap, Patches, Tested
+from equiseek.search.fields.maps import GridMap, component_maps, turns_of
+from equiseek.search.fields.patches import MOMENTS, PLAINLY, Patches, Tested
+
+MOST_STEPS = 8  # around an axis
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class FieldGroups:
     near: PointGroup  # includes `exact`, and may be no larger
     rejected: list[Tested]  # the best first
     steps: list[Tested]  # shifts by a fraction of an axis that wraps around
+    is_late: bool = False  # whether only the late half of each run has them
 
 
 def holds(size: Interval) -> bool:
@@ -62,96 +65,89 @@ def with_shifts(movie: Movie) -> tuple[Patches, dict[int, Interval]]:
 
 @masked()
 def find_groups(movie: Movie, affine: bool) -> FieldGroups:
-    patches, shifts = with_shifts(movie)
-    matrices = _component_maps(patches.spreads)
-    tried, quick = dict[bytes, list[Tested]](), Patches(movie, patches.pooled, MOMENTS // 10)
+    """A field may become its own image only after a transient, so its late half is tried too."""
+    whole = _Search(movie, affine).groups()
+    if whole.exact.elements or whole.patches.delays.period or min(movie.lengths) < 2 * BLOCKS:
+        return whole
+    late = _Search(movie.late_half(), affine).groups()
+    # Half the data must not hide a slight break that the whole shows.
+    near = [each.displacement.low or each.displacement.high for each in whole.near.elements]
+    repeated = [each.displacement.high for each in late.exact.elements if each.delay is not None]
+    has_settled = min(repeated, default=1) < min(near, default=1)
+    return replace(late, is_late=True) if has_settled else whole
 
-    def test(candidate: GridMap) -> Tested | None:
-        rough = quick.test(candidate)
-        is_broken = rough and rough.displacement.low > NARROW
-        return rough if is_broken else patches.test(candidate, affine)
 
-    def tested(turn: np.ndarray, shift: np.ndarray) -> list[Tested]:
-        if (key := (np.r_[turn.ravel(), shift] + 0.0).tobytes()) not in tried:
-            offsets = [
-                (patches.means - w @ patches.means if affine else w @ movie.levels - movie.levels)
-                for w in matrices
-            ]
-            found = (
-                test(GridMap(turn, shift, *pair)) for pair in zip(matrices, offsets, strict=True)
-            )
-            tried[key] = sorted(filter(None, found), key=lambda each: each.displacement.high)
-        return tried[key]
+class _Search:
+    def __init__(self, movie: Movie, affine: bool) -> None:
+        self._movie, self._affine = movie, affine
+        self._patches, self._shifts = with_shifts(movie)
+        self._quick = Patches(movie, self._patches.pooled, MOMENTS // 10)
+        self._tried: dict[bytes, list[Tested]] = {}
 
-    options = []
-    for centre in centres_of(patches):
-        maps = [each for turn in _turns(movie) for each in tested(turn, centre - turn @ centre)]
-        maps = sorted(
-            filter(lambda each: not _is_identity(each.map), maps),
-            key=lambda each: each.displacement.high,
-        )
+    def groups(self) -> FieldGroups:
+        """About the centre that has the most."""
+        options = map(self._about, centres_of(self._movie, self._patches.pooled))
+        exact, near, rejected = max(options, key=lambda o: (len(o[0].elements), len(o[1].elements)))
+        return FieldGroups(self._patches, self._shifts, exact, near, rejected, [*self._steps()])
+
+    def _about(self, centre: np.ndarray) -> tuple[PointGroup, PointGroup, list[Tested]]:
+        maps = [each for w in turns_of(self._movie) for each in self._with(w, centre - w @ centre)]
+        maps = [each for each in maps if (each.map.linear_part.diagonal() != 1).any()]
+        maps.sort(key=lambda each: each.displacement.high)
         exact = _grown(PointGroup([], np.zeros((1, 1), int)), maps, holds)
         near = _grown(exact, maps, _is_a_close_miss if exact.elements else is_slight)
-        options.append((exact, near, [each for each in maps if each not in near.elements]))
-    exact, near, rejected = max(
-        options, key=lambda each: (len(each[0].elements), len(each[1].elements))
-    )
-    steps, still = [], np.eye(len(movie.axes))
-    for k, axis in enumerate(movie.axes):
-        # Where every shift nearly holds, some step would hold by chance.
-        if axis.period and k in shifts and not is_slight(shifts[k]):
-            lengths = axis.period / np.arange(8, 1, -1)
-            found = (each for length in lengths for each in tested(still, length * still[k]))
-            steps += [each for each in found if holds(each.displacement)][:1]
-    return FieldGroups(patches, shifts, exact, near, rejected, steps)
+        return exact, near, [each for each in maps if each not in near.elements]
 
+    def _steps(self) -> Iterator[Tested]:
+        """The shortest shift that holds, along each axis that wraps around."""
+        still = np.eye(len(self._movie.axes))
+        for k, size in self._shifts.items():
+            # Where every shift may nearly hold, some step would hold by chance.
+            if (period := self._movie.axes[k].period) and not is_slight(size):
+                steps = (period / count * still[k] for count in range(MOST_STEPS, 1, -1))
+                found = (each for step in steps for each in self._with(still, step))
+                yield from islice((each for each in found if holds(each.displacement)), 1)
 
-def _turns(movie: Movie) -> Iterator[np.ndarray]:
-    """An uneven axis can be flipped if it is its own mirror image, and alike ones be exchanged."""
-    first, last, n = movie.axes[0], movie.axes[-1], len(movie.axes)
-    flips = [
-        (1, -1) if np.allclose(steps, steps[::-1], rtol=0.05, atol=0) else (1,)
-        for steps in (np.diff(axis.places) for axis in movie.axes)
-    ]
-    are_alike = first.is_even and last.is_even and first.period == last.period
-    may_turn = n == 2 and are_alike and np.isclose(abs(first.step), abs(last.step), rtol=0.01)
-    for order, signs in product([np.eye(n), np.eye(n)[::-1]][: 1 + int(may_turn)], product(*flips)):
-        yield order * signs
+    def _with(self, turn: np.ndarray, shift: np.ndarray) -> list[Tested]:
+        """One move of the points, with each change of the components. The best comes first."""
+        movie = self._movie
+        shift = np.array(
+            [s % a.period if a.period else s for s, a in zip(shift, movie.axes, strict=True)]
+        )
+        if (key := (np.r_[turn.ravel(), shift] + 0.0).tobytes()) not in self._tried:
+            fixed = movie.means if self._affine else -movie.levels
+            maps = (
+                GridMap(turn, shift, w, fixed - w @ fixed) for w in component_maps(movie.spreads)
+            )
+            found = filter(None, map(self._test, maps))
+            self._tried[key] = sorted(found, key=lambda each: each.displacement.high)
+        return self._tried[key]
 
-
-def _component_maps(spreads: np.ndarray) -> list[np.ndarray]:
-    """Changes of sign, and exchanges of components that are about as large."""
-    n = len(spreads)
-    orders = [list(order) for order in permutations(range(n))]
-    orders = [order for order in orders if (spreads[order] < 2 * spreads).all()]
-    if n > 3:  # only pairs, or there would be thousands
-        orders = [order for order in orders if (np.take(order, order) == range(n)).all()][:10]
-    return [np.eye(n)[order] * signs for order in orders for signs in product((1, -1), repeat=n)]
-
-
-def _as_matrix(candidate: GridMap) -> np.ndarray:
-    return np.asarray(block_diag(candidate.turn, candidate.matrix))
-
-
-def _is_identity(candidate: GridMap) -> bool:
-    return bool((np.diag(_as_matrix(candidate)) == 1).all())
+    def _test(self, candidate: GridMap) -> Tested | None:
+        rough = self._quick.test(candidate)
+        is_hopeless = rough and (rough.displacement.low > NARROW or rough.displacement.high > 1)
+        return rough if is_hopeless else self._patches.test(candidate, self._affine)
 
 
 def _grown(group: PointGroup, maps: list[Tested], keeps: Callable[[Interval], bool]) -> PointGroup:
     """Add each map with which the group, tested as a whole, is kept."""
-    by_matrix = {_as_matrix(each.map).astype(int).tobytes(): each for each in maps}
+    by_matrix = {each.map.linear_part.astype(int).tobytes(): each for each in maps}
     for candidate in maps:
         if candidate in group.elements or not keeps(candidate.displacement):
             continue
-        larger = close(np.array([_as_matrix(each.map) for each in [*group.elements, candidate]]))
+        larger = close(np.array([each.map.linear_part for each in [*group.elements, candidate]]))
         found = [by_matrix.get(each.astype(int).tobytes()) for each in larger.matrices[1:]]
         elements = [
             each
             for each in found
             if each and each.displacement.estimate < NARROW and each.displacement.low < PLAINLY
         ]
-        if len(elements) == len(found) and keeps(
-            interval_of(np.hstack([each.gaps for each in elements]) / len(found) ** 0.5)
-        ):
+        if len(elements) == len(found) and keeps(_together(elements)):
             group = PointGroup(elements, larger.table())
     return group
+
+
+def _together(elements: list[Tested]) -> Interval:
+    """The root mean square over a group's maps, which their own bounds limit too."""
+    size = interval_of(np.hstack([each.gaps for each in elements]) / len(elements) ** 0.5)
+    return size.capped(float(np.mean([each.displacement.high**2 for each in elements]) ** 0.5))

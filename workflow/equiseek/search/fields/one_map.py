@@ -15,7 +15,7 @@ from equiseek.recordings.movie import Movie, masked
 from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.findings import as_element
 from equiseek.search.fields.group import outcome_of, with_shifts
-from equiseek.search.fields.patches import GridMap
+from equiseek.search.fields.maps import GridMap
 
 
 @masked()
@@ -24,12 +24,12 @@ def check_movie(movie: Movie, symmetry: Any, affine: bool) -> Check:
     given, (patches, _) = _read(symmetry, movie), with_shifts(movie)
     options = [given]
     if affine:
-        offset = patches.means - given.matrix @ patches.means
+        offset = movie.means - given.matrix @ movie.means
         moves = np.linalg.pinv(np.eye(len(given.turn)) - given.turn)
         glide = given.shift - (np.eye(len(given.turn)) - given.turn) @ moves @ given.shift
         options += [
             replace(given, shift=glide + c - given.turn @ c, offset=offset)
-            for c in centres_of(patches)
+            for c in centres_of(movie, patches.pooled)
         ]
     if not (tested := list(filter(None, (patches.test(each, affine) for each in options)))):
         raise InputError(
@@ -48,7 +48,7 @@ def check_movie(movie: Movie, symmetry: Any, affine: bool) -> Check:
         headline=headline,
         read=movie.summary,
         notes=[f"It displaces the field by {as_interval(**size.as_plain())}."],
-        spreads=patches.spreads.tolist(),
+        spreads=movie.spreads.tolist(),
     )
 
 

@@ -1,0 +1,83 @@
+"""The maps that a grid offers, and the images of a field under them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import permutations, product
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from equiseek.recordings.movie import Movie
+
+
+@dataclass(frozen=True, eq=False)
+class GridMap:
+    """The image of u is matrix @ u(g⁻¹ p) + offset, where g(p) = turn @ p + shift in grid steps."""
+
+    turn: np.ndarray
+    shift: np.ndarray
+    matrix: np.ndarray
+    offset: np.ndarray
+
+    @property
+    def linear_part(self) -> np.ndarray:
+        return np.asarray(block_diag(self.turn, self.matrix))
+
+    @property
+    def moves_points(self) -> bool:
+        return bool((self.turn.diagonal() != 1).any())
+
+    def sources(self, points: np.ndarray) -> np.ndarray:
+        return np.tensordot(self.turn.T, (points.T - self.shift).T, 1)
+
+    def acting_on(self, values: np.ndarray) -> np.ndarray:
+        turned = np.tensordot(self.matrix.astype(np.float32), values, 1)
+        return np.asarray(turned + for_each_component(self.offset, values))
+
+
+def for_each_component(numbers: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Shaped to broadcast against values of the shape (components, ...)."""
+    return numbers.astype(np.float32).reshape(-1, *[1] * (values.ndim - 1))
+
+
+class Stencil:
+    """Fixed times and points, at which a field and its images are read."""
+
+    def __init__(self, movie: Movie, times: np.ndarray, points: np.ndarray) -> None:
+        self.movie, self.times, self.points = movie, times, points
+        self.values = movie.at(times, points)
+        self._last_move, self._moved = b"", self.values
+
+    def image(self, by: GridMap, delay: int = 0) -> np.ndarray:
+        """Of the field `delay` snapshots earlier, and NaN where that is before its run."""
+        # Maps that move the points alike follow one another, and need the same values.
+        if (move := np.r_[by.turn.ravel(), by.shift, delay].tobytes()) != self._last_move:
+            earlier, to_come = (self.times - delay).clip(0), self.movie.to_come
+            is_in_the_run = to_come[earlier] == to_come[self.times] + delay
+            moved = self.movie.at(earlier, by.sources(self.points))
+            self._last_move, self._moved = move, np.where(is_in_the_run, moved, np.nan)
+        return by.acting_on(self._moved)
+
+
+def turns_of(movie: Movie) -> Iterator[np.ndarray]:
+    """An uneven axis can be flipped if it is its own mirror image, and alike ones be exchanged."""
+    steps, same = [np.diff(axis.places) for axis in movie.axes], np.eye(len(movie.axes))
+    flips = [(1, -1) if np.allclose(h, h[::-1], rtol=0.05, atol=0) else (1,) for h in steps]
+    orders = [same, same[::-1]] if has_alike_axes(movie) else [same]
+    return (order * signs for order, signs in product(orders, product(*flips)))
+
+
+def has_alike_axes(movie: Movie) -> bool:
+    first, last = movie.axes[0], movie.axes[-1]
+    are_alike = first is not last and first.is_even and last.is_even and first.period == last.period
+    return are_alike and bool(np.isclose(abs(first.step), abs(last.step), rtol=0.01))
+
+
+def component_maps(spreads: np.ndarray) -> list[np.ndarray]:
+    """Changes of sign, and exchanges of components that are about as large."""
+    n = len(spreads)
+    orders = [list(order) for order in permutations(range(n))]
+    orders = [order for order in orders if (spreads[order] < 2 * spreads).all()]
+    if n > 3:  # only pairs, or there would be thousands
+        orders = [order for order in orders if (np.take(order, order) == range(n)).all()][:10]
+    return [np.eye(n)[order] * signs for order in orders for signs in product((1, -1), repeat=n)]
