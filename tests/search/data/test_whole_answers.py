@@ -9,6 +9,7 @@ from conftest import assert_same_set, matrices_of, trajectories
 from equiseek import check, discover
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
+from equiseek.studies.planted_recordings import planted_recording
 
 RNG = np.random.default_rng
 THOMAS = {"x": "sin(y) - 0.2*x", "y": "sin(z) - 0.2*y", "z": "sin(x) - 0.2*z"}
@@ -51,6 +52,13 @@ def test_a_linear_system_is_called_linear():
     spiral = discover(trajectories({"x": "y", "y": "-x - 0.3*y"}, noise=0.002))
     assert (spiral.verdict, spiral.lie_dimension) == ("continuous", 2)
     assert "The dynamics are linear" in words(spiral)
+
+
+@pytest.mark.slow
+def test_the_mirror_of_a_small_ring_down_comes_with_the_warning():
+    result = discover(planted_recording(20072, is_broken=True).runs)
+    assert result.order == 2
+    assert "larger motions may have fewer" in " ".join(str(result).split())
 
 
 @pytest.mark.slow

@@ -42,7 +42,11 @@ class Measurements:
 
     @property
     def is_linear(self) -> bool:
-        """Whether a linear model is best, in data that would have shown a further term."""
-        if not (self.model and self.model.is_linear and self.tests):
-            return False
-        return all(each.model.is_linear for each in self.tests.imposers)
+        """Whether a linear model is best, in data that would have shown a further term. Data that
+        bear out a symmetry would have.
+        """
+        models = [each.model for each in self.tests.imposers] if self.tests else []
+        has_symmetry = self.search is not None and self.search.exact.order > 1
+        return bool(models) and all(
+            each.looks_linear if has_symmetry else each.is_linear for each in models
+        )

@@ -52,7 +52,8 @@ class Model:
     best: Setting  # maps are fitted to this
     sensitive: Setting  # and tested with this: the best, had a slight break been added
     whitener: np.ndarray  # gives the prediction unit size, in equal parts for each direction
-    is_linear: bool  # in data that would have shown a further term
+    looks_linear: bool  # further terms gain next to nothing
+    is_linear: bool  # and the data would have shown one
 
     @cached_property
     def free(self) -> Fitted:
@@ -170,10 +171,11 @@ def model_of(samples: Samples, choice: OracleChoice) -> Model:
         bumped.append(_best(found[1]))
     # What the best model gains over the linear one, which comes first.
     gain, possible = (each[0].error ** 2 - _best(each).error ** 2 for each in (plain, bumped))
-    is_linear = families[0] == Polynomial(1) and possible > NARROW**2 > 16 * gain
+    looks_linear = families[0] == Polynomial(1) and gain < (NARROW / 4) ** 2
+    is_linear = looks_linear and possible > NARROW**2
     # A polynomial is blind to all higher terms, so it has to be plainly better than a kernel.
     sensitive = min(bumped, key=lambda s: s.error / MOSTLY ** isinstance(s.family, Polynomial))
-    return Model(samples, _best(plain), sensitive, whitener, is_linear)
+    return Model(samples, _best(plain), sensitive, whitener, looks_linear, is_linear)
 
 
 def _windows(series: Series) -> Iterator[Samples]:
