@@ -83,9 +83,10 @@ class Framed:
 
 
 def as_maps(matrices: np.ndarray, offsets: np.ndarray | float = 0.0) -> np.ndarray:
-    """x -> Wx + b as the matrix [[W, b], [0, 1]], for one map or a stack."""
+    """x -> Wx + b as the matrix [[W, b], [0, 1]], for one map or a stack of either part."""
     n = matrices.shape[-1]
-    maps = np.zeros((*matrices.shape[:-2], n + 1, n + 1))
+    stack = np.broadcast_shapes(matrices.shape[:-2], np.shape(offsets)[:-1])
+    maps = np.zeros((*stack, n + 1, n + 1))
     maps[..., :n, :n], maps[..., :n, n], maps[..., n, n] = matrices, offsets, 1
     return maps
 

@@ -32,7 +32,7 @@ def starts_for(
     matrices[len(flips) :: 2] += matrices[len(flips) :: 2].mT  # these become their own inverses
     maps = [space.conform(each) for each in as_maps(_orthogonal(matrices))]
     starts = np.array([_of_low_order(each, mirrors_only) for each in maps])
-    shifts = as_maps(np.tile(np.eye(n), (len(starts), 1, 1)), rng.normal(size=(len(starts), n)) / 2)
+    shifts = as_maps(np.eye(n), rng.normal(size=(len(starts), n)) / 2)
     moved = shifts @ starts @ np.linalg.inv(shifts)
     return np.r_[starts, moved[: count if space.affine else 0]]
 

@@ -197,7 +197,7 @@ def _extended(closure: Closure, symmetry: np.ndarray, verifier: Verifier) -> Clo
         return closure.extended(symmetry)
     crystal = Crystal(np.r_[closure.generators, symmetry[None]])
     for shift in crystal.lattice:  # a hit may lie many periods away
-        fractions = as_maps(np.tile(np.eye(verifier.n), (59, 1, 1)), shift / np.c_[60:1:-1])
+        fractions = as_maps(np.eye(verifier.n), shift / np.c_[60:1:-1])
         likely = fractions[verifier.errors(fractions, WORKING_RADII, 2) < 100 * TOLERANCE]
         if len(likely) and verifier.holds(likely[:1])[0]:
             crystal = crystal.extended(likely[0])

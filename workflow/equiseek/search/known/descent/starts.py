@@ -74,14 +74,14 @@ class Starts:
         (count, n, _), rng, halves = relabellings.shape, self._rng, self._half_turns
         shifts = rng.normal(size=(count, n)) * rng.choice([3, 10, 30], (count, 1))
         shifts *= self._plain.axes.diagonal() * (rng.random(shifts.shape) < 0.6)
-        identities = np.tile(np.eye(n), (count, 1, 1))
+        shifted = as_maps(np.eye(n), shifts)
         if not len(halves):
-            return as_maps(identities, shifts)
+            return shifted
         steps = rng.integers(3, size=(2 * count, len(halves)))
         steps[::2] *= rng.random(steps[::2].shape) < 1.5 / len(halves)
         steps[:2] = [[2], [1]]  # every period at once, and half of each
-        by_halves = as_maps(np.r_[identities, relabellings], steps @ halves)
-        return np.r_[as_maps(identities, shifts)[::2], by_halves]
+        by_halves = as_maps(np.r_[shifted[:, :n, :n], relabellings], steps @ halves)
+        return np.r_[shifted[::2], by_halves]
 
 
 def likely_directions(known: Relabellings, sampler: Sampler, frame: Frame) -> list[np.ndarray]:

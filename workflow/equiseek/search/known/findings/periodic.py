@@ -24,7 +24,7 @@ def with_periodic_group(found: Findings, group: SymmetryGroup, verifier: Verifie
 
 def _with_listed_cosets(found: Findings, group: Crystal, verifier: Verifier) -> Findings:
     lattice, n = plain_lattice(group, verifier), verifier.n
-    shifts = verifier.frame.adopt(as_maps(np.tile(np.eye(n), (len(lattice), 1, 1)), lattice))
+    shifts = verifier.frame.adopt(as_maps(np.eye(n), lattice))
     cosets = np.array([nearest_the_origin(each, lattice, verifier) for each in group.cosets])
     generators = sorted(set(group.turns.times_generator[0].tolist()) - {0})
     if group.order <= LARGEST_TABLE:
