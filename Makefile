@@ -20,7 +20,7 @@ lint: .venv/installed
 
 test: .venv/installed
 	$(MAKE) --no-print-directory --jobs 2 lint docs
-	.venv/bin/pytest -n 2 --dist loadfile
+	.venv/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-quick: .venv/extra  # while editing
 	.venv/bin/ruff check . && .venv/bin/pytest -n 2 -m "not slow" --exitfirst

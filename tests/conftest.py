@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -31,6 +32,12 @@ settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
 DOUBLE_WELL = {"x": "y", "y": "x - x^3 - 0.3*y"}
+
+
+def pytest_collection_modifyitems(items):
+    """Files of slow tests go first, so that neither core is left waiting for one at the end."""
+    quick = Counter(item.path for item in items if not item.get_closest_marker("slow"))
+    items.sort(key=lambda item: quick[item.path])
 
 
 def command(name, *arguments):

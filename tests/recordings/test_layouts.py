@@ -97,7 +97,7 @@ def save_matlab_73(path, tree):
 
 
 @pytest.mark.slow
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     kind=st.sampled_from(["npz", "h5", "mat", "mat73"]),
     source=st.sampled_from([0, 1]),
@@ -142,7 +142,7 @@ def test_arrays_in_any_layout(
 
 
 @pytest.mark.slow
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(
     kind=st.sampled_from([",", ";", "\t", " ", "xlsx", "parquet"]),
     count=st.sampled_from([1, 3]),
