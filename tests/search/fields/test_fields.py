@@ -11,6 +11,7 @@ from equiseek import InputError, Result, check, discover
 from equiseek.pipeline.sweeps import row_of
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.recording import read_data
+from equiseek.search.fields.group import with_shifts
 from equiseek.studies.planted_grids import planted_grid
 
 RNG = np.random.default_rng
@@ -136,7 +137,7 @@ def test_runs_components_and_a_small_signal_on_a_large_level():
 @pytest.mark.parametrize(
     ("source", "keywords", "message"),
     [
-        (VALUES, {"axes": "t,x"}, "no array has 2 axes"),
+        (VALUES, {"axes": "t,x"}, "no array of numbers has 2 axes"),
         (VALUES, {"axes": "z,y,x"}, "name t, one or two axes of space"),
         (VALUES[:, :3], {"axes": "t,y,x"}, "call an axis of components c"),
         (VALUES[..., None] * np.ones(6), {"axes": "t,z,y,x"}, "Save a slice of it"),
@@ -256,3 +257,57 @@ def test_the_turns_of_a_pattern_anywhere_on_a_torus():
     u = np.tensordot(RNG(0).exponential(size=(100, 3)) + 1, shapes, 1)
     motion = discover(u, axes="t,y,x").motion
     assert (motion.name, {each.holds for each in motion.elements}) == ("D4", {"always"})
+
+
+def spots(centres, size=80):
+    """Each is small, and keeps its own time."""
+    (y, x), t = np.indices((size, size)), np.arange(60)[:, None, None]
+    return sum(
+        (1 + np.sin(pace * t) / 2) * np.exp(-((y - a) ** 2 + (x - b) ** 2) / 2)
+        for (a, b), pace in zip(centres, (0.31, 0.47, 0.83), strict=False)
+    )
+
+
+@pytest.mark.slow
+def test_small_features_are_not_overlooked():
+    motion = discover(spots([(15, 22), (40, 66), (61, 37)]), axes="t,y,x").motion
+    assert (motion.order, motion.nearly, motion.shifts) == (1, None, [])
+
+
+@pytest.mark.slow
+def test_a_particle_that_passes_once_has_no_symmetry():
+    (y, x), t = np.indices((100, 100)), np.linspace(0, 1, 200)[:, None, None]
+    u = np.exp(-((y - 15 - 70 * t**2) ** 2 + (x - 8 - 80 * t) ** 2) / 3)
+    motion = discover(u + RNG(0).normal(0, 0.005, u.shape), axes="t,y,x").motion
+    assert (motion.order, motion.shifts) == (1, [])
+
+
+@pytest.mark.slow
+def test_a_thin_layer_at_the_walls_breaks_the_shifts():
+    noise = RNG(0).normal(size=(1500, 20, 20))
+    noise[..., [0, -1]] *= 0.97
+    patches, _ = with_shifts(read(noise, axes="t,y,x"))
+    assert patches.pooled == (0,)
+
+
+@pytest.mark.parametrize("glitch", [-9999, 1e20])
+def test_a_fill_value_that_is_not_declared_is_masked(glitch):
+    values = np.where(VALUES > 1, np.nan, VALUES)
+    movie = read(np.nan_to_num(values, nan=glitch), axes="t,y,x")
+    np.testing.assert_allclose(restored(movie)[:, 0], values, atol=1e-6)
+    peaked = spots([(15, 22)]) + RNG(0).normal(0, 1e-4, (60, 80, 80))
+    assert np.isfinite(read(peaked, axes="t,y,x").values).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("unit", [1e-26, 1e22])
+def test_units_change_nothing(unit):
+    assert discover(unit * odd_waves(7), axes="t,x").motion.elements[1].holds == "always"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("end", [0, np.nan])
+def test_a_field_that_has_vanished_has_not_settled(end):
+    u = RNG(0).exponential(size=(100, 3)) @ np.vander(np.linspace(0, 1, 20), 3).T
+    u[45:] = end
+    assert discover(u, axes="t,x").motion.order == 1

@@ -28,6 +28,7 @@ from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.tree import TRANSPOSED, Address, Tree, leaves, listing, printable
 
 MOST_VALUES, SLAB = 300_000_000, 2_000_000
+FAR, FEWEST_LEVELS = 30, 20  # fewer levels than this, so many times beyond the rest, are glitches
 ROUNDING = 1e-6  # of the real part's spread: an imaginary part below this is rounding error
 
 
@@ -63,7 +64,7 @@ def movie_in(tree: Tree, options: RecordingOptions) -> Movie | None:
     }
     if not fields and given:
         contents = ", ".join(listing(held)[:20])
-        raise InputError(f"--axes: no array has {len(given)} axes. There is {contents}.")
+        raise InputError(f"--axes: no array of numbers has {len(given)} axes. There is {contents}.")
     if not fields:
         return None
     largest = max(fields, key=lambda at: arrays[at].size)
@@ -226,13 +227,27 @@ def _copied(component: _Component, names: list[str], target: np.ndarray) -> floa
     for first in range(0, len(target), thickness):
         index[along] = slice(first, first + thickness)
         slab = np.asarray(array[tuple(index)])
-        slab = np.where(
-            np.isfinite(slab), slab.imag if component.is_imaginary else slab.real, np.nan
-        )
+        slab = _without_glitches(slab.imag if component.is_imaginary else slab.real)
         if np.isnan(level) and np.isfinite(slab).any():
             level = float(np.nanmean(slab, dtype=float))
         target[index[along]] = slab - level
     return level
+
+
+def _without_glitches(values: np.ndarray) -> np.ndarray:
+    """A few values that lie far beyond all others, such as -9999, would hide the field itself."""
+    values = np.where(np.isfinite(values), values, np.nan)
+    typical = np.unique(values.ravel()[:: 1 + values.size // 20_011], equal_nan=True)
+    if len(typical := typical[np.isfinite(typical)]) < FEWEST_LEVELS:
+        return values
+    middle = np.median(typical)
+    sizes, usual = (
+        np.abs(values - middle),
+        np.quantile(np.abs(typical - middle), 0.95, method="lower"),
+    )
+    largest = np.unique(np.r_[usual, sizes[sizes > usual]])[-FEWEST_LEVELS:]
+    before_a_gap = largest[:-1][largest[1:] > FAR * largest[:-1]]
+    return np.where(sizes > before_a_gap.min(initial=np.inf), np.nan, values)
 
 
 def forms_a_grid(states: np.ndarray) -> bool:

@@ -54,11 +54,20 @@ class Movie:
 
     @cached_property
     def spreads(self) -> np.ndarray:
-        return np.array([np.nanstd(each) for each in self.some.swapaxes(0, 1)])
+        return np.array([np.nanstd(each.astype(float)) for each in self.some.swapaxes(0, 1)])
 
     @cached_property
     def means(self) -> np.ndarray:
-        return np.array([np.nanmean(each) for each in self.some.swapaxes(0, 1)])
+        return np.array([np.nanmean(each, dtype=float) for each in self.some.swapaxes(0, 1)])
+
+    @cached_property
+    def moments(self) -> np.ndarray:
+        """At each point, the squared mean and the variance in time, summed over the standardised
+        components. Neither changes with their signs or their order.
+        """
+        some = (self.some.swapaxes(1, -1) - self.means) / self.spreads
+        moments = np.array([np.square(np.nanmean(some, axis=0)), np.nanvar(some, axis=0)])
+        return np.asarray(moments.swapaxes(1, -1).sum(axis=1))
 
     @cached_property
     def to_come(self) -> np.ndarray:

@@ -13,10 +13,7 @@ from equiseek.search.fields.maps import has_alike_axes
 
 def centres_of(movie: Movie, pooled: tuple[int, ...]) -> list[np.ndarray]:
     """In grid steps: the origin, the middle, and where the mean and the variance look mirrored."""
-    some = (movie.some.T.swapaxes(-2, -1) - movie.means) / movie.spreads
-    # Neither changes with the signs and the order of the components.
-    looks = [np.square(np.nanmean(some, axis=-2)), np.nanvar(some, axis=-2)]
-    images = np.array([each.sum(axis=-1).T for each in looks])
+    images = movie.moments
     origin = tuple(map(_origin, movie.axes))
     free = tuple(k for k, axis in enumerate(movie.axes) if axis.is_even and k not in pooled)
     along = [

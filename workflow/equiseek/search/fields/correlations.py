@@ -28,8 +28,14 @@ class Correlations:
         )
 
     def displacement(self, candidate: GridMap) -> Interval:
+        return self._change(self._stencil.image(candidate))
+
+    def of_shifts(self, axis: int, rng: np.random.Generator) -> Interval:
+        return self._change(self._stencil.anywhere_along(axis, rng).values)
+
+    def _change(self, image: np.ndarray) -> Interval:
         """A shear by s changes a correlation by 2s."""
-        changes = self._products(self._stencil.image(candidate)) - self._own
+        changes = self._products(image) - self._own
         gaps = np.nan_to_num(np.nanmean(changes, axis=-1))
         return interval_of(self._blocks @ gaps.reshape(len(gaps), -1) / 2)
 
@@ -37,4 +43,17 @@ class Correlations:
         movie = self._stencil.movie
         means, spreads = (for_each_component(each, values) for each in (movie.means, movie.spreads))
         scaled = (values - means) / spreads
-        return np.asarray(np.einsum("atp,btsp->tabsp", scaled[:, :, 0], scaled[:, :, 1:]))
+        # With its own magnitude, a value also shows whether the field is skewed.
+        others = np.concatenate([scaled[:, :, 1:], np.abs(scaled[:, :, :1])], axis=2)
+        return np.asarray(np.einsum("atp,btsp->tabsp", scaled[:, :, 0], others))
+
+
+def change_at_the_ends(movie: Movie, axis: int) -> Interval:
+    """Of the mean and the mean square, against the whole axis. A wall's layer can be very thin."""
+    count = len(movie.some)  # drawn at random, lest they keep time with a cycle
+    times = np.sort(np.random.default_rng(0).permutation(len(movie.values))[:count])
+    lines = np.moveaxis(movie.values[times], (1, 2 + axis), (-1, 1))
+    scaled = (lines.reshape(*lines.shape[:2], -1, lines.shape[-1]) - movie.means) / movie.spreads
+    profiles = np.dstack([np.nanmean(scaled, axis=2), np.nanmean(scaled**2, axis=2) / 2])
+    gaps = np.nan_to_num(profiles[:, [0, -1]] - np.nanmean(profiles, axis=1, keepdims=True))
+    return interval_of(tapered_blocks(count, None) @ gaps.reshape(count, -1) / 2**0.5)

@@ -15,7 +15,7 @@ class Delays:
         ends, longest = np.cumsum(movie.lengths), np.argmax(movie.lengths)
         self.run = np.arange(ends[longest] - movie.lengths[longest], ends[longest])[-moments:]
         self._stencil = Stencil(movie, self.run[:, None], places[:, None])
-        values = self._stencil.values
+        values = self._stencil.values.astype(float)
         # A mismatch counts against how much the field changes, with room for the sensors' noise.
         changes = np.nanmean(np.nanvar(values, axis=1), axis=1)
         noise = np.nanmean(np.square(np.diff(values, 2, axis=1)), axis=(1, 2)) / 6

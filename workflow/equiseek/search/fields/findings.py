@@ -14,7 +14,7 @@ from equiseek.answers.motion import Motion
 from equiseek.answers.notation import as_field_map, as_interval, as_size
 from equiseek.groups.naming import name_of
 from equiseek.recordings.movie import masked
-from equiseek.search.data.thresholds import GOLDEN, SLIGHT
+from equiseek.search.data.thresholds import GOLDEN, MOSTLY, SLIGHT
 from equiseek.search.fields.group import FieldGroups, holds, outcome_of
 from equiseek.search.fields.maps import GridMap
 from equiseek.search.fields.patches import Patches, Tested
@@ -40,6 +40,7 @@ def as_element(patches: Patches, tested: Tested) -> Element:
         found.matrix + 0.0,
         found.offset + movie.levels - found.matrix @ movie.levels,
         0.0,
+        coverage=tested.coverage if tested.coverage < MOSTLY else None,
         displacement=tested.displacement.as_plain(),
         phase_shift=round(delay / patches.delays.period, 3)
         if delay and patches.delays.period
@@ -144,7 +145,8 @@ def pictures(found: FieldGroups) -> np.ndarray:
     movie, shown = found.patches.movie, _shown(found)
     mean = replace(movie, values=np.nanmean(movie.some, axis=0, keepdims=True))
     points, rows = np.indices(movie.values.shape[2:]), []
-    for each, delay in ((movie, round(shown.delay or 0)), (mean, 0)):
-        image = each.at(np.array(len(each.values) - 1 - delay), shown.map.sources(points))
-        rows.append([each.values[-1], shown.map.acting_on(image)])
+    last = next(k for k in reversed(range(len(movie.values))) if np.isfinite(movie.values[k]).any())
+    for each, time, delay in ((movie, last, round(shown.delay or 0)), (mean, 0, 0)):
+        image = each.at(np.array(time - delay), shown.map.sources(points))
+        rows.append([each.values[time], shown.map.acting_on(image)])
     return np.asarray((np.array(rows).swapaxes(2, -1) + movie.levels).swapaxes(2, -1))

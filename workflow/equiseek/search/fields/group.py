@@ -12,7 +12,7 @@ from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
 from equiseek.search.data.distribution import interval_of
 from equiseek.search.data.evidence import is_slight
-from equiseek.search.data.thresholds import BLOCKS, NARROW
+from equiseek.search.data.thresholds import BLOCKS, FINEST, NARROW
 from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.maps import GridMap, component_maps, turns_of
 from equiseek.search.fields.patches import MOMENTS, PLAINLY, Patches, Tested
@@ -69,7 +69,9 @@ def find_groups(movie: Movie, affine: bool) -> FieldGroups:
     whole = _Search(movie, affine).groups()
     if whole.exact.elements or whole.patches.delays.period or min(movie.lengths) < 2 * BLOCKS:
         return whole
-    late = _Search(movie.late_half(), affine).groups()
+    if not ((rest := movie.late_half()).spreads > FINEST * movie.spreads).all():
+        return whole  # nothing is left of it
+    late = _Search(rest, affine).groups()
     # Half the data must not hide a slight break that the whole shows.
     near = [each.displacement.low or each.displacement.high for each in whole.near.elements]
     repeated = [each.displacement.high for each in late.exact.elements if each.delay is not None]

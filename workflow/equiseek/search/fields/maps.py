@@ -30,6 +30,15 @@ class GridMap:
     def sources(self, points: np.ndarray) -> np.ndarray:
         return np.tensordot(self.turn.T, (points.T - self.shift).T, 1)
 
+    def coverage(self, movie: Movie) -> float:
+        """The share of the field's mean square at points whose sources lie on the grid."""
+        squares = np.nan_to_num(movie.moments.sum(axis=0))
+        sources = zip(self.sources(np.indices(squares.shape)), movie.axes, strict=True)
+        inside = [
+            np.abs(at - axis.middle) <= axis.middle + 0.5 for at, axis in sources if not axis.period
+        ]
+        return float((squares * np.all(inside, axis=0)).sum() / squares.sum())
+
     def acting_on(self, values: np.ndarray) -> np.ndarray:
         turned = np.tensordot(self.matrix.astype(np.float32), values, 1)
         return np.asarray(turned + for_each_component(self.offset, values))
@@ -47,6 +56,14 @@ class Stencil:
         self.movie, self.times, self.points = movie, times, points
         self.values = movie.at(times, points)
         self._last_move, self._moved = b"", self.values
+
+    def anywhere_along(self, axis: int, rng: np.random.Generator) -> "Stencil":
+        """With each patch at a new place on that axis at every time. Its first point goes there."""
+        along, (count, _, patches) = self.movie.axes[axis], self.values.shape[1:]
+        points = np.broadcast_to(self.points, (len(self.points), *self.values.shape[1:])).copy()
+        places = rng.integers(along.period or len(along.places), size=(count, 1, patches))
+        points[axis] += places - points[axis, :, :1]
+        return Stencil(self.movie, self.times, points)
 
     def image(self, by: GridMap, delay: int = 0) -> np.ndarray:
         """Of the field `delay` snapshots earlier, and NaN where that is before its run."""

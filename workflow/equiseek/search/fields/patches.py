@@ -12,13 +12,14 @@ from equiseek.answers.details import Interval
 from equiseek.errors import InputError
 from equiseek.recordings.movie import Movie
 from equiseek.search.data.distribution import interval_of, tapered_blocks
-from equiseek.search.data.thresholds import FINEST, MIN_COVERAGE, NARROW
-from equiseek.search.fields.correlations import Correlations
+from equiseek.search.data.thresholds import FINEST, MIN_COVERAGE, NARROW, SLIGHT
+from equiseek.search.fields.correlations import Correlations, change_at_the_ends
 from equiseek.search.fields.delays import Delays
 from equiseek.search.fields.maps import GridMap, Stencil
 
 PATCHES, POINTS, MOMENTS = 300, 4, 4000  # each patch has so many points, and is read so often
 PLAINLY = NARROW / 2
+LEAST_COVERAGE = 2 / 3  # or any one round spot would give the field a mirror
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Tested:
     gaps: np.ndarray  # of the characteristic functions, in each block of time
     displacement: Interval
     delay: float | None  # in snapshots, after which the field is its image; None if it never is
+    coverage: float = 1.0
 
 
 class Patches:
@@ -35,16 +37,25 @@ class Patches:
     def __init__(self, movie: Movie, pooled: tuple[int, ...] = (), moments: int = MOMENTS) -> None:
         self.movie, self.pooled, self._rng = movie, pooled, np.random.default_rng(0)
         self._sizes = np.array([axis.period or len(axis.places) for axis in movie.axes])
-        # Walls are what most often breaks a map, so they get more than their share of the patches.
-        overhang = (1 + self._sizes // 6) * np.array([not axis.period for axis in movie.axes])
-        places = self._rng.integers(-overhang, self._sizes + overhang, (PATCHES, len(overhang)))
-        self._places = places.clip(0, self._sizes - 1).T
-        self._is_fair = (places == self._places.T).all(axis=1)  # these cover the field evenly
+        self._places, self._is_inside = self._draw_places()
         self.delays = Delays(movie, self._places, moments)
         self._lay_out(moments)
         if not np.isfinite(self._stencil.values).all(axis=(0, 2)).any():
             raise InputError("Too much of the field is masked. Crop it to the part with values.")
         self._draw_waves(self._stencil.values)
+
+    def _draw_places(self) -> tuple[np.ndarray, np.ndarray]:
+        """Walls most often break a map, and a small feature may be all that there is to see. So
+        both get more than their share. The second array is False for those added at walls.
+        """
+        movie, rng, sizes = self.movie, self._rng, self._sizes
+        overhang = (1 + sizes // 6) * np.array([not axis.period for axis in movie.axes])
+        places = rng.integers(-overhang, sizes + overhang, (PATCHES, len(sizes)))
+        activity = np.nan_to_num(movie.moments.sum(axis=0)) ** 2
+        active = rng.choice(activity.size, PATCHES // 3, p=activity.ravel() / activity.sum())
+        places[-len(active) :] = np.transpose(np.unravel_index(active, activity.shape))
+        inside = places.clip(0, sizes - 1)
+        return inside.T, (inside == places).all(axis=1)
 
     def _lay_out(self, moments: int) -> None:
         """A patch reaches about as far as the field takes to change, along time and each axis."""
@@ -68,17 +79,9 @@ class Patches:
         points = (self._places[:, None] + offsets)[:, None].astype(np.int32)
         for along, axis in zip(points, movie.axes, strict=True):
             along[:] = along if axis.period else along.clip(0, len(axis.places) - 1)
-        for k in self.pooled:
-            points = self._moved_along(k, points, count)
         self._stencil = Stencil(movie, starts[:, None, None] + lags, points)
-
-    def _moved_along(self, axis: int, points: np.ndarray, count: int) -> np.ndarray:
-        """The patches, at each of `count` times at a new place on that axis."""
-        points = np.broadcast_to(points, (len(points), count, POINTS, PATCHES)).copy()
-        points[axis] += (
-            self._rng.integers(self._sizes[axis], size=(count, 1, PATCHES)) - self._places[axis]
-        )
-        return points
+        for k in self.pooled:
+            self._stencil = self._stencil.anywhere_along(k, rng)
 
     def _draw_waves(self, values: np.ndarray) -> None:
         rng, movie = self._rng, self.movie
@@ -96,6 +99,8 @@ class Patches:
 
     def test(self, candidate: GridMap, affine: bool = False) -> Tested | None:
         """None if too little of the image lies on the grid. If `affine`, the offset is a guess."""
+        if (coverage := candidate.coverage(self.movie)) < LEAST_COVERAGE:
+            return None
         # What comes back after a delay is compared after it, which is much sharper.
         delay, values = self.delays.of(candidate), self._stencil.values
         image = self._stencil.image(candidate, round(delay or 0))
@@ -110,18 +115,21 @@ class Patches:
             return None
         size = interval_of(gaps)
         if delay is not None:  # no distribution moves farther than its values do
-            moves = (self._phases(image - values) / self._frequencies)[:, self._is_fair]
+            moves = (self._phases(image - values) / self._frequencies)[:, self._is_inside]
             size = size.capped(float(np.sqrt(np.nanmean(np.square(moves)))) + FINEST)
         elif size.low < NARROW:
-            # Only a plain change counts, since reading between the points makes a small one.
-            other = self._correlations.displacement(candidate)
-            size = other if other.low > max(size.low, PLAINLY) else size
-        return Tested(candidate, gaps, size, delay)
+            size = _unless_overruled(size, self._correlations.displacement(candidate))
+        return Tested(candidate, gaps, size, delay, coverage)
 
     def test_shifts(self, axis: int) -> Interval | None:
-        times, points = self._stencil.times, self._stencil.points
-        gaps = self._gaps(self.movie.at(times, self._moved_along(axis, points, len(times))))
-        return None if gaps is None else interval_of(gaps)
+        gaps = self._gaps(self._stencil.anywhere_along(axis, self._rng).values)
+        if gaps is None:
+            return None
+        size = _unless_overruled(interval_of(gaps), self._correlations.of_shifts(axis, self._rng))
+        if size.low or self.movie.axes[axis].period:
+            return size
+        at_walls = change_at_the_ends(self.movie, axis)
+        return at_walls if at_walls.low else size
 
     def _gaps(self, values: np.ndarray) -> np.ndarray | None:
         differences = _phasors(self._phases(values)) - self._phasors
@@ -137,6 +145,15 @@ class Patches:
         return np.asarray(np.einsum("ctpk,cpk->tk", values, self._waves))
 
 
+def _unless_overruled(size: Interval, of_correlations: Interval) -> Interval:
+    """Only a plain change counts, since reading between the points makes a small one. They also
+    weigh rare, large events, which hardly change a distribution, and may leave a map open.
+    """
+    is_changed = of_correlations.low > max(size.low, PLAINLY)
+    is_open = size.high < SLIGHT < of_correlations.high
+    return of_correlations if is_changed or is_open else size
+
+
 def _phasors(phases: np.ndarray) -> np.ndarray:
     return np.hstack([np.cos(phases), np.sin(phases)])
 
@@ -145,6 +162,7 @@ def _memory(values: np.ndarray, axis: int) -> int:
     """The steps along an axis over which the field changes plainly."""
     lines = np.moveaxis(values, axis, 0)
     lines = lines[..., :: 1 + lines.size // 2_000_000] if lines.ndim > 2 else lines
+    lines = lines / np.nanmax(np.abs(lines))
     changes = {
         k: np.nanmean(np.square(lines[k:] - lines[:-k]))
         for k in 2 ** np.arange(12)
