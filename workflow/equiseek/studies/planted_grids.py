@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 from equiseek.answers.motion import Motion
 from equiseek.groups.closure import close
 
-SNAPSHOTS, STEP, EVERY = 3000, 0.1, 2
+SNAPSHOTS, SETTLING, STEP, EVERY = 3000, 300, 0.1, 2
 _FLIP, _QUARTER = np.diag([1, -1]), np.array([[0, -1], [1, 0]])
 _ONE, _SAME = np.eye(1, dtype=int), np.eye(2, dtype=int)
 # Each generator is what it does to the points, and what it does to the components.
@@ -96,10 +96,10 @@ def planted_grid(seed: int, is_broken: bool = False) -> PlantedGrid:
         return np.asarray(total)
 
     u, snapshots = np.zeros((n, len(points))), []
-    for _ in range(EVERY * (SNAPSHOTS + 50)):
+    for _ in range(EVERY * (SNAPSHOTS + SETTLING)):
         u = (u + STEP * rates(u) + rng.normal(0, STEP**0.5, u.shape)).clip(-9, 9)
         snapshots.append(u)
-    values = np.reshape(snapshots[50 * EVERY :: EVERY], (-1, n, *shape))
+    values = np.reshape(snapshots[SETTLING * EVERY :: EVERY], (-1, n, *shape))
     values = values + 0.02 * values.std() * rng.normal(size=values.shape)
     space = ["y", "x"][-d:]
     return PlantedGrid(name, values, space, whole, space * bool(wraps))

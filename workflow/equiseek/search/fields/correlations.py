@@ -22,10 +22,12 @@ class Correlations:
         delays = np.where(np.arange(len(offsets.T)), 0, reach[0])
         points = places[:, None] + offsets[:, :, None]
         self._stencil = Stencil(movie, starts[:, None, None] + delays[:, None], points[:, None])
-        self._blocks, self._own = (
-            tapered_blocks(len(starts), None),
-            self._products(self._stencil.values),
-        )
+        self._blocks, values = tapered_blocks(len(starts), None), self._stencil.values
+        self._means = for_each_component(movie.means, values)
+        # The places favour strong features, which would make every change look large.
+        squares = np.nanmean(np.square(values - self._means, dtype=float), axis=(1, 2, 3))
+        self._sizes = for_each_component(np.fmax(np.sqrt(squares), movie.spreads), values)
+        self._own = self._products(values)
 
     def displacement(self, candidate: GridMap) -> Interval:
         return self._change(self._stencil.image(candidate))
@@ -40,9 +42,7 @@ class Correlations:
         return interval_of(self._blocks @ gaps.reshape(len(gaps), -1) / 2)
 
     def _products(self, values: np.ndarray) -> np.ndarray:
-        movie = self._stencil.movie
-        means, spreads = (for_each_component(each, values) for each in (movie.means, movie.spreads))
-        scaled = (values - means) / spreads
+        scaled = (values - self._means) / self._sizes
         # With its own magnitude, a value also shows whether the field is skewed.
         others = np.concatenate([scaled[:, :, 1:], np.abs(scaled[:, :, :1])], axis=2)
         return np.asarray(np.einsum("atp,btsp->tabsp", scaled[:, :, 0], others))
