@@ -97,7 +97,7 @@ def test_an_unknown_coordinate_is_not_taken_for_the_clock(tmp_path):
 
 def test_a_table_with_a_row_for_each_point():
     meshes = np.meshgrid(*AXES.values(), indexing="ij")
-    columns = dict(zip(["t", "y (m)", "x", "u"], map(np.ravel, [*meshes, VALUES]), strict=True))
+    columns = dict(zip(["t", "Y (m)", "x", "u"], map(np.ravel, [*meshes, VALUES]), strict=True))
     table, expected = pd.DataFrame(columns), VALUES.copy()
     expected[0, 0, 0] = np.nan
     movie = read(table[1:].sample(frac=1, random_state=0), axes="t,y,x")
@@ -190,6 +190,12 @@ def test_a_mirror_about_any_centre_of_a_ring(centre):
     assert mirror.offset == pytest.approx([10], abs=0.02)
     assert mirror.grid_map["offset"] == pytest.approx([2 * centre % 48], abs=0.1)
     assert "(wraps around)" in result.details["read"]
+
+
+@pytest.mark.slow
+def test_a_mirror_about_the_origin_of_a_ring_is_written_so(tmp_path):
+    np.savez(tmp_path / "u.npz", u=odd_waves(24), t=np.arange(400), x=np.arange(-24, 24) / 5)
+    assert discover(tmp_path / "u.npz").motion.elements[1].grid_map["offset"] == pytest.approx([0])
 
 
 @pytest.mark.slow

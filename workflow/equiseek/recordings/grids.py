@@ -97,7 +97,9 @@ def _as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
     has a row for each time, and perhaps a clock.
     """
     table = leaf.T if leaf.attrs.get(TRANSPOSED) else leaf
-    names = [re.split(r"[ (\[]", str(name))[0] for name in table]
+    names = [re.split(r"[ (\[]", str(name).strip())[0] for name in table]
+    as_given = {name.lower(): name for name in given if name not in names}
+    names = [as_given.get(name.lower(), name) for name in names]
     is_time = np.array([role_of(name) is Role.TIME for name in names])
     is_number = np.array([kind.kind in "fiu" for kind in table.dtypes])
     if len(texts := table.columns[1:][~(is_number | is_time)[1:]]):
@@ -106,7 +108,7 @@ def _as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
             "at most one row of names."
         )
     if is_number.all() and {*given} < {*names} and len({*names}) == len(names):
-        return _pivoted(table.set_axis(names, axis=1).dropna(subset=given), given)
+        return _pivoted(table.set_axis(names, axis=1), given)
     values, is_time = table.loc[:, is_number].to_numpy(float), is_time[is_number]
     steps = np.diff(values[:, [is_time.argmax()]], axis=0) if values.size else np.empty(0)
     steps = steps[np.isfinite(steps)]
@@ -118,6 +120,7 @@ def _as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
 
 def _pivoted(table: pd.DataFrame, axes: list[str]) -> Tree:
     """Points that the table lacks are masked."""
+    table = table[np.isfinite(table[axes]).all(axis=1)]
     places, indices = zip(*(np.unique(table[k], return_inverse=True) for k in axes), strict=True)
     shape = [len(each) for each in places]
     if math.prod(shape) > 10 * len(table) or table.duplicated(axes).any():
@@ -139,7 +142,10 @@ def _movie(
     sizes = dict(zip(names, shape_of(next(iter(arrays.values()))), strict=True))
     roles = {role: [name for name in names if role_of(name) is role] for role in Role}
     _check_axes(roles, sizes)
-    times, runs, count = (math.prod(sizes[name] for name in roles[role]) for role in [*Role][:3])
+    times, runs, count = (
+        math.prod(sizes[name] for name in roles[role])
+        for role in (Role.TIME, Role.RUNS, Role.COMPONENTS)
+    )
     components = [each for item in arrays.items() for each in _components(*item, count)]
     shape = (runs, times, len(components), *(sizes[name] for name in roles[Role.SPACE]))
     if len(components) > MOST_COMPONENTS or math.prod(shape) > MOST_VALUES:
@@ -158,23 +164,14 @@ def _movie(
         for k, each in enumerate(components)
     ]
 
-    clock = next(
-        (k for k in [*names, *coordinates] if k in coordinates and role_of(k) is Role.TIME), ""
-    )
-    step = np.median(np.diff(_places(clock, times, coordinates, options.dt or 1.0)))
     axes = [
         Axis(printable(plain_name(name)), _places(name, sizes[name], coordinates))
         for name in roles[Role.SPACE]
     ]
-    return Movie(
-        values.reshape(-1, *shape[2:]),
-        np.array(levels),
-        variables,
-        axes,
-        (times,) * runs,
-        abs(float(step)),
-        [],
-    )
+    clocks = [k for k in [*names, *coordinates] if k in coordinates and role_of(k) is Role.TIME]
+    clock = _places("".join(clocks[:1]), times, coordinates, options.dt or 1)
+    step, values = abs(float(np.median(np.diff(clock)))), values.reshape(-1, *shape[2:])
+    return Movie(values, np.array(levels), variables, axes, (times,) * runs, step, [])
 
 
 def _places(
@@ -237,14 +234,11 @@ def _copied(component: _Component, names: list[str], target: np.ndarray) -> floa
 def _without_glitches(values: np.ndarray) -> np.ndarray:
     """A few values that lie far beyond all others, such as -9999, would hide the field itself."""
     values = np.where(np.isfinite(values), values, np.nan)
-    typical = np.unique(values.ravel()[:: 1 + values.size // 20_011], equal_nan=True)
+    typical = np.unique(values.ravel()[:: 1 + values.size // 20_011])
     if len(typical := typical[np.isfinite(typical)]) < FEWEST_LEVELS:
         return values
-    middle = np.median(typical)
-    sizes, usual = (
-        np.abs(values - middle),
-        np.quantile(np.abs(typical - middle), 0.95, method="lower"),
-    )
+    sizes = np.abs(values - (middle := np.median(typical)))
+    usual = np.quantile(np.abs(typical - middle), 0.95, method="lower")
     largest = np.unique(np.r_[usual, sizes[sizes > usual]])[-FEWEST_LEVELS:]
     before_a_gap = largest[:-1][largest[1:] > FAR * largest[:-1]]
     return np.where(sizes > before_a_gap.min(initial=np.inf), np.nan, values)

@@ -84,7 +84,8 @@ class _Search:
         self._movie, self._affine = movie, affine
         self._patches, self._shifts = with_shifts(movie)
         self._quick = Patches(movie, self._patches.pooled, MOMENTS // 10)
-        self._tried: dict[bytes, list[Tested]] = {}
+        self._matrices = component_maps(movie.spreads)
+        self._tried: dict[tuple[float, ...], list[Tested]] = {}
 
     def groups(self) -> FieldGroups:
         """About the centre that has the most."""
@@ -113,14 +114,10 @@ class _Search:
     def _with(self, turn: np.ndarray, shift: np.ndarray) -> list[Tested]:
         """One move of the points, with each change of the components. The best comes first."""
         movie = self._movie
-        shift = np.array(
-            [s % a.period if a.period else s for s, a in zip(shift, movie.axes, strict=True)]
-        )
-        if (key := (np.r_[turn.ravel(), shift] + 0.0).tobytes()) not in self._tried:
+        wrapped = np.fmod(shift, [axis.period or np.inf for axis in movie.axes])
+        if (key := (*turn.ravel(), *wrapped)) not in self._tried:
             fixed = movie.means if self._affine else -movie.levels
-            maps = (
-                GridMap(turn, shift, w, fixed - w @ fixed) for w in component_maps(movie.spreads)
-            )
+            maps = (GridMap(turn, shift, w, fixed - w @ fixed) for w in self._matrices)
             found = filter(None, map(self._test, maps))
             self._tried[key] = sorted(found, key=lambda each: each.displacement.high)
         return self._tried[key]
