@@ -265,6 +265,18 @@ def test_the_turns_of_a_pattern_anywhere_on_a_torus():
     assert (motion.name, {each.holds for each in motion.elements}) == ("D4", {"always"})
 
 
+def test_a_few_periods_of_a_travelling_wave_have_every_shift():
+    phases = np.linspace(0, 15, 60) - np.linspace(0, 40, 300)[:, None]
+    patches, shifts = with_shifts(read(np.cos(phases) + np.sin(2 * phases) / 2, axes="t,x"))
+    assert (patches.pooled, shifts[0].high < 0.06) == ((0,), True)
+
+
+@pytest.mark.slow
+def test_a_near_map_does_not_move_the_centre():
+    _, mirror = discover(planted_grid(20035).values, axes="t,c,x").motion.elements
+    assert (mirror.grid_map["offset"], mirror.matrix.tolist()) == ([28], [[0, 1], [1, 0]])
+
+
 def spots(centres, size=80):
     """Each is small, and keeps its own time."""
     (y, x), t = np.indices((size, size)), np.arange(60)[:, None, None]

@@ -54,6 +54,7 @@ def _is_a_close_miss(size: Interval) -> bool:
     return is_slight(size) and size.estimate < NARROW / 2
 
 
+@masked()
 def with_shifts(movie: Movie) -> tuple[Patches, dict[int, Interval]]:
     """What the shifts along each axis do, and patches that are pooled along those that hold."""
     patches = Patches(movie)
@@ -88,9 +89,11 @@ class _Search:
         self._tried: dict[tuple[float, ...], list[Tested]] = {}
 
     def groups(self) -> FieldGroups:
-        """About the centre that has the most."""
-        options = map(self._about, centres_of(self._movie, self._patches.pooled))
-        exact, near, rejected = max(options, key=lambda o: (len(o[0].elements), len(o[1].elements)))
+        """About the first centre that has the most. Near maps count only where none is exact."""
+        options = [*map(self._about, centres_of(self._movie, self._patches.pooled))]
+        exact, near, rejected = max(options, key=lambda each: len(each[0].elements))
+        if not exact.elements:
+            exact, near, rejected = max(options, key=lambda each: len(each[1].elements))
         return FieldGroups(self._patches, self._shifts, exact, near, rejected, [*self._steps()])
 
     def _about(self, centre: np.ndarray) -> tuple[PointGroup, PointGroup, list[Tested]]:

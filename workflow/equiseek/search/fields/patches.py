@@ -93,8 +93,8 @@ class Patches:
         # The spread is that in time. In a quiet corner, the rest of the field sets a least one.
         least = np.nanmean(np.nanvar(phases, axis=0) / 10 + np.nanmean(phases, axis=0) ** 2 / 3)
         self._waves *= self._frequencies / np.sqrt(np.nanvar(phases, axis=0) + least)
-        self._phasors = _phasors(self._phases(values))
-        density = np.nanmean(np.square(np.nanmean(self._phasors, axis=0)))
+        self._own = self._phasors(values)
+        density = np.nanmean(np.square(np.nanmean(self._own, axis=0)))
         self._weights = np.tile(1 / self._frequencies / np.sqrt(2 * density), 2)
 
     def test(self, candidate: GridMap, affine: bool = False) -> Tested | None:
@@ -111,7 +111,7 @@ class Patches:
             error = moved @ np.linalg.pinv(moved) @ np.nanmean(values - image, axis=(1, 2, 3))
             candidate = replace(candidate, offset=candidate.offset + error)
             image = self._stencil.image(candidate, round(delay))
-        if (gaps := self._gaps(image)) is None:
+        if (gaps := self._gaps(self._phasors(image))) is None:
             return None
         size = interval_of(gaps)
         if delay is not None:  # no distribution moves farther than its values do
@@ -122,8 +122,10 @@ class Patches:
         return Tested(candidate, gaps, size, delay, coverage)
 
     def test_shifts(self, axis: int) -> Interval | None:
-        gaps = self._gaps(self._stencil.anywhere_along(axis, self._rng).values)
-        if gaps is None:
+        # The draw of places is noise too, so a short recording gets several.
+        draws = range(MOMENTS // len(self._stencil.times))
+        moved = (self._stencil.anywhere_along(axis, self._rng).values for _ in draws)
+        if (gaps := self._gaps(np.nanmean([*map(self._phasors, moved)], axis=0))) is None:
             return None
         size = _unless_overruled(interval_of(gaps), self._correlations.of_shifts(axis, self._rng))
         if size.low or self.movie.axes[axis].period:
@@ -131,15 +133,19 @@ class Patches:
         at_walls = change_at_the_ends(self.movie, axis)
         return at_walls if at_walls.low else size
 
-    def _gaps(self, values: np.ndarray) -> np.ndarray | None:
-        differences = _phasors(self._phases(values)) - self._phasors
-        is_seen, unmasked = np.isfinite(differences), np.isfinite(self._phasors).mean()
+    def _gaps(self, phasors: np.ndarray) -> np.ndarray | None:
+        differences = phasors - self._own
+        is_seen, unmasked = np.isfinite(differences), np.isfinite(self._own).mean()
         if is_seen.mean() < MIN_COVERAGE * unmasked**2:
             return None
         sums, shares = self._blocks @ np.where(is_seen, differences, 0), self._blocks @ is_seen
         counted = shares.mean(axis=0) > NARROW * unmasked**2
         gaps = (sums * self._weights)[:, counted] / shares.mean(axis=0)[counted]
         return np.asarray(gaps / np.sqrt(counted.sum() / 2), float)
+
+    def _phasors(self, values: np.ndarray) -> np.ndarray:
+        phases = self._phases(values)
+        return np.hstack([np.cos(phases), np.sin(phases)])
 
     def _phases(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(np.einsum("ctpk,cpk->tk", values, self._waves))
@@ -152,10 +158,6 @@ def _unless_overruled(size: Interval, of_correlations: Interval) -> Interval:
     is_changed = of_correlations.low > max(size.low, PLAINLY)
     is_open = size.high < SLIGHT < of_correlations.high
     return of_correlations if is_changed or is_open else size
-
-
-def _phasors(phases: np.ndarray) -> np.ndarray:
-    return np.hstack([np.cos(phases), np.sin(phases)])
 
 
 def _memory(values: np.ndarray, axis: int) -> int:
