@@ -10,6 +10,7 @@ from equiseek import check, discover
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.dynamics.system import build_system
 from equiseek.studies.planted_recordings import planted_recording
+from equiseek.studies.planted_scores import Score, score_of
 
 RNG = np.random.default_rng
 THOMAS = {"x": "sin(y) - 0.2*x", "y": "sin(z) - 0.2*y", "z": "sin(x) - 0.2*z"}
@@ -59,6 +60,12 @@ def test_the_mirror_of_a_small_ring_down_comes_with_the_warning():
     result = discover(planted_recording(20072, is_broken=True).runs)
     assert result.order == 2
     assert "larger motions may have fewer" in " ".join(str(result).split())
+
+
+@pytest.mark.slow
+def test_a_symmetric_cloud_does_not_confirm_a_group_that_spoils_the_model():
+    half_turn = planted_recording(30031)
+    assert score_of(discover(half_turn.runs), half_turn) in (Score.RIGHT, Score.INCONCLUSIVE)
 
 
 @pytest.mark.slow

@@ -79,7 +79,9 @@ class Evidence:
     @property
     def _is_confirmed(self) -> bool:
         """Whether the motion holds, and the dynamics fall only a little short of deciding."""
-        size = self.prediction.asymmetry if self.prediction else UNTESTED
+        if self.prediction is None or self.prediction.is_worse:
+            return False
+        size = self.prediction.asymmetry
         is_close = size.low == 0 and size.estimate < NARROW and size.high < CONFIRMABLE
         return is_close and self.by_motion is Standing.SYMMETRY
 
