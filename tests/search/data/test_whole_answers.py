@@ -49,6 +49,12 @@ def test_a_continuous_group_keeps_its_mirror():
 
 
 @pytest.mark.slow
+def test_a_rotation_that_is_found_twice_counts_once():
+    result = discover(planted_recording(50075).runs)
+    assert (result.name, result.lie_dimension) == ("SO(2) x C2", 1)
+
+
+@pytest.mark.slow
 def test_a_linear_system_is_called_linear():
     spiral = discover(trajectories({"x": "y", "y": "-x - 0.3*y"}, noise=0.002))
     assert (spiral.verdict, spiral.lie_dimension) == ("continuous", 2)

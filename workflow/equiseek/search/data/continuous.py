@@ -61,8 +61,11 @@ def least_broken_flows(
     curvature = descent.loss(np.eye(space.n + 1)[None], NARROW, True).curvature[0]
     amounts = np.linalg.eigh(entries @ np.nan_to_num(curvature) @ entries.T)[1]
     for generator in np.tensordot(amounts.T, directions, 1):
-        flows.append(_followed(generator, descent, tests))
-        if not keeps(flows[-1].evidence):
+        flow = _followed(generator, descent, tests)
+        if _is_spanned(flow, flows):  # fitting its axes can turn it into one that was found
+            continue
+        flows.append(flow)
+        if not keeps(flow.evidence):
             break
     return flows
 
@@ -113,6 +116,12 @@ def _smooth_directions(descent: Descent, is_rigid: bool, may_shift: bool) -> np.
     above = directions[np.triu(directions[:, :-1, :-1], 1).any(axis=(1, 2))]
     shifts = directions[directions[:, :, -1].any(axis=1) & may_shift]
     return np.r_[(above - above.mT) / 2**0.5, shifts]
+
+
+def _is_spanned(flow: Flow, others: list[Flow]) -> bool:
+    columns = np.transpose([each.generator.ravel() for each in (*others, flow)])
+    remainder = np.linalg.qr(columns, mode="r")[-1, -1]
+    return bool(abs(remainder) < DISTINCT * np.linalg.norm(flow.generator))
 
 
 def _pure_rotation(generator: np.ndarray) -> np.ndarray:
