@@ -55,6 +55,20 @@ def test_a_rotation_that_is_found_twice_counts_once():
 
 
 @pytest.mark.slow
+def test_generators_whose_commutator_is_no_symmetry_are_not_claimed_together():
+    result = discover(planted_recording(41345).runs)
+    assert (result.verdict, result.lie_dimension) == ("continuous", 1)
+    assert "A further continuous motion may be a symmetry too" in words(result)
+
+
+@pytest.mark.slow
+def test_a_cloud_about_one_turn_wide_with_long_tails_is_no_angle():
+    result = discover(planted_recording(41124).runs)
+    assert not result.details.get("periods")
+    assert result.name == "C2"
+
+
+@pytest.mark.slow
 def test_a_linear_system_is_called_linear():
     spiral = discover(trajectories({"x": "y", "y": "-x - 0.3*y"}, noise=0.002))
     assert (spiral.verdict, spiral.lie_dimension) == ("continuous", 2)

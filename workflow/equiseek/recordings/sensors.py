@@ -93,11 +93,23 @@ def _winding_period(states: np.ndarray, column: int, within_run: np.ndarray) -> 
         before, here, after = (states[middle + shift] for shift in (-lag, 0, lag))
         motion = np.c_[after - before, after - 2 * here + before]
         phase = 2 * np.pi * here[:, column] / turn
-        plain = np.c_[np.ones(len(here)), here]
-        errors = [
-            np.square(motion - design @ np.linalg.lstsq(design, motion)[0]).mean(axis=0)
-            for design in (plain, np.c_[plain, np.cos(phase), np.sin(phase)])
-        ]
-        if (errors[1] < 0.7 * errors[0] - 1e-12 * motion.var(axis=0)).any():
+        if _recurs(motion, here, phase).any():
             return turn
     return None
+
+
+def _recurs(motion: np.ndarray, states: np.ndarray, phase: np.ndarray) -> np.ndarray:
+    """For each column of the motion, whether it depends on the phase alike in every turn. Within
+    one turn a sine mimics any bend, so the even turns must predict the odd ones, and back.
+    """
+    plain = np.c_[np.ones(len(states)), states]
+    periodic = np.c_[plain, np.cos(phase), np.sin(phase)]
+    is_odd = np.round((phase - np.median(phase)) / (2 * np.pi)) % 2 == 1
+
+    def error(design: np.ndarray, is_fitted: np.ndarray) -> np.ndarray:
+        coefficients = np.linalg.lstsq(design[is_fitted], motion[is_fitted])[0]
+        return np.asarray(np.square(motion - design @ coefficients)[~is_fitted].sum(axis=0))
+
+    rounding = 1e-12 * len(motion) * motion.var(axis=0)
+    helps = [error(periodic, k) < 0.7 * error(plain, k) - rounding for k in (is_odd, ~is_odd)]
+    return np.asarray(np.all(helps, axis=0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from scipy.linalg import expm
@@ -62,12 +63,20 @@ def least_broken_flows(
     amounts = np.linalg.eigh(entries @ np.nan_to_num(curvature) @ entries.T)[1]
     for generator in np.tensordot(amounts.T, directions, 1):
         flow = _followed(generator, descent, tests)
-        if _is_spanned(flow, flows):  # fitting its axes can turn it into one that was found
-            continue
+        if _outside(flow.generator, flows) < DISTINCT:
+            continue  # fitting its axes has turned it into one that was found
         flows.append(flow)
         if not keeps(flow.evidence):
             break
     return flows
+
+
+def closed_under_commutators(flows: list[Flow]) -> list[Flow]:
+    """As many of the first ones as form a Lie algebra."""
+    pairs = combinations((each.generator for each in flows), 2)
+    if all(_outside(a @ b - b @ a, flows) < NARROW for a, b in pairs):
+        return flows
+    return closed_under_commutators(flows[:-1])
 
 
 def with_mirrors(
@@ -118,10 +127,10 @@ def _smooth_directions(descent: Descent, is_rigid: bool, may_shift: bool) -> np.
     return np.r_[(above - above.mT) / 2**0.5, shifts]
 
 
-def _is_spanned(flow: Flow, others: list[Flow]) -> bool:
-    columns = np.transpose([each.generator.ravel() for each in (*others, flow)])
-    remainder = np.linalg.qr(columns, mode="r")[-1, -1]
-    return bool(abs(remainder) < DISTINCT * np.linalg.norm(flow.generator))
+def _outside(generator: np.ndarray, flows: list[Flow]) -> float:
+    """The size of the part that no sum of their generators gives."""
+    columns = np.transpose([*(each.generator.ravel() for each in flows), generator.ravel()])
+    return float(abs(np.linalg.qr(columns).R[-1, -1]))
 
 
 def _pure_rotation(generator: np.ndarray) -> np.ndarray:

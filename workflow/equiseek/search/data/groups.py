@@ -6,7 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from equiseek.answers.details import Standing
-from equiseek.search.data.continuous import Flow, LieGroup, least_broken_flows, with_mirrors
+from equiseek.search.data.continuous import (
+    Flow,
+    LieGroup,
+    closed_under_commutators,
+    least_broken_flows,
+    with_mirrors,
+)
 from equiseek.search.data.descent import Descent
 from equiseek.search.data.evidence import Evidence, SymmetryTests, is_slight
 from equiseek.search.data.finite import Grower, Trial
@@ -49,8 +55,8 @@ def find_groups(descent: Descent, tests: SymmetryTests, propose: Proposer) -> Gr
     if not tests.imposers:
         keeps_flow = keeps_mirror = lambda evidence: is_slight(evidence.size)
     flows = least_broken_flows(descent, tests, keeps_flow)
-    kept, continuous = [each for each in flows if keeps_flow(each.evidence)], None
-    further = flows[-1] if len(flows) > len(kept) else None
+    kept = closed_under_commutators([each for each in flows if keeps_flow(each.evidence)])
+    continuous, further = None, flows[len(kept)] if len(flows) > len(kept) else None
     if kept:
         continuous = with_mirrors(kept, propose(group, True), descent, tests, keeps_mirror)
         if all(map(holds, continuous.evidence)):

@@ -246,11 +246,13 @@ def _model(model: Model, choice: OracleChoice) -> str:
 
 
 def _near_motion(search: Groups) -> list[str]:
-    if not (best := search.further_flow) or best.evidence.standing is not Standing.NEAR:
+    if not (best := search.further_flow):
         return []
-    size = best.evidence.size
-    kind = "rotation" if best.is_rotation else "motion"
-    return [
-        f"A continuous {kind} is nearly a symmetry too: it is broken by "
-        f"{as_interval(size.estimate, size.low, size.high)}, and is not claimed."
-    ]
+    kind, size = "rotation" if best.is_rotation else "motion", best.evidence.size
+    interval = as_interval(size.estimate, size.low, size.high)
+    broken = f"it is broken by {interval}, and is not claimed."
+    if best.evidence.standing is Standing.NEAR:
+        return [f"A continuous {kind} is nearly a symmetry too: {broken}"]
+    if search.continuous and best.evidence.is_open:
+        return [f"A further continuous {kind} may be a symmetry too: {broken}"]
+    return []
