@@ -137,7 +137,7 @@ benchmarks:
       lopsided well: {x: y, y: x - x^3 - 0.3*y + 0.1*x*y}
       lopsided cycle: {x: y, y: (1 - x^2)*y - x + 0.1*x^2}
   planted: {first_seed: 70000, count: 300} # the method was developed on seeds below 31 000
-  planted_recordings: {first_seed: 50000, count: 90, grids: 50} # each with a broken twin
+  planted_recordings: {first_seed: 60000, count: 90, grids: 50} # each with a broken twin
   networks: [20, 60, 200, 600, 2000] # variables
   rows: [10000, 1000000] # of the recordings that are timed
   # Each system is symmetric at e = 0. None of them was used to develop the method.

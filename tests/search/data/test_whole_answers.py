@@ -55,6 +55,11 @@ def test_a_rotation_that_is_found_twice_counts_once():
 
 
 @pytest.mark.slow
+def test_turned_copies_of_a_broken_mirror_do_not_hide_a_true_one():
+    assert discover(planted_recording(43049).runs).name == "SO(2) x C2"
+
+
+@pytest.mark.slow
 def test_generators_whose_commutator_is_no_symmetry_are_not_claimed_together():
     result = discover(planted_recording(41345).runs)
     assert (result.verdict, result.lie_dimension) == ("continuous", 1)

@@ -89,16 +89,18 @@ def with_mirrors(
     """Each candidate that leads to a further component is tested with its products with steps."""
     algebra = np.array([each.generator for each in flows])
     orthonormal = np.linalg.qr(algebra.reshape(len(flows), -1).T)[0].T.reshape(algebra.shape)
-    group, mirrors, failures = Components(orthonormal, DISTINCT), list[Evidence](), 0
+    group, mirrors, failed = Components(orthonormal, DISTINCT), list[Evidence](), list[np.ndarray]()
     if len(flows) == descent.space.n * (descent.space.n - 1) // 2 and all(
         f.is_rotation for f in flows
     ):
         candidates = candidates[np.linalg.det(candidates) < 0][:1]  # all others are turns of this
     for candidate in candidates:
-        if failures == PATIENCE:
+        if len(failed) == PATIENCE:
             break
         if (exact := of_low_order(candidate)) is None or exact in group:
             continue
+        if any(invert(each) @ exact in group for each in failed):
+            continue  # a map falls with all others of its component
         basis = descent.best_basis(exact[None])
         exact = descent.space.conform(basis @ exact @ invert(basis))
         products = np.array([exact, *(exact @ each.steps[0] for each in flows)])
@@ -110,7 +112,7 @@ def with_mirrors(
                 continue
         except TooLarge:
             pass
-        failures += 1
+        failed.append(exact)
     return LieGroup(flows, group, mirrors)
 
 
