@@ -25,7 +25,8 @@ def test_the_planted_rates():
     runs = pd.read_csv(PUBLISHED / "benchmarks/planted_recordings_runs.csv", dtype={"Score": str})
     plain, twins = (each for _, each in runs[runs["Kind"] != "fields on grids"].groupby("Broken"))
     assert f"Of {len(plain)} planted groups, {sum(plain['Score'] == 'Right')} come" in README
-    assert f"whole and {sum(plain['Score'] == 'False')} get a false map" in README
+    false = sum(plain["Score"] == "False")
+    assert f"whole and {f'{false} get' if false else 'none gets'} a false map" in README
     assert f"Of {len(twins)} broken twins, {sum(twins['Score'] == 'False')} are falsely" in README
 
 
