@@ -63,7 +63,7 @@ def least_broken_flows(
     amounts = np.linalg.eigh(entries @ np.nan_to_num(curvature) @ entries.T)[1]
     for generator in np.tensordot(amounts.T, directions, 1):
         flow = _followed(generator, descent, tests)
-        if _outside(flow.generator, flows) < DISTINCT:
+        if flows and _outside(flow.generator, _algebra(flows)) < DISTINCT:
             continue  # fitting its axes has turned it into one that was found
         flows.append(flow)
         if not keeps(flow.evidence):
@@ -73,8 +73,10 @@ def least_broken_flows(
 
 def closed_under_commutators(flows: list[Flow]) -> list[Flow]:
     """As many of the first ones as form a Lie algebra."""
-    pairs = combinations((each.generator for each in flows), 2)
-    if all(_outside(a @ b - b @ a, flows) < NARROW for a, b in pairs):
+    if len(flows) < 2:
+        return flows
+    algebra, pairs = _algebra(flows), combinations((each.generator for each in flows), 2)
+    if all(_outside(a @ b - b @ a, algebra) < NARROW for a, b in pairs):
         return flows
     return closed_under_commutators(flows[:-1])
 
@@ -87,9 +89,8 @@ def with_mirrors(
     keeps: Callable[[Evidence], bool],
 ) -> LieGroup:
     """Each candidate that leads to a further component is tested with its products with steps."""
-    algebra = np.array([each.generator for each in flows])
-    orthonormal = np.linalg.qr(algebra.reshape(len(flows), -1).T)[0].T.reshape(algebra.shape)
-    group, mirrors, failed = Components(orthonormal, DISTINCT), list[Evidence](), list[np.ndarray]()
+    group = Components(_algebra(flows), DISTINCT)
+    mirrors, failed = list[Evidence](), list[np.ndarray]()
     if len(flows) == descent.space.n * (descent.space.n - 1) // 2 and all(
         f.is_rotation for f in flows
     ):
@@ -129,10 +130,16 @@ def _smooth_directions(descent: Descent, is_rigid: bool, may_shift: bool) -> np.
     return np.r_[(above - above.mT) / 2**0.5, shifts]
 
 
-def _outside(generator: np.ndarray, flows: list[Flow]) -> float:
-    """The size of the part that no sum of their generators gives."""
-    columns = np.transpose([*(each.generator.ravel() for each in flows), generator.ravel()])
-    return float(abs(np.linalg.qr(columns).R[-1, -1]))
+def _algebra(flows: list[Flow]) -> np.ndarray:
+    """An orthonormal basis of the sums of their generators."""
+    generators = np.array([each.generator for each in flows])
+    return np.linalg.qr(generators.reshape(len(flows), -1).T)[0].T.reshape(generators.shape)
+
+
+def _outside(generator: np.ndarray, algebra: np.ndarray) -> float:
+    """The size of the part that the algebra lacks."""
+    inside = np.tensordot(np.tensordot(algebra, generator), algebra, 1)
+    return float(np.linalg.norm(generator - inside))
 
 
 def _pure_rotation(generator: np.ndarray) -> np.ndarray:
