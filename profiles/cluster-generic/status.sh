@@ -1,37 +1,35 @@
 #!/usr/bin/env bash
-# The state of one job of OpenPBS, PBS Professional or SGE. This needs no accounting: a job that has
-# left the queue is judged by its log, and Snakemake also fails it if an output is missing.
-logs=$(ls results/logs/cluster/{*.o"${1%%.*}","$1".OU} 2>/dev/null)
+# The state of one job of OpenPBS, PBS Professional or Grid Engine. This needs no accounting: a job
+# that has left the queue has succeeded only if it wrote the exit status 0 itself. See submit.sh.
+job=$1 folder=results/logs/cluster
+logs=$(ls $folder/{*.o"${job%%.*}","$job".OU} 2>/dev/null)
 
 fail() {
-  echo "Job $1 failed: $2" >&2
+  echo "Job $job failed: $1" >&2
   [ -z "$logs" ] || tail -n 30 $logs >&2
   echo failed
   exit
 }
 
-finish() {
-  [ -z "$logs" ] || ! grep -q '^Error in rule' $logs || fail "$1" "its log ends as follows."
-  echo success
-}
-
-if [ -n "${SGE_ROOT:-}" ]; then report=$(qstat -j "$1" 2>&1); else report=$(qstat -xf "$1" 2>&1); fi
+if [ -n "${SGE_ROOT:-}" ]; then report=$(qstat -j "$job" 2>&1); else report=$(qstat -xf "$job" 2>&1); fi
 code=$?
 # A PBS server that keeps no history refuses -x.
 if grep -q 'not configured to maintain job history' <<<"$report"; then
-  report=$(qstat -f "$1" 2>&1)
+  report=$(qstat -f "$job" 2>&1)
   code=$?
 fi
 
 if [ $code = 127 ]; then
-  fail "$1" "qstat was not found. Load the scheduler's commands before you start Snakemake."
+  fail "qstat was not found. Load the scheduler's commands before you start Snakemake."
 elif reason=$(grep -m 1 '^error reason' <<<"$report"); then
-  fail "$1" "SGE holds it in the state Eqw. $reason"
-elif grep -q 'job_state = F' <<<"$report"; then
-  grep -q 'Exit_status = 0$' <<<"$report" || fail "$1" "$(grep -E 'Exit_status|comment' <<<"$report")"
-  finish "$1"
-elif grep -qiE 'unknown job|do not exist|has finished' <<<"$report"; then
-  finish "$1"
+  qdel "$job" >&2 # or it would stay in the queue, and could be released beside its retry
+  fail "Grid Engine held it in the state Eqw. $reason"
+elif grep -qiE 'job_state = F|unknown job|do not exist|has finished' <<<"$report"; then
+  case $(cat "$folder/${job%%.*}.exit" 2>/dev/null) in
+    0) echo success ;;
+    "") fail "it was deleted, or killed, or never started. $(grep -E 'Exit_status|comment' <<<"$report")" ;;
+    *) fail "its log ends as follows." ;;
+  esac
 else
   echo running # or the server did not answer, and is asked again
 fi
