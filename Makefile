@@ -1,39 +1,46 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
+PIP = .venv/bin/python -m pip install --quiet --no-deps --no-compile
+COMPILE = .venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib workflow  # on every core
 
-.PHONY: all install docs lint test test-quick test-slurm
+.PHONY: all install docs lint test test-quick test-conda test-slurm
 all: .venv/installed
-	.venv/bin/snakemake --quiet rules
+	@.venv/bin/snakemake --logger equiseek
 
 paper_figure%: .venv/installed  # at full size, from the published oracles
-	.venv/bin/snakemake $@ --quiet rules --config published_oracles=true
+	@.venv/bin/snakemake $@ --logger equiseek --config published_oracles=true
 
 install: .venv/installed
 
 docs: .venv/extra  # the manual, as results/manual/index.html
 	.venv/bin/sphinx-build --quiet --fail-on-warning --fresh-env docs results/manual
 
-lint: .venv/installed
+lint: .venv/extra
 	.venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy
-	.venv/bin/snakefmt --check Snakefile workflow/rules && .venv/bin/snakemake --lint
+	.venv/bin/snakefmt --check Snakefile workflow && .venv/bin/snakemake --lint
 	.venv/bin/lint-imports --no-cache
 
-test: .venv/installed
+test: .venv/extra
 	$(MAKE) --no-print-directory --jobs 2 lint docs
 	.venv/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-quick: .venv/extra  # while editing
 	.venv/bin/ruff check . && .venv/bin/pytest -n 2 -m "not slow" --exitfirst
 
+test-conda: all  # needs conda
+	tests/conda/run.sh
+
 test-slurm: .venv/installed  # as root, on a disposable Debian machine
 	tests/slurm/run.sh
 
 .venv/installed: envs/requirements.txt pyproject.toml
-	$(PYTHON) -m venv --upgrade-deps .venv >/dev/null  # an old pip takes twice as long
-	.venv/bin/python -m pip install --quiet --no-deps --no-compile -r envs/requirements.txt -e .
-	-.venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib workflow/equiseek  # on every core
-	touch $@
+	@echo "Installing into .venv, which takes a minute or two."
+	@$(PYTHON) -m venv --upgrade-deps .venv >/dev/null  # an old pip takes twice as long
+	@$(PIP) -r envs/requirements.txt -e .
+	-@$(COMPILE)
+	@touch $@
 
-.venv/extra: envs/requirements-extra.txt .venv/installed
-	.venv/bin/python -m pip install --quiet --no-deps --no-compile -r $<
+.venv/extra: envs/requirements-extra.txt .venv/installed  # the linters, the tests and the manual
+	$(PIP) -r $<
+	-$(COMPILE)
 	touch $@

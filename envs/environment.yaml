@@ -1,5 +1,5 @@
-# Conda supplies Python. environment.post-deploy.sh adds the locked packages and equiseek.
+# Where the jobs run. Conda supplies Python, and environment.post-deploy.sh adds the locked packages.
 channels: [conda-forge, nodefaults]
 dependencies:
-  - python >=3.11,<3.14
+  - python ==3.11.17
   - pip

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from hypothesis import Phase, settings
 
+from equiseek.dynamics.building import build_system
 from equiseek.dynamics.simulate import runge_kutta
-from equiseek.dynamics.system import build_system
 from equiseek.models.options import ModelOptions
 from equiseek.models.reading import read_model
 from equiseek.recordings.options import RecordingOptions

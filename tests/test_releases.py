@@ -12,13 +12,13 @@ import pytest
 
 from conftest import DOUBLE_WELL, ROOT, trajectories
 from equiseek import Result
-from equiseek.pipeline.imports import files_behind
+from equiseek.pipeline.code_digests import files_behind
 from equiseek.storage import load_json
 
 STORED = ROOT / "tests/stored"
 
 
-@pytest.fixture(params=["release1", "release2", "release3"])
+@pytest.fixture(params=["release1", "release2", "release3", "release4"])
 def study(request, tmp_path):
     shutil.unpack_archive(STORED / f"{request.param}_study.tar.gz", tmp_path, filter="data")
     return tmp_path
@@ -55,7 +55,7 @@ def test_a_released_study_still_runs(study):
 def test_a_released_script_is_rerun_when_a_module_that_moved_changes(tmp_path):
     (tmp_path / "script.py").write_text("from equiseek.job import running")
     names = {f"{path.parent.name}/{path.name}" for path in files_behind(tmp_path / "script.py")}
-    assert {"pipeline/job.py", "runtime/tensorflow.py", "runtime/checkpoint.py"} <= names
+    assert {"pipeline/running.py", "runtime/tensorflow.py", "runtime/checkpoint.py"} <= names
 
 
 @pytest.mark.parametrize("kind", ["periodic", "totals", "nearly"])

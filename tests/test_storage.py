@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.studies.robustness import judged_runs
 from conftest import ROOT
 from equiseek import InputError, Result
 from equiseek.pipeline.provenance import publish
+from equiseek.pipeline.tables import write_table
 from equiseek.runtime.checkpoint import Checkpoint, fingerprint
 from equiseek.storage import Record, load_json, load_record, save_record, write_atomically
-from equiseek.studies.robustness import judged_runs
-from equiseek.tables.write import write_table
 
 STORED = ROOT / "tests/stored"
 
@@ -94,11 +94,9 @@ def test_foreign_and_truncated_checkpoints_are_passed_over(tmp_path, caplog):
     assert "truncated" in caplog.text
 
 
-def test_the_fingerprint_covers_settings_data_and_code(tmp_path):
-    for name in "ab":
-        (tmp_path / name).write_text(name)
+def test_the_fingerprint_covers_settings_data_and_code():
     cases = [(1, 1, "a"), (2, 1, "a"), (1, 2, "a"), (1, 1, "b")]
-    assert len({fingerprint({"s": s}, [np.ones(d)], [tmp_path / c]) for s, d, c in cases}) == 4
+    assert len({fingerprint({"s": s}, [np.ones(d)], c) for s, d, c in cases}) == 4
 
 
 def test_text_stays_text_in_tables(tmp_path):

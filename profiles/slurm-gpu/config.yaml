@@ -12,3 +12,5 @@ latency-wait: 60
 set-resources:
   train_oracle: {gpu: 1}
   train_esm: {gpu: 1}
+  train_figure2: {gpu: 1}
+  train_figure3: {gpu: 1}

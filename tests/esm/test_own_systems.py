@@ -5,20 +5,25 @@ import pytest
 
 from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 from equiseek import InputError, discover
-from equiseek.dynamics.system import build_system
+from equiseek.dynamics.building import build_system
+from equiseek.esm import defaults
 from equiseek.esm.evaluate import refine
 from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
 from equiseek.search.question import Question
-from equiseek.search.trained import defaults, recorded
+from equiseek.search.trained import recorded
 from equiseek.search.trained.steps import answer_by_training
 
 
 def test_the_command_trains_as_the_default_configuration_does(config):
     plan = Plan(validate(config))
     settings = plan.esm("quick", "thomas", 30, "oracle")
-    assert (settings["protocol"], settings["oracle"]) == (defaults.PROTOCOL, defaults.ORACLE_NAME)
-    assert plan.oracle("quick", "thomas").items() >= defaults.ORACLE.items()
+    assert settings["protocol"] == defaults.PROTOCOL.model_dump(mode="json")
+    assert settings["oracle"] == defaults.ORACLE_NAME
+    assert (
+        plan.oracle("quick", "thomas").items()
+        >= defaults.ORACLE.model_dump(exclude_none=True).items()
+    )
     assert plan.simulation("thomas").items() >= defaults.SIMULATION.items()
 
 
@@ -77,7 +82,8 @@ def test_offsets_are_trained_where_the_mean_is_far_from_the_centre():
     means = runs[..., 0].mean(axis=1)
     runs = np.r_[runs[means > 0], runs[means < 0][:12]]
     assert runs[..., 0].mean() > 0.5 * runs[..., 0].std()
-    result, run = answer_by_training(Question(runs, method="esm", branches=6))
+    result, model = answer_by_training(Question(runs, method="esm", branches=6))
+    run = model.record()
     assert_same_set(matrices_of(result), [np.eye(2), -np.eye(2)], 0.02)
     assert result.centre == pytest.approx([0, 0], abs=0.02)
     assert run["equivariance_loss"][-1] < 2 * run["branch_losses"][run["alive"]].mean() < 0.05

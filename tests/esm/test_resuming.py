@@ -9,8 +9,11 @@ from functools import partial
 
 import pytest
 
+from equiseek import ESM
 from equiseek.dynamics.simulate import samples, simulate
-from equiseek.esm.experiment import run_esm
+from equiseek.esm.problem import Problem
+from equiseek.esm.protocol import Experiment
+from equiseek.oracles.settings import Oracle
 from equiseek.oracles.training import train_oracle
 from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
@@ -32,14 +35,19 @@ def jobs(config):
     settings["protocol"] |= {"linearisation": [[0, 0.05]], "epochs": 4000}
 
     def oracle(checkpoint):
-        shorter = plan.oracle("quick", "cubic") | {"epochs": 100}
+        shorter = Oracle(**plan.oracle("quick", "cubic") | {"epochs": 100})
         return partial(train_oracle, shorter, *parts, checkpoint)
 
     def esm(checkpoint):
-        return partial(run_esm, settings, checkpoint, data, trained)
+        return partial(ESM.train, ESM.of(Experiment(**settings), problem), checkpoint)
 
     trained = oracle(Checkpoint())()
-    return {"oracle": (oracle, trained), "esm": (esm, esm(Checkpoint())())}
+    problem = Problem.stored(data, trained)
+    return {"oracle": (oracle, trained), "esm": (esm, outcome(esm(Checkpoint())))}
+
+
+def outcome(job):
+    return job() or job.args[0].record()
 
 
 @pytest.mark.parametrize(
@@ -59,7 +67,7 @@ def test_a_killed_training_ends_with_the_same_numbers(jobs, tmp_path, name, how)
     )
     checkpoint, stopped_at, epochs = Checkpoint(path), load_record(path)["epoch"], []
     checkpoint.offer = lambda state: epochs.append(state["epoch"])
-    resumed = job(checkpoint)()
+    resumed = outcome(job(checkpoint))
     assert epochs[0] > stopped_at  # starting again would end with the same numbers too
     for key, array in undisturbed.arrays.items():
         assert array.tobytes() == resumed[key].tobytes(), key

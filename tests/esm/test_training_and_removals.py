@@ -4,17 +4,20 @@ import tensorflow as tf
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.studies.plain_esm import PlainEsm
+from equiseek import ESM
+from equiseek.dynamics.building import build_system
 from equiseek.dynamics.fields import BatchFunction
-from equiseek.dynamics.system import build_system
+from equiseek.esm import gradients
 from equiseek.esm.equation_block import FUNCTIONS
-from equiseek.esm.evaluate import refine
-from equiseek.esm.losses import invert
-from equiseek.esm.prune import apply_removals, judge, merge_distance, remove_local_minima
-from equiseek.esm.schedules import scheduled
-from equiseek.esm.training import Trainer, initial_state
+from equiseek.esm.evaluate import PapersObjective, oracle_errors, refine
+from equiseek.esm.problem import Problem
+from equiseek.esm.protocol import Experiment, Schedule
+from equiseek.esm.removals import merge_distance, remove_local_minima
+from equiseek.esm.state import State
+from equiseek.esm.training import block_of
 from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint
-from plain_esm import PlainEsm
 
 PROTOCOL = {
     "optimiser": "rmsprop",
@@ -41,71 +44,102 @@ def network(activation):
     )
 
 
-def start(branches=4):
-    state = initial_state(PROTOCOL, branches, 2, 0)
-    state["weights"] += np.eye(2, dtype=np.float32) * 1.5
-    return state
+def model_of(field=SYSTEM, kind=ESM, scalars=None, **changes):
+    """Four branches near 1.5 I, or at the given multiples of I."""
+    run = Experiment(branches=4, protocol=PROTOCOL | changes, refine=False)
+    model = kind.of(run, Problem(field, X, Y, ["x", "y"]))
+    model.state.weights += np.eye(2, dtype=np.float32) * 1.5
+    if scalars:
+        model.state.weights = np.multiply.outer(scalars, np.eye(2)).astype(np.float32)
+    return model
+
+
+class Readable(ESM):
+    """The same losses, but as a subclass's, and so with automatic gradients."""
+
+    def equivariance_loss(self, matrices, states, rates):
+        return super().equivariance_loss(matrices, states, rates)
+
+    def repetition_loss(self, matrices, sigma, amplitude):
+        return super().repetition_loss(matrices, sigma, amplitude)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("field", "changes", "tolerance"),
+    ("field", "kind", "changes", "tolerance"),
     [
-        (SYSTEM, {}, 1e-5),
-        (SYSTEM, {"optimiser": "sgd"}, 1e-5),
-        (network("relu"), {"linearisation": [[0, 0]]}, 1e-5),
-        (network("silu"), {"linearisation": [[0, 0.004]]}, 1e-3),
+        (SYSTEM, ESM, {}, 1e-5),
+        (SYSTEM, Readable, {}, 1e-5),
+        (SYSTEM, ESM, {"optimiser": "sgd"}, 1e-5),
+        (network("relu"), ESM, {"linearisation": [[0, 0]]}, 1e-5),
+        (network("silu"), ESM, {"linearisation": [[0, 0.004]]}, 1e-3),
     ],
-    ids=["equations", "sgd", "radius 0", "linearised"],
+    ids=["equations", "subclass", "sgd", "radius 0", "linearised"],
 )
-def test_the_tuned_path_follows_the_plain_one(field, changes, tolerance):
-    protocol, state = PROTOCOL | changes, start()
-    plain, trainer = (
-        PlainEsm(protocol, field, X, Y, state["weights"]),
-        Trainer(protocol, field, X, Y),
-    )
-    before = state["weights"].copy()
-    trainer.train(state, 6, 0, Checkpoint())
+def test_training_follows_a_plain_keras_model(field, kind, changes, tolerance):
+    model = model_of(field, kind, **changes)
+    before = model.state.weights.copy()
+    interrupted = model.varied(State.of(model.state.arrays))
+    plain = PlainEsm(model.experiment.protocol, field, X, Y, before)
+    model.train()
     curves = plain.train(0, 6, 0)
-    assert np.abs(state["weights"] - before).max() > 5 * tolerance
-    np.testing.assert_allclose(state["weights"], plain.matrices.numpy(), atol=tolerance)
-    tuned = np.c_[state["equivariance_loss"], state["repetition_loss"]]
-    np.testing.assert_allclose(tuned, curves, rtol=10 * tolerance)
+    assert np.abs(model.state.weights - before).max() > 5 * tolerance
+    np.testing.assert_allclose(model.state.weights, plain.matrices.numpy(), atol=tolerance)
+    losses = model.history[["equivariance", "repetition"]]
+    np.testing.assert_allclose(losses, curves, rtol=10 * tolerance)
 
-    interrupted = start()
     for until in (2, 3, 6):
-        trainer.train(interrupted, until, 0, Checkpoint())
-    assert (interrupted["matrices"] == state["matrices"]).all()
+        interrupted._advance(Checkpoint(), until)
+    assert (interrupted.state.matrices == model.state.matrices).all()
 
 
 @pytest.mark.parametrize("field", [SYSTEM, network("silu")], ids=["equations", "oracle"])
-def test_losses_and_gradients_match_automatic_ones(field):
-    state = start()
-    plain = PlainEsm(PROTOCOL, field, X, Y, state["weights"])
-    expected = plain.losses_and_gradient(plain.x[:32], plain.y[:32], 2.0, 3.0)
-    found = Trainer(PROTOCOL, field, X, Y).losses(
-        tf.constant(state["weights"]), tf.ones(4, bool), tf.range(32), 0, 2.0, 3.0
-    )
-    for ours, theirs in zip(found[:2], expected, strict=True):
-        np.testing.assert_allclose(ours, theirs, rtol=1e-4, atol=1e-5)
+def test_the_closed_forms_equal_the_readable_losses(field):
+    model = model_of(field)
+    w, x, y = (tf.constant(each, tf.float32) for each in (model.state.weights, X, Y))
+    evaluation = block_of(field, X, False)(w, tf.range(len(X)), (), w)
+    closed = [
+        gradients.equivariance_loss(w, x, y, tf.fill([len(X)], 1 / len(X)), evaluation),
+        gradients.repetition_loss(w, tf.ones(4), 2.0, 3.0),
+    ]
+    with tf.GradientTape(persistent=True) as tape:
+        tape.watch(w)
+        readable = [model.equivariance_loss(w, x, y), model.repetition_loss(w, 2.0, 3.0)]
+    for (value, gradient), loss in zip(closed, readable, strict=True):
+        np.testing.assert_allclose(value, loss, rtol=1e-4)
+        np.testing.assert_allclose(gradient, tape.gradient(loss, w), rtol=1e-3, atol=1e-4)
 
 
 @pytest.mark.slow
-def test_a_singular_branch_is_named_and_spoils_nothing(caplog):
-    trainer, broken, without = Trainer(PROTOCOL, SYSTEM, X, Y), start(), start()
-    broken["weights"][2], without["alive"][2] = 0, False
-    for state in (broken, without):
-        trainer.train(state, 6, 0, Checkpoint())
+def test_training_needs_no_private_part_of_tensorflow(monkeypatch):
+    models = [model_of(network("silu"), linearisation=[[0, 0.004]]) for _ in range(2)]
+    models[0].train()
+    for name in ("dynamic_update_slice", "optimization_barrier"):
+        monkeypatch.setattr(gradients, name, None)
+    models[1].train()
+    np.testing.assert_allclose(models[1].state.matrices, models[0].state.matrices, atol=1e-5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [ESM, Readable])
+def test_a_singular_branch_is_named_and_spoils_nothing(kind, caplog):
+    broken = model_of(kind=kind, amplitude={"start": 1e-12})
+    without = broken.varied(State.of(broken.state.arrays))
+    broken.state.weights[2], without.state.alive[2] = 0, False
+    for model in (broken, without):
+        model.train()
     assert "Branch 3 became singular" in caplog.text
-    assert broken["singular"].tolist() == [False, False, True, False]
-    assert (broken["weights"][broken["alive"]] == without["weights"][without["alive"]]).all()
+    assert broken.state.singular.tolist() == [False, False, True, False]
+    np.testing.assert_allclose(broken.matrices, without.matrices, atol=1e-6)
 
 
 @given(st.integers(1, 5), st.integers(0, 100))
 def test_inverse(n, seed):
     rng = np.random.default_rng(seed)
     matrices = np.array([rng.normal(size=(n, n)), np.eye(n)[rng.permutation(n)]])
-    np.testing.assert_allclose(invert(tf.constant(matrices)), np.linalg.inv(matrices), atol=1e-9)
+    np.testing.assert_allclose(
+        gradients.invert(tf.constant(matrices)), np.linalg.inv(matrices), atol=1e-9
+    )
 
 
 def test_fast_sine_and_cosine():
@@ -115,7 +149,7 @@ def test_fast_sine_and_cosine():
 
 
 def test_schedule():
-    values = scheduled({"start": 100, "end": 1, "epochs": [10, 20]}, np.array([0, 10, 15, 20, 30]))
+    values = Schedule(start=100, end=1, epochs=(10, 20)).at(np.array([0, 10, 15, 20, 30]))
     assert values == pytest.approx([100, 100, 10, 1, 1])
 
 
@@ -136,21 +170,17 @@ def test_the_merge_distance_lies_in_the_gap():
     ],
 )
 def test_removals_and_verdict(scalars, order, reason):
-    state = start() | {"weights": np.multiply.outer(scalars, np.eye(2))}
-    settings = {"protocol": PROTOCOL, "refine": False} | dict.fromkeys(
-        ["system", "branches", "mode", "oracle", "seed"]
-    )
-    apply_removals(state, settings, (SYSTEM, X, Y), None, Checkpoint())
-    result = judge(state, settings, (SYSTEM, X, Y), ["x", "y"])
-    assert result.order == order
-    assert reason in (result.reason or "")
+    (model := model_of(scalars=scalars)).prune()
+    assert model.result().order == order
+    assert reason in (model.result().reason or "")
 
 
-@pytest.mark.parametrize(("unseen", "kept"), [({}, 1), ({"unseen_loss": np.array(1e-4)}, 2)])
-def test_an_oracle_that_errs_only_off_its_samples(unseen, kept):
-    x = np.abs(X)
+@pytest.mark.parametrize(("unseen_loss", "kept"), [(0, 1), (1e-4, 2)])
+def test_an_oracle_that_errs_only_off_its_samples(unseen_loss, kept):
     oracle = BatchFunction(lambda states: SYSTEM.value(states) + np.where(states < 0, 7e-3, 1e-4))
-    state = start() | {"weights": np.multiply.outer([1.0, -1, 0.5, 2], np.eye(2))} | unseen
-    remove_local_minima(state, {"mode": "oracle", "refine": False}, (oracle, x, SYSTEM.value(x)))
-    assert state["alive"].tolist() == [True] * kept + [False] * (4 - kept)
-    assert state["literal_tolerance"] == pytest.approx(2e-8)
+    problem = Problem(oracle, np.abs(X), SYSTEM.value(np.abs(X)), ["x", "y"])
+    model = model_of(scalars=[1.0, -1, 0.5, 2])
+    run, state = model.experiment.model_copy(update={"mode": "oracle"}), model.state
+    remove_local_minima(state, run, PapersObjective(problem), oracle_errors(problem), unseen_loss)
+    assert state.alive.tolist() == [True] * kept + [False] * (4 - kept)
+    assert state.first.literal_tolerance == pytest.approx(2e-8)

@@ -5,7 +5,8 @@ import subprocess
 
 import pytest
 
-from conftest import ROOT
+from conftest import ROOT, run
+from equiseek.pipeline.scaffold import write_workflow
 
 
 def call(folder, script, stand_in, body, *arguments, sge=False):
@@ -16,38 +17,92 @@ def call(folder, script, stand_in, body, *arguments, sge=False):
     return subprocess.check_output(line, cwd=folder, env=environment, text=True).splitlines()
 
 
+GONE = {True: "Following jobs do not exist: 7", False: "qstat: Unknown Job Id 7.server"}
+
+
+def submit(folder, job, sge, is_started=True):
+    """A scheduler that runs the job at once, or loses it. Gives the arguments of qsub."""
+    (folder / "my job.sh").write_text(f"#!/bin/sh\n{job}\n")
+    (folder / "my job.sh").chmod(0o755)
+    start = 'for last; do :; done; bash "$last" >results/logs/cluster/job.o7 2>&1;' * is_started
+    qsub = f'printf "%s\\n" "$@" >asked; {start} echo {"7" if sge else "7.server"}'
+    printed = call(folder, "submit.sh", "qsub", qsub, "2", "2000", "10", "./my job.sh", sge=sge)
+    assert printed == ["7" if sge else "7.server"]
+    return (folder / "asked").read_text().splitlines()
+
+
+def status_once_gone(folder, sge):
+    qstat = f"echo '{GONE[sge]}' >&2; exit 1"
+    return call(folder, "status.sh", "qstat", qstat, "7" if sge else "7.server", sge=sge)
+
+
 @pytest.mark.parametrize(
-    ("sge", "request_"), [(False, "select=1:ncpus=1:mem=2000mb"), (True, "h_rt=600,mem_free=2000M")]
+    ("sge", "request_"), [(False, "select=1:ncpus=2:mem=2000mb"), (True, "h_rt=600,mem_free=2000M")]
 )
 def test_submission(tmp_path, sge, request_):
-    echo = 'printf "%s\\n" "$@"'
-    arguments = call(tmp_path, "submit.sh", "qsub", echo, "1", "2000", "10", "my job.sh", sge=sge)
+    arguments = submit(tmp_path, "true", sge)
     assert request_ in arguments
-    assert arguments[-1] == "my job.sh"
+    assert arguments[arguments.index("-S") + 1] == "/bin/bash"  # queues default to csh
+    assert "-pe" not in arguments  # no parallel environment is shipped
+
+
+@pytest.mark.parametrize("sge", [False, True])
+@pytest.mark.parametrize(
+    ("job", "is_started", "status"),
+    [
+        ("true", True, "success"),
+        ("exit 1", True, "failed"),
+        ("kill -9 $PPID", True, "failed"),
+        ("true", False, "failed"),
+    ],
+    ids=["done", "error", "killed", "never started"],
+)
+def test_success_needs_the_jobs_own_word(tmp_path, sge, job, is_started, status):
+    submit(tmp_path, "true", sge)  # an earlier job, whose id is used again
+    submit(tmp_path, job, sge, is_started)
+    assert status_once_gone(tmp_path, sge) == [status]
 
 
 @pytest.mark.parametrize(
     ("sge", "qstat", "status"),
     [
         (False, "echo '    job_state = R'", "running"),
-        (False, "echo '    job_state = F'; echo '    Exit_status = 0'", "success"),
         (False, "echo '    job_state = F'; echo '    Exit_status = -29'", "failed"),
-        (False, "echo '    job_state = F'", "failed"),
-        (False, "echo 'qstat: Unknown Job Id 7.server' >&2; exit 153", "success"),
         (False, "echo 'qstat: cannot connect to server' >&2; exit 1", "running"),
         (False, "exit 127", "failed"),
         (True, "echo 'job_number:  7'", "running"),
-        (True, "echo 'error reason    1:  cannot open the output file'", "failed"),
-        (True, "echo 'Following jobs do not exist: 7' >&2; exit 1", "success"),
     ],
 )
 def test_status(tmp_path, sge, qstat, status):
     assert call(tmp_path, "status.sh", "qstat", qstat, "7", sge=sge) == [status]
 
 
+def test_a_job_that_is_held_in_error_is_deleted(tmp_path):
+    (tmp_path / "qdel").write_text("#!/bin/sh\necho $1 >deleted\n")
+    (tmp_path / "qdel").chmod(0o755)
+    held = "echo 'error reason    1:  cannot open the output file'"
+    assert call(tmp_path, "status.sh", "qstat", held, "7", sge=True) == ["failed"]
+    assert (tmp_path / "deleted").read_text() == "7\n"
+
+
 def test_a_failed_jobs_message_reaches_the_user(tmp_path, capfd):
-    (tmp_path / "results/logs/cluster").mkdir(parents=True)
-    (tmp_path / "results/logs/cluster/job.sh.o7").write_text("It diverged.\nError in rule prune:\n")
-    gone = "echo 'Following jobs do not exist: 7' >&2; exit 1"
-    assert call(tmp_path, "status.sh", "qstat", gone, "7", sge=True) == ["failed"]
+    submit(tmp_path, "echo It diverged.; exit 1", sge=True)
+    assert status_once_gone(tmp_path, sge=True) == ["failed"]
     assert "It diverged." in capfd.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_lost_job_keeps_no_old_answer_even_if_the_scheduler_reports_success(tmp_path):
+    write_workflow(tmp_path)
+    old = tmp_path / "results/discover/lorenz.json"
+    for path in (old, old.with_suffix(".pdf"), old.with_suffix(".png")):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("{}")
+    scheduler = ["--cluster-generic-submit-cmd", "echo 7; true"]
+    scheduler += ["--cluster-generic-status-cmd", "echo success; true"]
+    options = ["--executor", "cluster-generic", "--jobs", 1, "--latency-wait", 1, "--force"]
+    options += ["--seconds-between-status-checks", 1]
+    done = run("snakemake", "results/discover/lorenz.json", *scheduler, *options, cwd=tmp_path)
+    assert done.returncode == 1
+    assert "MissingOutputException" in done.stderr
+    assert not old.exists()

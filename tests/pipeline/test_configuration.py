@@ -78,11 +78,12 @@ def test_the_environments_agree_with_the_project():
         versions = [next(iter(pin.specifier)).version for pin in pins if pin.name == wanted.name]
         assert versions and all(version in wanted.specifier for version in versions), wanted
     assert "://" not in lock + extra
-    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())
-    assert conda["dependencies"][0].startswith(f"python {project['requires-python']}")
-    deploy = (ROOT / "envs/environment.post-deploy.sh").read_text()
-    assert "envs/requirements.txt" in deploy
-    assert hashlib.sha256(lock.encode()).hexdigest()[:16] in deploy
+    assert {"mypy", "pytest", "ruff"}.isdisjoint(Requirement(x).name for x in lock.splitlines())
+    for name in ("environment.yaml", "planning.yaml"):
+        conda = yaml.safe_load((ROOT / "envs" / name).read_text())
+        assert conda["channels"] == ["conda-forge", "nodefaults"]
+    for name in ("environment.post-deploy.sh", "planning.yaml"):  # a new lock rebuilds both
+        assert hashlib.sha256(lock.encode()).hexdigest()[:16] in (ROOT / "envs" / name).read_text()
 
 
 def test_the_manual_names_every_key_of_a_system():

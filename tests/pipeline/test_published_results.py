@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.studies.outcomes import split_of
 from conftest import ROOT, run
 from equiseek import InputError
 from equiseek.dynamics.simulate import simulate
@@ -14,9 +15,8 @@ from equiseek.pipeline.config import validate
 from equiseek.pipeline.draws import Draw, counted
 from equiseek.pipeline.plan import Plan
 from equiseek.pipeline.provenance import publish
-from equiseek.pipeline.tally import by_figure
 from equiseek.storage import Record, load_json, load_record, save_json, save_record
-from equiseek.studies.outcomes import split_of
+from paper.tally import by_figure
 
 ORACLES = ROOT / "results/published/oracles"
 DRAWS = ROOT / "workflow/resources/draws.json"

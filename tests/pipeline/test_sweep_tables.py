@@ -6,8 +6,8 @@ import pytest
 from equiseek.figures.sweeps import draw_sweep
 from equiseek.pipeline.members import Member, members_of
 from equiseek.pipeline.sweep_table import gather, in_short
+from equiseek.pipeline.tables import write_table
 from equiseek.storage import save_json
-from equiseek.tables.write import write_table
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The real workflow at small size, written by `equiseek init` into a folder with a space."""
+"""The real workflow at small size, in a copy of the project whose folder has a space."""
 
 import os
 import re
@@ -9,10 +9,11 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run, trajectories
 from equiseek import Result
-from equiseek.pipeline.imports import files_behind
+from equiseek.pipeline.code_digests import files_behind
 
 pytestmark = pytest.mark.slow
 
@@ -34,13 +35,14 @@ def planned(folder, *arguments):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run") / "my project"
-    assert run("equiseek", "init", folder).returncode == 0
-    # A copy of the library, so that tests can edit it.
-    shutil.copytree(ROOT / "workflow/equiseek", folder / "workflow/equiseek")
+    for name in ("workflow", "envs", "profiles"):  # copies, so that tests can edit them
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy(ROOT / name, folder)
     (folder / "my python").symlink_to(sys.prefix)  # as .venv is, in a folder with a space
     np.save(folder / "my data.npy", trajectories(DOUBLE_WELL, noise=0.01))
     (folder / "mine.yaml").write_text("systems: {measured: {data: my data.npy}}")
-    done = snakemake(folder)
+    done = snakemake(folder, "--logger", "equiseek")
     assert done.returncode == 0, done.stderr[-4000:]
     return folder, done.stderr
 
@@ -51,6 +53,23 @@ def test_every_output_exists_and_is_announced(finished):
     assert len(list(folder.glob("results/quick/tables/*"))) == 12
     assert re.search(r"cubic_M3_oracle +C2, order 2", printed)
     assert "results/quick/figures/" in printed
+    assert "results/quick/article.pdf" in printed
+    assert len(printed.splitlines()) <= 40
+
+
+def test_the_article_has_this_runs_numbers_and_keeps_names_as_text(finished):
+    results = finished[0] / "results/quick"
+    text = " ".join(
+        " ".join(p.extract_text() for p in PdfReader(results / "article.pdf").pages).split()
+    )
+    claims = pd.read_csv(results / "tables/claims.csv")
+    assert f"We checked {len(claims)} statements" in text
+    assert "This is the quick preset" in text
+    assert all(f"Figure {number}." in text for number in [*"123456", "A1"])
+    entry = Result.load(results / "groups/thomas_M6_oracle.json").elements[0].matrix[0, 0]
+    assert f"{abs(entry):.5f}" in text
+    assert "x1' = sin(x2) - b*x1" in text  # as markup, * would start bold type
+    assert "Held-out samples (Thomas, M = 6, oracle)" in text
 
 
 def test_the_groups_are_right(finished):
@@ -99,19 +118,49 @@ def test_only_what_changed_reruns(finished):
     assert "esm_shared_thomas_M6_analytic" in jobs
     assert not any("cubic" in job or "figure2" in job for job in jobs)
     jobs = planned(folder, "--config", "systems={cubic: {esm: {unseen_tolerance: [quick]}}}")
-    assert {"simulate_unseen_cubic", "prune_quick_cubic_M3_oracle"} <= jobs
-    with (folder / "workflow/equiseek/figures/landscape.py").open("a") as file:
-        file.write("# edited\n")
-    assert planned(folder) == {"figure2_quick", "overview_quick"}
-    with (folder / "workflow/equiseek/figures/curves.py").open("a") as file:
-        file.write("# edited\n")
-    assert "figureA1_quick" in (jobs := planned(folder))
-    assert all(job.startswith(("figure", "overview")) for job in jobs)
-    with (folder / "workflow/equiseek/esm/losses.py").open("a") as file:
-        file.write("# edited\n")
+    assert {"simulate_unseen_cubic", "prune_quick_cubic_oracle"} <= jobs
+
+
+def files_in(folder):
+    paths = [*folder.glob("results/**/*"), *folder.glob(".snakemake/*.json")]
+    return {path: path.stat().st_mtime_ns for path in paths}
+
+
+def append(folder, text, *names):
+    for name in names:
+        with (folder / "workflow" / name).open("a") as file:
+            file.write(f"\n{text}\n")
+
+
+def test_prose_and_an_equivalent_parser_rerun_nothing_and_a_dry_run_writes_nothing(finished):
+    folder, before = finished[0], files_in(finished[0])
+    edited = ["equiseek/dynamics/bars.py", "equiseek/esm/training.py", "scripts/simulate.py"]
+    append(folder, '# A comment.\n\n\n"""A docstring."""', *edited)
+    assert planned(folder) == set()
+    append(folder, "EDITED = True", "equiseek/dynamics/bars.py", "equiseek/dynamics/parser.py")
+    trainings = ("simulate", "oracle", "esm", "prune")
+    assert [job for job in planned(folder) if job.startswith(trainings)] == []
+    assert files_in(folder) == before
+
+
+def test_a_real_edit_reruns_what_it_touches(finished):
+    folder = finished[0]
+    before = planned(folder)
+    append(folder, "EDITED = True", "paper/architecture.py")
+    assert (
+        {"figure1_quick"}
+        <= planned(folder) - before
+        <= {"figure1_quick", "overview_quick", "article_quick"}
+    )
+    append(folder, "EDITED = True", "equiseek/esm/gradients.py")
     jobs = planned(folder)
-    assert "esm_quick_cubic_M3_oracle" in jobs
+    assert {"esm_quick_cubic_oracle", "esm_shared_thomas_M6_analytic", "article_quick"} <= jobs
     assert not any(job.startswith(("oracle", "simulate")) for job in jobs)
+    parser = folder / "workflow/equiseek/dynamics/building.py"
+    doubled = "\n_built = build_system\ndef build_system(equations, *a, **k):\n"
+    doubled += "    return _built({x: f'2*({y})' for x, y in equations.items()}, *a, **k)"
+    parser.write_text(parser.read_text() + doubled)
+    assert {"simulate_cubic", "oracle_quick_cubic"} <= planned(folder)
 
 
 def test_the_default_configuration_on_an_empty_tree(tmp_path):

@@ -6,7 +6,7 @@ from scipy.io import savemat
 
 from conftest import DOUBLE_WELL, recording_of, trajectories
 from equiseek import InputError
-from equiseek.dynamics.system import build_system
+from equiseek.dynamics.building import build_system
 from equiseek.recordings.derivatives import differentiate
 
 STATES = trajectories(DOUBLE_WELL, 1, 40)[0].round(6)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.studies.planted import Score, run_planted, score_of, summarise
+from benchmarks.studies.planted_fields import planted_field
 from equiseek import Element, discover
-from equiseek.studies.planted import Score, run_planted, score_of, summarise
-from equiseek.studies.planted_fields import planted_field
 
 
 @pytest.mark.slow

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from equiseek import Element, discover
-from equiseek.studies.planted_grids import planted_grid
-from equiseek.studies.planted_recordings import Kind, planted_recording
-from equiseek.studies.planted_scores import (
+from benchmarks.studies.planted_grids import planted_grid
+from benchmarks.studies.planted_recordings import Kind, planted_recording
+from benchmarks.studies.planted_scores import (
     FALSE_BEYOND,
     Score,
     run_planted_recordings,
     score_of,
     summarise,
 )
+from equiseek import Element, discover
 
 
 @pytest.mark.slow

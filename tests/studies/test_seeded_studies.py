@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
+from benchmarks.studies.discovery import discover_over_seeds, recovery, time_against_size
+from benchmarks.studies.robustness import judged_runs, linearisation_pairs, success_rates
+from benchmarks.studies.seeds import train_over_seeds
 from equiseek.dynamics.simulate import simulate
 from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
 from equiseek.storage import save_json
-from equiseek.studies.discovery import discover_over_seeds, recovery, time_against_size
-from equiseek.studies.robustness import judged_runs, linearisation_pairs, success_rates
-from equiseek.studies.seeds import train_over_seeds
 
 
 @pytest.mark.slow
@@ -49,7 +49,9 @@ def test_only_runs_from_the_same_start_are_paired(tmp_path):
 @pytest.mark.slow
 def test_the_benchmarks_of_discover(config):
     assert time_against_size({"oscillator ring": [6]})["Elements"].tolist() == [12]
-    systems = {"well": config["benchmarks"]["recordings"]["systems"]["double well"]}
+    systems = {
+        "well": validate(config).benchmarks.recordings.model_dump()["systems"]["double well"]
+    }
     table = recovery({"systems": systems, "samples": [100, 1000], "noise": [0.01]})
     assert table["Recovered"].tolist() == [False, True]
     assert not table["False claim"].any()

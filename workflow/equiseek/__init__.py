@@ -7,22 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from equiseek.errors import InputError
+from equiseek.moved import HOMES as _HOMES
 from equiseek.moved import keep_old_names
+from equiseek.places import WORKFLOW
 
 if TYPE_CHECKING:
     from equiseek.answers.check import Check
     from equiseek.answers.element import Element
     from equiseek.answers.result import Result
     from equiseek.api import check, discover
+    from equiseek.esm.model import ESM
 
-__all__ = ["Check", "Element", "InputError", "Result", "check", "discover"]
-_HOMES = {
-    "Check": "answers.check",
-    "Element": "answers.element",
-    "Result": "answers.result",
-    "check": "api",
-    "discover": "api",
-}
+__all__ = ["ESM", "WORKFLOW", "Check", "Element", "InputError", "Result", "check", "discover"]
 
 keep_old_names()
 

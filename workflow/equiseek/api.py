@@ -16,7 +16,7 @@ from equiseek.models.options import ModelOptions
 from equiseek.recordings.options import Column, RecordingOptions
 from equiseek.search.api import Investigation, answer, check_one
 from equiseek.search.question import Question
-from equiseek.storage import PathLike, Record
+from equiseek.storage import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,6 +52,7 @@ def discover(
     plot: str | os.PathLike[str] | None = None,
     axes: Sequence[str] | str | None = None,
     verbose: bool = False,
+    settings: Mapping[str, Any] | None = None,
 ) -> Result:
     """Find the maps x -> Wx + b under which dx/dt = y(x) is equivariant.
 
@@ -89,6 +90,7 @@ def discover(
         axes: The recording is a field, and these are its array's axes in order, such as "t,y,x".
             An axis of components is called c, and one of runs is called run.
         verbose: The result prints its whole account, and not only 20 lines.
+        settings: For the ESM, any of the settings that `ESM` takes, such as {"epochs": 1500}.
 
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
@@ -115,7 +117,9 @@ def discover(
         inputs=inputs,
         axes=axes,
     )
-    question = Question(source, model, recording, affine, seed, reversing, oracle, method, branches)
+    question = Question(
+        source, model, recording, affine, seed, reversing, oracle, method, branches, settings or {}
+    )
     check_plot(plot)
     result = solve(question, verbose)
     if plot:
@@ -154,8 +158,8 @@ def solve(question: Question, verbose: bool = False) -> Result:
         return found.result
     from equiseek.search.trained.steps import answer_by_training
 
-    result, run = answer_by_training(question)
-    attach(result, partial(_draw_training, result, run), verbose)
+    result, esm = answer_by_training(question)
+    attach(result, partial(esm.plot, headline(result)), verbose)
     return result
 
 
@@ -169,9 +173,3 @@ def _draw_answer(found: Investigation) -> "Figure":
     from equiseek.figures.discovery import draw
 
     return draw(found.result, found.orbit())
-
-
-def _draw_training(result: Result, run: Record) -> "Figure":
-    from equiseek.figures.training import draw
-
-    return draw([run], title=headline(result))

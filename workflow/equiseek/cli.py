@@ -5,7 +5,6 @@ import json
 import logging
 import os
 import sys
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +12,7 @@ import typer
 import typer.core
 
 from equiseek.errors import InputError
+from equiseek.places import VERSION
 from equiseek.runtime.garbage import collected_rarely
 
 if TYPE_CHECKING:  # the command starts sooner, and limits NumPy's threads, without them
@@ -45,7 +45,7 @@ NOT_KEYWORDS = ("files", "equation", "symmetry", "plot", "as_json", "verbose")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(version("equiseek"))
+        print(VERSION)
         raise typer.Exit
 
 
@@ -141,6 +141,21 @@ def _assignments(texts: list[str] | None) -> dict[str, str]:
     return dict(pairs)
 
 
+def _settings(texts: list[str] | None) -> dict[str, Any]:
+    """Values are written as in config.yaml."""
+    if not texts:
+        return {}
+    import yaml
+
+    settings = {}
+    for key, is_given, value in (text.partition("=") for text in texts):
+        try:
+            settings[key.strip()] = yaml.safe_load(value if is_given else "[")
+        except yaml.YAMLError:
+            raise InputError(f"--set {key}: write KEY=VALUE, as in removals=[900,950].") from None
+    return settings
+
+
 def _question(context: typer.Context) -> "Question":
     """From a command's flags, each of which is named after its keyword in `discover`."""
     from equiseek.search.question import Question
@@ -152,6 +167,7 @@ def _question(context: typer.Context) -> "Question":
             'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
         )
     flags |= {key: _assignments(flags.get(key)) for key in ("parameters", "indices")}
+    flags["settings"] = _settings(flags.get("settings"))
     source = [Path(file) for file in files] if files else _lines(equations or [])
     return Question.from_keywords(source, **flags)
 
@@ -198,6 +214,10 @@ def discover(
     ] = None,
     branches: Annotated[
         int | None, typer.Option(metavar="M", help="The ESM's number of branches. By default 20.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        _text("--set KEY=VALUE", "A setting of the ESM, such as epochs=1500. Repeat it.", None),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the random starts.")] = 0,
     plot: Plot = None,
@@ -290,12 +310,12 @@ def inspect(
 def init(
     directory: Annotated[Path, typer.Argument(metavar="FOLDER", hidden=True)],
 ) -> None:
-    """Write the Snakemake workflow and its configuration into FOLDER."""
+    """Start a study in FOLDER: a Snakefile, its configuration and the cluster profiles."""
     from equiseek.pipeline.scaffold import write_workflow
 
     write_workflow(directory)
     print(
-        f"Wrote the workflow to {directory}. There, `snakemake` reproduces the paper. For your own "
+        f"Wrote a study to {directory}. There, `snakemake` reproduces the paper. For your own "
         "systems, add them to config.yaml and run `snakemake mine`."
     )
 

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from equiseek.errors import InputError
+from equiseek.places import VERSION
 
 FORMAT = 1
-PACKAGES = ("equiseek", "numpy", "scipy", "sympy", "h5py", "tensorflow", "keras")
+PACKAGES = ("numpy", "scipy", "sympy", "h5py", "tensorflow", "keras")
 
 PathLike = str | os.PathLike[str]
 
@@ -45,7 +46,7 @@ def long_integers() -> Iterator[None]:
 
 
 def package_versions() -> dict[str, str]:
-    return {name: version(name) for name in PACKAGES}
+    return {"equiseek": VERSION} | {name: version(name) for name in PACKAGES}
 
 
 def write_atomically(path: PathLike, content: bytes | str) -> None:

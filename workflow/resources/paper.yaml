@@ -1,10 +1,12 @@
 # Values stated by Calvo-Barlés, Rodrigo and Martín-Moreno in the preprint of
-# Mach. Learn.: Sci. Technol. 6, 025058 (2025). Only the claims table reads this file.
+# Mach. Learn.: Sci. Technol. 6, 025058 (2025). They are shown beside ours, and no
+# method reads them.
 figure2:
   Ta: {run: figure2_a, signs: different, generators: [[[-1]]]}
   Tb: {run: figure2_b, signs: equal, generators: [[[-1]]]}
 illustration:
   system: cubic
+  order: 2
   generators: [[[-1]]]
   analytic_loss: 1.0e-12
   repeated_pairs: {2: 0, 3: 1, 4: 2} # the final repetition loss over δA, for each M

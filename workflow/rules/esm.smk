@@ -2,33 +2,44 @@ rule train_esm:
     """The ESM, up to the first removal."""
     input:
         data=esm_inputs,
-        code=code_of("train_esm"),
     output:
         f"results/{{scope}}/esm/{RUN}.h5",
     log:
         "results/logs/esm_{scope}_{system}_M{branches}_{mode}.log",
     benchmark:
         "results/runtimes/esm_{scope}_{system}_M{branches}_{mode}.tsv"
-    priority: 1
-    conda:
-        ENVIRONMENT
+    priority: 2
     resources:
-        **needs(megabytes=2000, minutes=10, minutes_at_full_size=45),
+        **needs(megabytes=2000, minutes=10, minutes_at_full_size=60),
     params:
-        settings=esm_settings,
+        runs=esm_runs,
+        code=code_of("train_esm.py", without=FOR_TRAINING),
     script:
         "../scripts/train_esm.py"
 
 
 use rule train_esm as train_figure2 with:
     input:
-        data=[f"results/shared/simulations/{plan.config.figures.figure2.system}.h5"],
-        code=code_of("train_esm"),
+        data=[plan.samples_file(plan.config.figures.figure2.system)],
     output:
-        "results/shared/esm/figure2_{training,a|b}.h5",
+        files.figure2_runs,
     log:
-        "results/logs/esm_figure2_{training}.log",
+        "results/logs/esm_figure2.log",
     benchmark:
-        "results/runtimes/esm_figure2_{training}.tsv"
+        "results/runtimes/esm_figure2.tsv"
     params:
-        settings=lambda wildcards: plan.figure2(wildcards.training),
+        runs=[plan.figure2(training) for training in "ab"],
+
+
+use rule train_esm as train_figure3 with:
+    output:
+        of_figure3("esm", "h5"),
+    log:
+        "results/logs/esm_{scope}_{system}_{mode}.log",
+    benchmark:
+        "results/runtimes/esm_{scope}_{system}_{mode}.tsv"
+    wildcard_constraints:
+        system=one_of([plan.config.figures.figure3]),
+
+
+ruleorder: train_figure3 > train_esm

@@ -1,16 +1,10 @@
 rule draw_figure1:
     """The architecture and a sketch of the loss."""
-    input:
-        code=code_of("figure_architecture"),
     output:
         **paper_figure("1"),
     log:
         "results/logs/figure1_{preset}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
     script:
         "../scripts/figure_architecture.py"
 
@@ -18,21 +12,16 @@ rule draw_figure1:
 rule draw_figure2:
     """Two SGD trainings and their loss landscapes."""
     input:
-        runs=expand("results/shared/esm/figure2_{training}.h5", training=["a", "b"]),
+        runs=files.figure2_runs,
         simulation=f"results/shared/simulations/{plan.config.figures.figure2.system}.h5",
-        code=code_of("figure_landscape"),
     output:
         **paper_figure("2"),
     log:
         "results/logs/figure2_{preset}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
     params:
         settings=plan.config.figures.figure2.model_dump(mode="json"),
-        seeds=lambda wildcards: chosen_seeds(wildcards.preset, "2"),
+        seeds=lambda w: draws.caption(w.preset, "2"),
     script:
         "../scripts/figure_landscape.py"
 
@@ -40,8 +29,7 @@ rule draw_figure2:
 rule draw_training:
     """Training curves and removals, for a system of your own."""
     input:
-        runs=lambda wildcards: pruned_runs(wildcards.preset, wildcards.system),
-        code=code_of("figure_training"),
+        runs=lambda w: files.runs(w.preset, w.system),
     output:
         **figure_outputs(
             "results/{preset}/figures/esm_{system}", "training", "Your systems", "{system} (ESM)"
@@ -49,12 +37,8 @@ rule draw_training:
     log:
         "results/logs/figure_{preset}_{system}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
     params:
-        seeds=lambda w: [str(draw) for draw in draws_of(w.preset, w.system).values()],
+        seeds=lambda w: [str(draw) for draw in draws.of_runs(w.preset, w.system).values()],
     script:
         "../scripts/figure_training.py"
 
@@ -65,19 +49,14 @@ for figure, system in plan.paper_figures.items():
         name:
             f"draw_{figure}"
         input:
-            runs=pruned_runs("{preset}", system),
-            code=code_of("figure_training"),
+            runs=files.runs("{preset}", system),
         output:
             **paper_figure(figure.removeprefix("figure")),
         log:
             f"results/logs/{figure}_{{preset}}.log",
         localrule: True
-        conda:
-            ENVIRONMENT
-        resources:
-            **LIGHT,
         params:
-            seeds=lambda w, number=figure[-1]: chosen_seeds(w.preset, number),
+            seeds=lambda w, number=figure[-1]: draws.caption(w.preset, number),
         script:
             "../scripts/figure_training.py"
 
@@ -85,17 +64,12 @@ for figure, system in plan.paper_figures.items():
 rule draw_figureA1:
     """The oracles' loss curves."""
     input:
-        oracles=lambda w: [plan.oracle_file(w.preset, system) for system in PAPER_SYSTEMS],
-        code=code_of("figure_oracles"),
+        oracles=lambda w: [plan.oracle_file(w.preset, system) for system in plan.paper_systems],
     output:
         **paper_figure("A1"),
     log:
         "results/logs/figureA1_{preset}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
     script:
         "../scripts/figure_oracles.py"
 

@@ -1,21 +1,19 @@
 rule train_oracle:
     """A neural network that predicts the derivative from the state."""
     input:
-        simulation=lambda wildcards: plan.samples_file(wildcards.system),
-        code=code_of("train_oracle"),
+        simulation=lambda w: plan.samples_file(w.system),
     output:
         "results/{preset}/oracles/{system}.h5",
     log:
         "results/logs/oracle_{preset}_{system}.log",
     benchmark:
         "results/runtimes/oracle_{preset}_{system}.tsv"
-    priority: 2
-    conda:
-        ENVIRONMENT
+    priority: 3
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=120),
     params:
-        settings=lambda wildcards: plan.oracle(wildcards.preset, wildcards.system),
+        settings=lambda w: plan.oracle(w.preset, w.system),
+        code=code_of("train_oracle.py", without=PARSER),
     script:
         "../scripts/train_oracle.py"
 
@@ -25,16 +23,13 @@ rule use_published_oracle:
     input:
         oracle=matching_published_oracle,
         simulation="results/shared/simulations/{system}.h5",
-        code=code_of("use_published_oracle"),
     output:
         "results/paper/published_oracles/{system}.h5",
     log:
         "results/logs/published_oracle_{system}.log",
-    priority: 2
+    priority: 3
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
+    params:
+        code=code_of("use_published_oracle.py", without=PARSER),
     script:
         "../scripts/use_published_oracle.py"

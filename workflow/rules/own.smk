@@ -1,19 +1,36 @@
+rule discover:
+    """The group of one system or recording, by second-order search."""
+    output:
+        **figure_outputs("results/discover/{system}", "discover", "Your systems", "{system}"),
+        group="results/discover/{system}.json",
+    log:
+        "results/logs/discover_{system}.log",
+    benchmark:
+        "results/runtimes/discover_{system}.tsv"
+    wildcard_constraints:
+        system=none_of(plan.sweeps),
+    resources:
+        **needs(megabytes=2000, minutes=10),
+    params:
+        settings=lambda w: plan.discovery(w.system),
+        contents=lambda w: plan.contents(w.system),
+    script:
+        "../scripts/discover.py"
+
+
 rule read_recording:
     """A recording as whitened samples, split by blocks of time."""
-    input:
-        code=code_of("read_recording"),
     output:
         "results/shared/recordings/{system}.h5",
     log:
         "results/logs/read_{system}.log",
     priority: 3
-    conda:
-        ENVIRONMENT
     resources:
         **needs(megabytes=2000, minutes=10),
     params:
-        settings=lambda wildcards: plan.recording(wildcards.system),
-        contents=lambda wildcards: plan.contents(wildcards.system),
+        settings=lambda w: plan.recording(w.system),
+        contents=lambda w: plan.contents(w.system),
+        code=code_of("read_recording.py", without=(*FOR_PRUNING, "equiseek.models")),
     script:
         "../scripts/read_recording.py"
 
@@ -23,7 +40,6 @@ rule prune_recorded:
     input:
         trained=f"results/{{scope}}/esm/{RUN}.h5",
         data=esm_inputs,
-        code=code_of("prune_recorded"),
     output:
         pruned=f"results/{{scope}}/pruned/{RUN}.h5",
         group=f"results/{{scope}}/pruned/{RUN}.json",
@@ -31,13 +47,10 @@ rule prune_recorded:
         "results/logs/prune_{scope}_{system}_M{branches}_{mode}.log",
     wildcard_constraints:
         system=one_of(plan.recorded),
-    conda:
-        ENVIRONMENT
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
     params:
-        settings=esm_settings,
-        contents=lambda wildcards: plan.contents(wildcards.system),
+        contents=lambda w: plan.contents(w.system),
     script:
         "../scripts/prune_recorded.py"
 
@@ -45,9 +58,8 @@ rule prune_recorded:
 use rule table_matrices as table_own_matrices with:
     input:
         groups=lambda w: [
-            f"results/{w.preset}/groups/{w.system}_M{max(plan.trained[w.system].branches)}_oracle.json"
+            files.run(w.preset, w.system, max(plan.sizes(w.system)), "oracle", "json")
         ],
-        code=code_of("table_matrices"),
     output:
         **table_outputs("results/{preset}/tables", "esm_{system}", "matrices"),
     log:
@@ -56,19 +68,15 @@ use rule table_matrices as table_own_matrices with:
 
 rule sweep_batch:
     """Several members of a sweep in one job, since starting a job takes longer than many answers."""
-    input:
-        code=code_of("sweep_batch"),
     output:
         r"results/sweeps/{system}/batch{batch,\d+}.json",
     log:
         "results/logs/sweep_{system}_{batch}.log",
-    conda:
-        ENVIRONMENT
     resources:
         **needs(megabytes=2000, minutes=60),
     params:
-        settings=lambda wildcards: plan.batch(wildcards.system, int(wildcards.batch)),
-        failed=lambda wildcards: last_failure(batch_file(wildcards.system, wildcards.batch)),
+        settings=lambda w: plan.batch(w.system, int(w.batch)),
+        failed=lambda w: last_failure(batch_file(w.system, w.batch)),
     script:
         "../scripts/sweep_batch.py"
 
@@ -76,8 +84,7 @@ rule sweep_batch:
 rule sweep:
     """The group along a sweep, as a table and a figure."""
     input:
-        batches=batch_files,
-        code=code_of("sweep"),
+        batches=lambda w: [batch_file(w.system, number) for number in sorted(plan.sweeps[w.system])],
     output:
         **figure_outputs("results/discover/{system}", "sweep", "Your systems", "{system}"),
         **table_outputs("results/discover", "{system}", "sweep"),
@@ -86,10 +93,6 @@ rule sweep:
     wildcard_constraints:
         system=one_of(plan.sweeps),
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
     params:
         members=lambda w: [each.values for each in plan.config.systems[w.system].members],
         of_recordings=lambda w: bool(plan.config.systems[w.system].data),
@@ -101,19 +104,16 @@ rule sweep:
 rule own_page:
     """One page with each answer in words, its plot and any sweep."""
     input:
-        shown=[path for e in own_entries() for path in [*e["answers"].values(), *e["pictures"]]],
-        code=code_of("own_page"),
+        shown=[
+            path for e in files.own_entries() for path in [*e["answers"].values(), *e["pictures"]]
+        ],
     output:
         "results/discover/index.html",
     log:
         "results/logs/own_page.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
     params:
-        entries=lambda _: own_entries(),
+        entries=lambda _: files.own_entries(),
         failed=last_failure(PAGE),
     script:
         "../scripts/own_page.py"

@@ -1,41 +1,41 @@
 rule prune:
     """Both removals, the remaining epochs and the verdict."""
     input:
-        trained=f"results/{{scope}}/esm/{RUN}.h5",
+        trained=[f"results/{{scope}}/esm/{RUN}.h5"],
         data=esm_inputs,
-        unseen=unseen_trajectories,
-        code=code_of("prune"),
+        unseen=lambda w: files.unseen_trajectories(w.scope, w.system),
     output:
-        pruned=f"results/{{scope}}/pruned/{RUN}.h5",
-        group=f"results/{{scope}}/pruned/{RUN}.json",
+        pruned=[f"results/{{scope}}/pruned/{RUN}.h5"],
+        group=[f"results/{{scope}}/pruned/{RUN}.json"],
     log:
         "results/logs/prune_{scope}_{system}_M{branches}_{mode}.log",
     benchmark:
         "results/runtimes/prune_{scope}_{system}_M{branches}_{mode}.tsv"
     wildcard_constraints:
         system=none_of(plan.recorded),
-    conda:
-        ENVIRONMENT
+    priority: 1
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
     params:
-        settings=esm_settings,
+        code=code_of("prune.py", without=FOR_PRUNING),
     script:
         "../scripts/prune.py"
 
 
-rule group_file:
-    """A preset's own copy of a group. The presets share their analytic runs."""
+use rule prune as prune_figure3 with:
     input:
-        lambda w: run_file("pruned", w.preset, w.system, w.branches, w.mode, "json"),
+        trained=of_figure3("esm", "h5"),
+        data=esm_inputs,
+        unseen=lambda w: files.unseen_trajectories(w.scope, w.system),
     output:
-        f"results/{{preset}}/groups/{RUN}.json",
+        pruned=of_figure3("pruned", "h5"),
+        group=of_figure3("pruned", "json"),
     log:
-        "results/logs/group_{preset}_{system}_M{branches}_{mode}.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
-    shell:
-        "cp {input:q} {output:q} 2>{log:q}"
+        "results/logs/prune_{scope}_{system}_{mode}.log",
+    benchmark:
+        "results/runtimes/prune_{scope}_{system}_{mode}.tsv"
+    wildcard_constraints:
+        system=one_of([plan.config.figures.figure3]),
+
+
+ruleorder: prune_figure3 > prune

@@ -1,10 +1,5 @@
-def study_files(*studies, drawn=()):
-    tables = expand("results/{study}.{kind}", study=[*studies, *drawn], kind=["csv", "md", "tex"])
-    return tables + expand("results/{study}.{kind}", study=drawn, kind=["png", "pdf"])
-
-
 PARTS = {
-    "paper": paper_results("paper"),
+    "paper": files.of_the_paper("paper"),
     "robustness": study_files(drawn=["robustness/robustness"]),
     "linearisation": study_files("robustness/linearisation"),
     "speed": study_files("benchmarks/speed"),
@@ -30,7 +25,7 @@ PARTS["recorded"] = study_files(drawn=["renewed/robustness/robustness"])
 PARTS["calibration"] = [name for name in PARTS["discover"] if "calibration" in name]
 
 for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.items():
-    systems = PAPER_SYSTEMS if "paper" in parts else []
+    systems = plan.paper_systems if "paper" in parts else []
 
     # No output is declared: a tracked file that looks up to date would stop the rule from running.
     rule:
@@ -43,9 +38,7 @@ for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.
         log:
             f"results/logs/{target}.log",
         localrule: True
-        conda:
-            ENVIRONMENT
-        resources:
-            **LIGHT,
+        params:
+            groups=files.groups("paper", *systems) if systems else [],  # the overview writes them
         script:
             "../scripts/publish.py"

@@ -1,19 +1,16 @@
 rule simulate:
     """Trajectories, derivatives and the three-way split."""
-    input:
-        code=code_of("simulate"),
     output:
         "results/shared/simulations/{system}.h5",
     log:
         "results/logs/simulate_{system}.log",
-    priority: 3
+    priority: 4
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT,
     params:
-        settings=lambda wildcards: plan.simulation(wildcards.system),
+        settings=lambda w: plan.simulation(w.system),
+        # What the parser gives stands for the parser, here and in every later rule.
+        equations=lambda w: plan.parsed(w.system),
+        code=code_of("simulate.py", without=PARSER),
     script:
         "../scripts/simulate.py"
 
@@ -24,4 +21,4 @@ use rule simulate as simulate_unseen with:
     log:
         "results/logs/simulate_unseen_{system}.log",
     params:
-        settings=lambda wildcards: plan.unseen_simulation(wildcards.system),
+        settings=lambda w: plan.unseen_simulation(w.system),

@@ -1,6 +1,6 @@
 from equiseek.figures.discovery import draw
 from equiseek.figures.style import save
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
 from equiseek.search.api import investigate
 
 with running(snakemake):

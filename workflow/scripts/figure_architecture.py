@@ -1,6 +1,6 @@
-from equiseek.figures.architecture import draw
 from equiseek.figures.style import save
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
+from paper.architecture import draw
 
 with running(snakemake):
     save(draw(), *snakemake.output)

@@ -1,7 +1,7 @@
-from equiseek.figures.landscape import draw
 from equiseek.figures.style import save, with_remarks
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
 from equiseek.storage import load_record
+from paper.landscape import draw
 
 with running(snakemake):
     runs = [load_record(path) for path in snakemake.input.runs]

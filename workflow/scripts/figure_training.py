@@ -1,6 +1,6 @@
 from equiseek.figures.style import save, with_remarks
 from equiseek.figures.training import draw
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
 from equiseek.storage import load_record
 
 with running(snakemake):

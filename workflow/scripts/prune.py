@@ -1,13 +1,15 @@
-from equiseek.esm.prune import prune
-from equiseek.pipeline.job import checkpoint_of, running, share_compilations
+from equiseek.esm.model import ESM
+from equiseek.esm.problem import Problem
+from equiseek.pipeline.lookahead import pruning_checkpoint
+from equiseek.pipeline.running import running
 from equiseek.storage import load_record, save_record
 
 with running(snakemake):
-    share_compilations()
-    trained, *data = map(load_record, [snakemake.input.trained, *snakemake.input.data])
-    unseen = [load_record(path) for path in snakemake.input.unseen]
-    checkpoint = checkpoint_of(snakemake, [trained, *data, *unseen])
-    pruned, group = prune(trained, checkpoint, *data, unseen=next(iter(unseen), None))
-    save_record(snakemake.output.pruned, "pruned", pruned)
-    group.save(snakemake.output.group)
-    checkpoint.discard()
+    given, output = snakemake.input, snakemake.output
+    data, unseen = ([load_record(path) for path in paths] for paths in (given.data, given.unseen))
+    for path, pruned, group in zip(given.trained, output.pruned, output.group, strict=True):
+        model = ESM.stored(trained := load_record(path), Problem.stored(*data))
+        model.prune(checkpoint := pruning_checkpoint(path, trained, [*data, *unseen]), *unseen)
+        save_record(pruned, "pruned", model.record())
+        model.result().save(group)
+        checkpoint.discard()

@@ -1,11 +1,11 @@
 from pathlib import Path
 
 from equiseek.oracles.published import publish_oracle
-from equiseek.pipeline.job import running
 from equiseek.pipeline.provenance import publish
+from equiseek.pipeline.running import running
 
 with running(snakemake):
     given, target = snakemake.input, Path("results/published")
     for oracle, simulation in zip(given.oracles, given.simulations, strict=True):
         publish_oracle(Path(oracle), Path(simulation), target / "oracles")
-    publish(given.files, Path("results/runtimes"), target)
+    publish([*given.files, *snakemake.params.groups], Path("results/runtimes"), target)

@@ -1,4 +1,4 @@
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
 from equiseek.search.question import Question
 from equiseek.search.trained.recorded import prepare, samples_of
 from equiseek.storage import save_record

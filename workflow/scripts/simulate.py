@@ -1,5 +1,5 @@
 from equiseek.dynamics.simulate import simulate
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
 from equiseek.storage import save_record
 
 with running(snakemake):

@@ -1,9 +1,9 @@
 from equiseek.figures.style import save
 from equiseek.figures.sweeps import draw_sweep
-from equiseek.pipeline.job import running
 from equiseek.pipeline.members import Member
+from equiseek.pipeline.running import running
 from equiseek.pipeline.sweep_table import gather, in_short
-from equiseek.tables.write import write_table
+from equiseek.pipeline.tables import write_table
 
 with running(snakemake):
     given, output = snakemake.params, snakemake.output

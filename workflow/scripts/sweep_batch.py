@@ -4,11 +4,11 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the search multiplies only small mat
 
 from pathlib import Path
 
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
 from equiseek.pipeline.sweeps import answer_batch
 from equiseek.storage import save_json
 
 with running(snakemake):
     folder = Path("results/discover", snakemake.wildcards.system)
-    rows = answer_batch(snakemake.params.settings, snakemake.input.code, folder)
+    rows = answer_batch(snakemake.params.settings, snakemake.params.code, folder)
     save_json(snakemake.output[0], {"rows": rows})

@@ -5,12 +5,12 @@ import yaml
 
 from equiseek import Result
 from equiseek.pipeline.draws import Draw
-from equiseek.pipeline.job import running
-from equiseek.pipeline.tally import by_figure
+from equiseek.pipeline.running import running
+from equiseek.pipeline.tables import write_table
 from equiseek.storage import load_record
-from equiseek.tables.claims import tabulate
-from equiseek.tables.readings import counts_as_written
-from equiseek.tables.write import write_table
+from paper.claims import tabulate
+from paper.readings import counts_as_written
+from paper.tally import by_figure
 
 with running(snakemake):
     given = snakemake.input

@@ -1,6 +1,6 @@
-from equiseek.pipeline.job import running
-from equiseek.tables.hyperparameters import tabulate
-from equiseek.tables.write import write_table
+from equiseek.pipeline.running import running
+from equiseek.pipeline.tables import write_table
+from paper.hyperparameters import tabulate
 
 with running(snakemake):
     write_table(tabulate(snakemake.params.settings), *snakemake.output)

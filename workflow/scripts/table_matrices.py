@@ -1,7 +1,7 @@
 from equiseek import Result
-from equiseek.pipeline.job import running
-from equiseek.tables.matrices import tabulate
-from equiseek.tables.write import write_table
+from equiseek.pipeline.running import running
+from equiseek.pipeline.tables import write_table
+from paper.matrices import tabulate
 
 with running(snakemake):
     write_table(tabulate([Result.load(path) for path in snakemake.input.groups]), *snakemake.output)

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import yaml
 
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
+from equiseek.pipeline.tables import write_table
 from equiseek.storage import load_record
-from equiseek.tables.readings import Experiment, tabulate
-from equiseek.tables.write import write_table
+from paper.readings import Experiment, tabulate
 
 with running(snakemake):
     given = snakemake.input

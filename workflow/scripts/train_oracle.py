@@ -1,5 +1,6 @@
 from equiseek.dynamics.simulate import samples
-from equiseek.pipeline.job import checkpoint_of, running
+from equiseek.oracles.settings import Oracle
+from equiseek.pipeline.running import checkpoint_beside, running
 from equiseek.runtime.tensorflow import importing_without
 from equiseek.storage import load_record, save_record
 
@@ -8,8 +9,9 @@ with running(snakemake):
         from equiseek.oracles.training import train_oracle  # after the threads are set
 
     simulation = load_record(snakemake.input.simulation)
-    checkpoint = checkpoint_of(snakemake, [simulation])
+    settings, output = snakemake.params.settings, snakemake.output[0]
+    checkpoint = checkpoint_beside(output, settings, [simulation], snakemake.params.code)
     parts = [samples(simulation, part, "oracle") for part in ("train", "validation")]
-    oracle = train_oracle(snakemake.params.settings, *parts, checkpoint)
-    save_record(snakemake.output[0], "oracle", oracle)
+    oracle = train_oracle(Oracle(**settings), *parts, checkpoint)
+    save_record(output, "oracle", oracle)
     checkpoint.discard()

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from equiseek.oracles.published import unpacked
-from equiseek.pipeline.job import running
+from equiseek.pipeline.running import running
 from equiseek.storage import load_record, save_record
 
 with running(snakemake):

@@ -8,10 +8,10 @@ import sympy
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from benchmarks.studies.discovery import advected_ring, cubic_crystal
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
 from equiseek import InputError, Result, discover
 from equiseek.groups.closure import close
-from equiseek.studies.discovery import advected_ring, cubic_crystal
 
 
 def rotation(order):

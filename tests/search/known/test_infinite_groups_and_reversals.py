@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from conftest import ROOT
 from equiseek import discover
-from equiseek.dynamics.system import build_system
+from equiseek.dynamics.building import build_system
 from equiseek.figures.discovery import draw
 from equiseek.search.api import investigate
 

@@ -12,10 +12,11 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.studies.commands import NETWORKS, measure, time_against_cells
 from conftest import ROOT, command
 from equiseek import InputError, Result, discover
 from equiseek.answers import result as result_module
-from equiseek.dynamics.system import build_system
+from equiseek.dynamics.building import build_system
 from equiseek.groups import structure as structure_names
 from equiseek.groups.permutations import PermutationGroup
 from equiseek.models.definitions import Definitions
@@ -25,7 +26,6 @@ from equiseek.search.known.text.exact import separable
 from equiseek.search.known.text.exact.completeness import upper_bound
 from equiseek.search.known.text.graph import _Drawing
 from equiseek.search.known.text.relabellings import Relabellings
-from equiseek.studies.commands import NETWORKS, measure, time_against_cells
 
 NAGUMO = "u[i]' = u[i]*(1 - u[i])*(u[i] - 0.3) + 0.2*sum(u[j] - u[i])"
 LORENZ_CELLS = (

@@ -69,12 +69,7 @@ class Result(Answer):
         """Read a file from `save`, `--json` or the workflow, of this or any earlier release."""
         content = load_json(path)
         try:
-            for key in ELEMENT_LISTS:
-                if content.get(key) is not None:
-                    content[key] = [from_plain(entry) for entry in content[key]]
-            if content.get("motion"):
-                content["motion"] = Motion.from_plain(content["motion"])
-            return cls(**{f.name: content[f.name] for f in fields(cls) if f.name in content})
+            return from_dict(content)
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path} is not a group file: {error}") from None
 
@@ -144,6 +139,17 @@ class Result(Answer):
     def sindy_constraints(self, degree: int) -> dict[str, Any]:
         """Keywords for PySINDy's ConstrainedSR3, with PolynomialLibrary(degree)."""
         return polynomials.sindy_constraints(self, degree)
+
+
+def from_dict(plain: dict[str, Any]) -> Result:
+    """The inverse of `Result.to_dict`."""
+    content = {f.name: plain[f.name] for f in fields(Result) if f.name in plain}
+    for key in ELEMENT_LISTS:
+        if content.get(key) is not None:
+            content[key] = [from_plain(entry) for entry in content[key]]
+    if content.get("motion"):
+        content["motion"] = Motion.from_plain(content["motion"])
+    return Result(**content)
 
 
 def attach(result: Result, draw: Callable[[], "Figure"], verbose: bool) -> None:

@@ -28,7 +28,7 @@ from equiseek.checks.sums import (
     scaled,
     term,
 )
-from equiseek.dynamics.balls import RECIPROCALS
+from equiseek.dynamics.program import RECIPROCALS
 from equiseek.dynamics.surds import Surd
 
 LONGEST_EXPANSION = 3000  # terms; a longer product keeps its brackets until they have to go

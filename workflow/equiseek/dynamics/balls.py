@@ -7,12 +7,12 @@ from typing import Any
 import sympy
 from flint import arb, ctx, fmpq
 
+from equiseek.dynamics.program import RECIPROCALS
 from equiseek.dynamics.surds import Surd
 
 PRECISIONS = (128, 16_384)  # bits; numbers that agree to the last are equal
 NEEDS_A_POSITIVE = {"log"}
 NEEDS_WITHIN_ONE = {"asin", "acos", "atanh"}
-RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh"}
 
 
 class Undefined(Exception):

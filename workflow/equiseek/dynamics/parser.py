@@ -8,7 +8,7 @@ from functools import reduce
 import sympy
 from sympy import Expr
 
-from equiseek.dynamics import complex_parts, functions
+from equiseek.dynamics import complex_parts, functions, parities
 from equiseek.dynamics.arithmetic import (
     MAX_EXPONENT,
     MAX_NUMBER_BITS,
@@ -358,7 +358,7 @@ class _Parser(Cursor):
         logarithms = [t for t in sympy.Add.make_args(arguments[0]) if t.has(sympy.log)]
         if name == "exp" and any(abs(t.as_coeff_Mul()[0]) > MAX_EXPONENT for t in logarithms):
             self.fail(token, f"this power is too large. Keep exponents within ±{MAX_EXPONENT}.")
-        return self.checked(functions.applied((FUNCTIONS | OF_CONSTANTS)[name], *arguments), token)
+        return self.checked(parities.applied((FUNCTIONS | OF_CONSTANTS)[name], *arguments), token)
 
     def over_cells(self, token: Token) -> Expr:
         """sum(...) and mean(...) run over the one index in them that has no value yet."""

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from equiseek.dynamics.balls import RECIPROCALS
 from equiseek.errors import InputError
 
 Functions = Mapping[str, Callable[..., Any]]
+RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh"}
 
 
 def _erf(x: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The paper's data: short Runge-Kutta trajectories, their derivatives and a three-way split."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ from equiseek.errors import InputError
 from equiseek.storage import Record
 
 DIVERGED = 1e12
+BLOCKS = 50  # of consecutive rows, which are dealt to the parts of a split in turn
+TURNS = ("train", "train", "esm", "train", "train", "validation", "train", "esm", "train", "train")
 
 
 def runge_kutta(
@@ -28,7 +30,7 @@ def runge_kutta(
 
 
 def simulate(settings: dict[str, Any]) -> Record:
-    from equiseek.dynamics.system import build_system  # SymPy, which readers of samples never need
+    from equiseek.dynamics.building import build_system  # readers of samples need no SymPy
 
     system = build_system(**settings["system"])
     rng = np.random.default_rng(settings["seed"])
@@ -51,6 +53,19 @@ def simulate(settings: dict[str, Any]) -> Record:
         **dict(zip(split, parts, strict=False)),
     }
     return Record(arrays, settings, {"variables": system.variables})
+
+
+def dealt(count: int, split: Mapping[str, int]) -> dict[str, np.ndarray]:
+    """Recorded rows, split by blocks of time so that no part holds another's neighbours.
+
+    Each part is repeated or cut to its size, so that an epoch has the steps that are expected.
+    """
+    turns = np.array(TURNS)[np.arange(count) * BLOCKS // count % len(TURNS)]
+    rng = np.random.default_rng(0)
+    return {
+        part: np.resize(rng.permutation(np.flatnonzero(turns == part)), size)
+        for part, size in split.items()
+    }
 
 
 def samples(simulation: Record, part: str, mode: str) -> tuple[np.ndarray, np.ndarray]:

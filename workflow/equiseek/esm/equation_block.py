@@ -8,7 +8,7 @@ import tensorflow as tf
 from equiseek.dynamics.program import NUMPY, Program
 from equiseek.dynamics.system import System
 from equiseek.esm.blocks import Block
-from equiseek.esm.losses import Coordinates, Evaluation
+from equiseek.esm.gradients import Coordinates, Evaluation
 
 
 def _shifted_sine(x: tf.Tensor, half_turns: float) -> tf.Tensor:

@@ -1,8 +1,11 @@
 """The equivariance loss in float64 with the real field, for removals and reported values."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from equiseek.dynamics.fields import Field
+from equiseek.esm.problem import Problem
 
 
 @np.errstate(all="ignore")
@@ -61,3 +64,21 @@ def refine(field: Field, matrix: np.ndarray, x: np.ndarray, y: np.ndarray) -> np
             break
         matrix, loss, damping = trial, trial_loss, max(damping / 10, 1e-12)
     return matrix
+
+
+@dataclass(frozen=True)
+class PapersObjective:
+    """What the removals use while the loss is the paper's."""
+
+    problem: Problem
+
+    def losses(self, maps: np.ndarray) -> np.ndarray:
+        return branch_losses(self.problem.field, maps, self.problem.x, self.problem.y)
+
+    def refined(self, matrix: np.ndarray) -> np.ndarray:
+        return refine(self.problem.field, matrix, self.problem.x, self.problem.y)
+
+
+def oracle_errors(problem: Problem) -> np.ndarray:
+    """‖y_i − Y(x_i)‖² for each sample. Their mean is l_I, Eq. (6)."""
+    return squared_gaps(problem.field.value(problem.x), problem.y)

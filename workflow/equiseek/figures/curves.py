@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import NullLocator
 
-from equiseek.esm.schedules import scheduled
+from equiseek.esm.protocol import Schedule
 from equiseek.figures.style import GREY
 
 SMALLEST = 1e-16
@@ -57,7 +57,7 @@ def plot_schedules(panel: Any, protocol: dict[str, Any]) -> None:
     epochs = np.arange(protocol["epochs"])
     for key, (label, dashes) in SCHEDULES.items():
         if protocol[key]["epochs"]:
-            values = np.log(scheduled(protocol[key], epochs))
+            values = np.log(Schedule(**protocol[key]).at(epochs))
             height = 0.82 + 0.15 * (values - values.min()) / (np.ptp(values) or 1)
             place = panel.get_xaxis_transform()
             panel.plot(epochs, height, dashes, color=GREY, label=label, transform=place)

@@ -71,11 +71,14 @@ def with_remarks(figure: Figure, remarks: Iterable[str]) -> Figure:
 
 
 def save(figure: Figure, *paths: PathLike) -> None:
+    if layout := figure.get_layout_engine():  # once, where each file would take a further drawing
+        figure.set_dpi(STYLE["savefig.dpi"])
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     for path in paths:
         buffer, kind = io.BytesIO(), Path(path).suffix[1:].lower()
         # Without a date, the same results give the same bytes.
         figure.savefig(
             buffer, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None
         )
-        figure.set_layout_engine("none")
         write_atomically(path, buffer.getvalue())

@@ -24,21 +24,23 @@ def draw(runs: Sequence[Record], title: str | None = None) -> Figure:
     by_mode = ([r for r in by_size if r.settings["mode"] == m] for m in ("analytic", "oracle"))
     groups = [group for group in by_mode if group]
     largest, protocol = groups[-1][-1], groups[-1][-1].settings["protocol"]
-    heights = [1.25, 1, 1] + ([1.6] if protocol["removals"] else [])
+    has_removals = bool(protocol["removals"]) and "distances" in largest.arrays
+    heights = [1.25, 1, 1] + [1.6] * has_removals
     figure = style.new_figure(1.75 * sum(heights) + 0.5)
     grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
     columns = [0, 1] if len(groups) == 2 else [slice(None)]
     curves = np.array([[figure.add_subplot(grid[row, k]) for k in columns] for row in range(3)])
     name = title or largest.settings["system"].capitalize()
     figure.suptitle(style.literal(name), fontweight="bold")
-    identity_loss = float(largest["sample_errors"].mean()) if _is_learned(largest) else None
+    has_error = _is_learned(largest) and "sample_errors" in largest.arrays
+    identity_loss = float(largest["sample_errors"].mean()) if has_error else None
     for panels, group in zip(curves.T, groups, strict=True):
         _plot_column(panels, group, identity_loss, schedules=group is groups[-1])
         settings = group[-1].settings
         held_out = "\non held-out samples" * settings.get("held_out", False)
         learned = f"Oracle: {settings['oracle']}{held_out}"
         panels[0].set_title(learned if _is_learned(group[-1]) else "Analytic field")
-    removals = [figure.add_subplot(grid[3, k]) for k in range(2)] if protocol["removals"] else []
+    removals = [figure.add_subplot(grid[3, k]) for k in range(2)] if has_removals else []
     if removals:
         plot_local_minima(removals[0], largest)
         plot_distances(removals[1], largest)

@@ -7,8 +7,9 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from equiseek.dynamics.building import as_expression
 from equiseek.dynamics.scope import Cell
-from equiseek.dynamics.system import MAX_DIMENSION, as_expression
+from equiseek.dynamics.system import MAX_DIMENSION
 from equiseek.dynamics.tokens import NAME
 from equiseek.errors import InputError
 from equiseek.models.graphs.links import check_counts

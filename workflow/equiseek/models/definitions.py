@@ -10,8 +10,8 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from equiseek.dynamics.building import as_expression
 from equiseek.dynamics.scope import CONSTANTS, Cell, Scope
-from equiseek.dynamics.system import as_expression
 from equiseek.dynamics.tokens import NAME, names_in
 from equiseek.errors import InputError
 from equiseek.models.cells import Cells

@@ -6,7 +6,8 @@ from typing import Any
 
 import sympy
 
-from equiseek.dynamics.system import System, build_system
+from equiseek.dynamics.building import build_system
+from equiseek.dynamics.system import System
 from equiseek.errors import InputError
 from equiseek.models.options import ModelOptions
 from equiseek.models.reading import read_model

@@ -42,6 +42,12 @@ def read_model(source: Any, options: ModelOptions) -> Model:
     return _as_changes(model) if model.is_map or options.map else model
 
 
+def as_source(given: Any) -> Any:
+    """Text that names a model's file, as its path."""
+    is_name = isinstance(given, str) and ("=" not in given or os.path.isfile(given))  # noqa: PTH113
+    return Path(given) if is_name else given
+
+
 def graphs_named_in(model: str | None) -> list[str]:
     """The files, beside its own, that reading a model's file opens."""
     if model is None or not Path(model).is_file() or language_of(Path(model)) != "YAML":

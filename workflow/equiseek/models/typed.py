@@ -9,8 +9,9 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from equiseek.dynamics.building import parse_domain
 from equiseek.dynamics.scope import Cell
-from equiseek.dynamics.system import MAX_DIMENSION, System, parse_domain
+from equiseek.dynamics.system import MAX_DIMENSION, System
 from equiseek.dynamics.tokens import NAME
 from equiseek.errors import InputError
 from equiseek.models.cells import Cells

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,9 @@ def publish_oracle(trained: Path, simulation: Path, folder: Path) -> None:
     save_record(folder / trained.name, "oracle", Record(arrays, oracle.settings, info))
 
 
-def require_settings(path: Path, oracle: Mapping[str, Any], simulation: Mapping[str, Any]) -> None:
+def require_settings(
+    path: Path, oracle: Mapping[str, object], simulation: Mapping[str, object]
+) -> None:
     if not path.is_file():
         raise InputError(
             f"{path} does not exist. Copy it from the equiseek repository, or {REMEDY}"
@@ -38,7 +39,7 @@ def require_settings(path: Path, oracle: Mapping[str, Any], simulation: Mapping[
         raise InputError("\n".join(lines))
 
 
-def _changes(published: Any, wanted: Any, key: str = "") -> Iterator[str]:
+def _changes(published: object, wanted: object, key: str = "") -> Iterator[str]:
     if isinstance(published, Mapping) and isinstance(wanted, Mapping):
         for name in {**published, **wanted}:
             yield from _changes(published.get(name), wanted.get(name), f"{key}.{name}")

@@ -8,6 +8,7 @@ import tensorflow as tf
 
 from equiseek.errors import InputError
 from equiseek.oracles.network import Network
+from equiseek.oracles.settings import Oracle
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.runtime.progress import Progress
 from equiseek.storage import Record
@@ -16,22 +17,23 @@ Samples = tuple[np.ndarray, np.ndarray]
 
 
 def train_oracle(
-    settings: dict[str, Any], train: Samples, validation: Samples, checkpoint: Checkpoint
+    settings: Oracle, train: Samples, validation: Samples, checkpoint: Checkpoint
 ) -> Record:
     """Adam on the squared error. Both loss curves sum over coordinates, like the ESM's loss."""
+    settings = Oracle.model_validate(settings)  # released studies give a mapping
     states, derivatives = train
     count, n = states.shape
     shifts, scales = np.zeros((2, n)), np.ones((2, n))
-    if settings["standardise"]:
+    if settings.standardise:
         shifts, scales = np.mean(train, axis=1), np.std(train, axis=1)
         scales[scales == 0] = 1
     x = tf.constant((states - shifts[0]) / scales[0], tf.float32)
     y = tf.constant((derivatives - shifts[1]) / scales[1], tf.float32)
 
-    epochs, batch = settings["epochs"], min(settings["batch_size"], count)
+    epochs, batch = settings.epochs, min(settings.batch_size, count)
     steps = -(-count // batch)
-    rate = settings["learning_rate"]
-    if settings["cosine_decay"]:
+    rate = settings.learning_rate
+    if settings.cosine_decay:
         rate = keras.optimizers.schedules.CosineDecay(rate, epochs * steps)
     model, optimiser = _model(settings, n), keras.optimizers.Adam(rate)
     optimiser.build(model.trainable_variables)
@@ -58,13 +60,13 @@ def train_oracle(
         for index, variable in enumerate(variables):
             variable.assign(saved[f"variable_{index}"])
     progress = Progress("epoch", epochs, first)
-    with checkpoint.deferring_signals():
+    with checkpoint.deferring_signals(), progress:
         for epoch in range(first, epochs):
-            order = np.random.default_rng([settings["seed"], epoch]).permutation(count)
+            order = np.random.default_rng([settings.seed, epoch]).permutation(count)
             errors = run_epoch(np.resize(order, real.shape).astype(np.int32)).numpy()
             if not np.isfinite(errors).all():
                 raise InputError(f"The oracle diverged in epoch {epoch}. Lower its learning_rate.")
-            network = Network(_in_raw_units(model, shifts, scales), settings["activation"])
+            network = Network(_in_raw_units(model, shifts, scales), settings.activation)
             held_out = np.square(network.value(validation[0]) - validation[1]).sum(axis=1).mean()
             curves[:, epoch] = errors @ scales[1] ** 2, held_out
             state = {f"variable_{i}": np.asarray(v.numpy()) for i, v in enumerate(variables)}
@@ -74,16 +76,16 @@ def train_oracle(
     arrays = {"training_loss": curves[0], "validation_loss": curves[1]}
     for index, (kernel, bias) in enumerate(_in_raw_units(model, shifts, scales)):
         arrays |= {f"kernel_{index}": kernel, f"bias_{index}": bias}
-    return Record(arrays, settings, {})
+    return Record(arrays, settings.model_dump(mode="json", exclude_none=True), {})
 
 
-def _model(settings: dict[str, Any], n: int) -> Any:
-    sizes = [*settings["hidden"], n]
-    seeds = np.random.default_rng(settings["seed"]).integers(2**31, size=len(sizes)).tolist()
+def _model(settings: Oracle, n: int) -> Any:
+    sizes = [*settings.hidden, n]
+    seeds = np.random.default_rng(settings.seed).integers(2**31, size=len(sizes)).tolist()
     layers = [
         keras.layers.Dense(
             width,
-            settings["activation"] if index < len(settings["hidden"]) else None,
+            settings.activation if index < len(settings.hidden) else None,
             kernel_initializer=keras.initializers.GlorotUniform(seeds[index]),
         )
         for index, width in enumerate(sizes)

@@ -2,22 +2,18 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import (
-    Field,
-    NonNegativeFloat,
-    NonNegativeInt,
-    PositiveFloat,
-    PositiveInt,
-    ValidationError,
-    model_validator,
-)
+import yaml
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from equiseek.errors import InputError
-from equiseek.pipeline.section import Section, require
+from equiseek.esm.protocol import Protocol
+from equiseek.oracles.settings import Training
 from equiseek.pipeline.study_config import Benchmarks, Robustness
 from equiseek.pipeline.system_config import SystemEntry
+from equiseek.places import PROJECT
+from equiseek.settings import Section, naming_faults, require
 
 
 class Split(Section):
@@ -45,57 +41,9 @@ class Simulation(Section):
         return self
 
 
-class Oracle(Section):
-    hidden: Annotated[list[PositiveInt], Field(min_length=1)]
-    activation: Literal["relu", "silu"]
-    epochs: PositiveInt
-    batch_size: PositiveInt
-    learning_rate: PositiveFloat
-    cosine_decay: bool = False
-    standardise: bool = False
-    seed: NonNegativeInt = 0
-
-
 class Presets(Section):
-    quick: dict[str, Oracle]
-    paper: dict[str, Oracle]
-
-
-class Schedule(Section):
-    start: PositiveFloat
-    end: PositiveFloat | None = None
-    epochs: tuple[NonNegativeInt, PositiveInt] | None = None
-
-    @model_validator(mode="after")
-    def _decreases(self) -> Self:
-        require((self.end is None) == (self.epochs is None), "give `end` and `epochs` together.")
-        if self.end and self.epochs:
-            require(self.epochs[0] < self.epochs[1], "epochs is reversed: write [first, last].")
-            require(self.end <= self.start, "the schedule is reversed: end must not exceed start.")
-        return self
-
-
-class Protocol(Section):
-    optimiser: Literal["sgd", "rmsprop"]
-    batch_size: PositiveInt
-    epochs: PositiveInt
-    sigma: Schedule
-    amplitude: Schedule
-    learning_rate: Schedule
-    removals: tuple[PositiveInt, PositiveInt] | None = None
-    tolerance: PositiveFloat = 1e-6
-    initial_spread: PositiveFloat = 0.5
-    linearisation: list[tuple[NonNegativeInt, NonNegativeFloat]] = []
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        for key in ("sigma", "amplitude", "learning_rate"):
-            last = (getattr(self, key).epochs or [0])[-1]
-            require(last <= self.epochs, f"{key}.epochs ends after the {self.epochs} epochs.")
-        first, second = self.removals or (0, 1)
-        require(first < second <= self.epochs, f"removals must rise, to at most {self.epochs}.")
-        require(self.linearisation == sorted(self.linearisation), "linearisation: sort by epoch.")
-        return self
+    quick: dict[str, Training]
+    paper: dict[str, Training]
 
 
 class Figure2(Section):
@@ -149,16 +97,25 @@ class Config(Section):
         return self
 
 
+REQUIRED = {
+    name: {key for key, field in section.model_fields.items() if field.is_required()}
+    for name, section in (("robustness", Robustness), ("benchmarks", Benchmarks))
+}
+
+
 def validate(content: Mapping[str, Any], as_text: Mapping[str, Any] | None = None) -> Config:
     """`as_text` is the config files' content with every scalar left as text."""
-    try:
-        return Config.model_validate(_restore_names(content, as_text))
-    except ValidationError as error:
-        lines = [
-            f"{'.'.join(map(str, fault['loc']))}: {fault['msg'].removeprefix('Value error, ')}"
-            for fault in error.errors()
-        ]
-        raise InputError("\n".join(line.lstrip(": ") for line in lines)) from None
+    from snakemake.utils import update_config
+
+    whole = yaml.safe_load((PROJECT / "workflow/benchmarks/config.yaml").read_bytes())
+    given = _restore_names(content, as_text)
+    for name in whole.keys() & given.keys():
+        # A released study has each section in full, and what it took out of one stays out.
+        if isinstance(given[name], Mapping) and REQUIRED[name] <= given[name].keys():
+            del whole[name]
+    update_config(whole, given)
+    with naming_faults():
+        return Config.model_validate(whole)
 
 
 def _restore_names(content: Any, as_text: Any) -> Any:

@@ -4,11 +4,17 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from equiseek.places import own_or_shipped
 from equiseek.storage import load_json
+
+if TYPE_CHECKING:
+    from equiseek.pipeline.plan import Plan
+
+DRAWS = "workflow/resources/draws.json"
 
 
 @dataclass(frozen=True)
@@ -46,3 +52,38 @@ def counted(path: Path, label: str, experiment: dict[str, Any]) -> Draw:
     known = load_json(path)["experiments"] if path.is_file() else {}
     outcomes = known.get(key_of(experiment), {}).get("outcomes", [])
     return Draw(label, experiment["seed"], outcomes)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The runs whose seed was chosen, by their files' names."""
+
+    plan: "Plan"
+
+    def of_runs(self, preset: str, *systems: str) -> dict[str, Draw]:
+        draws = {}
+        for system, branches, mode in self.plan.chosen_runs(*systems):
+            scope, field = ("shared", "equations") if mode == "analytic" else (preset, mode)
+            settings, label = (
+                self.plan.esm(scope, system, branches, mode),
+                f"M = {branches}, {field}",
+            )
+            draws[f"{system}_M{branches}_{mode}"] = self._counted(label, scope, settings)
+        return draws
+
+    def of_figure2(self) -> dict[str, Draw]:
+        return {
+            f"figure2_{t}": self._counted(f"T{t}", "shared", self.plan.figure2(t)) for t in "ab"
+        }
+
+    def of_the_paper(self, preset: str) -> dict[str, Draw]:
+        return self.of_runs(preset, *self.plan.paper_systems) | self.of_figure2()
+
+    def caption(self, preset: str, figure: str) -> list[str]:
+        """What a figure says about its seeds."""
+        if system := self.plan.paper_figures.get(f"figure{figure}"):
+            return list(map(str, self.of_runs(preset, system).values()))
+        return list(map(str, self.of_figure2().values())) if figure == "2" else []
+
+    def _counted(self, label: str, scope: str, settings: dict[str, Any]) -> Draw:
+        return counted(own_or_shipped(DRAWS), label, self.plan.experiment(scope, settings))

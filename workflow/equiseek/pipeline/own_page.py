@@ -13,8 +13,8 @@ from equiseek.answers.describe import MORE
 from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.pipeline.members import Member
-from equiseek.pipeline.overview import HEAD
 from equiseek.pipeline.sweep_table import SWEPT, in_short, swept_in
+from equiseek.pipeline.tables import HEAD
 from equiseek.storage import write_atomically
 
 MOST_ROWS = 500

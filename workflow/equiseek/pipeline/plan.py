@@ -1,11 +1,15 @@
 """The settings of each workflow job. Each holds only what decides that job's result."""
 
+import hashlib
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+import sympy
+
+from equiseek.dynamics.building import build_system
 from equiseek.pipeline.config import Config
-from equiseek.pipeline.contents import digests_of
+from equiseek.pipeline.file_digests import digests_of
 from equiseek.pipeline.members import Member
 from equiseek.pipeline.system_config import Esm
 
@@ -26,11 +30,22 @@ class Plan:
         """The system behind each of Figures 3 to 6."""
         return self.config.figures.model_dump(exclude={"figure2"})
 
+    @property
+    def paper_systems(self) -> list[str]:
+        return list(dict.fromkeys(self.paper_figures.values()))
+
+    @property
+    def own_systems(self) -> list[str]:
+        return [name for name in self.config.systems if name not in self.paper_systems]
+
+    def sizes(self, system: str) -> list[int]:
+        return list(dict.fromkeys(self.trained[system].branches))
+
     def runs(self, *systems: str) -> list[tuple[str, int, str]]:
         return [
             (name, branches, mode)
             for name in dict.fromkeys(systems or self.trained)
-            for branches in dict.fromkeys(self.trained[name].branches)
+            for branches in self.sizes(name)
             for mode in (["oracle"] if name in self.recorded else MODES)
         ]
 
@@ -74,6 +89,12 @@ class Plan:
     def simulation(self, system: str) -> Settings:
         simulation = self.config.simulations[self.trained[system].size].model_dump(mode="json")
         return {"name": system, "system": self.config.systems[system].definition(), **simulation}
+
+    def parsed(self, system: str) -> str:
+        """A digest of the equations as the parser reads them."""
+        read = build_system(**self.config.systems[system].definition())
+        text = sympy.srepr([read.symbols, read.sides]) + repr(read.domain)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def unseen_simulation(self, system: str) -> Settings:
         settings = self.simulation(system)

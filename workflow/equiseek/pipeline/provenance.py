@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
+from equiseek.places import PROJECT
 from equiseek.storage import load_json, package_versions, save_json, write_atomically
 
 MEASURES = {"s": "seconds", "cpu_time": "processor_seconds", "max_rss": "peak_mb"}
@@ -43,6 +44,14 @@ def publish(files: Iterable[str], runtimes: Path, target: Path) -> None:
     save_json(record, content)
 
 
+def commit_of_the_code() -> str | None:
+    """None for an installed package, which may well lie inside another project's repository."""
+    if not (PROJECT / ".git").exists() or not (commit := _git("-C", PROJECT, "rev-parse", "HEAD")):
+        return None
+    changes = _git("-C", PROJECT, "status", "--porcelain", "--", ".", ":!results")
+    return commit + ", with uncommitted changes" * bool(changes)
+
+
 def _result(table: Path) -> str:
     """Each study has a table, and the paper's figures go with its claims."""
     return f"{table.parent.name}/{table.stem}"
@@ -59,7 +68,7 @@ def _processor() -> str:
     return found[1] if found else platform.processor()
 
 
-def _git(*arguments: str) -> str | None:
+def _git(*arguments: str | Path) -> str | None:
     try:
         done = subprocess.run(["git", *arguments], capture_output=True, text=True, check=True)
     except (OSError, subprocess.CalledProcessError):

@@ -11,8 +11,8 @@ from pydantic import (
     model_validator,
 )
 
-from equiseek.dynamics.system import build_system
-from equiseek.pipeline.section import Section, require
+from equiseek.dynamics.building import build_system
+from equiseek.settings import Section, require
 
 
 class NoisyRecordings(Section):

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.errors import InputError
 from equiseek.pipeline.members import FAILED, Member
+from equiseek.pipeline.running import Code, as_digest
 from equiseek.pipeline.sweep_table import MEASURES, gather
 from equiseek.runtime.checkpoint import fingerprint
 from equiseek.runtime.progress import Progress
@@ -25,12 +25,11 @@ DECIMALS = 4
 Row = dict[str, Any]
 
 
-def answer_batch(settings: dict[str, Any], shared_files: Iterable[str], folder: Path) -> list[Row]:
+def answer_batch(settings: dict[str, Any], code: Code, folder: Path) -> list[Row]:
     """Each answer is kept in `folder`, and is used again while nothing behind it has changed."""
     members = [Member(**each) for each in settings["members"]]
-    shared = fingerprint(
-        {key: settings.get(key) for key in ("keywords", "shared")}, [], shared_files
-    )
+    common = {key: settings.get(key) for key in ("keywords", "shared")}
+    shared = fingerprint(common, [], as_digest(code))
     rows, progress = [], Progress("member", len(members))
     for done, member in enumerate(members, 1):
         try:

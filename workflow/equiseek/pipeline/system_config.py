@@ -16,18 +16,16 @@ from pydantic import (
 )
 
 from equiseek.errors import InputError
+from equiseek.esm.protocol import Branches, Mode
 from equiseek.models.options import ModelOptions
 from equiseek.models.plain import as_plain
 from equiseek.models.reading import graphs_named_in, read_model
 from equiseek.pipeline.members import Member, has_placeholder, members_of
-from equiseek.pipeline.section import Section, require
-from equiseek.search.question import MAX_BRANCHES
-
-Mode = Literal["analytic", "oracle"]
+from equiseek.settings import Section, require
 
 
 class Esm(Section):
-    branches: Annotated[list[Annotated[int, Field(ge=1, le=MAX_BRANCHES)]], Field(min_length=1)]
+    branches: Annotated[list[Branches], Field(min_length=1)]
     size: str = "large"
     protocol: str = "full"
     seed: NonNegativeInt = 0

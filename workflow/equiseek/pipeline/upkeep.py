@@ -78,6 +78,14 @@ class Upkeep:
             for log in job.log:
                 Path(log).unlink(missing_ok=True)
 
+    def clear_submitted_outputs(self) -> None:
+        """A submitted job deletes its old outputs only once it starts. If it never does, and the
+        scheduler reports no fault, they would pass for its results.
+        """
+        for job in self._graph.needrun_jobs():
+            for path in () if job.is_local else job.output:
+                Path(path).unlink(missing_ok=True)
+
     def settle_failures(self) -> dict[str, str]:
         """Why each failed entry did. What its unfinished jobs wrote in earlier runs is removed."""
         jobs = [j for j in self._jobs if self._graph.needrun(j) and not self._graph.finished(j)]

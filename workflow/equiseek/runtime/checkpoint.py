@@ -17,18 +17,15 @@ from equiseek.errors import InputError
 from equiseek.storage import PathLike, Record, load_record, package_versions, save_record
 
 log = logging.getLogger("equiseek")
-State = dict[str, np.ndarray]
+Arrays = dict[str, np.ndarray]
 
 
-def fingerprint(
-    settings: Mapping[str, Any], data: Iterable[np.ndarray], code: Iterable[PathLike]
-) -> str:
-    """A digest of everything that decides a training's numbers."""
-    digest = hashlib.sha256(json.dumps([settings, package_versions()], sort_keys=True).encode())
+def fingerprint(settings: Mapping[str, Any], data: Iterable[np.ndarray], code: str) -> str:
+    """A digest of everything that decides a training's numbers. `code` is the code's own."""
+    text = json.dumps([settings, code, package_versions()], sort_keys=True)
+    digest = hashlib.sha256(text.encode())
     for array in data:
         digest.update(np.ascontiguousarray(array).tobytes())
-    for path in code:
-        digest.update(Path(path).read_bytes())
     return digest.hexdigest()
 
 
@@ -44,7 +41,7 @@ class Checkpoint:
         self._saved_at = time.monotonic()
         self._signal: int | None = None
 
-    def load(self) -> State | None:
+    def load(self) -> Arrays | None:
         if self._path is None or not self._path.exists():
             return None
         try:
@@ -58,12 +55,18 @@ class Checkpoint:
         log.info("Resuming from the checkpoint at epoch %d.", record["epoch"])
         return record.arrays
 
-    def offer(self, state: State) -> None:
+    def save(self, state: Arrays) -> None:
+        if self._path:
+            save_record(self._path, "checkpoint", Record(state, self._settings, {}))
+        self._saved_at = time.monotonic()
+
+    def offer(self, state: Arrays) -> None:
         """Save if it is time to, and stop if a signal asked for that."""
         stop = self._signal
-        if self._path and (stop or time.monotonic() - self._saved_at >= self._interval):
-            save_record(self._path, "checkpoint", Record(state, self._settings, {}))
-            self._saved_at = time.monotonic()
+        if stop or time.monotonic() - self._saved_at >= self._interval:
+            self.save(state)
+        if stop and not self._path:
+            raise KeyboardInterrupt
         if stop:
             log.warning("Stopped at epoch %d. The same command resumes here.", state["epoch"])
             raise SystemExit(128 + stop)
@@ -74,17 +77,20 @@ class Checkpoint:
 
     @contextmanager
     def deferring_signals(self) -> Iterator[None]:
-        """Hold SIGTERM and Ctrl-C until the next `offer`, where the state is consistent."""
-        if self._path is None or threading.current_thread() is not threading.main_thread():
+        """Hold Ctrl-C until the next `offer`, when the state is whole. With a path, SIGTERM too."""
+        if threading.current_thread() is not threading.main_thread():
             yield
             return
 
         def remember(number: int, _frame: object) -> None:
             self._signal = number
 
-        previous = {n: signal.signal(n, remember) for n in (signal.SIGTERM, signal.SIGINT)}
+        held = (signal.SIGINT, signal.SIGTERM) if self._path else (signal.SIGINT,)
+        previous = {number: signal.signal(number, remember) for number in held}
         try:
             yield
         finally:
             for number, handler in previous.items():
                 signal.signal(number, handler)
+        if self._signal:  # it came after the last offer
+            signal.raise_signal(self._signal)

@@ -1,8 +1,10 @@
-"""Progress as plain lines, which read the same in a terminal and in a cluster's log."""
+"""Progress: a bar in a terminal or a notebook, and plain lines in a log."""
 
 import logging
+import sys
 import time
 from datetime import timedelta
+from typing import Any, Self
 
 log = logging.getLogger("equiseek")
 SECONDS_BETWEEN_LINES, QUIET_SECONDS = 10, 2
@@ -15,10 +17,26 @@ class Progress:
         self._unit, self._total, self._initial = unit, total, done
         self._first, self._started = done, time.monotonic()
         self._shown = self._started
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        """Inside `with`, work that lasts shows a bar where someone is watching."""
+        if sys.stderr.isatty() or "ipykernel" in sys.modules:
+            from tqdm import tqdm
+
+            where = {"total": self._total, "initial": self._initial, "unit": self._unit}
+            self._bar = tqdm(**where, delay=QUIET_SECONDS / 2, leave=False)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
 
     def update(self, done: int) -> None:
         now = time.monotonic()
-        if self._first == self._initial:
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif self._first == self._initial:
             self._first, self._started = done, now
         elif now - self._shown >= SECONDS_BETWEEN_LINES and done > self._first:
             left = (now - self._started) * (self._total - done) / (done - self._first)

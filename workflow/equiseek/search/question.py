@@ -1,7 +1,7 @@
 """What is asked of a search: the source, how to read it, and which maps to seek."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -29,12 +29,16 @@ class Question:
     oracle: str | Callable[[np.ndarray], Any] | None = None
     method: str | None = None
     branches: int | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.method not in (None, *METHODS):
             raise InputError(f"--method: choose one of {', '.join(METHODS)}.")
-        if self.branches is not None and self.method != "esm":
-            raise InputError("--branches belongs to the paper's method. Add --method esm.")
+        if (self.branches is not None or self.settings) and self.method != "esm":
+            flag = "--set" if self.settings else "--branches"
+            raise InputError(f"{flag} belongs to the paper's method. Add --method esm.")
+        if not isinstance(self.settings, Mapping):
+            raise InputError("settings: give a mapping, such as {'epochs': 1500}.")
         if self.branches is not None and self.branches not in range(1, MAX_BRANCHES + 1):
             raise InputError(f"--branches: give a whole number from 1 to {MAX_BRANCHES}.")
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:

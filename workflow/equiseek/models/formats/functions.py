@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.dynamics.building import parse_domain
 from equiseek.dynamics.fields import BatchFunction
-from equiseek.dynamics.system import MAX_DIMENSION, parse_domain
+from equiseek.dynamics.system import MAX_DIMENSION
 from equiseek.errors import InputError
 from equiseek.models.model import Model
 
@@ -30,7 +31,7 @@ def read_function(
             f"A function needs its `dimension`, from 1 to {MAX_DIMENSION}, or `variables`."
         )
     names = [str(name) for name in variables or (f"x{k + 1}" for k in range(n))]
-    of_time = _TimeFirst(function, parameters)
+    of_time = TimeFirst(function, parameters)
     bounds, clock = parse_domain(domain, names, {}), None
     low, high = np.transpose([bounds.get(name, (0.1, 1)) for name in names])
     probes = np.random.default_rng(0).uniform(low, high, (min(n, 9) + 3, n))
@@ -47,7 +48,7 @@ def read_function(
     return Model(field, names, bounds, clock=clock)
 
 
-class _TimeFirst:
+class TimeFirst:
     """f(t, y), whether the user wrote that, f(y, t) or f(y). `parameters` fill the rest."""
 
     def __init__(self, function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
@@ -80,7 +81,7 @@ class _TimeFirst:
         return self._function(*arguments, **self._keywords)
 
 
-def _uses_the_time(function: _TimeFirst, probes: np.ndarray, at_zero: np.ndarray) -> bool:
+def _uses_the_time(function: TimeFirst, probes: np.ndarray, at_zero: np.ndarray) -> bool:
     for time in TRIAL_TIMES:
         later = BatchFunction(_one_by_one(partial(function, time), probes.shape[1])).value(probes)
         if not np.array_equal(later, at_zero, equal_nan=True):

@@ -15,7 +15,8 @@ import libsbml
 import sympy
 from sympy import Expr
 
-from equiseek.dynamics.system import MAX_DIMENSION, System, as_expression, parse_domain
+from equiseek.dynamics.building import as_expression, parse_domain
+from equiseek.dynamics.system import MAX_DIMENSION, System
 from equiseek.dynamics.text import check_size
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.formats.mathml import Translator, exact, unsupported

@@ -11,17 +11,6 @@ from equiseek.search.data.samples import Samples
 
 log = logging.getLogger("equiseek")
 
-NETWORK = {
-    "hidden": [64, 64, 64],
-    "activation": "silu",
-    "batch_size": 128,
-    "learning_rate": 1e-2,
-    "cosine_decay": True,
-    "standardise": True,
-    "epochs": 300,
-    "seed": 0,
-}
-
 
 def predictor_of(choice: OracleChoice, samples: Samples, frame: Frame) -> Predictor | None:
     """None where the regression serves."""
@@ -39,6 +28,7 @@ def predictor_of(choice: OracleChoice, samples: Samples, frame: Frame) -> Predic
 
 def _network(samples: Samples) -> Field:
     from equiseek.oracles.network import Network
+    from equiseek.oracles.settings import Oracle
     from equiseek.runtime.checkpoint import Checkpoint
     from equiseek.runtime.tensorflow import import_tensorflow_quietly
 
@@ -48,4 +38,13 @@ def _network(samples: Samples) -> Field:
 
     # A network has as many outputs as inputs.
     x, y = samples.x, np.pad(samples.y, [(0, 0), (0, samples.x.shape[1] - samples.n)])
-    return Network.of(train_oracle(NETWORK, (x, y), (x[:1], y[:1]), Checkpoint()))
+    settings = Oracle(
+        hidden=[64, 64, 64],
+        activation="silu",
+        epochs=300,
+        batch_size=128,
+        learning_rate=1e-2,
+        cosine_decay=True,
+        standardise=True,
+    )
+    return Network.of(train_oracle(settings, (x, y), (x[:1], y[:1]), Checkpoint()))

@@ -15,7 +15,7 @@ def compared(found: Findings, question: Question) -> Result:
     """The answer from the ESM's findings. The default search adds no element to them."""
     if not isinstance(found.group, Finite) or found.doubts:
         return verdict_of(found)
-    default = answer(replace(question, method=None, branches=None)).result
+    default = answer(replace(question, method=None, branches=None, settings={}, oracle=None)).result
     is_endless = default.verdict in ("continuous", "infinite")
     if is_endless or (default.order or 0) > found.group.order:
         return verdict_of(replace(found, doubts=(wording.missed(headline(default)),)))

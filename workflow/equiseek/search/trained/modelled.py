@@ -11,30 +11,29 @@ from equiseek.answers.findings import Findings, Finite
 from equiseek.checks.checker import Checker
 from equiseek.checks.given import claim_of
 from equiseek.esm.evaluate import refine, squared_errors
-from equiseek.esm.prune import Problem, diagnostics_of
-from equiseek.groups.metric import group_metric
+from equiseek.esm.model import ESM
+from equiseek.esm.problem import Problem
+from equiseek.esm.verdict import diagnostics_of
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.groups.projection import close_roughly, project
 from equiseek.models.model import Model
 from equiseek.search.trained.wording import NONE_HOLDS, NONE_LEFT, UNCLOSED, account_of
-from equiseek.storage import Record
 
 SAME_ELEMENT, LARGEST_CLOSURE = 1e-4, 400  # refined matrices are far more exact than this
 
 
 @np.errstate(all="ignore")
-def checked(model: Model, run: Record, problem: Problem) -> Findings:
-    (field, x, y), checker = problem, Checker(model)
+def checked(model: Model, esm: ESM, problem: Problem) -> Findings:
+    field, x, y, checker = problem.field, problem.x, problem.y, Checker(model)
 
     def ruled(matrix: np.ndarray) -> tuple[Element, Outcome]:
         claim = claim_of(np.where(np.abs(matrix) < 1e-12, 0, matrix), model.variables)
         decision, loss = checker.decide(claim), float(squared_errors(field, matrix, x, y).mean())
         return replace(with_proof(claim.element, decision.proved), residual=loss), decision.outcome
 
-    trained = run["weights"][run["alive"]].astype(float)
-    decisions = [ruled(refine(field, matrix, x, y)) for matrix in trained]
+    decisions = [ruled(refine(field, matrix, x, y)) for matrix in esm.matrices]
     holding = [element for element, outcome in decisions if outcome is Outcome.HOLDS]
-    diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(trained))
+    diagnostics = diagnostics_of(esm.state, esm.experiment)
     found = Findings(
         variables=model.variables,
         elements=holding,
@@ -52,7 +51,7 @@ def checked(model: Model, run: Record, problem: Problem) -> Findings:
     elements = [element for element, _ in closed]
     proved = sum(bool(each.proved) for each in elements)
     remarks = (
-        account_of(run, len(elements)),
+        account_of(esm, len(elements)),
         f"Each holds on fresh states, and the check proved {proved} symbolically.",
     )
     group = Finite(len(elements), name_of(table), table.tolist())

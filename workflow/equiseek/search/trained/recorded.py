@@ -1,5 +1,6 @@
 """A recording as the ESM's samples, and the trained matrices as findings about the recording."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +9,15 @@ import numpy as np
 from equiseek.answers.details import Method
 from equiseek.answers.findings import Findings
 from equiseek.dynamics.fields import as_maps
+from equiseek.dynamics.simulate import dealt, samples
 from equiseek.errors import InputError
-from equiseek.esm.prune import diagnostics_of
-from equiseek.groups.metric import group_metric
+from equiseek.esm.model import ESM
+from equiseek.esm.problem import Problem
+from equiseek.esm.verdict import diagnostics_of
+from equiseek.oracles.settings import Oracle
 from equiseek.recordings.recording import read_recording
+from equiseek.runtime.checkpoint import Checkpoint
+from equiseek.runtime.tensorflow import import_tensorflow_quietly
 from equiseek.search.data import wording
 from equiseek.search.data.angles import Circles
 from equiseek.search.data.descent import distinct
@@ -32,10 +38,6 @@ from equiseek.search.trained.wording import (
     account_of,
 )
 from equiseek.storage import Record
-
-BLOCKS = 50  # of time, which are dealt to the parts in turn
-TURNS = ("train", "train", "esm", "train", "train", "validation", "train", "esm", "train", "train")
-ORDER_SEED = 0  # of the rows within each part
 
 
 @np.errstate(all="ignore")
@@ -59,47 +61,60 @@ def prepare(question: Question) -> Measurements:
 
 
 def samples_of(found: Measurements, settings: dict[str, Any]) -> Record:
-    """Laid out like a simulation. States are centred and whitened, and changes have unit size.
-
-    Each part's rows are repeated or cut to the size in `split`, so that an epoch is as many steps
-    as the protocol expects.
-    """
+    """Laid out like a simulation. States are centred and whitened, and changes have unit size."""
     assert found.model is not None
-    samples, frame = found.model.samples, found.space.frame
-    in_time = np.argsort(samples.rows)
-    x, y = samples.x[in_time], samples.y[in_time]
-    turns = np.array(TURNS)[np.arange(len(x)) * BLOCKS // len(x) % len(TURNS)]
-    rng = np.random.default_rng(ORDER_SEED)
-    parts = {
-        part: np.resize(rng.permutation(np.flatnonzero(turns == part)), size)
-        for part, size in settings["split"].items()
-    }
+    recorded, frame = found.model.samples, found.space.frame
+    in_time = np.argsort(recorded.rows)
+    x, y = recorded.x[in_time], recorded.y[in_time]
+    parts = dealt(len(x), settings["split"])
     changes = y / np.sqrt(np.square(y).mean())
     arrays = {"states": x[None], "forward_difference": changes[None], **parts}
     info = {"variables": found.recording.variables, "read": found.recording.summary}
     return Record(
-        arrays | {"centre": frame.centre, "axes": frame.axes}, settings | {"seed": ORDER_SEED}, info
+        arrays | {"centre": frame.centre, "axes": frame.axes}, settings | {"seed": 0}, info
     )
+
+
+def fit_oracle(data: Record, settings: Oracle) -> Record:
+    import_tensorflow_quietly()
+    from equiseek.oracles.training import train_oracle
+
+    parts = (samples(data, part, "oracle") for part in ("train", "validation"))
+    return train_oracle(settings, next(parts), next(parts), Checkpoint())
+
+
+def with_users_oracle(found: Measurements, data: Record, oracle: Callable[[Any], Any]) -> Problem:
+    """The oracle takes the recorded units. The samples are whitened, and their time is rescaled."""
+    import_tensorflow_quietly()
+    from equiseek.oracles.traced import TracedField
+
+    frame, (x, y) = found.space.frame, samples(data, "esm", "oracle")
+    field = TracedField.of(oracle, x.shape[1])
+    predicted = field.value(frame.states(x)) @ frame.inverse.T
+    if not (scale := (predicted * y).sum() / np.square(predicted).sum()) > 0:
+        raise InputError("The oracle does not predict this recording. Check its columns' order.")
+    whitened = field.between(frame.centre, frame.axes, scale * frame.inverse)
+    return Problem(whitened, x, y, found.recording.variables)
 
 
 @np.errstate(all="ignore")
 def checked(found: Measurements, run: Record) -> Findings:
     """The trained maps are the only candidates, and their groups get the usual test."""
     assert found.tests is not None
-    alive = run["alive"]
-    offsets = run["offsets"][alive] if "offsets" in run.arrays else 0.0
-    maps = as_maps(run["weights"][alive].astype(float), offsets)
+    esm = ESM.stored(run)
+    state = esm.state
+    maps = as_maps(state.weights[state.alive].astype(float), state.offsets[state.alive])
     descent = descent_on(found, Trial.trivial(found.space.n))
     candidates = np.array([descent.polished(each) for each in maps]).reshape(maps.shape)
     if len(maps):
         candidates = distinct(candidates, descent.loss(candidates, FINEST, True).loss)
     search = find_groups(descent, found.tests, lambda *_: candidates)
     finite = replace(found, search=replace(search, continuous=None))
-    findings = findings_of(finite, found.space.affine, run.settings["seed"], None)
+    findings = findings_of(finite, found.space.affine, esm.experiment.seed, None)
     if search.continuous or not len(maps):
         findings = replace(findings, doubts=(CONTINUOUS if len(maps) else NONE_LEFT,))
-    diagnostics = diagnostics_of(run.arrays, run.settings, group_metric(maps[:, :-1, :-1]))
+    diagnostics = diagnostics_of(state, esm.experiment)
     diagnostics["trained"] = found.space.frame.export(maps)[:, :-1].tolist()
     details = replace(findings.details, method=Method.ESM, diagnostics=diagnostics)
-    remarks = (account_of(run, search.exact.order), *findings.remarks)
+    remarks = (account_of(esm, search.exact.order), *findings.remarks)
     return replace(findings, details=details, remarks=remarks)

@@ -1,90 +1,96 @@
-"""`--method esm`: the workflow's stages, one after another in this process."""
+"""`--method esm`: an `ESM` is trained, and its matrices are closed and checked."""
 
 import logging
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from equiseek.answers.result import Result
-from equiseek.dynamics.simulate import samples, simulate
+from equiseek.dynamics.system import System
 from equiseek.errors import InputError
-from equiseek.esm.experiment import problem_of, run_esm, trainer_for
-from equiseek.esm.prune import finish
-from equiseek.models.plain import as_plain
+from equiseek.esm import defaults
+from equiseek.esm.given import Given
+from equiseek.esm.model import ESM
+from equiseek.esm.problem import Problem
+from equiseek.esm.protocol import BRANCHES
+from equiseek.models.formats.functions import TimeFirst
 from equiseek.models.reading import read_model
-from equiseek.runtime.checkpoint import Checkpoint
-from equiseek.runtime.tensorflow import import_tensorflow_quietly
 from equiseek.search.question import Question
-from equiseek.search.trained import defaults, modelled, recorded
+from equiseek.search.trained import modelled, recorded
 from equiseek.search.trained.comparison import compared
-from equiseek.search.trained.wording import DRIVEN, NO_SAMPLES, TOO_MANY
-from equiseek.storage import Record
+from equiseek.search.trained.wording import DRIVEN
 
 log = logging.getLogger("equiseek")
 
-MOST_VARIABLES = 12  # the compiled training step grows with their square
 
-
-def answer_by_training(question: Question) -> tuple[Result, Record]:
-    """The checked answer, and the run to draw."""
-    for key in ("reversing", "oracle"):
-        if getattr(question, key):
-            raise InputError(f"`{key}` does not apply to the ESM. Leave it out.")
+def answer_by_training(question: Question) -> tuple[Result, ESM]:
+    """The checked answer, and the model to draw."""
+    if question.reversing:
+        raise InputError("`reversing` does not apply to the ESM. Leave it out.")
+    if isinstance(question.oracle, str):
+        raise InputError("The ESM trains its own oracle, or takes your model. Leave out `oracle`.")
+    for key in question.settings:
+        defaults.require_setting(key)
+    settings = {"refine": True, **question.settings}
+    branches, seed = int(question.branches or BRANCHES), int(question.seed)
     if (source := question.model_source()) is None:
-        return _from_recording(question)
-    return _from_model(source, question)
-
-
-def fit_oracle(data: Record, settings: dict[str, Any]) -> Record:
-    import_tensorflow_quietly()
-    from equiseek.oracles.training import train_oracle
-
-    parts = (samples(data, part, "oracle") for part in ("train", "validation"))
-    return train_oracle(settings, next(parts), next(parts), Checkpoint())
-
-
-def _from_model(source: Any, question: Question) -> tuple[Result, Record]:
+        return _from_recording(question, Given(None, branches, seed, settings))
     if question.affine:
         raise InputError("On equations, the ESM seeks linear maps only. Leave out --affine.")
     model = read_model(source, question.model)
-    if len(model.variables) > MOST_VARIABLES:
-        raise InputError(TOO_MANY.format(MOST_VARIABLES, len(model.variables)))
-    if model.clock is not None and question.affine is None:
+    is_function = not isinstance(model.field, System)
+    if model.clock is not None and (question.affine is None or is_function):
         raise InputError(DRIVEN)
-    definition = as_plain(source, question.model)
-    try:
-        simulation = simulate({"name": "given", "system": definition, **defaults.SIMULATION})
-    except InputError:  # whose remedies are keys of config.yaml
-        raise InputError(NO_SAMPLES.format(*defaults.SIMULATION["box"])) from None
-    run = _trained(_settings(question, "analytic"), simulation)
-    return compared(modelled.checked(model, run, problem_of(simulation)), question), run
+    if is_function:
+        source = _of_all_states(TimeFirst(source, question.model.parameters))
+    esm = _fitted(ESM(source, branches, seed, **vars(question.model), **settings))
+    if esm.state.second is None:
+        return esm.result(), esm
+    problem = esm.problem
+    if is_function:  # whose own values have double precision
+        problem = replace(problem, field=model.field, y=model.field.value(problem.x))
+    return compared(modelled.checked(model, esm, problem), question), esm
 
 
-def _from_recording(question: Question) -> tuple[Result, Record]:
+def _from_recording(question: Question, given: Given) -> tuple[Result, ESM]:
     found = recorded.prepare(question)
-    data = recorded.samples_of(found, {"split": defaults.SIMULATION["split"]})
-    log.info("Training the oracle.")
-    oracle = fit_oracle(data, defaults.ORACLE | {"seed": int(question.seed)})
-    settings = _settings(question, "oracle") | {"offsets": found.space.affine}
-    run = _trained(settings, data, oracle)
-    return compared(recorded.checked(found, run), question), run
+    data = recorded.samples_of(found, {"split": defaults.SPLIT})
+    if callable(question.oracle):
+        problem, name = recorded.with_users_oracle(found, data, question.oracle), "your own"
+    else:
+        log.info("Training the oracle.")
+        oracle = defaults.ORACLE.model_copy(update={"seed": given.experiment.seed})
+        problem, name = (
+            Problem.stored(data, recorded.fit_oracle(data, oracle)),
+            defaults.ORACLE_NAME,
+        )
+    changes = {"mode": "oracle", "oracle": name, "offsets": found.space.affine}
+    esm = _fitted(ESM.of(given.experiment.model_copy(update=changes), problem))
+    if esm.state.second is None:
+        return esm.result(), esm
+    return compared(recorded.checked(found, esm.record()), question), esm
 
 
-def _settings(question: Question, mode: str) -> dict[str, Any]:
-    is_learned = mode == "oracle"
-    return {
-        "system": "given",
-        "branches": int(question.branches or defaults.BRANCHES),
-        "mode": mode,
-        "oracle": defaults.ORACLE_NAME if is_learned else None,
-        "protocol": defaults.PROTOCOL | ({} if is_learned else {"linearisation": []}),
-        "refine": True,
-        "seed": int(question.seed),
-    }
+def _fitted(esm: ESM) -> ESM:
+    log.info("Training the ESM, with M = %d.", esm.experiment.branches)
+    return esm.fit()
 
 
-def _trained(settings: dict[str, Any], *inputs: Record) -> Record:
-    log.info("Training the ESM, with M = %d.", settings["branches"])
-    import_tensorflow_quietly()
-    trainer = trainer_for(settings, *inputs)
-    trained = run_esm(settings, Checkpoint(), *inputs, trainer=trainer)
-    log.info("Removing branches, and checking those that are left.")
-    return finish(trained, Checkpoint(), *inputs, trainer=trainer)
+def _of_all_states(function: Callable[[float, Any], Any]) -> Callable[[Any], Any]:
+    """`discover` takes a function of one state, and `ESM` one of many."""
+
+    def rates(states: Any) -> Any:
+        import tensorflow as tf
+
+        def mapped(form: Callable[[Any], Any]) -> Any:
+            each = tf.vectorized_map(lambda x: tf.stack(function(0.0, form(x))), states)
+            return tf.reshape(each, np.array(states.shape))
+
+        try:
+            return mapped(tf.identity)
+        except TypeError:  # a traced tensor cannot be unpacked, as in `x, y = state`
+            return mapped(tf.unstack)
+
+    return rates

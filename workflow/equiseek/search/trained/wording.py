@@ -1,17 +1,12 @@
 """What an answer of the ESM says of its training, and why it may have no group."""
 
 from equiseek.answers.notation import plural
-from equiseek.storage import Record
+from equiseek.esm.model import ESM
 
 USE_THE_DEFAULT = "The default method can use it: leave out `--method esm`, or `esm:`."
-TOO_MANY = "The ESM takes at most {} variables, and these equations have {}. " + USE_THE_DEFAULT
 DRIVEN = (
     "These equations use the time, so a symmetry may shift it, and the ESM seeks linear maps only. "
     f"Add --linear to seek those all the same. {USE_THE_DEFAULT}"
-)
-NO_SAMPLES = (
-    "The ESM samples short orbits, by default from {} to {}, and these equations diverge or have "
-    "no value on them. Give a `domain`, in a system file or in Python. " + USE_THE_DEFAULT
 )
 CONTINUOUS = (
     "A continuous family of maps holds, and the ESM can list only a finite group. The default "
@@ -25,11 +20,12 @@ UNCLOSED = (
 )
 
 
-def account_of(run: Record, order: int) -> str:
+def account_of(esm: ESM, order: int) -> str:
+    assert esm.state.first is not None
     return (
-        f"ESM with M = {run.settings['branches']} and seed {run.settings['seed']}: "
-        f"{run['converged'].sum()} passed the first removal, and {run['alive'].sum()} the second. "
-        f"Those that pass the check generate {plural(order, 'element')}."
+        f"ESM with M = {esm.experiment.branches} and seed {esm.experiment.seed}: "
+        f"{esm.state.first.converged.sum()} passed the first removal, and {len(esm.matrices)} the "
+        f"second. Those that pass the check generate {plural(order, 'element')}."
     )
 
 

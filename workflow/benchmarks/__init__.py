@@ -1,0 +1,1 @@
+"""Benchmarks and robustness studies: how well, and how fast, the methods do."""

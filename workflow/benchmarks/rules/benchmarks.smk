@@ -1,0 +1,143 @@
+rule benchmark_equations:
+    """Time against dimension and group order."""
+    output:
+        **figure_outputs("results/benchmarks/equations", "equations", "Studies", "equations"),
+        **table_outputs("results/benchmarks", "equations"),
+    log:
+        "results/logs/benchmark_equations.log",
+    threads: ALONE
+    resources:
+        **needs(megabytes=2000, minutes=20),
+    params:
+        settings=plan.config.benchmarks.dimensions,
+    script:
+        "../scripts/benchmark_equations.py"
+
+
+rule benchmark_recordings:
+    """Recovery and false claims against noise and sample count."""
+    output:
+        **figure_outputs("results/benchmarks/recordings", "recordings", "Studies", "recordings"),
+        **table_outputs("results/benchmarks", "recordings"),
+    log:
+        "results/logs/benchmark_recordings.log",
+    resources:
+        **needs(megabytes=2000, minutes=20),
+    params:
+        settings=plan.config.benchmarks.recordings.model_dump(),
+    script:
+        "../scripts/benchmark_recordings.py"
+
+
+rule benchmark_calibration:
+    """How often the intervals from recordings hold the true asymmetry."""
+    output:
+        **figure_outputs("results/benchmarks/calibration", "calibration", "Studies", "calibration"),
+        **table_outputs("results/benchmarks", "calibration"),
+        runs="results/benchmarks/calibration_runs.csv",
+    log:
+        "results/logs/benchmark_calibration.log",
+    threads: 2
+    resources:
+        **needs(megabytes=3000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.calibration.model_dump(),
+    script:
+        "../scripts/benchmark_calibration.py"
+
+
+rule benchmark_planted:
+    """How often the group that was planted in a random field comes back."""
+    output:
+        **table_outputs("results/benchmarks", "planted"),
+        runs="results/benchmarks/planted_runs.csv",
+    log:
+        "results/logs/benchmark_planted.log",
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.planted.model_dump(),
+    script:
+        "../scripts/benchmark_planted.py"
+
+
+rule benchmark_planted_recordings:
+    """How often the group that was planted in a random recording comes back."""
+    output:
+        **table_outputs("results/benchmarks", "planted_recordings"),
+        runs="results/benchmarks/planted_recordings_runs.csv",
+    log:
+        "results/logs/benchmark_planted_recordings.log",
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.planted_recordings.model_dump(),
+    script:
+        "../scripts/benchmark_planted_recordings.py"
+
+
+rule benchmark_rows:
+    """The whole command's time and memory against the length of a recording."""
+    output:
+        **table_outputs("results/benchmarks", "rows"),
+    log:
+        "results/logs/benchmark_rows.log",
+    threads: ALONE
+    resources:
+        **needs(megabytes=3000, minutes=20),
+    params:
+        settings=plan.config.benchmarks.rows,
+    script:
+        "../scripts/benchmark_rows.py"
+
+
+rule benchmark_networks:
+    """The whole command's time and memory against the size of a network."""
+    output:
+        **figure_outputs("results/benchmarks/networks", "networks", "Studies", "networks"),
+        **table_outputs("results/benchmarks", "networks"),
+    log:
+        "results/logs/benchmark_networks.log",
+    threads: ALONE
+    resources:
+        **needs(megabytes=3000, minutes=20),
+    params:
+        settings=plan.config.benchmarks.networks,
+    script:
+        "../scripts/benchmark_networks.py"
+
+
+rule benchmark_training:
+    """The tuned ESM beside the plain one. It takes every core, so that it runs alone."""
+    input:
+        data=sorted({path for case in plan.speed_cases() for path in case["inputs"]}),
+    output:
+        **table_outputs("results/benchmarks", "speed"),
+    log:
+        "results/logs/benchmark_training.log",
+    threads: ALONE
+    resources:
+        **needs(megabytes=4000, minutes=60),
+    params:
+        settings={"cases": plan.speed_cases()},
+    script:
+        "../scripts/benchmark_training.py"
+
+
+rule benchmark:
+    input:
+        expand(
+            "results/benchmarks/{name}.csv",
+            name=[
+                "speed",
+                "equations",
+                "planted",
+                "planted_recordings",
+                "recordings",
+                "calibration",
+                "rows",
+                "networks",
+            ],
+        ),

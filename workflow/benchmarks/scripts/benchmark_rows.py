@@ -1,0 +1,7 @@
+from benchmarks.studies.commands import time_against_rows
+from equiseek.pipeline.running import running
+from equiseek.pipeline.tables import write_table
+
+with running(snakemake):
+    table = time_against_rows(snakemake.params.settings)
+    write_table(table, *(snakemake.output[kind] for kind in ("csv", "md", "tex", "html")))

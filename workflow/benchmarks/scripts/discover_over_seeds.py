@@ -1,0 +1,7 @@
+from benchmarks.studies.discovery import discover_over_seeds
+from equiseek.pipeline.running import running
+from equiseek.storage import load_record, save_json
+
+with running(snakemake):
+    simulation = load_record(snakemake.input.simulation)
+    save_json(snakemake.output[0], discover_over_seeds(simulation, snakemake.params.settings))

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from equiseek.pipeline.running import running
+from equiseek.storage import load_json, save_json
+
+with running(snakemake):
+    counts = {Path(path).stem: load_json(path) for path in snakemake.input}
+    experiments = {
+        count["key"]: {"name": name, "outcomes": count["outcomes"]}
+        for name, count in counts.items()
+    }
+    save_json(snakemake.params.target, {"experiments": experiments})

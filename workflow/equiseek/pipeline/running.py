@@ -1,0 +1,84 @@
+"""What every workflow job does first: limit its threads, open its log and quieten TensorFlow."""
+
+import hashlib
+import logging
+import os
+import shlex
+import sys
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from equiseek.errors import InputError
+from equiseek.runtime.checkpoint import Checkpoint, fingerprint
+from equiseek.runtime.garbage import collected_rarely
+from equiseek.runtime.tensorflow import configure_tensorflow
+from equiseek.storage import Record
+
+log = logging.getLogger("equiseek")
+Code = str | Iterable[str]  # its digest, or the files by which a released study knows it
+
+
+def use_plain_interpreter_path() -> None:
+    """Snakemake puts sys.executable into commands unquoted, so a link stands in for an odd path."""
+    executable = Path(sys.executable)
+    if shlex.quote(sys.executable) == sys.executable or not executable.is_relative_to(sys.prefix):
+        return
+    link = Path(".snakemake", f"python-{zlib.crc32(os.fsencode(sys.prefix)):x}")
+    link.parent.mkdir(exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(sys.prefix)
+    sys.executable = str(link / executable.relative_to(sys.prefix))
+
+
+@contextmanager
+def running(job: Any) -> Iterator[None]:
+    """Send our messages to the terminal and the log, and all else on stderr to the log alone."""
+    configure_tensorflow(job.threads)
+    path = Path(job.log[0])
+    terminal = os.dup(2)
+    with path.open("a") as file:
+        os.dup2(file.fileno(), 2)
+    on_terminal = logging.StreamHandler(os.fdopen(terminal, "w"))
+    on_terminal.setFormatter(logging.Formatter(f"[{path.stem}] %(message)s"))
+    log.handlers = [logging.StreamHandler(sys.stderr)]
+    if not os.environ.get("EQUISEEK_DISPLAY"):  # which reads the logs itself
+        log.addHandler(on_terminal)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        with collected_rarely():
+            if job.resources.get("gpu"):
+                require_gpu()
+            yield
+    except InputError as error:
+        log.error("Error: %s", error)
+        raise SystemExit(2) from None
+
+
+def require_gpu() -> None:
+    import tensorflow as tf
+
+    if not tf.config.list_physical_devices("GPU"):
+        raise InputError(
+            'This job was given a GPU, and TensorFlow sees none. Install "tensorflow[and-cuda]", '
+            "or use a profile without GPUs."
+        )
+
+
+def checkpoint_beside(
+    output: str, settings: Mapping[str, Any], data: Iterable[Record], code: Code
+) -> Checkpoint:
+    """An undeclared file, since Snakemake deletes a job's outputs before each attempt."""
+    arrays = [record[name] for record in data for name in sorted(record.arrays)]
+    key = fingerprint(settings, arrays, as_digest(code))
+    interval = float(os.environ.get("EQUISEEK_CHECKPOINT_SECONDS", 60))
+    return Checkpoint(f"{output}.checkpoint", key, settings["seed"], interval)
+
+
+def as_digest(code: Code) -> str:
+    if isinstance(code, str):
+        return code
+    return hashlib.sha256(b"".join(Path(path).read_bytes() for path in code)).hexdigest()

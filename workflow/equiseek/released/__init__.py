@@ -1,0 +1,1 @@
+"""What the scripts of released studies call, and nothing else does. moved.py leads them here."""

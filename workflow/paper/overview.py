@@ -1,0 +1,57 @@
+"""A preset's results as one page, which opens offline from their folder."""
+
+from collections.abc import Mapping
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from equiseek.answers.result import Result
+from equiseek.pipeline.tables import HEAD
+from equiseek.storage import write_atomically
+from paper.tally import by_figure
+
+
+def caption(template: Path, seeds: list[str]) -> str:
+    """The report's caption. Its second paragraph is the report's own way to list the seeds."""
+    return " ".join([template.read_text(encoding="utf-8").split("\n\n")[0].strip(), *seeds])
+
+
+def write_overview(
+    page: Path, captions: Mapping[Path, str], groups: list[Path], claims_file: Path
+) -> None:
+    claims = pd.read_csv(claims_file, dtype=str, keep_default_na=False)
+    sections = [
+        HEAD,
+        f"<h1>The Equivariance Seeker Model: the {escape(page.parent.name)} preset</h1>",
+        '<p><a href="#figures">Figures</a> · <a href="#groups">Groups</a> · '
+        '<a href="#claims">Claims</a></p>',
+        '<h2 id="figures">Figures</h2>',
+        *(_figure(image.relative_to(page.parent), text) for image, text in captions.items()),
+        '<h2 id="groups">Groups</h2>',
+        pd.DataFrame(map(_group_row, groups)).to_html(index=False, border=0),
+        '<h2 id="claims">Claims</h2>',
+        by_figure(claims).to_html(index=False, border=0),
+        claims.to_html(index=False, border=0),
+    ]
+    write_atomically(page, "\n".join(sections))
+
+
+def _figure(image: Path, text: str) -> str:
+    title = image.stem.replace("figure", "Figure ")
+    return (
+        f'<figure><img src="{image.as_posix()}" alt="{title}">'
+        f"<figcaption><b>{title}.</b> {escape(text)}</figcaption></figure>"
+    )
+
+
+def _group_row(path: Path) -> dict[str, object]:
+    system, branches, mode = path.stem.rsplit("_", 2)
+    result = Result.load(path)
+    return {
+        "System": system,
+        "Branches": branches.removeprefix("M"),
+        "Field": "equations" if mode == "analytic" else "oracle",
+        "Group": f"{result.name}, order {result.order}" if result.order else result.verdict,
+        "Remark": result.reason or "",
+    }
