@@ -15,10 +15,20 @@ if TYPE_CHECKING:
     from equiseek.answers.check import Check
     from equiseek.answers.element import Element
     from equiseek.answers.result import Result
-    from equiseek.api import check, discover
+    from equiseek.api import check, discover, patterns
     from equiseek.esm.model import ESM
 
-__all__ = ["ESM", "WORKFLOW", "Check", "Element", "InputError", "Result", "check", "discover"]
+__all__ = [
+    "ESM",
+    "WORKFLOW",
+    "Check",
+    "Element",
+    "InputError",
+    "Result",
+    "check",
+    "discover",
+    "patterns",
+]
 
 keep_old_names()
 

@@ -1,4 +1,4 @@
-"""`discover` and `check`: the ways in, for equations, functions and recordings."""
+"""`discover`, `check` and `patterns`: the ways in, for equations, functions and recordings."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -14,12 +14,14 @@ from equiseek.answers.result import Result, attach
 from equiseek.errors import InputError
 from equiseek.models.options import ModelOptions
 from equiseek.recordings.options import Column, RecordingOptions
-from equiseek.search.api import Investigation, answer, check_one
+from equiseek.search.api import Investigation, answer, check_one, from_model
 from equiseek.search.question import Question
 from equiseek.storage import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from equiseek.isotropy.listing import Patterns
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -145,6 +147,47 @@ def check(source: Any, symmetry: Any, *, verbose: bool = False, **keywords: Any)
     return found
 
 
+def patterns(source: Any, **keywords: Any) -> "Patterns":
+    """List the subspaces of states that a finite group, or a network's wiring, keeps invariant.
+
+    Args:
+        source: Anything that `discover` takes. Or its `Result`, or the path of a stored one, which
+            give the list without the equations.
+        **keywords: Those of `discover`.
+
+    Raises:
+        InputError: The group is not finite or is too large, or the input cannot be used.
+    """
+    return patterns_of(Question.from_keywords(source, **keywords))
+
+
+@np.errstate(all="ignore")
+def patterns_of(question: Question) -> "Patterns":
+    from equiseek.isotropy.listing import list_patterns
+    from equiseek.models.reading import read_model
+
+    if group := _stored(question.source):
+        return list_patterns(group, None, _draw_patterns)
+    if (source := question.model_source()) is None:
+        return list_patterns(solve(question), None, _draw_patterns)
+    model = read_model(source, question.model)
+    group = solve(question) if question.method == "esm" else from_model(model, question).result
+    return list_patterns(group, model, _draw_patterns)
+
+
+def _stored(source: Any) -> Result | None:
+    source = source[0] if isinstance(source, list) and len(source) == 1 else source
+    if isinstance(source, str | os.PathLike) and str(source).lower().endswith(".json"):
+        return Result.load(source)
+    return source if isinstance(source, Result) else None
+
+
+def _draw_patterns(found: "Patterns") -> "Figure":
+    from equiseek.figures.patterns import draw
+
+    return draw(found)
+
+
 def check_plot(plot: PathLike | None) -> None:
     if plot and Path(plot).suffix.lower() not in PLOT_SUFFIXES:
         raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
@@ -163,7 +206,7 @@ def solve(question: Question, verbose: bool = False) -> Result:
     return result
 
 
-def save_plot(result: Result, path: PathLike) -> None:
+def save_plot(result: "Result | Patterns", path: PathLike) -> None:
     from equiseek.figures.style import save
 
     save(result.plot(), path)

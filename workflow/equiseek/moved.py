@@ -16,6 +16,7 @@ HOMES = {
     "Result": "answers.result",
     "check": "api",
     "discover": "api",
+    "patterns": "api",
 }
 BESIDE_THE_RULES = ("paper", "benchmarks")  # packages of the workflow, outside the library
 _JOB = ["pipeline.running", "released.jobs", "runtime.tensorflow"]

@@ -8,10 +8,12 @@ import numpy as np
 from equiseek.answers.answer import Answer, details_of
 from equiseek.answers.details import Candidate, Standing
 from equiseek.answers.element import Element
+from equiseek.answers.findings import Larger
 from equiseek.answers.headline import (
     LONGEST_NAME,
     is_about_the_motion,
     is_named,
+    larger_in_words,
     motion_in_words,
     only_the_motion_is_known,
 )
@@ -78,7 +80,12 @@ def sections_of(result: Answer, whole: bool) -> list[Section]:
 
     shifts, rejected = [Entry(text) for text in details.translations or []], _rejected(result)
     generators = [result.elements[k] for k in result.generators]
+    larger = [Larger(**each) for each in result.larger or []]
+    nearby = [
+        Entry(f"{larger_in_words(g)}, with {g.generator}", "", larger_in_words(g)) for g in larger
+    ]
     sections = [
+        Section("The group is larger", nearby, len(nearby)),
         Section("Translations", shifts[:MOST_LISTED], len(shifts)),
         section("Infinitesimal generators", result.lie_basis, as_generator),
         section(GENERATOR_TITLES[result.verdict], generators),

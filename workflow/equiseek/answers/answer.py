@@ -32,6 +32,7 @@ class Answer:
     approximate: list[Element] = field(default_factory=list)
     nearly: Nearly | None = None
     motion: Motion | None = None
+    larger: list[dict[str, Any]] | None = None
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
 

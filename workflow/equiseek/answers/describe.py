@@ -100,18 +100,19 @@ def typeset(result: Answer, verbose: bool = False) -> str:
 
     def bullet(item: Entry) -> str:
         text = item.text if len(item.text) <= LONGEST_IN_BRIEF or verbose else item.in_short
-        write = _formula if small and plain_names and "->" in text else _escaped
-        return f"- {write(text)} {_escaped(item.evidence)}"
+        is_map = "->" in text and ":" not in text
+        write = _formula if small and plain_names and is_map else escaped
+        return f"- {write(text)} {escaped(item.evidence)}"
 
-    blocks = [_escaped(details_of(result).read or ""), f"**{_escaped(headline(result))}**"]
-    blocks.append(_escaped(result.reason or ""))
+    blocks = [escaped(details_of(result).read or ""), f"**{escaped(headline(result))}**"]
+    blocks.append(escaped(result.reason or ""))
     for section in sections_of(result, verbose):
         blocks += [section.heading(len(section.entries)), "\n".join(map(bullet, section.entries))]
-    blocks += map(_escaped, remarks_on(result, verbose))
+    blocks += map(escaped, remarks_on(result, verbose))
     return "\n\n".join(block for block in blocks if block)
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return re.sub(r"[^\w\s,.:;%']|_", lambda match: f"&#{ord(match[0])};", text)
 
 

@@ -6,9 +6,12 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from equiseek.errors import InputError
+
 LARGEST_LISTED = 40  # variables, up to which every element is listed and has its exact entries
 # The keys that a file leaves out where they do not apply.
 _OPTIONAL = ("asymmetry", "displacement", "phase_shift", "grid_map", "holds", "simplest")
+MOVES_POINTS = "A field's map also moves its points. Work with `matrix` and `grid_map` yourself."
 
 
 class Asymmetry(TypedDict):
@@ -52,6 +55,22 @@ class Element:
     def __call__(self, states: np.ndarray) -> np.ndarray:
         """The images of states of shape (..., n)."""
         return np.asarray(states) @ self.matrix.T + self.offset
+
+    def __matmul__(self, other: "Element") -> "Element":
+        """`a @ b` applies b, and then a. It is proved if both are, and has no other evidence."""
+        if not isinstance(other, Element):
+            return NotImplemented
+        if self.grid_map or other.grid_map:
+            raise InputError(MOVES_POINTS)
+        error, proved = self.residual + other.residual, self.proved and other.proved
+        return Element(self.matrix @ other.matrix, self(other.offset), error, proved)
+
+    def inverse(self) -> "Element":
+        """The map that undoes this one."""
+        if self.grid_map:
+            raise InputError(MOVES_POINTS)
+        matrix = np.linalg.inv(self.matrix) + 0.0
+        return Element(matrix, 0.0 - matrix @ self.offset, self.residual, self.proved)
 
 
 class Relabelling(Element):

@@ -39,8 +39,9 @@ def notes(found: Findings, grounds: Grounds | None) -> Iterator[str]:
         which = f"the symmetry {example}" if len(example) <= LONGEST_MAP else "a further symmetry"
         yield f"With {which}, the components are endless, or too many to count."
     if grounds:
+        kind = "affine" if found.details.affine else "linear"
         noun = "component" if isinstance(found.group, Continuous) else "symmetry"
-        yield _on_completeness(found.coverage, grounds, noun)
+        yield _on_completeness(found.coverage, grounds, kind, noun)
     if found.reversing:
         yield _on_reversal(found.reversing)
 
@@ -66,7 +67,8 @@ def _proved_or_not(maps: list[Element], noun: str) -> str:
     return f"Not proved symbolically: each {noun} holds to {error:.0e} on fresh points."
 
 
-def _on_completeness(coverage: Coverage, grounds: Grounds, noun: str) -> str:
+def _on_completeness(coverage: Coverage, grounds: Grounds, kind: str, noun: str) -> str:
+    """Each sentence names the kind of maps that it covers."""
     starts = coverage.descent or Starts()
     families = {"Sought in full were": coverage.families, "Sought in part were": coverage.tried}
     sought = "".join(
@@ -75,18 +77,19 @@ def _on_completeness(coverage: Coverage, grounds: Grounds, noun: str) -> str:
         if some
     )
     return {
-        Grounds.PROOF: "Proved complete: exact algebra shows that no other symmetry exists.",
-        Grounds.BOUND: "Completeness: exact algebra leaves room for no more maps than these.",
+        Grounds.PROOF: f"Proved complete among {kind} maps, by exact algebra.",
+        Grounds.BOUND: f"Completeness: exact algebra leaves room for no more {kind} maps than these.",
         Grounds.CONSTRAINTS: (
-            "Completeness: only the identity fixes y(0) and commutes with the Jacobians it must."
+            f"Completeness among {kind} maps: only the identity fixes y(0) and commutes with the "
+            "Jacobians it must."
         ),
         Grounds.STARTS: (
-            f"Completeness: {starts.confirming} further random starts reached a {noun} away from "
-            "the identity, and none was new. That is evidence, not a proof."
+            f"Completeness among {kind} maps: {starts.confirming} further random starts reached a "
+            f"{noun} away from the identity, and none was new. That is evidence, not a proof."
         ),
         Grounds.NOTHING_FOUND: (
-            f"Not proved complete: {starts.tried} random starts found no other {noun}, but could "
-            "have missed one."
+            f"Not proved complete: {starts.tried} random starts among {kind} maps found no other "
+            f"{noun}, but could have missed one."
         ),
         Grounds.SOME_FAMILIES: (f"{sought}Other symmetries may exist."),
     }[grounds]

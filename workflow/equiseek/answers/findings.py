@@ -65,6 +65,24 @@ class Periodic:
     cosets: int | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Larger:
+    """A larger group nearby: one that needs offsets, or special values of the free parameters."""
+
+    affine: bool
+    parameters: dict[str, float]
+    relation: str | None = None  # a line of values, of which `parameters` is one point
+    name: str | None
+    order: int | None
+    lie_dimension: int
+    translations: int  # their independent directions
+    generator: str  # one that the answer's group lacks
+
+    def exceeds(self, other: "Larger") -> bool:
+        own, others = ((g.lie_dimension, g.translations, g.order or 0) for g in (self, other))
+        return own > others or self.affine < other.affine
+
+
 @dataclass(frozen=True)
 class Reversing:
     """The search for a map that reverses time."""
@@ -93,6 +111,7 @@ class Findings:
     approximate: list[Element] = field(default_factory=list)
     nearly: NamedGroup | None = None
     motion: Motion | None = None
+    larger: tuple[Larger, ...] | None = None  # None where none is sought, as in a recording
 
     @property
     def claimed_maps(self) -> list[Element]:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from equiseek.answers.answer import Answer, details_of
 from equiseek.answers.details import Method
+from equiseek.answers.findings import Larger
 from equiseek.answers.motion import Motion
 from equiseek.answers.notation import as_count, as_size, plural
 
@@ -51,7 +52,8 @@ def _inconclusive_headline(result: Answer) -> str:
     if details.at_least:
         known.append(f"at least {_group(details.at_least.name)}")
     if details.probable:
-        known.append(f"probably {_group(details.probable.name)}")
+        is_beside = details.at_least and details.probable.order <= details.at_least.order
+        known.append(f"probably {'more' if is_beside else _group(details.probable.name)}")
     return f"Inconclusive: {', and '.join(known)}" if known else "Inconclusive"
 
 
@@ -79,6 +81,18 @@ def _continuous_headline(result: Answer) -> str:
     parts = f" and {result.components} components" if (result.components or 0) > 1 else ""
     limits = _within(details_of(result).bound) + _scope(result)
     return f"Continuous symmetry{name}, {algebra}{parts}{limits}"
+
+
+def larger_in_words(group: Larger) -> str:
+    values = ", ".join(f"{name} = {value:.7g}" for name, value in group.parameters.items())
+    where = [f"wherever {group.relation}" if group.relation else f"at {values}"] * bool(values)
+    where += ["with offsets (--affine)"] * group.affine
+    name = (
+        f"{group.name}, " if is_named(group.name) and len(group.name or "") <= LONGEST_NAME else ""
+    )
+    size = f"order {as_count(group.order)}" if group.order else "infinite"
+    size = f"continuous of dimension {group.lie_dimension}" if group.lie_dimension else size
+    return f"{', '.join(where)}: {name}{size}"
 
 
 def motion_in_words(motion: Motion) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 
-from equiseek.answers import describe, polynomials, uses
+from equiseek.answers import describe, latex, polynomials, uses
 from equiseek.answers.answer import Answer
 from equiseek.answers.element import Element, from_plain, to_plain
 from equiseek.answers.motion import Motion
@@ -34,7 +34,9 @@ class Result(Answer):
         generators: Indices into `elements`, of maps that generate the group.
         lie_basis: The infinitesimal generators of a continuous group.
         translations: A basis of the translations of an infinite group.
-        complete: True only if it is proved that no other symmetry exists.
+        complete: True only if it is proved that no other map of the kind sought is a symmetry.
+        larger: From equations, the larger groups nearby: about another centre, or at special
+            values of the parameters that were given as "any".
         reason: Why the verdict is "inconclusive", and what would help.
         nearly: For a recording, the name and order of a larger group that is slightly broken.
         motion: For a recording, the symmetry of the recorded motion itself.
@@ -84,6 +86,10 @@ class Result(Answer):
         """The answer in at most 20 lines, as `print` shows it. With `verbose`, all of it."""
         return describe.describe(self, verbose)
 
+    def latex(self) -> str:
+        """The headline and the generators, ready to paste into a document that loads amsmath."""
+        return latex.of_an_answer(self)
+
     def plot(self) -> "Figure":
         """The answer as a matplotlib figure, which a notebook shows and `savefig` writes.
 
@@ -106,7 +112,7 @@ class Result(Answer):
         """Whether a finite group has this element or matrix, even if it is too large to list."""
         return uses.has_element(self, element)
 
-    def fixed_subspace(self, *elements: Element) -> tuple[np.ndarray, np.ndarray]:
+    def fixed_subspace(self, *elements: Element | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A point and directions, as columns, of the states that the elements leave alone.
 
         The flow never leaves them. Without elements, those that the whole group leaves alone.

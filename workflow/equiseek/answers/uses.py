@@ -1,6 +1,7 @@
 """What a researcher does with a group: fixed subspaces, blocks, images and averages."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -74,12 +75,17 @@ def null_space(rows: np.ndarray, tolerance: float) -> np.ndarray:
     return np.asarray(vectors[np.count_nonzero(values > tolerance) :].T)
 
 
+def _as_element(given: Any, n: int) -> Element:
+    with suppress(TypeError, ValueError):
+        is_element = isinstance(given, Element)
+        element: Element = given if is_element else Element(np.array(given, float), np.zeros(n), 0)
+        if len(element.offset) == n and (is_element or element.matrix.shape == (n, n)):
+            return element
+    raise InputError(f"Give one of the result's `elements`, or a matrix of shape ({n}, {n}).")
+
+
 def has_element(result: Answer, element: Element | np.ndarray) -> bool:
-    n = len(result.variables)
-    if not isinstance(element, Element):
-        element = Element(np.asarray(element, dtype=float), np.zeros(n), 0)
-    if not isinstance(element, Relabelling) and element.matrix.shape != (n, n):
-        raise InputError(f"Give an Element, or a matrix of shape ({n}, {n}).")
+    element = _as_element(element, len(result.variables))
     _require_finite(result, "Membership")
     generators = [result.elements[index] for index in result.generators]
     try:
@@ -116,10 +122,12 @@ def _require_finite(result: Answer, what: str) -> None:
         raise InputError(f"{what} needs a finite group, and the verdict is {result.verdict}.")
 
 
-def fixed_subspace(result: Answer, elements: Sequence[Element]) -> tuple[np.ndarray, np.ndarray]:
+def fixed_subspace(result: Answer, elements: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
     n, scales = len(result.variables), scales_of(result)
     if elements:
-        maps = np.array([homogeneous(each) * scales / scales[:, None] for each in elements])
+        maps = (
+            np.array([homogeneous(_as_element(e, n)) for e in elements]) * scales / scales[:, None]
+        )
         motions = maps[:0]
     else:
         maps, motions = scaled_generators(result)
@@ -143,14 +151,14 @@ def images(result: Answer, states: np.ndarray, rates: bool) -> np.ndarray:
     states, n = np.asarray(states, dtype=float), len(result.variables)
     if states.shape[-1:] != (n,):
         raise InputError(f"Give states of shape (..., {n}), in the order {result.variables[:12]}.")
-    maps = _all_maps(result, states.size)
+    maps = all_maps(result, states.size)
     return np.array([each(states) - each.offset if rates else each(states) for each in maps])
 
 
 def symmetrise(
     result: Answer, model: Callable[[np.ndarray], Any]
 ) -> Callable[[np.ndarray], np.ndarray]:
-    maps = _all_maps(result, len(result.variables) ** 2)
+    maps = all_maps(result, len(result.variables) ** 2)
     inverses = [np.linalg.inv(each.matrix) for each in maps]
     is_map = bool(details_of(result).map)  # its model gives the next state, which has an offset
 
@@ -164,7 +172,7 @@ def symmetrise(
     return averaged
 
 
-def _all_maps(result: Answer, values_each: int) -> list[Element]:
+def all_maps(result: Answer, values_each: int) -> list[Element]:
     _require_finite(result, "A sum over all elements")
     order, n = result.order or 1, len(result.variables)
     if order > MAX_ORDER or order * values_each > MOST_VALUES:
@@ -196,19 +204,25 @@ def block_basis(result: Answer) -> tuple[np.ndarray, list[int]]:
     for element in elements:
         turn = np.linalg.solve(axes, element @ axes)
         axes = axes @ np.linalg.inv(np.linalg.cholesky((np.eye(n) + turn.T @ turn) / 2)).T
+    blocks = isotypic_components(np.linalg.inv(axes) @ elements @ axes, tolerance_of(result), rng)
+    return scales[:, None] * axes @ np.hstack(blocks), [block.shape[1] for block in blocks]
+
+
+def isotypic_components(
+    turns: np.ndarray, tolerance: float, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """An orthonormal basis of each, the smallest first. `turns` are random orthogonal elements."""
+    n = turns.shape[-1]
     commuting = rng.normal(size=(2, n, n))
-    for turn in np.linalg.inv(axes) @ elements @ axes:
+    for turn in turns:
         commuting = (commuting + turn @ commuting @ turn.T) / 2
     commuting /= np.linalg.norm(commuting, axis=(1, 2), keepdims=True)
     # Each eigenspace of the first is irreducible, and the second links the equivalent ones.
     values, vectors = np.linalg.eigh(commuting[0] + commuting[0].T)
-    tolerance = 10 * tolerance_of(result)
-    linked = np.abs(vectors.T @ commuting[1] @ vectors) > tolerance / n
-    linked |= np.abs(values - values[:, None]) < tolerance / n
+    linked = np.abs(vectors.T @ commuting[1] @ vectors) > 10 * tolerance / n
+    linked |= np.abs(values - values[:, None]) < 10 * tolerance / n
     rows, columns = np.nonzero(linked)
-    blocks = sorted(components(n, [(rows, columns)]), key=len)
-    basis = scales[:, None] * axes @ vectors[:, np.concatenate(blocks)]
-    return basis, [len(block) for block in blocks]
+    return [vectors[:, block] for block in sorted(components(n, [(rows, columns)]), key=len)]
 
 
 def _random_elements(result: Answer, rng: np.random.Generator) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The one place that makes claims: findings go in, and a `Result` comes out."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from equiseek.answers import evidence
@@ -50,6 +50,7 @@ def verdict_of(found: Findings) -> Result:
         centre=found.centre,
         approximate=found.approximate,
         motion=found.motion,
+        larger=None if found.larger is None else list(map(asdict, found.larger)),
         notes=list(map(str, notes)),
         details=details.to_plain(),
     )

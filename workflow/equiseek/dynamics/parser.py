@@ -23,6 +23,7 @@ from equiseek.dynamics.cursor import Cursor
 from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
 from equiseek.dynamics.scope import Scope
 from equiseek.dynamics.sums import extent_of_sum
+from equiseek.dynamics.system import partial_derivatives
 from equiseek.dynamics.tokens import SUPERSCRIPTS, Token, plain
 from equiseek.errors import InputError, did_you_mean
 
@@ -320,6 +321,8 @@ class _Parser(Cursor):
         name = token.text.lower()
         if name in ("sum", "mean"):
             return self.over_cells(token)
+        if name == "diff":
+            return self.derivative(token)
         if name in complex_parts.FUNCTIONS and self.scope.is_complex:
             if len(arguments := self.arguments()) != 1:
                 self.fail(token, f"{name} takes 1 argument(s), not {len(arguments)}.")
@@ -359,6 +362,16 @@ class _Parser(Cursor):
         if name == "exp" and any(abs(t.as_coeff_Mul()[0]) > MAX_EXPONENT for t in logarithms):
             self.fail(token, f"this power is too large. Keep exponents within ±{MAX_EXPONENT}.")
         return self.checked(parities.applied((FUNCTIONS | OF_CONSTANTS)[name], *arguments), token)
+
+    def derivative(self, token: Token) -> Expr:
+        """diff(H, p) is a partial derivative, and diff(V, x, y) a mixed one."""
+        value, *variables = self.arguments()
+        is_partial = all(each.is_Symbol and each.is_real and each.name != "t" for each in variables)
+        if not (0 < len(variables) < 5 and is_partial) or self.scope.is_complex:
+            self.fail(token, "write diff(H, p), where p is a real variable. For a rate, write x'.")
+        for each in variables:
+            value = self.checked(partial_derivatives(value, {each}).get(each, sympy.S.Zero), token)
+        return value
 
     def over_cells(self, token: Token) -> Expr:
         """sum(...) and mean(...) run over the one index in them that has no value yet."""

@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 from equiseek.figures import style
 from equiseek.pipeline.members import FAILED
 from equiseek.pipeline.sweep_table import MEASURES, swept_in, with_unit
-from equiseek.pipeline.values import as_number
+from equiseek.pipeline.values import as_numbers
 
 LONGEST_NAME, MOST_TICKS = 40, 25
 MARKERS = "osD^vP<>"
@@ -81,10 +81,10 @@ def _places(values: pd.Series, panel: Any, along: str, units: Mapping[str, str])
     """Numbers stand at their values, and anything else in a row."""
     axis = getattr(panel, f"{along}axis")
     axis.set_label_text(style.literal(with_unit(str(values.name), units)))
-    numbers = [as_number(value) for value in values]
-    if None not in numbers:
-        panel.set(**{f"{along}scale": "log" if _is_geometric(np.array(numbers)) else "linear"})
-        return np.array(numbers)
+    if known := as_numbers(values):
+        numbers = np.array([known[value] for value in values])
+        panel.set(**{f"{along}scale": "log" if _is_geometric(numbers) else "linear"})
+        return numbers
     codes, labels = pd.factorize(values)
     shown = np.arange(0, len(labels), 1 + len(labels) // MOST_TICKS)
     axis.set_ticks(shown, [style.literal(labels[k]) for k in shown])

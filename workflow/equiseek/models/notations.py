@@ -31,6 +31,10 @@ FOREIGN = {
         r"'\[t\]|\b(?:Sin|Cos|Tanh?|Exp|Log|Abs|Sqrt|Sign)\[",
         "Write x' = -sin(x) for x'[t] == -Sin[x[t]].",
     ),
+    "a list of reactions": (
+        r"(?m)^[^=#]*(?:->|=>|→|⇌)",
+        "Save them in Antimony, as in `J1: A + B -> C; k*A*B`, in a file that ends in .ant.",
+    ),
     "MATLAB": (
         r"@\s*\(|^\s*function\b|=\s*\[|\w\([1-9]\d*(?:,\s*1)?\)\s*=",
         "Give each variable a name and a line: y1' = y2 for dy(1) = y(2).",

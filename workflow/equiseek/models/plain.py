@@ -1,6 +1,7 @@
 """Any model as plain first-order equations, which is what simulations store."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -26,16 +27,24 @@ def as_plain(source: Any, options: ModelOptions) -> dict[str, Any]:
     with suppress(InputError):
         if isinstance(source, dict) and build_system(**typed).sides == system.sides:
             return typed
-    names = {
-        name: re.sub(r"\W+", "_", name.replace("'", "_dot")).strip("_") for name in model.variables
-    }
-    if len(set(names.values())) < len(names):
-        names = {name: f"x{k}" for k, name in enumerate(model.variables, 1)}
+    names = plain_names(model.variables)
     swaps = {symbol: sympy.Symbol(names[symbol.name], real=True) for symbol in system.symbols}
-    sides = [str(side.xreplace(swaps | {sympy.E: sympy.Symbol("exp(1)")})) for side in system.sides]
+    sides = [as_text(side.xreplace(swaps)) for side in system.sides]
     bounds = {names[name]: list(each) for name, each in model.domain.items()}
     return {
         "equations": dict(zip(names.values(), sides, strict=True)),
         "parameters": {},
         "domain": bounds,
     }
+
+
+def plain_names(variables: Sequence[str]) -> dict[str, str]:
+    """Such as u_3_dot for u[3]'."""
+    names = {name: re.sub(r"\W+", "_", name.replace("'", "_dot")).strip("_") for name in variables}
+    is_clear = len(set(names.values())) == len(names)
+    return names if is_clear else {name: f"x{k}" for k, name in enumerate(variables, 1)}
+
+
+def as_text(expression: sympy.Expr) -> str:
+    """As the parser reads it back."""
+    return str(expression.xreplace({sympy.E: sympy.Symbol("exp(1)")}))

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 from equiseek.errors import InputError
-from equiseek.pipeline.values import by_value
+from equiseek.pipeline.values import order_of
 
 MOST_SWEPT, MOST_MEMBERS = 2, 100_000
 FAILED = "failed"  # the verdict of a member that could not be answered
@@ -51,7 +51,7 @@ def members_of(sweep: dict[str, list[str]], data: list[str]) -> list[Member]:
         return _matching(data[0], names)
     if math.prod(map(len, sweep.values())) > MOST_MEMBERS:
         raise InputError(f"sweep: give at most {MOST_MEMBERS:,} members.")
-    grid = product(*(sorted(dict.fromkeys(each), key=by_value) for each in sweep.values()))
+    grid = product(*(sorted(dict.fromkeys(each), key=order_of(each)) for each in sweep.values()))
     return [Member(dict(zip(names, values, strict=True))) for values in grid]
 
 
@@ -69,4 +69,5 @@ def _matching(pattern: str, names: list[str]) -> list[Member]:
     if not matches:
         raise InputError(f"data: no file matches {pattern}. Check the path.")
     members = [Member({name: match[name] for name in names}, match[0]) for match in matches]
-    return sorted(members, key=lambda each: list(map(by_value, each.values.values())))
+    keys = {name: order_of(each.values[name] for each in members) for name in names}
+    return sorted(members, key=lambda each: [keys[name](each.values[name]) for name in names])

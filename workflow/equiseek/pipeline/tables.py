@@ -4,23 +4,10 @@ import re
 
 import pandas as pd
 
+from equiseek.answers.latex import escaped
 from equiseek.storage import PathLike, write_atomically
 
-_LETTERS = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho"
-_LETTERS += (
-    " sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-)
-_GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _LETTERS.split(), strict=True))
-_GREEK |= {"µ": "mu", "ϵ": "epsilon", "ϕ": "phi", "ϑ": "vartheta", "ς": "varsigma", "Υ": "Upsilon"}
 ROWS_ON_A_PAGE = 40
-_LATEX = str.maketrans(
-    {symbol: rf"$\{name}$" for symbol, name in _GREEK.items()}
-    | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο−", "ABEZHIKMNOPTXo-", strict=True))
-    | {digit: f"$_{k}$" for k, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-    | {symbol: "\\" + symbol for symbol in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "–": "--"}
-    | {"×": r"$\times$", "≤": r"$\le$", "<": "$<$", ">": "$>$", "|": "$|$"}
-)
 HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width"><title>equiseek results</title><style>
 body {font: 15px/1.5 sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem}
@@ -76,8 +63,8 @@ def _paged(table: pd.DataFrame) -> str:
 
 
 def _as_markdown(table: pd.DataFrame) -> str:
-    escaped = table.map(_to_markdown).rename(columns=_to_markdown)
-    return escaped.to_markdown(index=False, disable_numparse=True) + "\n"
+    marked = table.map(_to_markdown).rename(columns=_to_markdown)
+    return marked.to_markdown(index=False, disable_numparse=True) + "\n"
 
 
 def _to_markdown(text: str) -> str:
@@ -93,4 +80,4 @@ def _as_latex(table: pd.DataFrame) -> str:
 
 def _to_latex(text: str) -> str:
     """After the end of a row, a leading [ or * would be read as its option."""
-    return re.sub(r"^[\[*]", r"{\g<0>}", text.translate(_LATEX))
+    return re.sub(r"^[\[*]", r"{\g<0>}", escaped(text))

@@ -3,8 +3,10 @@
 import numpy as np
 
 from equiseek.answers.notation import percent
+from equiseek.recordings.movie import Movie
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.sensors import saturated_shares
+from equiseek.storage import FORMAT
 
 
 def describe_recording(recording: Recording) -> str:
@@ -29,3 +31,19 @@ def describe_recording(recording: Recording) -> str:
         lines.append(line)
     lines.append("Left out:" if recording.left_out else "Left out: nothing")
     return "\n".join(lines + [f"  {item}" for item in recording.left_out])
+
+
+def as_plain(read: Recording | Movie) -> dict[str, object]:
+    """For --json."""
+    plain = {"format": FORMAT, "read": read.summary, "variables": read.variables}
+    plain |= {"step": float(read.step), "left_out": read.left_out}
+    if isinstance(read, Movie):
+        axes = {axis.name: len(axis.places) for axis in read.axes}
+        return plain | {"runs": len(read.lengths), "snapshots": len(read.values), "axes": axes}
+    counts = {
+        "runs": read.runs,
+        "rows": len(read.times),
+        "gaps": read.gaps,
+        "dropped": read.dropped,
+    }
+    return plain | {key: int(count) for key, count in counts.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.errors import InputError
 from equiseek.search.question import Question
+
+if TYPE_CHECKING:
+    from equiseek.models.model import Model
 
 
 class Investigation(NamedTuple):
@@ -45,19 +48,21 @@ def answer(question: Question) -> Investigation:
     """Each search is imported only when it is needed, since that takes much of a small run."""
     if (source := question.model_source()) is None:
         return _from_recording(question)
-    return _from_model(source, question)
-
-
-def _from_model(source: Any, question: Question) -> Investigation:
     from equiseek.models.reading import read_model
+
+    return from_model(read_model(source, question.model), question)
+
+
+def from_model(model: "Model", question: Question) -> Investigation:
+    from equiseek.search.known.nearby import with_larger_groups
     from equiseek.search.known.orbits import long_orbit
     from equiseek.search.known.steps import find_group
 
-    model, seed = read_model(source, question.model), int(question.seed)
+    seed = int(question.seed)
     affine = model.clock is not None if question.affine is None else question.affine
     search = find_group(model, affine=affine, seed=seed, reversing=question.reversing)
-    orbit = partial(long_orbit, model, search.frame, seed)
-    return Investigation(verdict_of(search.findings), orbit)
+    findings = with_larger_groups(model, search, other_centres=question.affine is None)
+    return Investigation(verdict_of(findings), partial(long_orbit, model, search.frame, seed))
 
 
 def _from_recording(question: Question) -> Investigation:

@@ -115,6 +115,8 @@ def _by_igraph(text: str, kind: str, directed: bool) -> Graph:
         raise InputError("it holds several graphs. Save one")
     if kind == "Pajek":  # igraph lets an empty section decide the direction, and knows no title
         text = re.sub(r"(?im)^\s*\*(network.*|(arcs|edges)\w*\s*(?=^\s*\*|\Z))", "", text)
+    if kind == "GML":  # igraph wants a digit after the point, which networkx leaves out in 2.E-07
+        text = re.sub(r'"[^"]*"|(?<=\d)\.(?!\d)', lambda m: ".0" if m[0] == "." else m[0], text)
     with tempfile.TemporaryFile() as file:
         file.write(re.sub(r"\A\s*<\?xml[^>]*\?>", "", text).encode())
         file.flush()

@@ -4,9 +4,6 @@ from dataclasses import dataclass, replace
 
 from equiseek.answers.details import Details, Method
 from equiseek.answers.findings import Continuous, Coverage, Family, Findings
-from equiseek.answers.headline import headline
-from equiseek.answers.result import Result
-from equiseek.answers.verdict import verdict_of
 from equiseek.checks.checker import Checker
 from equiseek.dynamics.fields import Frame, Reversal
 from equiseek.dynamics.system import System
@@ -17,7 +14,7 @@ from equiseek.search.known.assembly.budget import MOST_GENERATORS, Budget
 from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.descent.frames import frames_to_search
 from equiseek.search.known.descent.reexpansion import reexpanded
-from equiseek.search.known.descent.rounds import MAX_ROUNDS, Descent
+from equiseek.search.known.descent.rounds import Descent
 from equiseek.search.known.finders import FINDERS
 from equiseek.search.known.findings.audit import audited
 from equiseek.search.known.findings.consequences import with_consequences
@@ -36,9 +33,6 @@ TOO_MANY_GENERATORS = (
     "out. Its permutations are listed. Study fewer cells."
 )
 LINEAR = "The field is linear, so every regular matrix that commutes with its own is a symmetry."
-TRY_AFFINE = (
-    "The field has periodic terms. --affine also seeks translations, and maps about other centres."
-)
 
 
 @dataclass(frozen=True)
@@ -58,7 +52,10 @@ class Search:
         return len(group.lie_basis), group.order, not self.findings.doubts
 
 
-def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Search:
+def find_group(
+    model: Model, *, affine: bool, seed: int, reversing: bool, is_brief: bool = False
+) -> Search:
+    """A search that `is_brief` does not check a proof by descent, and gives up sooner."""
     sampler, checker, pulse = Sampler.of(model, seed), Checker(model), Pulse()
     structure = read_structure(model, sampler, checker, affine)
     pulse.tell("Found the permutations, and going on to other maps.")
@@ -70,41 +67,15 @@ def find_group(model: Model, *, affine: bool, seed: int, reversing: bool) -> Sea
         map=model.is_map,
     )
     blank = Findings(variables=model.variables, elements=[], details=details, coverage=Coverage())
-    budget = Budget.of(len(model.variables), structure.form is not None, reversing)
+    budget = Budget.of(len(model.variables), structure.form is not None, reversing, is_brief)
     search = _in_the_best_frame(blank, checker, structure, sampler, budget)
     found = with_consequences(search.findings)
     kind = Reversal.MAP if model.is_map else Reversal.FLOW
     if reversing:
         found = replace(found, reversing=find_reversal(search.assembler, kind, affine))
-    if not affine and isinstance(model.field, System) and model.field.has_periodic_terms:
-        found = replace(found, remarks=(*found.remarks, TRY_AFFINE))
     if structure.form and structure.form.is_linear and isinstance(found.group, Continuous):
         found = replace(found, remarks=(*found.remarks, LINEAR))
-    found = audited(found, checker, kind)
-    if isinstance(model.field, System) and model.field.free and not found.doubts:
-        found = _with_special_values(found, model, model.field, affine, seed)
-    return replace(search, findings=found)
-
-
-def _with_special_values(
-    found: Findings, model: Model, system: System, affine: bool, seed: int
-) -> Findings:
-    """The answer holds for every value of the parameters. One value can have more."""
-    special = replace(model, field=system.specialised())
-    search = find_group(special, affine=affine, seed=seed, reversing=False)
-    one, every = verdict_of(search.findings), verdict_of(found)
-    if one.verdict == "inconclusive" or _size(one) <= _size(every):
-        return found
-    values = ", ".join(f"{name} = {float(v):g}" for name, v in system.typical_values.items())
-    remark = (
-        f"There is more at single values, through maps that depend on them or hold only for some. "
-        f"With {values}: {headline(one)}. Give the values to see those maps."
-    )
-    return replace(found, remarks=(*found.remarks, remark))
-
-
-def _size(result: Result) -> tuple[int, int, int]:
-    return result.lie_dimension, len(result.translations), result.order or result.components or 0
+    return replace(search, findings=audited(found, checker, kind))
 
 
 def _in_the_best_frame(
@@ -123,7 +94,7 @@ def _in_the_best_frame(
             break
         checker.look_around(frame.centre, scales)
         # Once one frame has an answer, the other only has to show that it knows no better.
-        patience = 2 if searches and not searches[0].findings.doubts else MAX_ROUNDS
+        patience = 2 if searches and not searches[0].findings.doubts else budget.patience
         assembler = Assembler(structure, verifier, plain, checker, budget)
         searches.append(_assembled(blank, assembler, patience if has_descent else 0))
     return max(searches, key=lambda search: search.size)

@@ -9,7 +9,11 @@ from equiseek.groups.connected import Components
 from equiseek.groups.lattice import Crystal
 from equiseek.runtime.progress import Pulse
 from equiseek.search.known.assembly.assembler import Assembler
-from equiseek.search.known.assembly.budget import LARGEST_DOUBLE_CHECKED, LARGEST_THOROUGH
+from equiseek.search.known.assembly.budget import (
+    LARGEST_DOUBLE_CHECKED,
+    LARGEST_THOROUGH,
+    MAX_ROUNDS,
+)
 from equiseek.search.known.assembly.group import Closure
 from equiseek.search.known.assembly.verifier import Verifier
 from equiseek.search.known.descent.starts import Starts
@@ -18,7 +22,7 @@ from equiseek.search.solver import Problem, all_directions
 RADII = (1, 0.3, 3, 0.1, 1, 10)
 HIT, GAIN = 1e-8, 0.03
 ENOUGH_HITS, FEWEST_HITS = 40, 12
-QUIET_ROUNDS, HOPELESS_ROUNDS, MAX_ROUNDS = 3, len(RADII), 48
+QUIET_ROUNDS, HOPELESS_ROUNDS = 3, len(RADII)
 # Work is counted in multiply-adds of one iteration, so that the answer does not depend on a clock.
 ROUND_WORK, TOTAL_WORK = 5e8, 2.5e9
 MOST_STARTS, FEWEST_STARTS = 64, 8
@@ -57,8 +61,10 @@ class Descent:
             if found and patience < MAX_ROUNDS:
                 self.run(verifier.directions, MAX_ROUNDS)
         everything = all_directions(verifier.n, verifier.affine)
-        if verifier.n <= LARGEST_DOUBLE_CHECKED and (
-            assembler.is_complete or len(verifier.directions) < len(everything)
+        if (
+            assembler.budget.after_a_proof
+            and verifier.n <= LARGEST_DOUBLE_CHECKED
+            and (assembler.is_complete or len(verifier.directions) < len(everything))
         ):
             # The constraints are computed numerically, so one round without them checks them. It
             # also shows the maps that a rounded constant spoils.

@@ -1,0 +1,64 @@
+"""Conjugacy classes of invariant subspaces, and the search for those that a subgroup fixes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from equiseek.errors import InputError
+from equiseek.isotropy.action import INSTEAD, SAME, Action, distinct
+
+MOST_CLASSES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Conjugates:
+    subspace: np.ndarray
+    keys: np.ndarray  # of all its copies
+    elements: np.ndarray  # that give those copies
+    by_symmetry: bool
+
+
+@dataclass
+class Classes:
+    action: Action
+    found: list[Conjugates] = field(default_factory=list)
+    _keys: dict[int, np.ndarray] = field(default_factory=lambda: defaultdict(lambda: np.empty(0)))
+
+    def add(self, subspace: np.ndarray, by_symmetry: bool) -> None:
+        """Unless it is a copy of one that is known."""
+        known = self._keys[size := subspace.shape[1]]
+        if not (np.abs(known - self.action.key(subspace)) < 10 * SAME).any():
+            keys, elements = self.action.copies(subspace)
+            self.found.append(Conjugates(subspace, keys, elements, by_symmetry))
+            self._keys[size] = np.r_[known, keys]
+
+
+def fixed_subspaces(action: Action) -> Classes:
+    """Each is an intersection of the elements' own. So the whole space is cut with those, then each
+    new class is, and so on.
+    """
+    classes = Classes(action)
+    classes.add(np.eye(len(action.axes)), by_symmetry=True)
+    for each in classes.found:
+        for part in _fixed_parts(action, each.subspace):
+            classes.add(part, by_symmetry=True)
+        if len(classes.found) > MOST_CLASSES:
+            raise InputError(
+                f"There are more than {MOST_CLASSES} classes of patterns. Study fewer cells. {INSTEAD}"
+            )
+    return classes
+
+
+def _fixed_parts(action: Action, subspace: np.ndarray) -> Iterator[np.ndarray]:
+    """The part of the subspace that each element fixes."""
+    n, size = subspace.shape
+    form = np.random.default_rng(1).normal(size=(2, n)).T @ [1, 1j]
+    # Elements that agree at an ordinary point agree on the whole subspace.
+    turns = action.turns[distinct(action.turns @ action.point_in(subspace) @ form)[1:]]
+    within = subspace.T @ turns @ subspace
+    # An orthogonal map fixes a unit vector exactly where their product is 1.
+    products, vectors = np.linalg.eigh((within + within.mT) / 2)
+    for count, basis in zip((products > 1 - SAME).sum(axis=1), vectors, strict=True):
+        yield subspace @ basis[:, size - count :]
