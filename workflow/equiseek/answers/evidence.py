@@ -78,7 +78,7 @@ def _on_completeness(coverage: Coverage, grounds: Grounds, kind: str, noun: str)
     )
     return {
         Grounds.PROOF: f"Proved complete among {kind} maps, by exact algebra.",
-        Grounds.BOUND: f"Completeness: exact algebra leaves room for no more {kind} maps than these.",
+        Grounds.BOUND: f"Completeness: exact algebra leaves room for no other {kind} map.",
         Grounds.CONSTRAINTS: (
             f"Completeness among {kind} maps: only the identity fixes y(0) and commutes with the "
             "Jacobians it must."

@@ -1,6 +1,7 @@
 """The check itself: prove a map, or find a state where it fails."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -8,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from equiseek.answers.check import Failure, Outcome
-from equiseek.answers.element import Relabelling
+from equiseek.answers.element import Element, Relabelling
 from equiseek.checks.claim import Claim
 from equiseek.checks.probes import Region
 from equiseek.checks.proof import Prover
-from equiseek.checks.refutation import Refuter
+from equiseek.checks.refutation import Refuter, Trial
 from equiseek.dynamics.system import System
 from equiseek.models.model import Model
+from equiseek.runtime.progress import Pulse
 
 FEWEST_STATES = 8  # with values on both sides, for a map that is not proved
-MOST_REFUTED = 6  # proved relabellings, one by one
+MOST_REFUTED = 6  # claims, one by one
 
 
 @dataclass(frozen=True)
@@ -31,19 +33,20 @@ class Decision:
 class Checker:
     """For any number of claims on one model."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, seed: int = 0) -> None:
         n, field = len(model.variables), model.field
         start = np.zeros(n)
         if isinstance(field, System):
             start = np.abs([field.start.get(name, 0) for name in model.variables])
-        self._model, self._variables = model, model.variables
+        self._model, self._variables, self._seed = model, model.variables, seed
         self._prover = Prover(field) if isinstance(field, System) else None
         self.look_around(np.zeros(n), np.where(start, start, 1))
 
     def look_around(self, centre: np.ndarray, scales: np.ndarray) -> None:
         """Say where to look first for a state at which a map fails."""
         region = Region(centre, scales, self._model.bounds)
-        self._refuter = Refuter(self._model.field, self._variables, region)
+        self._scales = scales
+        self._refuter = Refuter(self._model.field, self._variables, region, self._seed)
 
     @property
     def can_prove(self) -> bool:
@@ -53,17 +56,38 @@ class Checker:
         return self._prover is not None and self._prover.proves(claim)
 
     def decide_all(self, claims: list[Claim]) -> list[Decision]:
-        """Where many relabellings are proved, the refuter tries their product in place of each."""
+        """Of many claims, the refuter first tries one that would fail with any of them."""
+        if len(claims) > MOST_REFUTED and (joint := self._joint(claims)):
+            trial = self._refuter.attempt(joint)
+            if not trial.failure:
+                return [self._decision(claim, trial) for claim in self._counted(claims)]
+        return [self.decide(claim) for claim in self._counted(claims)]
+
+    def _joint(self, claims: list[Claim]) -> Claim | None:
+        """A random sum of infinitesimal generators, or the product of proved relabellings."""
+        if all(each.is_infinitesimal for each in claims):
+            units = np.r_[self._scales, 1]
+            rows = np.array([np.c_[each.element.matrix, each.element.offset] for each in claims])
+            sizes = np.abs(rows * units / units[:-1, None]).max(axis=(1, 2))
+            amounts = np.random.default_rng(self._seed).uniform(1, 2, len(claims)) / sizes
+            total = np.tensordot(amounts, rows, 1)
+            return Claim(Element(total[:, :-1], total[:, -1], 0), None, is_infinitesimal=True)
         forms = [c.element for c in claims if isinstance(c.element, Relabelling)]
-        if len(forms) == len(claims) > MOST_REFUTED and all(map(self.proves, claims)):
-            together = Claim(reduce(_after, forms), None)
-            if not self._refuter.attempt(together).failure:
-                return [Decision(Outcome.HOLDS, proved=True)] * len(claims)
-        return [self.decide(claim) for claim in claims]
+        are_proved = len(forms) == len(claims) and all(map(self.proves, claims))
+        return Claim(reduce(_after, forms), None) if are_proved else None
+
+    def _counted(self, claims: list[Claim]) -> Iterator[Claim]:
+        pulse = Pulse()
+        for number, claim in enumerate(claims, 1):
+            pulse.tell("Checking generator %d of %d.", number, len(claims))
+            yield claim
 
     def decide(self, claim: Claim) -> Decision:
         """The refuter runs after a proof too. If the two disagree, neither is believed."""
-        is_proved, trial = self.proves(claim), self._refuter.attempt(claim)
+        return self._decision(claim, self._refuter.attempt(claim))
+
+    def _decision(self, claim: Claim, trial: Trial) -> Decision:
+        is_proved = self.proves(claim)
         if is_proved and trial.failure:
             return Decision(Outcome.UNDECIDED, failure=trial.failure, states=trial.states)
         if is_proved:

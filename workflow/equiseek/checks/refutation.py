@@ -31,7 +31,7 @@ class Trial:
 class Refuter:
     """A parameter that may have any value is probed as one more variable, which no map moves."""
 
-    def __init__(self, field: Field, variables: list[str], region: Region) -> None:
+    def __init__(self, field: Field, variables: list[str], region: Region, seed: int = 0) -> None:
         self._n, self._free = len(region.centre), field.free if isinstance(field, System) else ()
         if isinstance(field, System) and (count := len(field.free)):
             still = (sympy.S.Zero,) * count
@@ -42,12 +42,12 @@ class Refuter:
                 np.r_[region.scales, np.ones(count)],
                 np.c_[region.bounds, unbounded],
             )
-        self._field, self._region = field, region
+        self._field, self._region, self._seed = field, region, seed
         self._names = [*variables, *(parameter.name for parameter in self._free)]
 
     @np.errstate(all="ignore")
     def attempt(self, claim: Claim) -> Trial:
-        rng, tried = np.random.default_rng(0), 0
+        rng, tried = np.random.default_rng(self._seed), 0
         for each in self._finite_steps(claim) if claim.is_infinitesimal else [claim]:
             states = self._states(each, rng)
             suspects, comparable = self._screen(each, states, rng)

@@ -15,12 +15,12 @@ from equiseek.models.model import Model
 MOST_TERMS = 12
 
 
-def check_model(model: Model, symmetry: Any, reversing: bool) -> Check:
+def check_model(model: Model, symmetry: Any, reversing: bool, seed: int = 0) -> Check:
     followers = Followers(model.clocks, model.earlier or {}, reversing and not model.is_map)
     claim = claim_of(symmetry, model.variables, model.constants, model.complex_names, followers)
     if reversing:
         claim = replace(claim, reversal=Reversal.MAP if model.is_map else Reversal.FLOW)
-    checker = Checker(model)
+    checker = Checker(model, seed)
     decision, terms = checker.decide(claim), []
     if decision.failure:
         first = model.variables.index(decision.failure.variable)

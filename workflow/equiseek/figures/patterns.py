@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
 
 from equiseek.answers.headline import headline, is_named
 from equiseek.errors import InputError
@@ -32,17 +33,24 @@ def draw(patterns: Patterns) -> Figure:
     panel.set_axis_off()
     panel.set_title(style.literal(headline(patterns.group)))
     above, below = ([0, RADIUS + 0.05], [0, RADIUS + 0.33]) if network else ([0, 0.17], [0, 0.17])
-    lines = [(places[i] + above, places[j] - below) for i, j in np.argwhere(covers)]
-    panel.add_collection(LineCollection(lines, colors="0.7", linewidths=0.6, zorder=0))
+    for lower, upper in places[np.argwhere(covers)]:
+        _draw_inclusion(panel, lower + above, upper - below)
     for number, (pattern, place) in enumerate(zip(patterns, places, strict=True)):
         if network:
             _draw_cells(panel, pattern, place + RADIUS * network[0], network[1], patterns._setting)
-        middle = place - [0, RADIUS + 0.19] if network else place
+        x, y = place - [0, RADIUS + 0.19] if network else place
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         colour = "black" if pattern.by_symmetry else style.RED
         text = style.literal(_label(number, pattern, bool(network)))
-        panel.text(*middle, text, ha="center", va="center", size=7, color=colour, bbox=box)
+        panel.text(x, y, text, ha="center", va="center", size=7, color=colour, bbox=box)
     return figure
+
+
+def _draw_inclusion(panel: Any, lower: np.ndarray, upper: np.ndarray) -> None:
+    """A line that passes over a row is bent, so as not to seem to end in it."""
+    bend = f"arc3,rad={0.3 if (upper - lower)[1] > HEIGHT / 2 + 0.1 else 0}"
+    look = {"arrowstyle": "-", "color": "0.7", "linewidth": 0.6, "zorder": 0}
+    panel.add_patch(FancyArrowPatch(tuple(lower), tuple(upper), connectionstyle=bend, **look))
 
 
 def _label(number: int, pattern: Pattern, has_picture: bool) -> str:

@@ -113,6 +113,6 @@ def _require_listable(result: Answer) -> None:
     if n > MOST_VARIABLES or order > (most := min(MAX_ORDER, MOST_ENTRIES // n**2)):
         limit = f"{MOST_VARIABLES} variables" if n > MOST_VARIABLES else f"order {most:,} here"
         raise InputError(
-            f"The group has order {as_count(order)} on {n} variables, and patterns are listed up to "
-            f"{limit}. Study fewer cells. {INSTEAD}"
+            f"The group has order {as_count(order)} on {n} variables, and patterns are listed up "
+            f"to {limit}. Study fewer cells. {INSTEAD}"
         )

@@ -46,7 +46,7 @@ def fixed_subspaces(action: Action) -> Classes:
             classes.add(part, by_symmetry=True)
         if len(classes.found) > MOST_CLASSES:
             raise InputError(
-                f"There are more than {MOST_CLASSES} classes of patterns. Study fewer cells. {INSTEAD}"
+                f"There are over {MOST_CLASSES} classes of patterns. Study fewer cells. {INSTEAD}"
             )
     return classes
 

@@ -23,8 +23,8 @@ from equiseek.storage import FORMAT
 
 COPIES_COMPARED = 200  # in the search for the one that is simplest to write
 PARTIAL = (
-    "This list is partial. It has every pattern of the symmetry, but further synchrony is sought in "
-    f"full only in clusters of up to {LARGEST_SPLIT} cells, and for {MOST_CLASSES} classes."
+    "This list is partial. It has every pattern of the symmetry, but further synchrony is sought "
+    f"in full only in clusters of up to {LARGEST_SPLIT} cells, and for {MOST_CLASSES} classes."
 )
 NO_EQUATIONS = "Synchrony that no symmetry explains was not sought, as that needs the equations."
 
@@ -72,7 +72,7 @@ class Patterns(Sequence[Pattern]):
             raise InputError("tolerance: give a share between 0 and 1, such as 1e-3.")
         action = self._setting.action
         point = np.linalg.solve(action.axes, np.r_[as_state(state, len(self.variables)), 1])
-        images, allowed = action.turns @ point, tolerance * max(np.linalg.norm(point[:-1]), 1)
+        images, allowed = action.turns @ point, tolerance * np.linalg.norm(point[:-1]).clip(1)
         gaps = [_gap(images, each) for each in self]
         near = [k for k, gap in enumerate(gaps) if gap <= allowed] or [len(self) - 1]
         return self[min(near, key=lambda k: (self[k].dimension, gaps[k]))]

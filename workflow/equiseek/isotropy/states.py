@@ -103,17 +103,11 @@ class States:
         """The free variables' own, with every other variable written in terms of them."""
         symbols = [system.symbols[k] for k in self.free]
         values = dict(zip(system.symbols, self._expressions(symbols), strict=True))
-        sides = [system.sides[k].xreplace(values) + is_map * system.symbols[k] for k in self.free]
+        sides = [system.sides[k].xreplace(values) for k in self.free]
+        if is_map:  # whose field is its change
+            sides = [side + symbol for side, symbol in zip(sides, symbols, strict=True)]
         rates = dict(zip(symbols, map(_tidied, sides), strict=True))
-        names = plain_names([each.name for each in symbols])
-        used = {*names.values(), *map(str, system.free)}
-        step = next((letter for letter in "nkt" if letter not in used), "n")
-        now, following = (f"[{step}]", f"[{step}+1]") if is_map else ("", "'")
-        plain = {each: sympy.Symbol(names[each.name] + now, real=True) for each in symbols}
-        lines = (
-            f"{names[x.name]}{following} = {as_text(y.xreplace(plain))}" for x, y in rates.items()
-        )
-        equations = Equations("\n".join(lines).replace("**", "^"))
+        equations = Equations(_as_text(rates, is_map))
         equations.sympy, equations.latex = rates, _in_latex(rates, is_map)
         return equations
 
@@ -142,15 +136,33 @@ def _tidied(side: Any) -> Any:
     return expanded if sympy.count_ops(expanded := sympy.expand(side)) <= size else side
 
 
+def _velocities(rates: dict[Any, Any]) -> dict[Any, Any]:
+    """Each variable whose equation would only say that x' is its rate, and that x'."""
+    return {x: y for x, y in rates.items() if y in rates and y.name == f"{x.name}'"}
+
+
+def _as_text(rates: dict[Any, Any], is_map: bool) -> str:
+    names, velocities = plain_names([each.name for each in rates]), _velocities(rates)
+    for position, velocity in velocities.items():
+        names[velocity.name] = names[position.name] + "'"
+    used = {*names.values(), *(each.name for y in rates.values() for each in y.free_symbols)}
+    step = next((letter for letter in "nkt" if letter not in used), "n")
+    now, following = (f"[{step}]", f"[{step}+1]") if is_map else ("", "'")
+    plain = {each: sympy.Symbol(names[each.name] + now, real=True) for each in rates}
+    lines = [
+        f"{names[x.name]}{following} = {as_text(y.xreplace(plain))}"
+        for x, y in rates.items()
+        if x not in velocities
+    ]
+    return "\n".join(lines).replace("**", "^")
+
+
 def _in_latex(rates: dict[Any, Any], is_map: bool) -> str:
     used = {*rates, *(each for side in rates.values() for each in side.free_symbols)}
-    names = {each: latex.symbol(each.name) for each in used}
+    names, velocities = {each: latex.symbol(each.name) for each in used}, _velocities(rates)
 
     def left(name: str) -> str:
-        if is_map:
-            return rf"{latex.symbol(name)} &\mapsto"
-        return latex.symbol(f"{name}'") + " &="
+        return rf"{latex.symbol(name)} &\mapsto" if is_map else latex.symbol(f"{name}'") + " &="
 
-    # A velocity's own line would say only that it is one.
-    lines = ((x, y) for x, y in rates.items() if is_map or str(y) != f"{x.name}'")
+    lines = ((x, y) for x, y in rates.items() if x not in velocities)
     return latex.aligned(f"{left(x.name)} {sympy.latex(y, symbol_names=names)}" for x, y in lines)

@@ -69,8 +69,8 @@ def in_full(number: int, pattern: Pattern) -> str:
     if across:
         shape = "diagonal" if blocks.is_diagonal else "triangular"
         lines += wrapped(
-            f"The Jacobian on it is block {shape}. The blocks across it have the sizes "
-            f"{', '.join(across)}, and --json has their basis."
+            f"The Jacobian on it is block {shape}, with {plural(len(across), 'block')} across it, "
+            f"of size {', '.join(across)}. --json has the basis."
         )
     return "\n".join(lines)
 

@@ -35,7 +35,8 @@ def check_one(question: Question, symmetry: Any) -> Check:
     from equiseek.checks.report import check_model
     from equiseek.models.reading import read_model
 
-    return check_model(read_model(source, question.model), symmetry, question.reversing)
+    model = read_model(source, question.model)
+    return check_model(model, symmetry, question.reversing, int(question.seed))
 
 
 def investigate(source: Any, **keywords: Any) -> Investigation:

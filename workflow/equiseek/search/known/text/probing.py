@@ -68,19 +68,18 @@ def _responses(field: Field, n: int, size: float) -> ColouredGraph:
 def _hold(field: Field, moves: np.ndarray, states: np.ndarray) -> np.ndarray:
     """For each move, whether it is a symmetry at all these states."""
     values, valid = field.value(states), []
-    # At a tiny state, constants that cancel leave the rounding of an ordinary one.
-    rounding = 1e-15 * np.median(np.abs(values).max(axis=1))
     for move in moves:
         sources, signs = move[::2] // 2, 1 - 2 * (move[::2] % 2)
         gaps = field.value(signs * states[:, sources]) - signs * values[:, sources]
-        valid.append(bool((_vanish(gaps, values[:, sources]) | (np.abs(gaps) < rounding)).all()))
+        valid.append(bool(_vanish(gaps, values[:, sources], values).all()))
     return np.array(valid, bool)
 
 
-def _vanish(gaps: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return np.asarray(
-        np.abs(gaps) <= 1e-11 * (np.abs(values) + 1e-3 * np.abs(values).max(axis=-1, keepdims=True))
-    )
+def _vanish(gaps: np.ndarray, values: np.ndarray, at_all_states: np.ndarray) -> np.ndarray:
+    """At a tiny state, constants that cancel leave the rounding of an ordinary one."""
+    sizes = np.abs(values) + 1e-3 * np.abs(values).max(axis=-1, keepdims=True)
+    rounding = 1e-15 * np.median(np.abs(at_all_states).max(axis=1))
+    return np.asarray(np.abs(gaps) <= 1e-11 * sizes + rounding)
 
 
 def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
@@ -96,7 +95,7 @@ def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
     patterns = np.r_[np.ones((1, n), bool), np.eye(n, dtype=bool), rng.random((count, n)) < 0.5]
     signs, allowed = 1 - 2 * patterns.astype(np.int8), np.ones(patterns.shape, bool)
     for state, value in zip(probes, values, strict=True):
-        allowed &= _vanish(field.value(signs * state) - signs * value, value)
+        allowed &= _vanish(field.value(signs * state) - signs * value, value, values)
     conditions: list[int] = []  # bit patterns over the variables: an even number of each must flip
     for row, inputs in enumerate(map(np.flatnonzero, depends)):
         kept = np.packbits(patterns[:, inputs][allowed[:, row]], axis=1, bitorder="little")
