@@ -17,6 +17,7 @@ TIME_NAMES = {
 }
 MOSTLY = 0.9  # of the steps, so that a few faulty rows decide nothing
 FEWEST_TICKS, MOST_RESTARTS = 8, 0.34  # a run has three rows at least
+STRETCH = 25  # steps, whose median is a pace
 STEADY = 0.97  # the correlation of a clock with the row number, within a run
 
 
@@ -89,6 +90,18 @@ def _is_smooth(steps: np.ndarray) -> bool:
     """A clock's steps jitter. Those of a drifting state, such as a winding angle, vary smoothly."""
     wide = steps.std() > 0.1 * abs(steps.mean())
     return bool(wide and np.square(np.diff(steps)).mean() < 0.02 * steps.var())
+
+
+def changes_pace(values: np.ndarray, times: np.ndarray) -> bool:
+    """Whether it runs now faster and now slower than a clock, as an oscillator's phase does."""
+    with np.errstate(all="ignore"):
+        rates = (np.diff(values) / np.diff(times))[np.diff(times) > 0]
+    rates = rates[np.isfinite(rates)]
+    stretches = rates[: len(rates) // STRETCH * STRETCH].reshape(-1, STRETCH)
+    if len(stretches) < 2 or not (usual := np.median(paces := np.median(stretches, axis=1))) > 0:
+        return False
+    jitter = np.median(np.abs(stretches - paces[:, None]))
+    return bool((np.abs(paces - usual) > max(0.02 * usual, 2 * jitter)).mean() > 0.03)
 
 
 def _restart_size(steps: np.ndarray) -> float:

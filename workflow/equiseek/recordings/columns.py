@@ -162,7 +162,22 @@ def _clocks(table: pd.DataFrame, roles: Roles, runs: np.ndarray) -> list[int]:
     # A drive's phase also rises and starts again, but each time after exactly one turn.
     phases = [k for k in found if _is_phase(values_of(table.iloc[:, k]))]
     has_other = roles.time is not None or len(phases) < len(found)
-    return [k for k in found if k not in phases] if has_other else found
+    found = [k for k in found if k not in phases] if has_other else found
+    return sorted({*found} - {*_oscillators(table, roles, found)})
+
+
+def _oscillators(table: pd.DataFrame, roles: Roles, rising: list[int]) -> list[int]:
+    """The rising columns that do not keep pace with the clock, or with the rows if none is named.
+    A single one may then be the clock of a solver that adapts its step.
+    """
+    named = [k for k in rising if _stem(roles.names[k]) in TIME_NAMES or is_dated(table.iloc[:, k])]
+    clock = next(iter(named), None) if roles.time is None else roles.time
+    times = np.arange(len(table), dtype=float)
+    if clock is not None and not is_dated(table.iloc[:, clock]):
+        times = values_of(table.iloc[:, clock])
+    others = [k for k in rising if k not in named]
+    uneven = [k for k in others if clocks.changes_pace(values_of(table.iloc[:, k]), times)]
+    return uneven if clock is not None or len(uneven) > 1 else []
 
 
 def _is_phase(values: np.ndarray) -> bool:

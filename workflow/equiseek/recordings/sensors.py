@@ -92,8 +92,10 @@ def _winding_period(states: np.ndarray, column: int, within_run: np.ndarray) -> 
             continue
         before, here, after = (states[middle + shift] for shift in (-lag, 0, lag))
         motion = np.c_[after - before, after - 2 * here + before]
-        phase = 2 * np.pi * here[:, column] / turn
-        if _recurs(motion, here, phase).any():
+        # Coupled oscillators feel only the differences of their phases.
+        partners = [k for k, span in enumerate(np.ptp(here, axis=0)) if span > WINDING * turn]
+        angles = [here[:, column] - (k != column) * here[:, k] for k in {column, *partners}]
+        if any(_recurs(motion, here, 2 * np.pi * each / turn).any() for each in angles):
             return turn
     return None
 
@@ -105,6 +107,9 @@ def _recurs(motion: np.ndarray, states: np.ndarray, phase: np.ndarray) -> np.nda
     plain = np.c_[np.ones(len(states)), states]
     periodic = np.c_[plain, np.cos(phase), np.sin(phase)]
     is_odd = np.round((phase - np.median(phase)) / (2 * np.pi)) % 2 == 1
+
+    if is_odd.all() or not is_odd.any():
+        return np.zeros(motion.shape[1], bool)
 
     def error(design: np.ndarray, is_fitted: np.ndarray) -> np.ndarray:
         coefficients = np.linalg.lstsq(design[is_fitted], motion[is_fitted])[0]

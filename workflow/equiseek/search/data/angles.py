@@ -88,8 +88,11 @@ class Circles:
         return lowered
 
     def _sources(self, lifted: np.ndarray) -> list[int]:
-        """For each circle, the one that the map takes onto it."""
-        return [
-            int(np.argmax([np.linalg.norm(lifted[np.ix_(plane, other)]) for other in self._planes]))
-            for plane in self._planes
-        ]
+        """For each circle, the one that the map takes onto it. No two have the same."""
+        if not self.periods:
+            return []
+        from scipy.optimize import linear_sum_assignment
+
+        planes = self._planes
+        shares = [[np.linalg.norm(lifted[np.ix_(to, of)]) for of in planes] for to in planes]
+        return list(linear_sum_assignment(np.nan_to_num(shares), maximize=True)[1].tolist())

@@ -1,7 +1,7 @@
 """Continuous groups: their generators, tested by steps along them, and their mirrors."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -18,6 +18,7 @@ from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import DISTINCT, NARROW
 
 ANGLES = (0.9, -1.7, 2.6, 1.9, -0.7)  # far from simple fractions of a turn
+FEW_TURNS, MANY_TURNS = (3, 4, 5, 6), 11  # orders of finite groups within a rotation
 SLIDES = (0.4, 0.8)  # one way only, or a break that is linear in them would cancel
 
 
@@ -65,10 +66,26 @@ def least_broken_flows(
         flow = _followed(generator, descent, tests)
         if flows and _outside(flow.generator, _algebra(flows)) < DISTINCT:
             continue  # fitting its axes has turned it into one that was found
+        if keeps(flow.evidence) and _may_be_finite(flow, descent, tests):
+            flow = replace(flow, evidence=replace(flow.evidence, is_unconfirmed=True))
         flows.append(flow)
         if not keeps(flow.evidence):
             break
     return flows
+
+
+def _may_be_finite(flow: Flow, descent: Descent, tests: SymmetryTests) -> bool:
+    """Whether a few of a rotation's turns suit the data better than many."""
+    if not (flow.is_rotation and tests.imposers):
+        return False
+    rates = np.abs(np.linalg.eigvals(flow.generator).imag)
+    whole_turn = 2 * np.pi * flow.generator / rates[rates > NARROW / 2].min()
+
+    def turns(order: int) -> np.ndarray:
+        steps = expm(np.arange(1, order)[:, None, None] / order * whole_turn)
+        return np.array([descent.space.conform(each) for each in steps])
+
+    return any(tests.imposers[0].predicts_better(turns(k), turns(MANY_TURNS)) for k in FEW_TURNS)
 
 
 def closed_under_commutators(flows: list[Flow]) -> list[Flow]:

@@ -54,6 +54,12 @@ class Descent:
             maps = distinct(maps, here.loss)[: max(len(maps) // 2, 2 * self.space.n + 2)]
         return maps
 
+    def on_best_axes(self, maps: np.ndarray) -> np.ndarray:
+        """Each on its own."""
+        for _ in range(STEPS):
+            maps = self._turned(maps, self.loss(maps, FINEST, False))
+        return maps
+
     def polished(self, candidate: np.ndarray) -> np.ndarray:
         maps = candidate[None]
         for _ in range(STEPS):

@@ -8,7 +8,7 @@ from equiseek.answers.details import Interval, Standing
 from equiseek.search.data.distribution import Distribution
 from equiseek.search.data.imposing import UNTESTED, Imposer, Prediction
 from equiseek.search.data.jumps import Jumps, Leaps
-from equiseek.search.data.series import Regime
+from equiseek.search.data.series import Curves, Regime
 from equiseek.search.data.thresholds import CONFIRMABLE, FEWEST_JUMPS, MOSTLY, NARROW, SLIGHT
 
 MOST_MAPS = 11  # of a larger group, a sample is tested
@@ -26,13 +26,15 @@ class Evidence:
     is_the_jumps: bool = False
     is_one_channel: bool = False
     fails_beside_a_subgroup: bool = False
+    contrast: float = np.inf  # as in `SymmetryTests`
+    is_unconfirmed: bool = False  # it may fit, but for a reason that tells nothing
 
     @property
     def standing(self) -> Standing:
         standing = Standing.BROKEN if self.fails_beside_a_subgroup else self._by_both()
         if self.missed_jumps >= FEWEST_JUMPS and standing is not Standing.BROKEN:
             return Standing.MISPLACES_JUMPS
-        if self.missed_jumps and standing is Standing.SYMMETRY:
+        if (self.missed_jumps or self.is_unconfirmed) and standing is Standing.SYMMETRY:
             return Standing.UNDECIDED
         fits = standing in (Standing.SYMMETRY, Standing.NEAR, Standing.UNDECIDED)
         return Standing.IS_THE_JUMPS if fits and self.is_the_jumps else standing
@@ -82,7 +84,8 @@ class Evidence:
         if self.prediction is None or self.prediction.is_worse:
             return False
         size = self.prediction.asymmetry
-        is_close = size.low == 0 and size.estimate < NARROW and size.high < CONFIRMABLE
+        limit = min(CONFIRMABLE, self.contrast / 2)
+        is_close = size.low == 0 and size.estimate < NARROW and size.high < limit
         return is_close and self.by_motion is Standing.SYMMETRY
 
     def _by_both(self) -> Standing:
@@ -134,6 +137,10 @@ class SymmetryTests:
     regime: Regime
     jumps: Jumps | None
     leaps: Leaps
+    curves: Curves
+    # The asymmetry of arbitrary turns and mirrors of a noisy cloud. Near a Gaussian, all of them
+    # fit its distribution, so the drift has to tell a group from them.
+    contrast: float = np.inf
 
     @property
     def of_the_motion(self) -> "SymmetryTests":
@@ -150,6 +157,9 @@ class SymmetryTests:
             missed_jumps=max(map(self.jumps.missed_by, maps)) if self.jumps else 0,
             is_the_jumps=any(map(self.leaps.are, maps)),
             is_one_channel=maps.shape[-1] == 2,
+            contrast=self.contrast,
+            is_unconfirmed=self.curves.are_few
+            and (not self.imposers or self.curves.are_left_by(maps)),
         )
 
     def _prediction(self, maps: np.ndarray, displacement: Interval | None) -> Prediction:

@@ -12,14 +12,14 @@ from equiseek.answers.motion import Motion
 from equiseek.answers.uses import clusters_of
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.search.data import wording
-from equiseek.search.data.continuous import LieGroup
+from equiseek.search.data.continuous import Flow, LieGroup
 from equiseek.search.data.elements import as_element, elements_beyond, motion_of
 from equiseek.search.data.finite import Trial
 from equiseek.search.data.groups import Groups
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import OracleChoice
 from equiseek.search.data.series import Regime
-from equiseek.search.data.thresholds import NARROW, SLIGHT
+from equiseek.search.data.thresholds import FINEST, NARROW, SLIGHT
 
 
 def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoice) -> Findings:
@@ -130,20 +130,36 @@ def _with_finite_group(blank: Findings, found: Measurements, group: Trial) -> Fi
 
 
 def _with_continuous_group(blank: Findings, found: Measurements, group: LieGroup) -> Findings:
-    spreads, basis, components = found.recording.states.std(axis=0), [], group.components
-    for flow in group.flows:
-        rows = found.space.exported_generator(flow.generator)[:-1]
-        rows /= max(np.abs(rows[:, :-1] * spreads / spreads[:, None]).max(), NARROW)
-        tested = as_element(found, flow.steps[0], flow.evidence)
-        basis.append(replace(tested, matrix=rows[:, :-1], offset=rows[:, -1], simplest=None))
+    basis, components = [_as_generator(found, flow) for flow in group.flows], group.components
     worst = max(group.mirrors or group.evidence, key=lambda each: each.size.high)
+    mirrors = [as_element(found, each, worst) for each in components.cosets[1:]]
     return replace(
         blank,
         group=Continuous(basis=basis, components=components.order, name=group.name),
-        elements=blank.elements + [as_element(found, e, worst) for e in components.cosets[1:]],
+        elements=blank.elements + [_least_shifted(each, basis, found) for each in mirrors],
         generators=[components.component_of(each) or 0 for each in components.generators],
         details=replace(blank.details, bound=max(each.size.high for each in group.evidence)),
     )
+
+
+def _as_generator(found: Measurements, flow: Flow) -> Element:
+    """Its largest entry is 1, counting the columns in their spreads. So is a plain shift's."""
+    rows = found.space.exported_generator(flow.generator)[:-1]
+    spreads = found.recording.states.std(axis=0)
+    size = np.abs(rows[:, :-1] * spreads / spreads[:, None]).max()
+    rows /= size if size > FINEST else rows[np.abs(rows[:, -1]).argmax(), -1]
+    tested = as_element(found, flow.steps[0], flow.evidence)
+    return replace(tested, matrix=rows[:, :-1], offset=rows[:, -1], simplest=None)
+
+
+def _least_shifted(mirror: Element, basis: list[Element], found: Measurements) -> Element:
+    """Where all phases may be shifted together, a map is shown without such a shift."""
+    offset, periods = mirror.offset, found.space.circles.periods
+    for shift in (each.offset for each in basis if periods and not each.matrix.any()):
+        offset = offset - shift * offset[shift.argmax()]
+        for column, turn in periods.items():
+            offset[column] -= turn * np.round(offset[column] / turn)
+    return replace(mirror, offset=offset)
 
 
 def _centre(found: Measurements, group: Trial) -> list[float] | None:

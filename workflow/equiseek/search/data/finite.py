@@ -8,14 +8,15 @@ from itertools import count
 import numpy as np
 
 from equiseek.answers.details import Standing
+from equiseek.dynamics.fields import as_maps
 from equiseek.groups.closure import invert, matrix_orders
 from equiseek.groups.projection import close_roughly, of_finite_order, project
-from equiseek.search.data.descent import Descent, gaps, is_involution
+from equiseek.search.data.descent import Descent, distinct, gaps, is_involution
 from equiseek.search.data.evidence import Evidence, SymmetryTests, sample_of
 from equiseek.search.data.series import Regime
 from equiseek.search.data.thresholds import DISTINCT, FINEST, GOLDEN, MOST_STATES, NARROW
 
-MAX_ORDER = 120
+MAX_ORDER, MOST_RANKED = 120, 24
 PATIENCE = 2  # groups that fail the test, before the remaining candidates are given up
 
 
@@ -65,6 +66,21 @@ class Grower:
         holding = [each for each in holding if not each.is_only_steps]
         return max([Trial.trivial(self.descent.space.n), *holding], key=lambda each: each.order)
 
+    def beneath(self, near: Trial, candidates: Sequence[np.ndarray]) -> None:
+        """Maps that nearly hold can crowd out one that holds exactly, as the mirrors of a weakly
+        nonlinear rig's modes do their product. So all are ranked again, and the best are tried.
+        """
+        exact, n = self.exact(), self.descent.space.n
+        inversion = self.descent.space.conform(as_maps(-np.eye(n)))  # commutes with any linear part
+        slight = [near, *(each for each in self.trials if each.standing is Standing.NEAR)]
+        elements = [each for trial in slight for each in sample_of(trial.maps, MOST_RANKED)]
+        pool = [of_low_order(each) for each in (inversion, *elements, *candidates)]
+        further = np.array([each for each in pool if each is not None and each not in exact])
+        if len(further):
+            further = self.descent.on_best_axes(distinct(further, np.arange(len(further))))
+            ranked = further[np.argsort([*map(self.tests.imposers[0].mismatch, further)])]
+            self._grown(exact, [*ranked], lambda trial, _: trial.standing is Standing.SYMMETRY, 1)
+
     def near(self, exact: Trial, candidates: Sequence[np.ndarray]) -> Trial:
         """The next larger group: the least broken one, with those broken about as little."""
 
@@ -97,13 +113,17 @@ class Grower:
         return refuted
 
     def _grown(
-        self, group: Trial, candidates: Sequence[np.ndarray], keeps: Callable[[Trial, Trial], bool]
+        self,
+        group: Trial,
+        candidates: Sequence[np.ndarray],
+        keeps: Callable[[Trial, Trial], bool],
+        patience: int = PATIENCE,
     ) -> Trial:
         failures = Counter[bool]()  # of maps that are their own inverse, and of the others
         for candidate in candidates:
             if candidate in group or (exact := of_low_order(candidate)) is None:
                 continue
-            if failures[kind := bool(is_involution(exact))] == PATIENCE:
+            if failures[kind := bool(is_involution(exact))] == patience:
                 continue
             larger = self._tried(np.array([*group.maps[group.generators], exact]))
             larger = larger and self.beside(group, larger)

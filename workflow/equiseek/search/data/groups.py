@@ -49,11 +49,15 @@ def holds(evidence: Evidence) -> bool:
     return evidence.standing is Standing.SYMMETRY
 
 
+def nearly_holds(evidence: Evidence) -> bool:
+    return is_slight(evidence.size) and not evidence.is_unconfirmed
+
+
 def find_groups(descent: Descent, tests: SymmetryTests, propose: Proposer) -> Groups:
     """The motion's continuous group is named even if it only nearly holds. The system's is not."""
     group, keeps_flow, keeps_mirror = Trial.trivial(descent.space.n), holds_narrowly, holds
     if not tests.imposers:
-        keeps_flow = keeps_mirror = lambda evidence: is_slight(evidence.size)
+        keeps_flow = keeps_mirror = nearly_holds
     flows = least_broken_flows(descent, tests, keeps_flow)
     kept = closed_under_commutators([each for each in flows if keeps_flow(each.evidence)])
     continuous, further = None, flows[len(kept)] if len(flows) > len(kept) else None
@@ -68,6 +72,8 @@ def find_groups(descent: Descent, tests: SymmetryTests, propose: Proposer) -> Gr
         group, smaller = grower.plausible(group, [*proposed]), group
         if group is smaller:
             break
+    if tests.imposers and any(each.standing is Standing.NEAR for each in grower.trials):
+        grower.beneath(grower.near(grower.exact(), candidates), candidates)
     exact = grower.exact()
     for trial in list(grower.trials):
         grower.beside(exact, trial)

@@ -17,10 +17,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from equiseek.answers.details import Interval
+from equiseek.groups.closure import invert
 from equiseek.oracles.features import FEATURES, Kernel
 from equiseek.search.data.model import Model
 from equiseek.search.data.regression import Regression
-from equiseek.search.data.samples import Probes, distances
+from equiseek.search.data.samples import Probes
+from equiseek.search.data.series import distances
 from equiseek.search.data.thresholds import (
     CELL,
     CONFIRMABLE,
@@ -100,12 +102,33 @@ class Imposer:
         is_worse &= self._weights @ terms.excesses[:, 0] > FINEST**2
         return Prediction(asymmetry, coverage, loss, float(loss / plain), is_worse, samples.horizon)
 
+    def mismatch(self, candidate: np.ndarray) -> float:
+        """The free model's typical squared asymmetry under one map. It is quick, and only ranks."""
+        model, rows = self.model, self.some[:FEATURES]
+        pulled = (
+            model.free(model.samples.images(candidate, rows))[0] @ invert(candidate)[:-1, :-1].T
+        )
+        return float(np.median(model.squares(pulled - model.free(model.samples.x[rows])[0])))
+
     def beyond(self, group: np.ndarray, maps: np.ndarray) -> Interval:
         """The same test against the model with `group` imposed, which has less noise in it."""
         samples, setting = self.model.samples, self.model.sensitive
         products = np.array([maps[k % len(maps)] @ each for k, each in enumerate(group)])
         reference = Regression(samples, setting.features(samples, products)).with_maps(group)
         return self._interval(self._terms(reference, np.r_[maps[-1:], products]), self._weights)
+
+    def predicts_better(self, subgroup: np.ndarray, group: np.ndarray) -> bool:
+        """Whether the model does so with the first maps imposed than with the second, by more than
+        chance. A true group pools more data than its subgroup, and so would win.
+        """
+        model, setting = self.model, self.model.sensitive
+        free, y = Regression(model.samples, setting.features(model.samples, group)), model.samples.y
+        few, many = (
+            model.squares(y - free.with_maps(maps).held_out(y[:, None], setting.ridge)[:, 0])
+            for maps in (subgroup, group)
+        )
+        gain = self._weights @ (many - few)
+        return bool(gain > max(self._margin(many - few, self._weights), (FINEST / 2) ** 2))
 
     def _with_the_rest(self, asymmetry: Interval, terms: _Terms, is_spoilt: bool) -> Interval:
         """The weights favour attractors, which can be symmetric by accident. So the other samples

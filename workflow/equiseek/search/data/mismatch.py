@@ -8,7 +8,7 @@ from equiseek.groups.closure import invert
 from equiseek.search.data.descent import Linearised
 from equiseek.search.data.imposing import Imposer
 from equiseek.search.data.model import Model
-from equiseek.search.data.samples import distances
+from equiseek.search.data.series import distances
 from equiseek.search.data.thresholds import DISTINCT
 from equiseek.search.solver import all_directions
 

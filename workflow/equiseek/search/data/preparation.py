@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from equiseek.dynamics.fields import as_maps
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.sensors import saturated_shares
 from equiseek.search.data.cycle import find_cycle
@@ -14,7 +15,7 @@ from equiseek.search.data.imposing import Imposer
 from equiseek.search.data.jumps import Leaps, find_jumps, only_jumps
 from equiseek.search.data.measurements import Measurements, Obstacle
 from equiseek.search.data.model import Model, OracleChoice, farther_model, fit_model
-from equiseek.search.data.series import Regime, as_series, mixes
+from equiseek.search.data.series import Curves, Regime, as_series, mixes
 from equiseek.search.data.space import Space
 from equiseek.search.data.thresholds import (
     BLOCKS,
@@ -23,6 +24,7 @@ from equiseek.search.data.thresholds import (
     NOISE_DRIVEN,
     SAMPLES_PER_VARIABLE,
 )
+from equiseek.search.solver import nearest_orthogonal
 
 log = logging.getLogger("equiseek")
 
@@ -44,7 +46,7 @@ def first_look(recording: Recording, space: Space) -> Measurements:
     period = cycle.period if cycle and cycle.is_the_motion else None
     distribution = Distribution(series, frame, period) if has_windows(series) else None
     leaps = Leaps.of(working, frame.points(working.states))
-    tests = SymmetryTests((), distribution, Regime.CHOSEN, None, leaps)
+    tests = SymmetryTests((), distribution, Regime.CHOSEN, None, leaps, Curves.of(series))
     obstacle = Obstacle.CYCLE if cycle and cycle.is_everything else None
     return replace(found, obstacle=obstacle, series=series, cycle=cycle, tests=tests)
 
@@ -76,7 +78,15 @@ def with_dynamics(found: Measurements, choice: OracleChoice) -> Measurements:
         is_noisy = is_kicked or model.unexplained > NOISE_DRIVEN**2
         regime = Regime.NOISE_DRIVEN if is_noisy else Regime.MIXING
     tests = replace(found.tests, imposers=imposers, regime=regime, jumps=jumps)
+    if regime is Regime.NOISE_DRIVEN and len(working.responses) > 1:
+        tests = replace(tests, contrast=_contrast(imposers[0], found.space))
     return replace(found, tests=tests)
+
+
+def _contrast(imposer: Imposer, space: Space) -> float:
+    turns = nearest_orthogonal(np.random.default_rng(0).normal(size=(6, space.n, space.n)))
+    maps = np.array([space.conform(each) for each in as_maps(turns)])
+    return imposer.test(maps, is_covered=True).asymmetry.estimate
 
 
 def _off_the_cycle(model: Model, found: Measurements) -> np.ndarray:

@@ -89,15 +89,6 @@ class Probes:
         return np.asarray(np.cos((points @ self._numbers + self._phases).astype(np.float32)))
 
 
-def distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """From each point to the nearest of the others."""
-    ends = np.c_[-2 * others, np.square(others).sum(axis=1)].T.astype(np.float32)
-    with_one = np.c_[points, np.ones(len(points))].astype(np.float32)
-    parts = np.array_split(with_one, 1 + len(points) // 256)  # each stays in the processor's cache
-    nearest = np.concatenate([(part @ ends).min(axis=1, initial=1e30) for part in parts])
-    return np.asarray(np.sqrt(np.maximum(nearest + np.square(points).sum(axis=1), 0)))
-
-
 def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
     """Maps of one state, as they act on `lags` states side by side."""
     n = maps.shape[-1] - 1

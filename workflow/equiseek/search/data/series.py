@@ -6,11 +6,20 @@ from functools import cache
 
 import numpy as np
 
-from equiseek.dynamics.fields import Frame
+from equiseek.dynamics.fields import Frame, apply
 from equiseek.recordings.derivatives import some_rows
 from equiseek.recordings.recording import Recording
 from equiseek.recordings.timing import evenly_sampled
-from equiseek.search.data.thresholds import FORGOTTEN, LAG_SHARE, MOST_ROWS, STEADY
+from equiseek.search.data.thresholds import (
+    ARCS_PER_VARIABLE,
+    CELL,
+    FORGOTTEN,
+    LAG_SHARE,
+    MOST_ROWS,
+    SAMPLES,
+    STEADY,
+    STRAY,
+)
 
 
 @dataclass(frozen=True)
@@ -100,6 +109,43 @@ def _natural_lags(points: np.ndarray, room: np.ndarray) -> tuple[int, int | None
     highest = max(map(change, every[::3]))
     beneath = next((lag for lag in every if change(lag) >= LAG_SHARE * highest), fast)
     return fast, beneath if 4 * fast <= beneath <= longest // 8 else None
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A few arcs in a large space say nothing of the field away from them, and have no
+    distribution to speak of. Each run is an arc, and each further swing is another.
+    """
+
+    points: np.ndarray
+    are_few: bool
+
+    @classmethod
+    def of(cls, series: Series) -> "Curves":
+        enough = ARCS_PER_VARIABLE * series.points.shape[1]
+        arcs = sum(max(1, _swings(series.points[run])) for run in series.runs[:enough])
+        return cls(series.points[:: 1 + len(series.points) // SAMPLES], arcs < enough)
+
+    def are_left_by(self, maps: np.ndarray) -> bool:
+        """Whether the images lie hardly nearer to any state than to those they are images of."""
+        images = apply(maps, self.points)
+        strayed = sum(np.square(distances(each, self.points)).sum() for each in images)
+        return bool(strayed > STRAY**2 * np.square(images - self.points).sum())
+
+
+def _swings(run: np.ndarray) -> float:
+    """How often a typical coordinate goes from well below its mean to well above it, and back."""
+    sides = (np.sign(each[np.abs(each) > CELL]) for each in (run - run.mean(axis=0)).T)
+    return float(np.median([np.count_nonzero(np.diff(each)) for each in sides]) / 2)
+
+
+def distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of the others."""
+    ends = np.c_[-2 * others, np.square(others).sum(axis=1)].T.astype(np.float32)
+    with_one = np.c_[points, np.ones(len(points))].astype(np.float32)
+    parts = np.array_split(with_one, 1 + len(points) // 256)  # each stays in the processor's cache
+    nearest = np.concatenate([(part @ ends).min(axis=1, initial=1e30) for part in parts])
+    return np.asarray(np.sqrt(np.maximum(nearest + np.square(points).sum(axis=1), 0)))
 
 
 class Regime(Enum):

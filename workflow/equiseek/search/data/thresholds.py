@@ -10,6 +10,8 @@ CONFIRMABLE = 0.25  # where that test is the motion's, the asymmetry must still 
 SLIGHT = 2 * NARROW  # the most by which a group is broken and still called near
 MIN_COVERAGE = 0.3  # an orbit and its image can overlap only in part, and still test a map there
 DISTINCT = 0.3  # maps nearer than this, in their largest entry, are one
+ARCS_PER_VARIABLE = 2  # with fewer, a linear map can carry their starts almost anywhere
+STRAY = 0.5  # the share of its own step by which a map may miss those few arcs, and be tested
 FEWEST_JUMPS = 4  # fewer could be accidents of the recording
 MOSTLY = 0.9  # the share that counts as nearly all
 

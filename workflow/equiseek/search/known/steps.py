@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from equiseek.answers.details import Details, Method
 from equiseek.answers.findings import Continuous, Coverage, Family, Findings
 from equiseek.checks.checker import Checker
@@ -85,6 +87,8 @@ def _in_the_best_frame(
     frames, plain = [structure.frame], structure.frame
     if has_descent := budget.all_entries and not is_settled:
         frames, plain = frames_to_search(sampler.typical, structure)
+        if not (structure.form or any(_keeps_its_digits(sampler, each) for each in frames)):
+            frames, plain = [structure.frame], structure.frame  # balancing ran off along a symmetry
     scales, searches = plain.axes.diagonal(), list[Search]()
     blank = replace(blank, details=replace(blank.details, scales=scales.tolist()))
     for frame in frames:
@@ -115,6 +119,11 @@ def _assembled(blank: Findings, assembler: Assembler, patience: int) -> Search:
     if not assembler.budget.all_entries and len(assembler.group.lie_basis) == MOST_GENERATORS:
         found = replace(found, doubts=(TOO_MANY_GENERATORS,))
     return Search(found, assembler)
+
+
+def _keeps_its_digits(sampler: Sampler, frame: Frame) -> bool:
+    aside = replace(sampler, rng=np.random.default_rng(0))
+    return Verifier(aside, frame, affine=False).rounding_level <= MOST_ROUNDING
 
 
 def _may_find_more(verifier: Verifier, first: Search) -> bool:

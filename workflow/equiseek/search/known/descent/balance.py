@@ -6,6 +6,7 @@ In them, the field's terms have like sizes and its symmetries are nearly orthogo
 import numpy as np
 
 from equiseek.dynamics.fields import Field, Frame, Framed
+from equiseek.dynamics.system import System
 from equiseek.search.known.sampler import Sampler, local_jacobian
 
 CURVATURE_STEP = 1e-3
@@ -102,13 +103,13 @@ def _tensors(sampler: Sampler, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
     return np.where((np.abs(mean) > 5 * spread) & (np.abs(mean) < 1e100), mean, 0), curvature
 
 
-def _curvature(field: Field, points: np.ndarray) -> np.ndarray:
+def _curvature(field: Field, points: np.ndarray, step: float = CURVATURE_STEP) -> np.ndarray:
     """Second derivatives, as (points, n, n, n). Those lost in rounding are zero."""
     n = points.shape[1]
-    jacobians = field.jacobian(points[:, None] + CURVATURE_STEP * np.eye(n + 1, n))
+    jacobians = field.jacobian(points[:, None] + step * np.eye(n + 1, n))
     change = jacobians[:, :n] - jacobians[:, n:]
     real = np.abs(change) > 1e-8 * np.abs(jacobians[:, n:]).max(axis=-1, keepdims=True)
-    return np.moveaxis(np.where(real & (np.abs(change) < 1e100), change, 0), 1, -1) / CURVATURE_STEP
+    return np.moveaxis(np.where(real & (np.abs(change) < 1e100), change, 0), 1, -1) / step
 
 
 def _robust_fit(rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -147,6 +148,8 @@ def recentre(sampler: Sampler, frame: Frame) -> Frame:
     n = len(frame.centre)
     cloud = 3 * sampler.rng.normal(size=(24, n))  # wide, so that small features trap nothing
     cloud = np.r_[cloud, -cloud]
+    # Along a shift that is a symmetry, the differences of the Jacobian are only their own error.
+    flat = 1e-6 if isinstance(sampler.field, System) else 1e-5
 
     def terms(field: Field) -> np.ndarray:
         return np.r_[field.jacobian(cloud).ravel(), 0.05 * field.value(cloud).ravel()]
@@ -154,12 +157,13 @@ def recentre(sampler: Sampler, frame: Frame) -> Frame:
     for _ in range(60):
         field = Framed(sampler.field, frame)
         now = terms(field)
-        slopes = np.r_[
-            _curvature(field, cloud).reshape(-1, n), 0.05 * field.jacobian(cloud).reshape(-1, n)
-        ]
+        curvature = np.mean(
+            [_curvature(field, cloud, side * CURVATURE_STEP) for side in (1, -1)], 0
+        )
+        slopes = np.r_[curvature.reshape(-1, n), 0.05 * field.jacobian(cloud).reshape(-1, n)]
         if not (np.abs(np.c_[slopes, now]) < 1e100).all():
             break
-        trial = Frame(frame.states(-np.linalg.lstsq(slopes, now, rcond=1e-7)[0]), frame.axes)
+        trial = Frame(frame.states(-np.linalg.lstsq(slopes, now, rcond=flat)[0]), frame.axes)
         if not np.linalg.norm(terms(Framed(sampler.field, trial))) < 0.99999 * np.linalg.norm(now):
             break
         frame = trial
