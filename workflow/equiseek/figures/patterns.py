@@ -49,7 +49,7 @@ def draw(patterns: Patterns) -> Figure:
 def _draw_inclusion(panel: Any, lower: np.ndarray, upper: np.ndarray) -> None:
     """A line that passes over a row is bent, so as not to seem to end in it."""
     bend = f"arc3,rad={0.3 if (upper - lower)[1] > HEIGHT / 2 + 0.1 else 0}"
-    look = {"arrowstyle": "-", "color": "0.7", "linewidth": 0.6, "zorder": 0}
+    look: dict[str, Any] = {"arrowstyle": "-", "color": "0.7", "linewidth": 0.6, "zorder": 0}
     panel.add_patch(FancyArrowPatch(tuple(lower), tuple(upper), connectionstyle=bend, **look))
 
 

@@ -176,15 +176,15 @@ def from_array(
         array = array["real"] + 1j * array["imag"]
     if array.dtype.names:
         return Block(pd.DataFrame(_fields(array.ravel(), "")), (array.size,))
-    # NetCDF names its axes.
-    named = [name.lower() for name in getattr(source, "dimensions", ()) if array.ndim in (2, 3)]
+    named = [each.name.lower() for each in getattr(source, "labels", ()) if array.ndim in (2, 3)]
     if run_axis is None:
         run_axis = next((axis for axis, name in enumerate(named) if name in RUNS), None)
     if run_axis is None:
         array = np.atleast_1d(array.squeeze())
     if array.ndim > 3:
         raise InputError(
-            f"{name or 'The array'} has {array.ndim} axes. Give (runs, rows, n) at most."
+            f"{name or 'The array'} has {array.ndim} axes, and runs of states have three. "
+            f"If it is a field, name them, as in --axes {'run,' * (array.ndim > 4)}t,y,x,c."
         )
     array = array.astype(complex if array.dtype.kind == "c" else float)
     axes = [axis for axis in range(array.ndim) if axis != run_axis]

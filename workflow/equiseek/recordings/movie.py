@@ -11,7 +11,6 @@ from itertools import product
 import numpy as np
 
 from equiseek.answers.notation import plural
-from equiseek.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,10 @@ class Axis:
     def is_even(self) -> bool:
         return bool(np.allclose(np.diff(self.places), self.step, rtol=0.05, atol=0))
 
+    @property
+    def can_be_mirrored(self) -> bool:
+        return bool(np.allclose(steps := np.diff(self.places), steps[::-1], rtol=0.05, atol=0))
+
 
 @dataclass(frozen=True)
 class Movie:
@@ -46,6 +49,7 @@ class Movie:
     lengths: tuple[int, ...]  # of the runs
     step: float  # in time
     left_out: list[str]
+    remarks: tuple[str, ...] = ()  # on what was guessed or mended
 
     @property
     def some(self) -> np.ndarray:
@@ -88,7 +92,9 @@ class Movie:
         return (
             f"Read the field {', '.join(self.variables)}: {grid}, {len(self.values):,} snapshots, "
             f"{plural(len(self.lengths), 'run')}, step {self.step:.4g}, {hidden:.0%} masked."
-        ) + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
+            + "".join(f" {each}" for each in self.remarks)
+            + (f" Left out {', '.join(self.left_out)}." if self.left_out else "")
+        )
 
     def late_half(self) -> "Movie":
         """Of each run."""
@@ -130,51 +136,3 @@ def _neighbours(axis: Axis, places: np.ndarray) -> list[tuple[np.ndarray, np.nda
         return [((below + k) % axis.period, weight) for k, weight in weights.items()]
     is_inside = (below + min(weights) >= 0) & (below + max(weights) <= last)
     return [((below + k).clip(0, last), np.where(is_inside, w, np.nan)) for k, w in weights.items()]
-
-
-@masked()
-def joined(movies: list[Movie]) -> Movie:
-    """As runs of one recording, whose axes are then tried for wrapping around."""
-    first = movies[0]
-    if any(each.values.shape[1:] != first.values.shape[1:] for each in movies):
-        raise InputError("The fields have different grids or components. Give alike ones.")
-    for each in movies[1:]:
-        each.values.swapaxes(1, -1)[:] += each.levels - first.levels
-    values = np.concatenate([each.values for each in movies]) if movies[1:] else first.values
-    movie = replace(first, values=values, lengths=sum((each.lengths for each in movies), ()))
-    movie = _without_constants(movie)
-    some = (movie.some.swapaxes(1, -1) / movie.spreads).swapaxes(1, -1)
-    periods = [_period(np.moveaxis(some, 2 + k, 0)) for k in range(len(movie.axes))]
-    pairs = zip(movie.axes, periods, strict=True)
-    return replace(movie, axes=[replace(a, period=p if a.is_even else None) for a, p in pairs])
-
-
-def _without_constants(movie: Movie) -> Movie:
-    varies = np.array([np.nanmax(each) > np.nanmin(each) for each in movie.some.swapaxes(0, 1)])
-    if not varies.any():
-        raise InputError("The field is constant or masked. Choose another with --dataset.")
-    if varies.all():
-        return movie
-    names = np.array(movie.variables)
-    return replace(
-        movie,
-        values=movie.values[:, varies],
-        levels=movie.levels[varies],
-        variables=names[varies].tolist(),
-        left_out=movie.left_out + [f"'{name}' (constant or masked)" for name in names[~varies]],
-    )
-
-
-def _period(u: np.ndarray) -> int | None:
-    """The first axis wraps if its ends move together, and join as smoothly as any neighbours."""
-
-    def size(values: np.ndarray) -> float:
-        return float(np.nanmean(np.square(values)))
-
-    beside = (size(u[1] - u[0]) + size(u[-1] - u[-2])) / 2
-    if size(u[-1] - u[0]) < beside / 10:  # the first point may stand at the end again
-        u = u[:-1]
-    unrelated = size(u[-1] - np.random.default_rng(0).permutation(u[0]))  # at other times
-    bends = [size(each) for each in np.diff(np.concatenate([u[-3:], u[:3]]), 2, axis=0)]
-    are_related = size(u[-1] - u[0]) < min((beside + unrelated) / 2, 2 * beside, 0.9 * unrelated)
-    return len(u) if are_related and bends[1] + bends[2] < 2 * (bends[0] + bends[3]) else None

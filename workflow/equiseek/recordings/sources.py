@@ -11,6 +11,7 @@ import pandas as pd
 
 from equiseek.dynamics.text import check_size
 from equiseek.errors import InputError, did_you_mean
+from equiseek.recordings.axes import shape_of
 from equiseek.recordings.blocks import (
     MAX_COLUMNS,
     Block,
@@ -23,12 +24,17 @@ from equiseek.recordings.blocks import (
 )
 from equiseek.recordings.columns import split
 from equiseek.recordings.formats.opening import read_file
-from equiseek.recordings.grids import movie_in
+from equiseek.recordings.formats.xarrays import as_tree, is_xarray
+from equiseek.recordings.grid_tables import as_snapshot
+from equiseek.recordings.grids import is_read_as_a_table, takes_in
 from equiseek.recordings.layout import Ambiguous, Layout, is_vector, side_by_side
-from equiseek.recordings.movie import Movie, joined
+from equiseek.recordings.movie import Movie
 from equiseek.recordings.options import RecordingOptions
+from equiseek.recordings.takes import MOST_VALUES, Take, joined
 from equiseek.recordings.tree import (
+    ELSEWHERE,
     LEFT_OUT,
+    MAX_FIELD_BYTES,
     MAX_FILE_BYTES,
     Address,
     Tree,
@@ -41,26 +47,55 @@ from equiseek.recordings.tree import (
     values_in,
 )
 
+Table = tuple[Block, list[str]]  # with the arrays that were left out
 
-def read_sources(source: Any, options: RecordingOptions) -> tuple[Block, list[str]] | Movie:
-    """The runs of one source or a list of them, and the arrays that were left out. Or a field."""
-    several = isinstance(source, list | tuple) and len(source) > 0
-    if several and not isinstance(source[0], str | os.PathLike | pd.Series | pd.DataFrame):
-        axes = split(options.axes)
-        several = np.ndim(source[0]) == len(axes) if axes else _is_list_of_runs(source)
-    parts = [_read_source(part, options) for part in (source if several else [source])]
-    if movies := [each for each in parts if isinstance(each, Movie)]:
-        if len(movies) < len(parts):
-            raise InputError(
-                "Only some of the files hold a field. Say how to read all with --axes."
-            )
-        return joined(movies) if movies[1:] else movies[0]
-    tables = [each for each in parts if not isinstance(each, Movie)]
+
+def read_sources(source: Any, options: RecordingOptions) -> Table | Movie:
+    """The runs of one source or a list of them. Or a field."""
+    sources, parts, room = _as_list(source, options), list[Table | list[Take]](), MOST_VALUES
+    for each in sources:
+        parts.append(part := _read_source(each, options, room, is_alone=len(sources) == 1))
+        room -= sum(take.values.size for take in part) if isinstance(part, list) else 0
+    takes = [take for each in parts if isinstance(each, list) for take in each]
+    tables = [each for each in parts if isinstance(each, tuple)]
+    if takes and tables:
+        raise InputError("Only some of the files hold a field. Say how to read all with --axes.")
     blocks = [block for block, _ in tables]
-    left_out = dict.fromkeys(name for _, unused in tables for name in unused)
+    if len(blocks) > 1 and _is_a_frame(blocks[0].table, options):
+        names = [str(each) if _is_path(each) else str(k) for k, each in enumerate(sources)]
+        takes = takes_in({k: b.table for k, b in zip(names, blocks, strict=True)}, options)
+    if takes:
+        from equiseek.recordings.flaws import mended
+
+        return mended(joined(takes, options.variables))
     if not all(same_columns(blocks[0], block) for block in blocks[1:]):
         raise InputError("The recordings have different columns. Give files with the same ones.")
+    left_out = dict.fromkeys(name for _, unused in tables for name in unused)
     return with_real_columns(stack(blocks)), list(left_out)
+
+
+def _is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def _is_a_frame(tree: Tree, options: RecordingOptions) -> bool:
+    return not is_read_as_a_table(options) and as_snapshot(tree) is not None
+
+
+def _as_list(source: Any, options: RecordingOptions) -> list[Any]:
+    if not (isinstance(source, list | tuple) and len(source)):
+        return [source]
+    if _is_path(first := source[0]):
+        paths = [Path(each) for each in source if _is_path(each)]
+        if paths[1:] and sum(k.stat().st_size for k in paths if k.is_file()) > MAX_FIELD_BYTES:
+            raise InputError(
+                f"The files hold over {MAX_FIELD_BYTES / 1e9:g} GB in all. Give fewer."
+            )
+    elif not (isinstance(first, pd.Series | pd.DataFrame) or is_xarray(first)):
+        axes = split(options.axes)
+        if not (np.ndim(first) == len(axes) if axes else _is_list_of_runs(source)):
+            return [source]
+    return list(source)
 
 
 def _is_list_of_runs(source: Any) -> bool:
@@ -70,21 +105,50 @@ def _is_list_of_runs(source: Any) -> bool:
     return first.ndim > 1 or (ragged and first.size > 4 * MAX_COLUMNS)
 
 
-def _read_source(source: Any, options: RecordingOptions) -> tuple[Block, list[str]] | Movie:
+def _read_source(
+    source: Any, options: RecordingOptions, room: int, is_alone: bool
+) -> Table | list[Take]:
     dataset, layout = options.dataset, Layout([str(column) for column in split(options.columns)])
 
-    def from_file(tree: Tree) -> tuple[Block, list[str]] | Movie:
-        if movie := movie_in(tree, options):
-            return movie
+    def field_in(tree: Tree) -> Table | list[Take]:
+        if not is_alone and _is_a_frame(tree, options):
+            return Block(tree, (len(tree),)), []
+        return [] if is_read_as_a_table(options) else takes_in(tree, options, room)
+
+    def from_file(tree: Tree) -> Table | list[Take]:
+        _refuse_stored_elsewhere(tree, dataset, str(source))
+        if found := field_in(tree):
+            return found
         check_size(Path(source), MAX_FILE_BYTES)
         return _read_tree(tree, dataset, layout, str(source))
 
-    if isinstance(source, str | os.PathLike):
+    if _is_path(source):
         return read_file(Path(source), from_file)
-    if options.axes and (
-        movie := movie_in(source if hasattr(source, "iloc") else _filled(source), options)
+    if is_xarray(source):
+        found = field_in(tree := as_tree(source))
+        if found or hasattr(source, "data_vars"):
+            return found or _read_tree(tree, dataset, layout, "The dataset")
+    elif options.axes and (
+        found := field_in(source if hasattr(source, "iloc") else _filled(source))
     ):
-        return movie
+        return found
+    return _from_memory(source, dataset, layout)
+
+
+def _refuse_stored_elsewhere(tree: Tree, dataset: str | None, name: str) -> None:
+    """Where that is what was asked for, or only vectors are left, such as its coordinates."""
+    held = leaves(tree)
+    absent = ["/".join(at) for at, leaf in held.items() if leaf is ELSEWHERE]
+    is_all = not dataset and all(len(shape_of(k)) < 2 for k in held.values() if hasattr(k, "shape"))
+    for path in absent:
+        if is_all or any(path.endswith(str(each)) for each in split(dataset)):
+            raise InputError(
+                f"{name}: '{printable(path)}' is a virtual or external dataset, {ELSEWHERE}, and "
+                "such references are not followed. Copy its values into one file, as h5repack does."
+            )
+
+
+def _from_memory(source: Any, dataset: str | None, layout: Layout) -> Table:
     if isinstance(source, pd.Series | pd.DataFrame):
         block = from_frame(source)
         return _read_tree(block.table.reset_index(drop=True), dataset, layout, "The table")
@@ -106,9 +170,7 @@ def _filled(source: Any) -> np.ndarray:
     return source.filled(np.nan) if np.ma.isMaskedArray(source) else np.asarray(source)
 
 
-def _read_tree(
-    tree: Tree, dataset: str | None, layout: Layout, name: str
-) -> tuple[Block, list[str]]:
+def _read_tree(tree: Tree, dataset: str | None, layout: Layout, name: str) -> Table:
     held = leaves(tree)
     tables = [leaf for leaf in held.values() if isinstance(leaf, pd.DataFrame)]
     remarks = [table.attrs.pop(LEFT_OUT) for table in tables if LEFT_OUT in table.attrs]

@@ -5,8 +5,9 @@ A reader puts everything in it. Whatever is then not used is named as left out.
 
 import math
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,26 @@ Tree = Any
 Address = tuple[str, ...]
 LEFT_OUT = "left out"  # the key under which a DataFrame's attrs say what its text held besides
 TRANSPOSED = "transposed"  # and that under which they say that each line became a column
+ELSEWHERE = "stored in another file"
+
+
+class Label(NamedTuple):
+    """What a file says of one axis of an array: its name, and the array of its coordinates."""
+
+    name: str = ""
+    scale: Any = None
+
+
+class Labelled(np.ndarray):
+    """An array in memory with labels for its axes, or a coordinate with its attributes."""
+
+    labels: Sequence[Label] = ()
+    attributes: Mapping[str, Any] = MappingProxyType({})
+
+    @classmethod
+    def of(cls, values: np.ndarray, **known: Any) -> "Labelled":
+        vars(array := values.view(cls)).update(known)
+        return array
 
 
 class Files(dict[str, Tree]):

@@ -11,6 +11,7 @@ import numpy as np
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.formats.languages import is_comment, language_of
 from equiseek.models.options import ModelOptions
+from equiseek.recordings.formats.xarrays import is_xarray
 from equiseek.recordings.options import RecordingOptions
 
 METHODS, MAX_BRANCHES = ("default", "esm"), 500
@@ -68,7 +69,7 @@ class Question:
             if is_list and len(source) > 1:
                 raise InputError("Give one system file at a time.")
             source = Path(first)
-        elif _is_path(first) or _is_numeric(first):
+        elif _is_path(first) or _is_numeric(first) or is_xarray(first):
             _refuse("a recording", vars(self.model) | {"reversing": self.reversing})
             return None
         _refuse("equations", vars(self.recording) | {"oracle": self.oracle})

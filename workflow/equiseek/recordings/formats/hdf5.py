@@ -1,6 +1,7 @@
 """HDF5 files, and the simulations that the workflow stores in them."""
 
 import json
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import h5py
@@ -10,22 +11,21 @@ import pandas as pd
 from equiseek.errors import InputError
 from equiseek.recordings.formats.packed_values import unpacked
 from equiseek.recordings.formats.pandas_stores import as_frame, is_frame
-from equiseek.recordings.tree import MAX_ARRAYS, Tree, check_count, values_in
+from equiseek.recordings.tree import ELSEWHERE, MAX_ARRAYS, Label, Tree, check_count, values_in
 from equiseek.runtime.guard import sealed
 from equiseek.storage import check_format
 
 FILTERS = {305: "LZO", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32015: "Zstd", 32026: "Blosc2"}
-ELSEWHERE = "stored in another file"
 
 
 class StoredArray:
-    """An array that is read only if it is used, whole or in slabs. NetCDF names its axes."""
+    """An array that is read only if it is used, whole or in slabs. Its axes may have labels."""
 
     def __init__(
-        self, data: Any, name: str, attributes: Any, is_netcdf: bool, dimensions: tuple[str, ...]
+        self, data: Any, name: str, attributes: Any, is_netcdf: bool, labels: Sequence[Label] = ()
     ) -> None:
-        self._data, self._name, self._attributes = data, name, attributes
-        self._is_netcdf, self.dimensions = is_netcdf, dimensions
+        self._data, self._name, self.attributes = data, name, attributes
+        self._is_netcdf, self.labels = is_netcdf, labels
         self.shape, self.size, self.ndim, self.dtype = data.shape, data.size, data.ndim, data.dtype
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
@@ -41,7 +41,7 @@ class StoredArray:
                 )
         with sealed():
             values = np.asarray(self._data[part])
-        return unpacked(values, self._attributes, self._is_netcdf)
+        return unpacked(values, self.attributes, self._is_netcdf)
 
 
 def _filters_of(data: Any) -> list[int]:
@@ -79,7 +79,7 @@ def _branch(group: h5py.Group, seen: dict[Any, str], source: str) -> Tree:
     return tree
 
 
-def _leaf(member: Any) -> Tree:
+def _leaf(member: Any, is_scale: bool = False) -> Tree:
     if not isinstance(member, h5py.Dataset) or member.shape is None:
         return "empty"
     if member.is_virtual or member.external:
@@ -87,9 +87,18 @@ def _leaf(member: Any) -> Tree:
     if "not a netCDF variable" in str(member.attrs.get("NAME")):
         return "a dimension"
     is_netcdf = any(key in member.attrs for key in ("DIMENSION_LIST", "_Netcdf4Dimid"))
-    scales = [each[0].name for each in member.dims if len(each)] if is_netcdf else []
-    dimensions = tuple(str(path).split("/")[-1] for path in scales if len(scales) == member.ndim)
-    return StoredArray(member, member.name, member.attrs, is_netcdf, dimensions)
+    labels = [] if is_scale else [_label(each) for each in member.dims]
+    return StoredArray(member, member.name, member.attrs, is_netcdf, labels)
+
+
+def _label(dimension: Any) -> Label:
+    """Of several scales, as Dedalus gives to time, the first with fractions is the coordinate."""
+    scales = sorted(dimension.values(), key=lambda each: each.dtype.kind != "f")
+    if not scales:
+        return Label(dimension.label)
+    scale = _leaf(scales[0], is_scale=True)
+    is_usable = isinstance(scale, StoredArray) and scale.dtype.kind in "fiu"
+    return Label(dimension.label or scales[0].name.split("/")[-1], scale if is_usable else None)
 
 
 def _with_frames(group: h5py.Group, tree: Tree) -> Tree:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from equiseek.recordings.formats import hdf5
-from equiseek.recordings.tree import Tree, check_count, leaves, values_in
+from equiseek.recordings.tree import ELSEWHERE, Tree, check_count, leaves, values_in
 from equiseek.runtime.guard import sealed
 
 OBJECT = "a MATLAB object, such as a table. Convert it to an array before saving"
@@ -39,7 +39,7 @@ def _is_matlab(stream: BinaryIO, name: str) -> bool:
         if not any("MATLAB_class" in file[each].attrs for each in own):
             return False
     held = list(leaves(hdf5.read(stream, name)).values())
-    if any(isinstance(leaf, str) and leaf == hdf5.ELSEWHERE for leaf in held):
+    if any(isinstance(leaf, str) and leaf == ELSEWHERE for leaf in held):
         raise ValueError("it refers to other files")
     check_count(sum(map(values_in, held)), name)
     return True

@@ -4,9 +4,10 @@ from typing import BinaryIO
 
 from scipy.io import netcdf_file
 
+from equiseek.recordings.axes import CONVENTIONS
 from equiseek.recordings.formats import hdf5
 from equiseek.recordings.formats.packed_values import KEYS
-from equiseek.recordings.tree import Tree
+from equiseek.recordings.tree import Label, Tree
 
 
 def read(stream: BinaryIO, name: str) -> Tree:
@@ -19,6 +20,11 @@ def read(stream: BinaryIO, name: str) -> Tree:
     with netcdf_file(stream, mmap=False) as file:
         tree = {}
         for title, each in file.variables.items():
-            attributes = {key: getattr(each, key) for key in KEYS if hasattr(each, key)}
-            tree[title] = hdf5.StoredArray(each.data, title, attributes, True, each.dimensions)
+            attributes = {
+                key: getattr(each, key) for key in (*KEYS, *CONVENTIONS) if hasattr(each, key)
+            }
+            tree[title] = hdf5.StoredArray(each.data, title, attributes, is_netcdf=True)
+        scales = {title: each for title, each in tree.items() if each.dtype.kind in "fiu"}
+        for title, each in file.variables.items():
+            tree[title].labels = [Label(axis, scales.get(axis)) for axis in each.dimensions]
         return tree

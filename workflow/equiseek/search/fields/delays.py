@@ -27,7 +27,29 @@ class Delays:
     def of(self, candidate: GridMap) -> float | None:
         """In snapshots. None if the field never is its image."""
         image = self._as_series(self._stencil.image(candidate))
-        return delay_between(image, self._series, self.period)
+        delay = delay_between(image, self._series, self.period)
+        if delay and self.period and candidate.is_its_own_inverse:  # twice the delay is a period
+            return self.period / 2 if abs(delay / self.period - 0.5) < NARROW else None
+        return delay
+
+    def fits_the_fluctuations(self, candidate: GridMap) -> bool:
+        """Whether the map holds once each point's mean is taken off, or divided out as a light's
+        brightness would be. It must do so value by value, at once or half a period later.
+        """
+        levels = for_each_component(self._stencil.movie.levels, self._stencil.values)
+        moved = self._stencil.image(candidate.of_the_points_alone)
+        raw = np.array([self._stencil.values, moved], float) + levels
+        means = np.nanmean(raw, axis=2, keepdims=True)
+        for own, image in [raw - means] + [raw / means - 1] * bool(np.nanmin(raw) > 0):
+            for delay in {0, round((self.period or 0) / 2)}:
+                now, before = (
+                    own[:, delay:],
+                    np.tensordot(candidate.matrix, image[:, : len(self.run) - delay], 1),
+                )
+                sums = [np.nansum(np.square(now + sign * before), axis=(1, 2)) for sign in (-1, 1)]
+                if (sums[0] < REPEATS / 4 * sums[1]).all():
+                    return True
+        return False
 
     def are_alike(self, image: np.ndarray, values: np.ndarray) -> bool:
         mismatches = (image - values) / for_each_component(self._units, values)

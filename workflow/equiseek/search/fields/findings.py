@@ -95,6 +95,15 @@ def _notes(found: FieldGroups) -> Iterator[str]:
     def written(tested: Tested) -> str:
         return as_field_map(as_element(found.patches, tested), movie.variables, [*movie.spreads])
 
+    if found.of_fluctuations:
+        yield (
+            f"The fluctuations alone have the symmetry {written(found.of_fluctuations)}. The mean "
+            "breaks it, as uneven lighting would. Take the background off to measure it."
+        )
+    for axis in (each for each in movie.axes if not each.can_be_mirrored):
+        yield f"No mirror of {axis.name} was tried, as its points are not their own mirror image."
+    if found.rejected and not found.near.elements and _says_nothing(found.rejected[0].displacement):
+        yield "Symmetry on average is undecided: the recording is a transient, or too short."
     for k, size in found.shifts.items():
         how = f"{OF_SHIFTS[outcome_of(size)]}: displaced by {as_size(**size.as_plain())}"
         yield f"Shifts along {movie.axes[k].name} {'are not seen' if _says_nothing(size) else how}."

@@ -12,7 +12,7 @@ from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
 from equiseek.search.data.distribution import interval_of
 from equiseek.search.data.evidence import is_slight
-from equiseek.search.data.thresholds import BLOCKS, FINEST, NARROW
+from equiseek.search.data.thresholds import BLOCKS, FINEST, NARROW, SLIGHT
 from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.maps import GridMap, component_maps, turns_of
 from equiseek.search.fields.patches import MOMENTS, PLAINLY, Patches, Tested
@@ -28,6 +28,9 @@ class PointGroup:
     table: np.ndarray
 
 
+_About = tuple[PointGroup, PointGroup, list[Tested]]  # exact, near and rejected, about one centre
+
+
 @dataclass(frozen=True)
 class FieldGroups:
     patches: Patches
@@ -36,6 +39,7 @@ class FieldGroups:
     near: PointGroup  # includes `exact`, and may be no larger
     rejected: list[Tested]  # the best first
     steps: list[Tested]  # shifts by a fraction of an axis that wraps around
+    of_fluctuations: Tested | None  # a map that only the mean breaks
     is_late: bool = False  # whether only the late half of each run has them
 
 
@@ -47,6 +51,10 @@ def outcome_of(size: Interval) -> Outcome:
     if size.low == 0:
         return Outcome.HOLDS if holds(size) else Outcome.UNDECIDED
     return Outcome.NEARLY if is_slight(size) else Outcome.BROKEN
+
+
+def _is_open(size: Interval) -> bool:
+    return size.low == 0 and size.high <= 2 * SLIGHT
 
 
 def _is_a_close_miss(size: Interval) -> bool:
@@ -94,9 +102,21 @@ class _Search:
         exact, near, rejected = max(options, key=lambda each: len(each[0].elements))
         if not exact.elements:
             exact, near, rejected = max(options, key=lambda each: len(each[1].elements))
-        return FieldGroups(self._patches, self._shifts, exact, near, rejected, [*self._steps()])
+        if not near.elements:
+            exact, near, rejected = self._with_the_undecided(options)
+        tried = (each for option in options for each in [*option[1].elements, *option[2]])
+        fits = (each for each in tried if self._quick.delays.fits_the_fluctuations(each.map))
+        unlit = None if exact.elements else next(fits, None)
+        steps = [*self._steps()]
+        return FieldGroups(self._patches, self._shifts, exact, near, rejected, steps, unlit)
 
-    def _about(self, centre: np.ndarray) -> tuple[PointGroup, PointGroup, list[Tested]]:
+    def _with_the_undecided(self, options: list[_About]) -> _About:
+        """Where nothing holds even nearly, a map that could not be refuted must not go unsaid."""
+        grown = [(none, _grown(none, maps, _is_open), maps) for none, _, maps in options]
+        exact, perhaps, maps = max(grown, key=lambda each: len(each[1].elements))
+        return exact, perhaps, [each for each in maps if each not in perhaps.elements]
+
+    def _about(self, centre: np.ndarray) -> _About:
         maps = [each for w in turns_of(self._movie) for each in self._with(w, centre - w @ centre)]
         maps = [each for each in maps if (each.map.linear_part.diagonal() != 1).any()]
         maps.sort(key=lambda each: each.displacement.high)
@@ -142,7 +162,8 @@ def _grown(group: PointGroup, maps: list[Tested], keeps: Callable[[Interval], bo
         elements = [
             each
             for each in found
-            if each and each.displacement.estimate < NARROW and each.displacement.low < PLAINLY
+            if each and each.displacement.low < PLAINLY
+            if each.displacement.estimate < NARROW or keeps is _is_open
         ]
         if len(elements) == len(found) and keeps(_together(elements)):
             group = PointGroup(elements, larger.table())

@@ -1,7 +1,7 @@
 """The maps that a grid offers, and the images of a field under them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations, product
 
 import numpy as np
@@ -26,6 +26,15 @@ class GridMap:
     @property
     def moves_points(self) -> bool:
         return bool((self.turn.diagonal() != 1).any())
+
+    @property
+    def is_its_own_inverse(self) -> bool:
+        square, glide = self.linear_part @ self.linear_part, self.turn @ self.shift + self.shift
+        return bool(np.allclose(square, np.eye(len(square))) and np.allclose(glide, 0))
+
+    @property
+    def of_the_points_alone(self) -> "GridMap":
+        return replace(self, matrix=np.eye(len(self.matrix)), offset=0 * self.offset)
 
     def sources(self, points: np.ndarray) -> np.ndarray:
         return np.tensordot(self.turn.T, (points.T - self.shift).T, 1)
@@ -78,8 +87,8 @@ class Stencil:
 
 def turns_of(movie: Movie) -> Iterator[np.ndarray]:
     """An uneven axis can be flipped if it is its own mirror image, and alike ones be exchanged."""
-    steps, same = [np.diff(axis.places) for axis in movie.axes], np.eye(len(movie.axes))
-    flips = [(1, -1) if np.allclose(h, h[::-1], rtol=0.05, atol=0) else (1,) for h in steps]
+    flips = [(1, -1) if axis.can_be_mirrored else (1,) for axis in movie.axes]
+    same = np.eye(len(movie.axes))
     orders = [same, same[::-1]] if has_alike_axes(movie) else [same]
     return (order * signs for order, signs in product(orders, product(*flips)))
 

@@ -1,0 +1,176 @@
+"""Mend a movie as a camera or a solver left it. Whatever is done is said in its first line."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import median_filter, percentile_filter
+
+from equiseek.answers.notation import plural
+from equiseek.errors import InputError
+from equiseek.recordings.movie import Movie, masked
+
+FEWEST_SNAPSHOTS, MOST_FLAGS = 12, 4  # the second counts the levels of a flag
+MOST_DEAD = 0.2  # of the points; a larger part that never changes is at rest
+APART = 6  # times the usual change, from frame to frame or from point to point
+WATCHED = 1000  # points, by which frames are compared
+
+
+@masked()
+def mended(movie: Movie) -> Movie:
+    if len(movie.values) < FEWEST_SNAPSHOTS:
+        count = plural(len(movie.values), "snapshot")
+        raise InputError(f"The field has {count}. Record at least {FEWEST_SNAPSHOTS}.")
+    for step in (_true_components, _without_odd_frames, _without_bad_points, _cut_at_slips):
+        movie = step(movie)
+    return _with_wrapping_axes(movie)
+
+
+def _remarked(movie: Movie, count: int, remark: str, noun: str) -> Movie:
+    """A new movie, since its values may have changed under what it had worked out."""
+    return replace(
+        movie, remarks=(*movie.remarks, *[remark.format(plural(count, noun))] * bool(count))
+    )
+
+
+def _true_components(movie: Movie) -> Movie:
+    some, spare = movie.some[:: 1 + movie.some.size // 1_000_000].swapaxes(0, 1), dict[int, str]()
+    for k, values in enumerate(some):
+        copied = [j for j in range(k) if np.array_equal(some[j], values, equal_nan=True)]
+        if not np.nanmax(movie.some[:, k]) > np.nanmin(movie.some[:, k]):
+            spare[k] = "constant or masked"
+        elif copied:
+            spare[k] = f"duplicates '{movie.variables[copied[0]]}'"
+    if len(spare) == len(some):
+        raise InputError("The field is constant or masked. Choose another with --dataset.")
+    doubtful = {k: why for k in range(len(some)) if (why := _why_no_field(some[k]))}
+    spare = doubtful | spare if len(doubtful | spare) < len(some) else spare
+    kept = [k for k in range(len(some)) if k not in spare]
+    return replace(
+        movie,
+        values=movie.values[:, kept] if spare else movie.values,
+        levels=movie.levels[kept],
+        variables=[movie.variables[k] for k in kept],
+        left_out=movie.left_out + [f"'{movie.variables[k]}' ({why})" for k, why in spare.items()],
+    )
+
+
+def _why_no_field(values: np.ndarray) -> str | None:
+    frames = values.reshape(len(values), -1)
+    if not (np.nanmax(frames, axis=1) > np.nanmin(frames, axis=1)).any():
+        return "the same at every point"
+    return "flags" if len(np.unique(frames[np.isfinite(frames)])) <= MOST_FLAGS else None
+
+
+def _watched(movie: Movie) -> np.ndarray:
+    """Some points of every frame, as (snapshots, series), each component in units of its change."""
+    shape = movie.values.shape[2:]
+    count = min(WATCHED, 20 + 2_000_000 // len(movie.values))
+    places: Any = np.unravel_index(
+        np.random.default_rng(0).permutation(np.prod(shape))[:count], shape
+    )
+    values = movie.values[:, :, *places].astype(float)
+    changes = np.nanmean(np.square(np.diff(values, axis=0)), axis=2)
+    units = np.sqrt(np.nanquantile(changes, 0.9, axis=0))
+    return np.asarray(values / np.where(units > 0, units, np.nan)[:, None]).reshape(len(values), -1)
+
+
+def _changes(series: np.ndarray, lag: int = 1) -> np.ndarray:
+    return np.nan_to_num(np.nanmean(np.square(series[lag:] - series[:-lag]), axis=1))
+
+
+def _without_odd_frames(movie: Movie) -> Movie:
+    """Those that are blank, or far from the frames on both sides."""
+    series, ends = _watched(movie), np.cumsum((0, *movie.lengths))
+    is_odd, space = np.zeros(len(series), bool), tuple(range(2, movie.values.ndim))
+    for start, end in pairwise(ends):
+        run = series[start:end]
+        usual = median_filter(np.nan_to_num(run), (7, 1), mode="nearest")
+        pace = median_filter(np.r_[_changes(run), 0], 15, mode="nearest").clip(1)
+        is_odd[start:end] = np.nanmean(np.square(run - usual), axis=1) > APART**2 / 3 * pace
+    is_blank = np.fmax.reduce(movie.values, space) == np.fmin.reduce(movie.values, space)
+    is_odd |= (is_blank & (is_blank.mean(axis=0) < MOST_DEAD)).any(axis=1)
+    movie.values[is_odd] = np.nan
+    return _remarked(movie, int(is_odd.sum()), "Masked {} that stood apart.", "frame")
+
+
+def _without_bad_points(movie: Movie) -> Movie:
+    """Those that never change, or whose level or scatter is far from their neighbours'."""
+    is_bad = np.zeros(movie.values.shape[2:], bool)
+    for k, some in enumerate(movie.some.swapaxes(0, 1)):
+        values = movie.values[:, k]
+        is_dead = np.fmax.reduce(values) == np.fmin.reduce(values)
+        is_dead &= is_dead.mean() < MOST_DEAD
+        is_far = _stands_out(
+            np.nanmean(some, axis=0, dtype=float), np.nanstd(some, axis=0, dtype=float)
+        )
+        is_here = (is_dead | is_far) & ~(_on_a_wall(is_dead | is_far) & ~(is_dead & is_far))
+        values[:, is_here], is_bad = np.nan, is_bad | is_here
+    remark = "Masked {} that never changed or lay far from those around."
+    return _remarked(movie, int(is_bad.sum()), remark, "point")
+
+
+def _stands_out(means: np.ndarray, scatters: np.ndarray) -> np.ndarray:
+    def around(image: np.ndarray, percent: int) -> np.ndarray:
+        filled = np.where(np.isfinite(image), image, np.nanmedian(image))
+        return np.asarray(percentile_filter(filled, percent, 7 if image.ndim == 1 else 5))
+
+    usual = np.fmax(around(scatters, 75), np.nanquantile(scatters, 0.75))
+    slope = around(means, 75) - around(means, 25)
+    is_off = np.abs(means - around(means, 50)) > APART * (usual + slope)
+    return np.asarray((is_off | (scatters > APART * usual)) & (usual > 0))
+
+
+def _on_a_wall(is_marked: np.ndarray) -> np.ndarray:
+    """The edges that are marked all along. A boundary condition does that, and no fault."""
+    found = np.zeros_like(is_marked)
+    for axis in range(is_marked.ndim):
+        for end in (0, -1):
+            found.swapaxes(0, axis)[end] |= is_marked.swapaxes(0, axis)[end].all()
+    return found
+
+
+def _cut_at_slips(movie: Movie) -> Movie:
+    """Where a smooth movie at a steady pace takes one step of another size, a frame was lost or
+    repeated, and no delay holds across it.
+    """
+    series = _watched(movie)
+    changes = _changes(series)
+    if np.median(_changes(series, 2)) < 2 * np.median(changes):
+        return movie
+    beside = np.array([np.roll(changes, step) for step in (-2, -1, 1, 2)])
+    low, high = beside.min(axis=0), beside.max(axis=0)
+    is_slip = (high < 1.6 * low) & ((changes > 1.7 * high) | (changes < low / 10))
+    is_slip &= (movie.to_come[:-1] > 0) & np.isfinite(series).any(axis=1)[1:]
+    ends = np.union1d(np.cumsum(movie.lengths), 1 + np.flatnonzero(is_slip))
+    cut = replace(movie, lengths=tuple(np.diff(ends, prepend=0).tolist()))
+    return _remarked(
+        cut, int(is_slip.sum()), "Cut at {} where a frame was lost or repeated.", "place"
+    )
+
+
+def _with_wrapping_axes(movie: Movie) -> Movie:
+    """An end point that only repeats the first is dropped."""
+    some = (movie.some.swapaxes(1, -1) / movie.spreads).swapaxes(1, -1)
+    axes, index = [], [slice(None)] * 2
+    for k, axis in enumerate(movie.axes):
+        period = _period(np.moveaxis(some, 2 + k, 0)) if axis.is_even else None
+        axes.append(replace(axis, places=axis.places[:period], period=period))
+        index.append(slice(period))
+    return replace(movie, values=movie.values[*index], axes=axes)
+
+
+def _period(u: np.ndarray) -> int | None:
+    """The first axis wraps if its ends move together, and join as smoothly as any neighbours."""
+
+    def size(values: np.ndarray) -> float:
+        return float(np.nanmean(np.square(values)))
+
+    beside = (size(u[1] - u[0]) + size(u[-1] - u[-2])) / 2
+    if size(u[-1] - u[0]) < beside / 10:  # the first point may stand at the end again
+        u = u[:-1]
+    unrelated = size(u[-1] - np.random.default_rng(0).permutation(u[0]))  # at other times
+    bends = [size(each) for each in np.diff(np.concatenate([u[-3:], u[:3]]), 2, axis=0)]
+    are_related = size(u[-1] - u[0]) < min((beside + unrelated) / 2, 2 * beside, 0.9 * unrelated)
+    return len(u) if are_related and bends[1] + bends[2] < 2 * (bends[0] + bends[3]) else None

@@ -1,0 +1,91 @@
+"""Fields that are stored as tables, or frame by frame, as PIV software writes them."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from equiseek.errors import InputError
+from equiseek.recordings.axes import FEWEST_POINTS, Role, names_an_axis, role_of
+from equiseek.recordings.tree import TRANSPOSED, Tree, printable
+
+
+def as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
+    """A table has a row for each point and time if columns are named like the axes. Otherwise it
+    has a row for each time, and perhaps a clock.
+    """
+    table = leaf.T if leaf.attrs.get(TRANSPOSED) else leaf
+    names = _without_units(table)
+    as_given = {name.lower(): name for name in given if name not in names}
+    names = [as_given.get(name.lower(), name) for name in names]
+    is_time = np.array([role_of(name) is Role.TIME for name in names])
+    is_number = np.array([kind.kind in "fiu" for kind in table.dtypes])
+    if len(texts := table.columns[1:][~(is_number | is_time)[1:]]):
+        raise InputError(
+            f"--axes: the column {printable(str(texts[0]))} holds text. Give only numbers, under "
+            "at most one row of names."
+        )
+    if is_number.all() and {*given} < {*names} and len({*names}) == len(names):
+        return _pivoted(table.set_axis(names, axis=1), given)
+    values, is_time = table.loc[:, is_number].to_numpy(float), is_time[is_number]
+    steps = np.diff(values[:, [is_time.argmax()]], axis=0) if values.size else np.empty(0)
+    steps = steps[np.isfinite(steps)]
+    if steps.size < 2 or not (is_time.any() or np.ptp(steps) < 0.1 * steps.mean()):
+        return values
+    clock = np.median(steps) * np.arange(len(values))
+    return {"u": np.delete(values, is_time.argmax(), axis=1), given[0]: clock}
+
+
+def _pivoted(table: pd.DataFrame, axes: list[str]) -> Tree:
+    """Points that the table lacks are masked."""
+    table = table[np.isfinite(table[axes]).all(axis=1)]
+    places, indices = zip(*(np.unique(table[k], return_inverse=True) for k in axes), strict=True)
+    shape = [len(each) for each in places]
+    if math.prod(shape) > 10 * len(table) or table.duplicated(axes).any():
+        raise InputError(
+            f"--axes: the rows must be distinct points of a grid in {', '.join(axes)}."
+        )
+    arrays = {name: np.full(shape, np.nan) for name in table if name not in axes}
+    for name, array in arrays.items():
+        array[indices] = table[name]
+    return arrays | dict(zip(axes, places, strict=True))
+
+
+def _without_units(table: pd.DataFrame) -> list[str]:
+    return [re.split(r"[ (\[]", str(name).strip())[0] for name in table]
+
+
+def as_snapshot(table: Tree) -> pd.DataFrame | None:
+    """The table under plain names, if it has a row for each point of a plane, at one time."""
+    if not isinstance(table, pd.DataFrame) or table.shape[1] < 3 or len(table) < FEWEST_POINTS**2:
+        return None
+    names = _without_units(table)
+    if all(name.isdecimal() for name in names):
+        names = [*"xyuv", *(f"c{k}" for k in range(5, len(names) + 1))][: len(names)]
+    space = [name for name in names if names_an_axis(name) and role_of(name) is Role.SPACE]
+    if len(space) < 2 or len({*names}) < len(names):
+        return None
+    table = table.set_axis(names, axis=1).select_dtypes("number")
+    counts = table.iloc[:100_000].nunique()
+    space = [name for name in space if counts.get(name, 0) > 1]
+    if (
+        len(space) != 2
+        or counts[space].min() < FEWEST_POINTS
+        or counts[space].prod() > 2 * len(table)
+    ):
+        return None
+    return None if table.duplicated(space).any() else table
+
+
+def from_snapshots(tables: list[pd.DataFrame]) -> tuple[Tree, list[str]]:
+    """The arrays of one movie, and their axes. Without a column of times, frames are counted."""
+    if any([*each] != [*tables[0]] for each in tables):
+        raise InputError("The frames have different columns. Give files with the same ones.")
+    whole = pd.concat(tables, ignore_index=True)
+    axes = [name for name in whole if names_an_axis(name) and whole[name].nunique() > 1]
+    clocks = [name for name in axes if role_of(name) is Role.TIME]
+    if not clocks:
+        whole["t"] = np.arange(len(tables)).repeat([len(each) for each in tables])
+    axes = [*(clocks[:1] or ["t"]), *sorted({*axes} - {*clocks}, reverse=True)]
+    return _pivoted(whole, axes), axes
