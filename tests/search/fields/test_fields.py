@@ -146,7 +146,11 @@ def test_runs_components_and_a_small_signal_on_a_large_level():
         (VALUES * np.nan, {"axes": "t,y,x"}, "constant or masked"),
         (VALUES, {"axes": "t,y,x", "columns": "1"}, "has no columns"),
         (VALUES, {"axes": "t,y,x", "method": "esm"}, "only the default method"),
-        (np.broadcast_to(0.0, (1000, 1000, 1000)), {"axes": "t,y,x"}, "more than 300,000,000 values"),
+        (
+            np.broadcast_to(0.0, (1000, 1000, 1000)),
+            {"axes": "t,y,x"},
+            "more than 300,000,000 values",
+        ),
     ],
 )
 def test_refusals(source, keywords, message):

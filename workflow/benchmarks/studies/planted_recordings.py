@@ -24,6 +24,7 @@ class Kind(StrEnum):
     NOISE = "driven by noise"
     INPUTS = "with an input"
     CONTINUOUS = "continuous groups"
+    RIG = "weakly nonlinear rigs"
 
 
 def _turn(order: int) -> np.ndarray:
@@ -108,13 +109,13 @@ class PlantedRecording:
 
 def planted_recording(seed: int, is_broken: bool = False) -> PlantedRecording:
     """The kinds take turns. A broken twin differs from its seed's recording only by the break."""
-    rng, kind = np.random.default_rng(seed), list(Kind)[seed % len(Kind)]
+    rng, kind = np.random.default_rng(seed), [*GROUPS][seed % len(GROUPS)]
     name, family = str(rng.choice([*GROUPS[kind]])), str(rng.choice([*FAMILIES]))
     maps = close(np.array(GROUPS[kind][name])).matrices
     field = _field(kind, FAMILIES[family], maps, BREAK * is_broken, rng)
     states = _simulated(kind, field, maps.shape[-1], rng)
     planted = PlantedRecording(kind, family, name, is_broken, field, maps, states, states, maps[0])
-    return _as_recorded(planted, rng)
+    return as_recorded(planted, rng)
 
 
 def _field(
@@ -190,7 +191,7 @@ def _steered(
     return np.concatenate(stretches, axis=1)
 
 
-def _as_recorded(planted: PlantedRecording, rng: np.random.Generator) -> PlantedRecording:
+def as_recorded(planted: PlantedRecording, rng: np.random.Generator) -> PlantedRecording:
     """Through sensors with their own units, zeros and noise, which may each see a mixture."""
     seen = planted.states[..., :1] if planted.kind is Kind.CHANNEL else planted.states
     n = seen.shape[-1]

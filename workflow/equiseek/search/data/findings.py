@@ -181,6 +181,7 @@ def _details(found: Measurements, motion: Motion | None, choice: OracleChoice) -
     if model:
         diagnostics["oracle"] = wording.oracle_name(model, choice)
         diagnostics |= {"lags": model.samples.lags, "unexplained": model.unexplained}
+        diagnostics |= {"oracle_error": error} if (error := found.oracle_error) is not None else {}
         diagnostics |= {"resolution": model.resolution, "linear": found.is_linear}
     if found.cycle:
         shifts = [each.phase_shift for each in motion.elements] if motion and motion.order else []

@@ -70,16 +70,30 @@ class Grower:
         """Maps that nearly hold can crowd out one that holds exactly, as the mirrors of a weakly
         nonlinear rig's modes do their product. So all are ranked again, and the best are tried.
         """
-        exact, n = self.exact(), self.descent.space.n
-        inversion = self.descent.space.conform(as_maps(-np.eye(n)))  # commutes with any linear part
+        exact = self.exact()
         slight = [near, *(each for each in self.trials if each.standing is Standing.NEAR)]
         elements = [each for trial in slight for each in sample_of(trial.maps, MOST_RANKED)]
-        pool = [of_low_order(each) for each in (inversion, *elements, *candidates)]
+        pool = [of_low_order(each) for each in (self._inversion, *elements, *candidates)]
         further = np.array([each for each in pool if each is not None and each not in exact])
         if len(further):
             further = self.descent.on_best_axes(distinct(further, np.arange(len(further))))
             ranked = further[np.argsort([*map(self.tests.imposers[0].mismatch, further)])]
             self._grown(exact, [*ranked], lambda trial, _: trial.standing is Standing.SYMMETRY, 1)
+
+    def best_mirror(self, mirrors: np.ndarray) -> Trial | None:
+        """Of those that hold, the one that helps the model most."""
+        tried = (self._tried(each[None]) for each in (self._inversion, *mirrors[:PATIENCE]))
+        held = [k for k in tried if k and k.order == 2 and k.standing is Standing.SYMMETRY]
+        return min(
+            held,
+            key=lambda k: k.evidence.prediction.loss if k.evidence.prediction else 0,
+            default=None,
+        )
+
+    @property
+    def _inversion(self) -> np.ndarray:
+        """It commutes with any linear part, so only the nonlinear terms can break it."""
+        return self.descent.space.conform(as_maps(-np.eye(self.descent.space.n)))
 
     def near(self, exact: Trial, candidates: Sequence[np.ndarray]) -> Trial:
         """The next larger group: the least broken one, with those broken about as little."""

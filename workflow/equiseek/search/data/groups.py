@@ -29,6 +29,7 @@ class Groups:
     trials: list[Trial]  # every finite group that was tested
     continuous: LieGroup | None
     further_flow: Flow | None  # the least broken one outside `continuous`
+    finite_part: Trial | None = None  # the best, where `continuous` is that of a linear limit
 
     @property
     def open(self) -> list[Trial]:
@@ -62,9 +63,12 @@ def find_groups(descent: Descent, tests: SymmetryTests, propose: Proposer) -> Gr
     kept = closed_under_commutators([each for each in flows if keeps_flow(each.evidence)])
     continuous, further = None, flows[len(kept)] if len(flows) > len(kept) else None
     if kept:
-        continuous = with_mirrors(kept, propose(group, True), descent, tests, keeps_mirror)
+        mirrors = propose(group, True)
+        continuous = with_mirrors(kept, mirrors, descent, tests, keeps_mirror)
         if all(map(holds, continuous.evidence)):
-            return Groups(group, group, [], continuous, further)
+            is_linear = tests.imposers and tests.imposers[0].model.looks_linear
+            best = Grower(descent, tests).best_mirror(mirrors) if is_linear else None
+            return Groups(group, group, [], continuous, further, best)
     grower, candidates = Grower(descent, tests), list[np.ndarray]()
     # The model with a group imposed is the better one, so it may show what the free one did not.
     while len(proposed := propose(group, False)):

@@ -38,6 +38,7 @@ class Measurements:
     tests: SymmetryTests | None = None
     search: Groups | None = None  # of the system
     own: Groups | None = None  # of the motion itself
+    oracle_error: float | None = None  # of a network or a supplied function
     saturated: dict[int, float] = field(default_factory=dict)
 
     @property

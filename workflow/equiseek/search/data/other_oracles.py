@@ -1,4 +1,4 @@
-"""A neural network or the user's own function, as the model that maps are fitted to."""
+"""A neural network or the user's own function, as the model that proposes maps."""
 
 import logging
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from equiseek.dynamics.fields import BatchFunction, Field, Frame, Framed
 from equiseek.search.data.mismatch import Predictor
-from equiseek.search.data.model import OracleChoice
+from equiseek.search.data.model import Model, OracleChoice
 from equiseek.search.data.samples import Samples
 
 log = logging.getLogger("equiseek")
@@ -24,6 +24,12 @@ def predictor_of(choice: OracleChoice, samples: Samples, frame: Frame) -> Predic
         )
         return None
     return lambda x: (field.value(x)[:, : samples.n], field.jacobian(x)[:, : samples.n])
+
+
+def error_of(oracle: Predictor, model: Model) -> float:
+    """As a share of the change. The recording's own noise is not counted."""
+    points = model.samples.x
+    return float(np.sqrt(model.squares(oracle(points)[0] - model.free(points)[0]).mean()))
 
 
 def _network(samples: Samples) -> Field:

@@ -12,10 +12,10 @@ from equiseek.search.data.evidence import sample_of
 from equiseek.search.data.finite import Trial
 from equiseek.search.data.groups import Groups, find_groups
 from equiseek.search.data.measurements import Measurements, Obstacle
-from equiseek.search.data.mismatch import Mismatch, WithKicks
+from equiseek.search.data.mismatch import Mismatch, Predictor, WithKicks
 from equiseek.search.data.model import OracleChoice
 from equiseek.search.data.modes import repeating_modes, signal_modes
-from equiseek.search.data.other_oracles import predictor_of
+from equiseek.search.data.other_oracles import error_of, predictor_of
 from equiseek.search.data.preparation import first_look, tell, with_dynamics
 from equiseek.search.data.series import Regime
 from equiseek.search.data.space import Space
@@ -31,15 +31,17 @@ def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice) -
     if found.obstacle:
         return found
     tell(recording, "[3/3] Searching for symmetries of the dynamics.")
-    return replace(found, search=_groups_of_the_system(found, choice, np.random.default_rng(seed)))
+    assert found.model
+    oracle = predictor_of(choice, found.model.samples, found.space.frame)
+    search = _groups_of_the_system(found, oracle, np.random.default_rng(seed))
+    return replace(found, search=search, oracle_error=oracle and error_of(oracle, found.model))
 
 
-def descent_on(found: Measurements, imposed: Trial, choice: OracleChoice = None) -> Descent:
+def descent_on(found: Measurements, imposed: Trial, oracle: Predictor | None = None) -> Descent:
     """Maps may be fitted to any oracle. The regression tests them, as it can be fitted again."""
     assert found.tests is not None
     imposer, maps = found.tests.imposers[0], sample_of(imposed.maps[1:])
-    predictor = predictor_of(choice, imposer.model.samples, found.space.frame)
-    predictor = predictor or (imposer.model.fitted(maps) if len(maps) else imposer.model.free)
+    predictor = oracle or (imposer.model.fitted(maps) if len(maps) else imposer.model.free)
     loss = Mismatch(imposer, predictor, maps)
     is_kicked = found.tests.regime is Regime.NOISE_DRIVEN
     return Descent(WithKicks(loss, imposer.model) if is_kicked else loss, found.space)
@@ -76,17 +78,21 @@ def _groups_of_the_motion(found: Measurements, rng: np.random.Generator) -> Grou
 
 
 def _groups_of_the_system(
-    found: Measurements, choice: OracleChoice, rng: np.random.Generator
+    found: Measurements, oracle: Predictor | None, rng: np.random.Generator
 ) -> Groups:
+    """An oracle's maps inherit its error, which must not be blamed on the system. So it only
+    proposes them, and their axes and centre are then fitted to the recording itself.
+    """
     series, tests, space = found.series, found.tests, found.space
     assert series and tests
-    descent = descent_on(found, Trial.trivial(space.n), choice)
+    descent = descent_on(found, Trial.trivial(space.n))
+    proposer = descent_on(found, Trial.trivial(space.n), oracle) if oracle else descent
     own = found.own.near.maps[1:] if found.own else np.empty((0, space.n + 1, space.n + 1))
 
     def propose(group: Trial, mirrors_only: bool) -> np.ndarray:
         starts = starts_for(space, series, rng, mirrors_only)
         if group.order > 1:
             return descent_on(found, group).minima(starts) if space.n > 1 else starts[:0]
-        return descent.minima(np.r_[own, starts])
+        return proposer.minima(np.r_[own, starts])
 
     return find_groups(descent, tests, propose)

@@ -4,10 +4,11 @@ import shlex
 
 from equiseek.answers.details import Standing
 from equiseek.answers.findings import Aside
-from equiseek.answers.notation import as_interval, percent, plural
+from equiseek.answers.notation import as_interval, as_map, percent, plural
 from equiseek.recordings.grids import forms_a_grid
 from equiseek.recordings.noise import likely_drives
 from equiseek.search.data.cycle import any_shift_is_linear, late_points
+from equiseek.search.data.elements import as_element
 from equiseek.search.data.evidence import Evidence
 from equiseek.search.data.groups import Groups
 from equiseek.search.data.measurements import Measurements, Obstacle
@@ -138,8 +139,20 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
         lines += [ANY_SHIFT] * any_shift_is_linear(late_points(found.series), cycle.period)
     if found.is_linear:
         lines.append(LINEAR)
+    if found.search and (best := found.search.finite_part):
+        element = as_element(found, best.maps[1], best.evidence)
+        written = as_map(element, names, found.recording.states.std(axis=0).tolist())
+        lines.append(
+            f"The data are nearly linear. The finite part that holds best is C2: {written}."
+        )
+    if found.oracle_error is not None:
+        lines.append(
+            f"The {'supplied' if callable(choice) else 'neural'} oracle errs by "
+            f"{percent(found.oracle_error)} here. So it only proposed the maps, which were then "
+            "fitted to the recording."
+        )
     if found.model:
-        lines.append(Aside(_model(found.model, choice) + _horizon(found)))
+        lines.append(Aside(_model(found.model) + _horizon(found)))
     if found.search:
         search = found.search
         is_open = search.open or (search.further_flow and search.further_flow.evidence.is_open)
@@ -227,7 +240,7 @@ def _cuts(found: Measurements) -> list[str]:
     return lines
 
 
-def _model(model: Model, choice: OracleChoice) -> str:
+def _model(model: Model) -> str:
     if lag := model.samples.lag:
         lags, samples = model.samples.lags, plural(lag, "sample")
         source = "the state" if lags == 1 else f"{lags} lagged states"
@@ -235,13 +248,9 @@ def _model(model: Model, choice: OracleChoice) -> str:
         task += f", with lags of {samples}" if lags > 1 else ", with no further lags"
     else:
         task = "from the state to its rate of change, with no lags"
-    fitted = oracle_name(model, choice)
-    search = (
-        "" if fitted == model.best.family.name else f" Maps were fitted to the {fitted} oracle."
-    )
     return (
         f"Model: {model.best.family.name}, {task}. It errs by {percent(model.unexplained**0.5)} on "
-        f"held-out data, noise included.{search}"
+        "held-out data, noise included."
     )
 
 
