@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from conftest import model_of
 from equiseek import InputError
 from equiseek.dynamics.building import build_system
-from equiseek.dynamics.functions import FUNCTIONS, TWO_ARGUMENTS, applied
+from equiseek.dynamics.functions import FUNCTIONS, TWO_ARGUMENTS
+from equiseek.dynamics.parities import applied
 from equiseek.dynamics.system import partial_derivatives
 from equiseek.dynamics.system_file import read_yaml
 

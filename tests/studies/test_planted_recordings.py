@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.studies.planted_grids import planted_grid
-from benchmarks.studies.planted_recordings import Kind, planted_recording
+from benchmarks.studies.planted_recordings import GROUPS, planted_recording
 from benchmarks.studies.planted_scores import (
     FALSE_BEYOND,
     Score,
@@ -19,11 +19,11 @@ from equiseek import Element, discover
 
 @pytest.mark.slow
 def test_one_of_each_kind_is_right_and_no_twin_is_false():
-    runs = run_planted_recordings(first_seed=6, count=len(Kind))
-    assert set(runs["Kind"]) == set(Kind)
-    assert list(runs["Score"][~runs["Broken"]]) == [Score.RIGHT] * len(Kind)
+    runs = run_planted_recordings(first_seed=6, count=len(GROUPS))
+    assert set(runs["Kind"]) == set(GROUPS)
+    assert list(runs["Score"][~runs["Broken"]]) == [Score.RIGHT] * len(GROUPS)
     twins = summarise(runs).set_index("Kind").loc["broken twins"]
-    assert (twins["Recordings"], twins["False"]) == (len(Kind), 0)
+    assert (twins["Recordings"], twins["False"]) == (len(GROUPS), 0)
 
 
 @pytest.mark.slow

@@ -25,8 +25,11 @@ benchmarks:
       cyclic: {x: 2*sin(y) - 0.4*x, y: 2*sin(z) - 0.4*y, z: 2*sin(x) - 0.4*z}
       lopsided well: {x: y, y: x - x^3 - 0.3*y + 0.1*x*y}
       lopsided cycle: {x: y, y: (1 - x^2)*y - x + 0.1*x^2}
-  planted: {first_seed: 70000, count: 300} # the method was developed on seeds below 31 000
-  planted_recordings: {first_seed: 60000, count: 90, grids: 50} # each with a broken twin
+  # The methods were not developed on these seeds. After a change to one, measure on new ones, once.
+  planted: {first_seed: 130000, count: 300}
+  nearby: {first_seed: 140000, centres: 100, values: 50}
+  planted_recordings: {first_seed: 150000, count: 90, grids: 50, rigs: 40}
+  spoiled: {first_seed: 160000, count: 100}
   networks: [20, 60, 200, 600, 2000] # variables
   rows: [10000, 1000000] # of the recordings that are timed
   # Each system is symmetric at e = 0. None of them was used to develop the method.

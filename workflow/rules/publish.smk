@@ -3,15 +3,15 @@ PARTS = {
     "robustness": study_files(drawn=["robustness/robustness"]),
     "linearisation": study_files("robustness/linearisation"),
     "speed": study_files("benchmarks/speed"),
-    "planted": ["results/benchmarks/planted_runs.csv", *study_files("benchmarks/planted")],
-    "planted_recordings": [
-        "results/benchmarks/planted_recordings_runs.csv",
-        *study_files("benchmarks/planted_recordings"),
-    ],
+    **{
+        name: [f"results/benchmarks/{name}_runs.csv", *study_files(f"benchmarks/{name}")]
+        for name in ("planted", "nearby", "planted_recordings", "spoiled")
+    },
     "discover": [
         "results/benchmarks/calibration_runs.csv",
         *study_files(
             "benchmarks/rows",
+            "benchmarks/patterns",
             drawn=expand(
                 "benchmarks/{name}", name=["equations", "recordings", "calibration", "networks"]
             ),

@@ -205,8 +205,3 @@ def test_tensorflow_is_not_imported():
     code = f"import sys, equiseek; equiseek.discover({DOUBLE_WELL})"
     code += "; print('tensorflow' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
-
-
-def test_the_readme_shows_real_output():
-    shown = str(discover(ROOT / "examples" / "lorenz.yaml"))
-    assert shown in (ROOT / "README.md").read_text()

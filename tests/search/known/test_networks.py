@@ -324,9 +324,9 @@ def test_a_motion_of_many_cells_is_written_in_a_few_lines():
 def test_a_graph_is_drawn_in_balanced_units_only_if_they_liken_terms(monkeypatch):
     searches, whole = [], _Drawing.whole
     monkeypatch.setattr(_Drawing, "whole", lambda drawing: searches.append(1) or whole(drawing))
-    assert discover(NETWORKS["FitzHugh-Nagumo ring"], indices={"i": 21}).name == "D21"
+    assert discover(NETWORKS["FitzHugh-Nagumo ring"], indices={"i": 21}, affine=False).name == "D21"
     assert len(searches) == 1
     # The first cell is held in units half as large.
     lopsided = "u[i]' = u[i+1] - u[i]^2; u[0]' = 2*u[1] - u[0]^2/2; u[44]' = u[0]/2 - u[44]^2"
-    assert discover(lopsided, indices={"i": 45}).name == "C45"
+    assert discover(lopsided, indices={"i": 45}, affine=False).name == "C45"
     assert len(searches) == 3

@@ -46,36 +46,37 @@ rule benchmark_calibration:
         "../scripts/benchmark_calibration.py"
 
 
-rule benchmark_planted:
-    """How often the group that was planted in a random field comes back."""
-    output:
-        **table_outputs("results/benchmarks", "planted"),
-        runs="results/benchmarks/planted_runs.csv",
-    log:
-        "results/logs/benchmark_planted.log",
-    threads: 2
-    resources:
-        **needs(megabytes=2000, minutes=40),
-    params:
-        settings=plan.config.benchmarks.planted.model_dump(),
-    script:
-        "../scripts/benchmark_planted.py"
+# How often a planted group comes back: from equations, near them, from recordings, and from movies.
+for study in ("planted", "nearby", "planted_recordings", "spoiled"):
+
+    rule:
+        name:
+            f"benchmark_{study}"
+        output:
+            **table_outputs("results/benchmarks", study),
+            runs=f"results/benchmarks/{study}_runs.csv",
+        log:
+            f"results/logs/benchmark_{study}.log",
+        threads: 2
+        resources:
+            **needs(megabytes=2000, minutes=40),
+        params:
+            settings=getattr(plan.config.benchmarks, study).model_dump(),
+        script:
+            f"../scripts/benchmark_{study}.py"
 
 
-rule benchmark_planted_recordings:
-    """How often the group that was planted in a random recording comes back."""
+rule benchmark_patterns:
+    """The whole command's time for the patterns of some networks."""
     output:
-        **table_outputs("results/benchmarks", "planted_recordings"),
-        runs="results/benchmarks/planted_recordings_runs.csv",
+        **table_outputs("results/benchmarks", "patterns"),
     log:
-        "results/logs/benchmark_planted_recordings.log",
-    threads: 2
+        "results/logs/benchmark_patterns.log",
+    threads: ALONE
     resources:
-        **needs(megabytes=2000, minutes=40),
-    params:
-        settings=plan.config.benchmarks.planted_recordings.model_dump(),
+        **needs(megabytes=2000, minutes=10),
     script:
-        "../scripts/benchmark_planted_recordings.py"
+        "../scripts/benchmark_patterns.py"
 
 
 rule benchmark_rows:
@@ -134,10 +135,13 @@ rule benchmark:
                 "speed",
                 "equations",
                 "planted",
+                "nearby",
                 "planted_recordings",
+                "spoiled",
                 "recordings",
                 "calibration",
                 "rows",
                 "networks",
+                "patterns",
             ],
         ),

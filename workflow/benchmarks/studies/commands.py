@@ -1,11 +1,11 @@
-"""The time and memory of the whole `equiseek discover` command, start-up and reading included."""
+"""The time and memory of the whole `equiseek` command, start-up and reading included."""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -40,16 +40,17 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-def measure(*arguments: str | Path) -> dict[str, str | float]:
-    """One run in a process of its own, and the headline that it prints."""
-    command = [sys.executable, "-c", "from equiseek.cli import main; main()", "discover"]
+def measure(*arguments: str | Path, verb: str = "discover") -> dict[str, str | float]:
+    """One run in a process of its own, and its headline or its count of patterns."""
+    command = [sys.executable, "-c", "from equiseek.cli import main; main()", verb]
     # As from a user's shell, without the thread counts that Snakemake sets.
     plain = {name: value for name, value in os.environ.items() if "_NUM_THREADS" not in name}
     started = time.perf_counter()
     line = [sys.executable, "-S", "-c", LAUNCHER, *command, *arguments]
     *lines, most_resident = subprocess.check_output(line, text=True, env=plain).splitlines()
     peak = int(most_resident) / (1e6 if sys.platform == "darwin" else 1e3)
-    answer = next((text.strip() for text in lines if not text.startswith("Read ")), "failed")
+    said = [text.strip(" :") for text in lines if not text.startswith("Read ")]
+    answer = said[verb == "patterns"] if said else "failed"
     return {"Answer": answer, "Seconds": round(time.perf_counter() - started, 1), "MB": round(peak)}
 
 
@@ -92,6 +93,26 @@ def time_against_cells(sizes: list[int]) -> pd.DataFrame:
                 arguments += ["--index", f"i={cells}"]
             found = measure(*arguments)
             lines.append({"Network": network, "Variables": cells * len(equations), **found})
+    return pd.DataFrame(lines)
+
+
+def time_of_patterns() -> pd.DataFrame:
+    """Diffusively coupled cells, on graphs whose counts are known."""
+    pairs = list(combinations(range(5), 2))
+    graphs = {
+        "Petersen graph": [
+            (pairs.index(a), pairs.index(b)) for a, b in combinations(pairs, 2) if not {*a} & {*b}
+        ],
+        "ring of 6": [(k, (k + 1) % 6) for k in range(6)],
+        "ring of 30": [(k, (k + 1) % 30) for k in range(30)],
+        "all to all, 5": pairs,
+    }
+    lines = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, links in graphs.items():
+            np.savetxt(path := Path(folder, "links.txt"), links, "%d")
+            found = measure("-e", *NETWORKS["Nagumo tree"], "--graph", path, verb="patterns")
+            lines.append({"Network": name, **found})
     return pd.DataFrame(lines)
 
 

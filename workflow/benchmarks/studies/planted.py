@@ -62,7 +62,7 @@ def score_of(result: Result, planted: Planted) -> Score:
     """A random average can have more symmetry than was planted, which is right if it is true."""
     if result.verdict == "inconclusive":
         return Score.INCONCLUSIVE
-    if not _all_hold(result, planted):
+    if not all_hold(result, planted):
         return Score.FALSE_MAP
     if all(_is_in(each, result) for each in planted.maps):
         return Score.RIGHT
@@ -71,7 +71,7 @@ def score_of(result: Result, planted: Planted) -> Score:
     return Score.SCOPED if details_of(result).scope else Score.MISSED
 
 
-def _all_hold(result: Result, planted: Planted) -> bool:
+def all_hold(result: Result, planted: Planted) -> bool:
     n, rng = len(result.variables), np.random.default_rng(0)
     symbols = [*(sympy.Symbol(name, real=True) for name in planted.equations), TIME][:n]
     rates = sympy.lambdify([symbols], [*planted.equations.values(), 1][:n], "math")

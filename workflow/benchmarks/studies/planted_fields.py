@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from math import factorial
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,7 @@ class Planted:
     equations: dict[str, Any]
     maps: np.ndarray
     affine: bool
+    order: int  # without the shifts of a clock
 
 
 def planted_field(seed: int) -> Planted:
@@ -79,7 +81,14 @@ def planted_field(seed: int) -> Planted:
     maps = np.linalg.inv(disguise) @ maps @ disguise
     if kind == "driven":
         maps = _with_a_clock(maps, sides)
-    return Planted(kind, name, dict(zip(map(str, x), sides, strict=True)), maps, affine)
+    equations = dict(zip(map(str, x), sides, strict=True))
+    return Planted(kind, name, equations, maps, affine, _order(name, generators))
+
+
+def _order(name: str, generators: list[np.ndarray]) -> int:
+    if name[0] == "S":  # and perhaps too large to list
+        return factorial(int(name[1:]))
+    return len(close(np.array(generators, float)).matrices)
 
 
 def _numbers(rng: np.random.Generator, count: int, size: int = 2) -> Any:

@@ -11,6 +11,7 @@ from scipy.linalg import block_diag, expm
 
 from benchmarks.studies.planted_grids import planted_grid
 from benchmarks.studies.planted_recordings import Kind, PlantedRecording, planted_recording
+from benchmarks.studies.planted_rigs import planted_rig
 from benchmarks.studies.processes import in_parallel
 from equiseek.answers.element import homogeneous
 from equiseek.answers.result import Result
@@ -30,12 +31,14 @@ class Score(StrEnum):
 
 
 def run_planted_recordings(
-    first_seed: int, count: int, processes: int = 1, grids: int = 0
+    first_seed: int, count: int, processes: int = 1, grids: int = 0, rigs: int = 0
 ) -> pd.DataFrame:
-    """One row for each recording, and one for its broken twin. Then the same for some fields."""
+    """A row for each recording and field, one for its broken twin, and one for each rig."""
     cases = list(product([_row], range(first_seed, first_seed + count), (False, True)))
     cases += product([_row_of_a_field], range(first_seed, first_seed + grids), (False, True))
-    return pd.DataFrame(in_parallel([partial(*case) for case in cases], processes, "recording"))
+    calls = [partial(*case) for case in cases]
+    calls += [partial(_row_of_a_rig, seed) for seed in range(first_seed, first_seed + rigs)]
+    return pd.DataFrame(in_parallel(calls, processes, "recording"))
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
@@ -53,10 +56,18 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _row(seed: int, is_broken: bool) -> dict[str, Any]:
-    planted = planted_recording(seed, is_broken)
+    return _scored(seed, planted_recording(seed, is_broken))
+
+
+def _row_of_a_rig(seed: int) -> dict[str, Any]:
+    return _scored(seed, planted_rig(seed))
+
+
+def _scored(seed: int, planted: PlantedRecording) -> dict[str, Any]:
     result = discover(planted.runs, inputs=planted.inputs)
-    row = {"Seed": seed, "Kind": planted.kind.value, "Planted": planted.group, "Broken": is_broken}
-    return row | {"Found": result.name or result.verdict, "Score": score_of(result, planted).value}
+    row = {"Seed": seed, "Kind": planted.kind.value, "Planted": planted.group}
+    row |= {"Broken": planted.is_broken, "Found": result.name or result.verdict}
+    return row | {"Score": score_of(result, planted).value}
 
 
 def _row_of_a_field(seed: int, is_broken: bool) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from operator import call
 from types import ModuleType
 from typing import TypeVar
 
@@ -27,7 +28,7 @@ def pool_of(count: int) -> Iterator[ProcessPoolExecutor]:
 def in_parallel(cases: Sequence[Callable[[], Row]], processes: int, unit: str) -> list[Row]:
     rows = list[Row]()
     with pool_of(processes) as pool, Progress(unit, len(cases)) as progress:
-        for future in [pool.submit(case) for case in cases]:
-            rows.append(future.result())
+        for row in pool.map(call, cases):  # a failure cancels the rest
+            rows.append(row)
             progress.update(len(rows))
     return rows

@@ -103,7 +103,8 @@ def motion_in_words(motion: Motion) -> str:
     sizes = [each.displacement for each in motion.elements[1:] if each.displacement]
     exact = "no exact symmetry" if motion.nearly else "no symmetry that was found"
     if sizes:
-        exact = f"the symmetry {motion.name}{_within(max(size['high'] for size in sizes))}"
+        named = f"the symmetry {motion.name}".replace("symmetry a group", "symmetry of a group")
+        exact = named + _within(max(size["high"] for size in sizes))
     if motion.shifts:
         shifts = f"every shift along {' and '.join(motion.shifts)}"
         exact = f"{shifts}, and {exact}" if sizes else f"{shifts}, and no mirror or turn"

@@ -83,6 +83,13 @@ class Planted(Section):
 
 class PlantedRecordings(Planted):
     grids: NonNegativeInt = 0
+    rigs: NonNegativeInt = 0
+
+
+class Nearby(Section):
+    first_seed: NonNegativeInt = 10_000
+    centres: NonNegativeInt = 100
+    values: NonNegativeInt = 50
 
 
 class PlainEpochs(Section):
@@ -100,6 +107,8 @@ class Benchmarks(Section):
     recordings: RecoveryBenchmark
     calibration: Calibration = Calibration()
     planted: Planted = Planted()
+    nearby: Nearby = Nearby()
+    spoiled: Planted = Planted(count=100)
     planted_recordings: PlantedRecordings = PlantedRecordings(count=90, grids=50)
     rows: list[PositiveInt] = [10_000, 1_000_000]
     networks: list[PositiveInt] = [20, 200, 2000]

@@ -76,8 +76,8 @@ def _watched(movie: Movie) -> np.ndarray:
     return np.asarray(values / np.where(units > 0, units, np.nan)[:, None]).reshape(len(values), -1)
 
 
-def _changes(series: np.ndarray, lag: int = 1) -> np.ndarray:
-    return np.nan_to_num(np.nanmean(np.square(series[lag:] - series[:-lag]), axis=1))
+def _changes(series: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(np.nanmean(np.square(np.diff(series, axis=0)), axis=1))
 
 
 def _without_odd_frames(movie: Movie) -> Movie:
@@ -132,17 +132,20 @@ def _on_a_wall(is_marked: np.ndarray) -> np.ndarray:
 
 
 def _cut_at_slips(movie: Movie) -> Movie:
-    """Where a smooth movie at a steady pace takes one step of another size, a frame was lost or
-    repeated, and no delay holds across it.
+    """Where a smooth movie takes a step twice as long as those beside it, or none, a frame was lost
+    or repeated, and no delay holds across it.
     """
     series = _watched(movie)
-    changes = _changes(series)
-    if np.median(_changes(series, 2)) < 2 * np.median(changes):
+    steps = np.nan_to_num(np.diff(series, axis=0))
+    expected = (np.roll(steps, 1, axis=0) + np.roll(steps, -1, axis=0)) / 2
+    paces = np.square(expected).sum(axis=1)
+    ratios = (steps * expected).sum(axis=1) / paces
+    low, usual, high = np.nanquantile(ratios, (0.05, 0.5, 0.95))
+    if not 0.6 < low / usual < high / usual < 1.4:
         return movie
-    beside = np.array([np.roll(changes, step) for step in (-2, -1, 1, 2)])
-    low, high = beside.min(axis=0), beside.max(axis=0)
-    is_slip = (high < 1.6 * low) & ((changes > 1.7 * high) | (changes < low / 10))
-    is_slip &= (movie.to_come[:-1] > 0) & np.isfinite(series).any(axis=1)[1:]
+    is_step = np.isfinite(np.diff(series, axis=0)).any(axis=1) & (movie.to_come[:-1] > 0)
+    is_slip = (np.abs(ratios / usual - 1) > 0.7) & (paces > np.median(paces) / 10)
+    is_slip &= np.convolve(is_step, np.ones(3), "same") == 3
     ends = np.union1d(np.cumsum(movie.lengths), 1 + np.flatnonzero(is_slip))
     cut = replace(movie, lengths=tuple(np.diff(ends, prepend=0).tolist()))
     return _remarked(

@@ -19,6 +19,7 @@ from equiseek.recordings.axes import (
     dimensions_of,
     direction_of,
     names_an_axis,
+    role_of,
     shape_of,
 )
 from equiseek.recordings.columns import split
@@ -66,10 +67,11 @@ def takes_in(tree: Tree, options: RecordingOptions, room: int = MOST_VALUES) -> 
         run, name = (address, "") if name.isdecimal() else (address[:-1], name)
         runs[run][name] = stored
     axes = {direction_of(d.name) for each in chosen.values() for d in each.dimensions}
+    names = {at: "".join(at[-1:]) for at in held if at not in chosen}
     unused = {
-        at: leaf
-        for at, leaf in held.items()
-        if at not in chosen and direction_of("".join(at[-1:])) not in axes
+        at: held[at]
+        for at, name in names.items()
+        if direction_of(name) not in axes and role_of(name) is not Role.TIME
     }
     takes = [take_of(each, options.dt) for each in runs.values()]
     return [replace(each, left_out=listing(unused)) for each in takes]

@@ -84,7 +84,7 @@ def phase_shift(candidate: np.ndarray, points: np.ndarray, period: float) -> flo
 
 def period_of(points: np.ndarray) -> float | None:
     """Of many points of a field over one run. So many confirm it within a third of a period."""
-    period = _period(points, len(points) * 3 // 4) if points.size else None
+    period = _period(points, len(points) * 3 // 4, is_flawed=True) if points.size else None
     is_periodic = period and _repeats(points, np.arange(len(points)), period, 0.3)
     return period if is_periodic else None
 
@@ -139,8 +139,11 @@ def _off_the_orbit(series: Series, points: np.ndarray, period: float, late: slic
     return np.asarray(far.repeat(stride)[: len(states)] & (series.room >= series.lag))
 
 
-def _period(points: np.ndarray, longest: int) -> float | None:
-    """The first return of the mean squared change to about its lowest value."""
+def _period(points: np.ndarray, longest: int, is_flawed: bool = False) -> float | None:
+    """The first return of the mean squared change to about its lowest value.
+
+    Where some frames may be flawed, the worst quarter of the times does not count against a return.
+    """
     change = _mean_squares(points, points, longest)
     if len(change) <= 2:
         return None
@@ -149,14 +152,27 @@ def _period(points: np.ndarray, longest: int) -> float | None:
         has_left & (change[1:-1] <= change[:-2]) & (change[1:-1] < change[2:])
     )
     returns = np.array([lowest_point(change, dip) for dip in dips.tolist()]).reshape(-1, 2)
-    returns = returns[returns[:, 1] < REPEATS]
-    if not len(returns):
+    lags, depths = returns[returns[:, 1] < REPEATS].T
+    if not len(lags):
         return None
-    period = returns[np.argmax(returns[:, 1] < 2 * abs(returns[:, 1].min()) + REPEATS / 10), 0]
-    for lag in returns[:, 0]:  # each later return that is on time pins the period down further
+    allowed = 2 * abs(depths.min()) + REPEATS / 10
+    first = int(np.argmax(depths < allowed))
+    if is_flawed:
+        depths[:first] = [_usual_change(points, lag) for lag in lags[:first]]
+    period = lags[np.argmax(depths < allowed)]
+    for lag in lags:  # each later return that is on time pins the period down further
         if (turns := round(lag / period)) and abs(lag / period - turns) < SAME_PLACE:
             period = lag / turns
     return float(period)
+
+
+def _usual_change(points: np.ndarray, lag: float) -> float:
+    """The upper quartile over time, with a cubic between the samples."""
+    times = np.arange(0, len(points) - int(lag) - 2, 1 + len(points) // 400)
+    near = np.arange(-1, 3) + int(lag)
+    weights = np.linalg.inv(np.vander(near - lag))[-1]
+    changes = np.square(weights @ points[times[:, None] + near] - points[times]).mean(axis=1)
+    return float(np.quantile(changes, 0.75)) if len(times) else np.inf
 
 
 def _mean_squares(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:

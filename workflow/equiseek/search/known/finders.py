@@ -6,6 +6,7 @@ from equiseek.answers.element import Element, Relabelling
 from equiseek.answers.findings import Family
 from equiseek.dynamics.fields import Frame
 from equiseek.search.known.assembly.assembler import Assembler
+from equiseek.search.known.assembly.budget import Patience
 from equiseek.search.known.assembly.elements import as_elements, with_text
 from equiseek.search.known.assembly.verifier import GROSS, TOLERANCE
 from equiseek.search.known.descent.rounds import Descent
@@ -73,7 +74,7 @@ def maps_that_treat_cells_alike(assembler: Assembler) -> None:
         return
     verifier = assembler.verifier
     for space in likely_directions(assembler.group.relabellings, verifier.sampler, verifier.frame):
-        Descent(assembler, verifier.restricted(space)).run(space, most_rounds=1)
+        Descent(assembler, verifier.restricted(space)).run(space, Patience(rounds=1))
         assembler.searched[Family.ALIKE] = False
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import sympy
 
+from equiseek.answers.element import LARGEST_LISTED
 from equiseek.answers.findings import Findings, Larger
 from equiseek.answers.headline import headline
 from equiseek.answers.notation import as_generator, as_map
@@ -20,16 +21,17 @@ from equiseek.groups.exact import closed_form
 from equiseek.models.model import Model
 from equiseek.search.known.assembly.budget import LARGEST_ALIKE, LARGEST_THOROUGH
 from equiseek.search.known.sampler import Sampler
-from equiseek.search.known.special_values import Line, propose_values
+from equiseek.search.known.special_values import Line, Proposals, propose_values, values_in_the_text
 from equiseek.search.known.steps import Search, find_group
 from equiseek.search.known.text.exact.centre import fixed_centre
 
-MOST_FREE, MOST_POINTS, MOST_LINES, MOST_SCATTERED = 2, 12, 6, 4
+MOST_VARIABLES = {1: LARGEST_LISTED, 2: LARGEST_THOROUGH}  # by the number of free parameters
+MOST_POINTS, MOST_LINES, MOST_SCATTERED = 12, 6, 4
 TRY_AFFINE = "--affine also seeks translations, and maps about other centres."
-MAY_BE_MORE = "Special values were sought from random starts, so there may be {}."
+MAY_BE_MORE = "The search for special values is no proof, so there may be {}."
 NOT_SOUGHT = (
-    f"Special values are sought for up to {MOST_FREE} free parameters and {LARGEST_THOROUGH} "
-    "variables, so not here."
+    f"Special values are sought for one free parameter and up to {LARGEST_LISTED} variables, or "
+    f"two and up to {LARGEST_THOROUGH}, so not here."
 )
 Size = tuple[int, int, int]
 
@@ -97,15 +99,12 @@ class _SpecialValues:
         self._typical = np.array([*map(float, system.typical_values.values())])
         self._kinds = (False, True) if nearby.can_move else (False,)
         self._ordinary = {affine: self._group_at(self._typical, affine) for affine in self._kinds}
-        self._is_sought = len(system.free) <= MOST_FREE and len(system.symbols) <= LARGEST_THOROUGH
+        self._is_sought = len(system.symbols) <= MOST_VARIABLES.get(len(system.free), 0)
 
     def larger(self) -> list[Larger]:
         if not self._is_sought:
             return []
-        nearby, search = self._nearby, self._nearby.search
-        sampler = Sampler.of(nearby.model, search.findings.details.seed or 0)
-        affine = nearby.can_move or bool(search.findings.details.affine)
-        proposed = propose_values(self._system, sampler, search.frame, affine)
+        proposed = self._proposals()
         lines = [(line, self._along(line)) for line in proposed.lines[:MOST_LINES]]
         found = [larger for _, larger in lines if larger]
         seen: list[np.ndarray] = []
@@ -117,6 +116,15 @@ class _SpecialValues:
             if (larger := self._at(values)) and all(larger.exceeds(each) for each in through):
                 found.append(larger)
         return sorted(found, key=lambda each: (each.affine, not each.relation, _values(each)))
+
+    def _proposals(self) -> Proposals:
+        nearby, search, found = self._nearby, self._nearby.search, Proposals([], [], [])
+        if len(self._system.symbols) <= LARGEST_THOROUGH:
+            sampler = Sampler.of(nearby.model, search.findings.details.seed or 0)
+            affine = nearby.can_move or bool(search.findings.details.affine)
+            found = propose_values(self._system, sampler, search.frame, affine)
+        shown = values_in_the_text(self._system) if len(self._names) == 1 else []
+        return replace(found, points=found.points + shown)
 
     def remarks(self, found_any: bool) -> Iterator[str]:
         yield (

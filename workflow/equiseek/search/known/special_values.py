@@ -1,9 +1,12 @@
 """Values of free parameters at which a further map may hold: y(Wx + b; c) = W y(x; c) is solved
-for the map and the values together. This only proposes, and the usual search then decides.
+for the map and the values together, and the text shows where coefficients vanish or agree. Both
+only propose, and the usual search then decides.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
@@ -13,10 +16,18 @@ from equiseek.dynamics.fields import Frame, Framed, apply, as_maps
 from equiseek.dynamics.system import System
 from equiseek.groups.closure import invert
 from equiseek.search.known.sampler import Sampler
-from equiseek.search.solver import all_directions, nearest_orthogonal, signed_permutations
+from equiseek.search.known.text.canonical import Canonical, Monomial, degree_of
+from equiseek.search.solver import (
+    MOST_STALLS,
+    all_directions,
+    nearest_orthogonal,
+    signed_permutations,
+)
 
 STARTS, STEPS = 24, 60  # starts for each variable and parameter
+STEP_WORK, GAIN = 2e8, 0.02  # multiply-adds for all starts; the share by which a step must gain
 SOLVED, GENERAL = 1e-24, 1e-14  # mean squares of the relative residual
+MOST_COMPARED, MOST_SHOWN = 20, 5  # coefficients, and the values that they propose
 SAME, LARGEST = 1e-7, 1e6  # relative differences between values, and their size
 
 
@@ -37,6 +48,37 @@ class Proposals:
     points: list[np.ndarray]  # that several starts reached, or where two lines cross
     lines: list[Line]
     scattered: list[np.ndarray]  # each reached once, as on a curve
+
+
+def values_in_the_text(system: System) -> list[np.ndarray]:
+    """Of a single parameter: where most coefficients that hold it vanish, or equal another of the
+    same degree. Those where the most do so come first.
+    """
+    rows, votes = _coefficients(Canonical(system)), Counter[float]()
+    varying = [(degree, a, b) for degree, a, b in rows if b]
+    for degree, a, b in varying[:MOST_COMPARED]:
+        rivals = [(sign * p, sign * q) for d, p, q in rows for sign in (1, -1) if d == degree]
+        crossings = [(p - a) / (b - q) for p, q in [(0, 0), *rivals] if q != b]
+        votes.update(dict.fromkeys((each for each in crossings if each != -a / b), 1))
+        votes[-a / b] += 2
+    enough = min(len(varying), MOST_COMPARED) / 2
+    return [np.array([float(value)]) for value, k in votes.most_common(MOST_SHOWN) if k > enough]
+
+
+def _coefficients(form: Canonical) -> list[tuple[int, Fraction, Fraction]]:
+    """For each that is a + b c, in the sides or within their functions: its term's degree, and a
+    and b up to their sign.
+    """
+    [c] = form.system.free
+    factor = [(k, 1) for k, atom in enumerate(form.atoms) if atom.label == c]
+    found = set[tuple[int, Fraction, Fraction]]()
+    for terms in [*(s.items() for s in form.sides), *(t for a in form.atoms for t in a.arguments)]:
+        rows = defaultdict[Monomial, list[Fraction]](lambda: [Fraction(0)] * 2)
+        for monomial, value in terms:
+            rest = tuple(each for each in monomial if each not in factor)
+            rows[rest][rest != monomial] += value
+        found |= {(degree_of(rest), *max((a, b), (-a, -b))) for rest, (a, b) in rows.items()}
+    return sorted(found)
 
 
 def propose_values(system: System, sampler: Sampler, frame: Frame, affine: bool) -> Proposals:
@@ -99,14 +141,15 @@ class _JointProblem:
         """The values (hits, k) at which some map holds that does not hold at ordinary ones."""
         maps, values = self._starts()
         damping, going = np.full(len(maps), 1e-2), np.arange(len(maps))
-        losses = np.full(len(maps), np.inf)
+        losses, stalls = np.full(len(maps), np.inf), np.zeros(len(maps))
         for _ in range(STEPS):
             moved, shifted, before, after = self._step(maps[going], values[going], damping[going])
             is_better = after < before
             maps[going[is_better]], values[going[is_better]] = moved[is_better], shifted[is_better]
             losses[going] = np.fmin(before, after)
             damping[going] *= np.where(is_better, 0.15, 8)
-            is_going = (damping[going] < 1e4) & (losses[going] > 1e-31) & np.isfinite(before)
+            stalls[going] = np.where(after < (1 - GAIN) * before, 0, stalls[going] + 1)
+            is_going = (stalls[going] < MOST_STALLS) & (losses[going] > 1e-31) & np.isfinite(before)
             if not len(going := going[is_going]):
                 break
         is_hit = (losses < SOLVED) & (np.abs(values).max(axis=1) < LARGEST)
@@ -116,7 +159,8 @@ class _JointProblem:
         return np.asarray(values[~(self._loss(maps, typical) < GENERAL)])
 
     def _starts(self) -> tuple[np.ndarray, np.ndarray]:
-        n, rng, count = self._n, self._rng, STARTS * (self._n + 2) * self._k
+        n, rng, work = self._n, self._rng, self._points.size * len(self._directions) ** 2
+        count = int(np.clip(STEP_WORK / work, STARTS, STARTS * (n + 2) * self._k))
         turns = nearest_orthogonal(rng.normal(size=(count // 2, n, n)))
         matrices = np.r_[turns, signed_permutations(n, count - len(turns), rng)]
         centres = rng.normal(size=(count, n)) * rng.random((count, 1)) if self._affine else 0

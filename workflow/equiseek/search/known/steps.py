@@ -12,8 +12,9 @@ from equiseek.dynamics.system import System
 from equiseek.models.model import Model
 from equiseek.runtime.progress import Pulse
 from equiseek.search.known.assembly.assembler import Assembler
-from equiseek.search.known.assembly.budget import MOST_GENERATORS, Budget
+from equiseek.search.known.assembly.budget import BRIEF, GLANCE, MOST_GENERATORS, Budget, Patience
 from equiseek.search.known.assembly.verifier import Verifier
+from equiseek.search.known.descent.balance import recentre
 from equiseek.search.known.descent.frames import frames_to_search
 from equiseek.search.known.descent.reexpansion import reexpanded
 from equiseek.search.known.descent.rounds import Descent
@@ -85,7 +86,11 @@ def _in_the_best_frame(
 ) -> Search:
     is_settled = structure.is_complete and not budget.after_a_proof
     frames, plain = [structure.frame], structure.frame
-    if has_descent := budget.all_entries and not is_settled:
+    has_descent = budget.all_entries and not is_settled
+    if budget.patience == BRIEF and structure.shows_no_other_centre:
+        budget, plain = replace(budget, patience=GLANCE), recentre(sampler.typical, plain)
+        frames = [plain]
+    elif has_descent:
         frames, plain = frames_to_search(sampler.typical, structure)
         if not (structure.form or any(_keeps_its_digits(sampler, each) for each in frames)):
             frames, plain = [structure.frame], structure.frame  # balancing ran off along a symmetry
@@ -98,23 +103,23 @@ def _in_the_best_frame(
             break
         checker.look_around(frame.centre, scales)
         # Once one frame has an answer, the other only has to show that it knows no better.
-        patience = 2 if searches and not searches[0].findings.doubts else budget.patience
+        patience = BRIEF if searches and not searches[0].findings.doubts else budget.patience
         assembler = Assembler(structure, verifier, plain, checker, budget)
-        searches.append(_assembled(blank, assembler, patience if has_descent else 0))
+        searches.append(_assembled(blank, assembler, patience if has_descent else None))
     return max(searches, key=lambda search: search.size)
 
 
-def _assembled(blank: Findings, assembler: Assembler, patience: int) -> Search:
-    """Every finder in turn, and then a descent that waits `patience` rounds for something new."""
+def _assembled(blank: Findings, assembler: Assembler, patience: Patience | None) -> Search:
+    """Every finder in turn, and then a descent, unless there is no `patience` for one."""
     assembler.searched[Family.RELABELLINGS] = assembler.structure.has_all_relabellings
     if patience and assembler.verifier.rounding_level > MOST_ROUNDING:
         doubts = () if assembler.is_complete else (CANCELLATION,)
         return Search(replace(findings_of(blank, assembler, None), doubts=doubts), assembler)
     for find in FINDERS:
         find(assembler)
-    descent = Descent(assembler, assembler.verifier) if patience and assembler.can_close else None
-    if descent:
-        descent.among_all_maps(patience)
+    descent = None
+    if patience and assembler.can_close:
+        (descent := Descent(assembler, assembler.verifier)).among_all_maps(patience)
     found = findings_of(blank, assembler, descent)
     if not assembler.budget.all_entries and len(assembler.group.lie_basis) == MOST_GENERATORS:
         found = replace(found, doubts=(TOO_MANY_GENERATORS,))

@@ -1,14 +1,24 @@
 """What the number of variables allows each finder to try. It never chooses another path."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from equiseek.answers.element import LARGEST_LISTED
 
 LARGEST_DOUBLE_CHECKED = 8  # up to here, descent runs even without constraints, or after a proof
 LARGEST_THOROUGH = 12  # up to here, random starts should reach any symmetry
 LARGEST_ALIKE = 100
-BRIEF_ROUNDS, MAX_ROUNDS = 2, 48
 MOST_GENERATORS = 12  # where not every entry may be used
+
+
+class Patience(NamedTuple):
+    """The rounds of descent that may pass before the first new map, and the starts of each."""
+
+    rounds: int
+    starts: int = 64
+
+
+GLANCE, BRIEF, THOROUGH = Patience(1, 16), Patience(2), Patience(48)
 
 
 @dataclass(frozen=True)
@@ -16,7 +26,7 @@ class Budget:
     all_entries: bool  # descent and motions may use every entry of a matrix
     alike: bool  # descent among the maps that treat all cells alike
     after_a_proof: bool  # a descent all the same, to show maps that rounded constants spoil
-    patience: int  # rounds of descent that may pass before the first new map
+    patience: Patience
 
     @classmethod
     def of(cls, n: int, has_equations: bool, reversing: bool, is_brief: bool = False) -> "Budget":
@@ -27,5 +37,5 @@ class Budget:
             alike=LARGEST_DOUBLE_CHECKED < n <= most_alike,
             after_a_proof=not is_brief
             and n <= (LARGEST_LISTED if reversing else LARGEST_DOUBLE_CHECKED),
-            patience=BRIEF_ROUNDS if is_brief else MAX_ROUNDS,
+            patience=BRIEF if is_brief else THOROUGH,
         )

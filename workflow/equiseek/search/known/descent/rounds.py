@@ -12,7 +12,8 @@ from equiseek.search.known.assembly.assembler import Assembler
 from equiseek.search.known.assembly.budget import (
     LARGEST_DOUBLE_CHECKED,
     LARGEST_THOROUGH,
-    MAX_ROUNDS,
+    THOROUGH,
+    Patience,
 )
 from equiseek.search.known.assembly.group import Closure
 from equiseek.search.known.assembly.verifier import Verifier
@@ -25,7 +26,7 @@ ENOUGH_HITS, FEWEST_HITS = 40, 12
 QUIET_ROUNDS, HOPELESS_ROUNDS = 3, len(RADII)
 # Work is counted in multiply-adds of one iteration, so that the answer does not depend on a clock.
 ROUND_WORK, TOTAL_WORK = 5e8, 2.5e9
-MOST_STARTS, FEWEST_STARTS = 64, 8
+FEWEST_STARTS = 8
 STIFF = 300
 MOST_PLACED = 16  # hits of a round whose component is looked for
 
@@ -37,11 +38,11 @@ class RoundSize:
     work: float
 
     @classmethod
-    def of(cls, n: int, unknowns: int) -> "RoundSize | None":
+    def of(cls, n: int, unknowns: int, most_starts: int = THOROUGH.starts) -> "RoundSize | None":
         """None if too few starts can be afforded."""
         points = max(20 if n <= 6 else 10, 2 * unknowns // n)
         each = 2.0 * points * n * (unknowns * (unknowns + 2 * n + 50) + 4 * n * n)
-        starts = int(min(MOST_STARTS, ROUND_WORK / each))
+        starts = int(min(most_starts, ROUND_WORK / each))
         return cls(points, starts, starts * each) if starts >= FEWEST_STARTS else None
 
 
@@ -53,13 +54,13 @@ class Descent:
         self._starts = Starts(verifier, assembler.plain, assembler.structure.translations)
         self.is_thorough, self.rounds, self.tally = verifier.n <= LARGEST_THOROUGH, 0, Tally()
 
-    def among_all_maps(self, patience: int) -> None:
-        """It ends after `patience` rounds, unless they found something."""
+    def among_all_maps(self, patience: Patience) -> None:
+        """Once something new is found, it goes on as long as any search."""
         verifier, assembler = self._verifier, self._assembler
         if not assembler.is_complete and len(verifier.directions):
             found = self.run(verifier.directions, patience)
-            if found and patience < MAX_ROUNDS:
-                self.run(verifier.directions, MAX_ROUNDS)
+            if found and patience != THOROUGH:
+                self.run(verifier.directions, THOROUGH)
         everything = all_directions(verifier.n, verifier.affine)
         if (
             assembler.budget.after_a_proof
@@ -69,19 +70,19 @@ class Descent:
             # The constraints are computed numerically, so one round without them checks them. It
             # also shows the maps that a rounded constant spoils.
             tally = self.tally
-            if self.run(everything, most_rounds=1):
-                self.run(everything, MAX_ROUNDS)
+            if self.run(everything, Patience(rounds=1)):
+                self.run(everything, THOROUGH)
             else:
                 self.tally = tally
 
-    def run(self, directions: np.ndarray, most_rounds: int) -> bool:
+    def run(self, directions: np.ndarray, patience: Patience) -> bool:
         """Among the maps that differ from the identity in these directions. True if any was new."""
-        if not (size := RoundSize.of(self._verifier.n, len(directions))):
+        if not (size := RoundSize.of(self._verifier.n, len(directions), patience.starts)):
             return False
         first, quiet = self._assembler.closure(), 0
         allowed = TOTAL_WORK / (2 if isinstance(first, Components) else 1)
-        for turn in range(min(most_rounds, max(QUIET_ROUNDS + 1, int(allowed / size.work)))):
-            if self._is_stuck() or (self._assembler.is_complete and most_rounds > 1):
+        for turn in range(min(patience.rounds, max(QUIET_ROUNDS + 1, int(allowed / size.work)))):
+            if self._is_stuck() or (self._assembler.is_complete and patience.rounds > 1):
                 break
             points = self._verifier.sampler.draw(
                 self._verifier.frame, size.points, RADII[turn % len(RADII)]

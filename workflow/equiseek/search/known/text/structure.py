@@ -48,6 +48,12 @@ class Structure:
         return self.count is not None and self.count.bound == self.relabellings.order
 
     @property
+    def shows_no_other_centre(self) -> bool:
+        """Whether offsets are sought, and the functions in the text all take plain variables."""
+        has_functions = self.form is not None and not self.form.is_polynomial
+        return self.affine and has_functions and self.hidden is None
+
+    @property
     def has_all_relabellings(self) -> bool:
         return self.form is not None and draws_every_relabelling(self.form)
 

@@ -1,0 +1,13 @@
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the job's threads are spent on worker processes
+
+from benchmarks.studies.planted_nearby import run_nearby, summarise
+from equiseek.pipeline.running import running
+from equiseek.pipeline.tables import write_table
+from equiseek.storage import write_atomically
+
+with running(snakemake):
+    runs = run_nearby(**snakemake.params.settings, processes=snakemake.threads)
+    write_atomically(snakemake.output.runs, runs.to_csv(index=False))
+    write_table(summarise(runs), *(snakemake.output[kind] for kind in ("csv", "md", "tex", "html")))
