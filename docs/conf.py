@@ -11,7 +11,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 html_theme, html_title, html_show_sourcelink = "furo", "equiseek", False
 autodoc_member_order, autodoc_typehints = "bysource", "none"
-napoleon_use_ivar, default_role = True, "literal"
+napoleon_use_ivar, default_role, add_module_names = True, "literal", False
 smartquotes_action = "De"  # dashes but no quotes, since a prime must stay a prime
 html_theme_options = {"light_css_variables": {"code-font-size": "76%"}}
 

@@ -24,7 +24,7 @@ def commands():
     sessions = [each for block in blocks("console") for each in re.split(r"(?m)^\$ ", block)[1:]]
     shown = [each.partition("\n")[::2] for each in sessions]
     bare = [(line, "...") for block in blocks("sh") for line in block.splitlines()]
-    ours = r"equiseek (discover|check|inspect) (-e|examples/)(?!.*--(method|plot))"
+    ours = r"equiseek (discover|check|inspect|patterns) (-e|examples/)(?!.*--(method|plot))"
     return [(line, text) for line, text in shown + bare if re.match(ours, line)]
 
 
@@ -48,6 +48,6 @@ def test_a_tutorial_in_python(page):
     assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
 
 
-@pytest.mark.parametrize("command", [[], ["discover"], ["check"], ["inspect"], ["init"]])
+@pytest.mark.parametrize("command", [[], ["discover"], ["check"], ["patterns"], ["inspect"], ["init"]])
 def test_the_help_shows_no_python_types(command):
     assert not re.search(r"<\w+|TEXT|INTEGER", CliRunner().invoke(app, [*command, "--help"]).stdout)

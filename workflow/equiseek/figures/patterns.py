@@ -23,7 +23,7 @@ def draw(patterns: Patterns) -> Figure:
         raise InputError(f"Up to {MOST_DRAWN} classes are drawn, and these are {len(patterns)}.")
     within = patterns.inclusions()
     covers = within & ~(within.astype(int) @ within > 0)
-    places, network = _places(patterns, covers), _network(patterns._setting)
+    places, network = _places(covers), _network(patterns._setting)
     places[:, 1] *= 1 if network else 0.6
     (left, bottom), (right, top) = places.min(axis=0) - 0.7, places.max(axis=0) + 0.55
     figure = style.new_figure(top - bottom + 0.3)
@@ -62,10 +62,11 @@ def _label(number: int, pattern: Pattern, has_picture: bool) -> str:
     return f"{number}: {name}, dim {pattern.dimension}" + f"\n{second}" * bool(second)
 
 
-def _places(patterns: Patterns, covers: np.ndarray) -> np.ndarray:
-    """A row for each dimension. Each pattern stands near those just below it."""
-    rows = np.unique([each.dimension for each in patterns], return_inverse=True)[1]
-    across = np.zeros(len(patterns))
+def _places(covers: np.ndarray) -> np.ndarray:
+    """Each pattern stands one row above the highest that it holds, and near those."""
+    rows, across = np.zeros(len(covers), int), np.zeros(len(covers))
+    for k, is_below in enumerate(covers.T):
+        rows[k] = 1 + rows[is_below].max(initial=-1)
     for row in range(rows.max() + 1):
         members = np.flatnonzero(rows == row)
         pulls = across @ covers[:, members] / covers[:, members].sum(axis=0).clip(1)
