@@ -24,6 +24,7 @@ from equiseek.search.data.steps import study
 from equiseek.search.data.thresholds import NARROW
 
 CLAIMS = ("symmetric", "continuous")
+OF_THE_MOTION = (LONG_KINDS["noise"], LONG_KINDS["cycle"])  # where the displacement is judged
 SAME_MAP = 0.3  # per entry, in coordinates of unit spread
 
 
@@ -42,13 +43,14 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
     columns = {}
     for label, rows in [("All", table), *table.groupby("Kind", sort=False)]:
         measured, symmetric = rows.dropna(subset="Low"), rows[rows["Breaking"] == 0]
+        is_held = measured["Truth"].between(measured["Low"], measured["High"])
+        is_of_the_motion = measured["Kind"].isin(OF_THE_MOTION)
         broken = rows[rows["Breaking"] > 0]
         gross = broken[broken["Truth"] >= NARROW]
         slight = broken[broken["Truth"].between(0.02, NARROW, "left")]
         columns[label] = {
-            "The interval holds the truth": count(
-                measured["Truth"].between(measured["Low"], measured["High"])
-            ),
+            "The asymmetry's interval holds the truth": count(is_held[~is_of_the_motion]),
+            "The displacement's interval holds the truth": count(is_held[is_of_the_motion]),
             "A continuous symmetry is invented": count(rows["Outcome"] == "continuous"),
             "Symmetric: the whole group is found": count(symmetric["Outcome"] == "symmetric"),
             "Symmetric: inconclusive": count(symmetric["Outcome"] == "inconclusive"),
@@ -68,7 +70,7 @@ def _run(case: Case, seed: int) -> dict[str, Any]:
         recording = read_recording(case.observe(clean, rng), RecordingOptions(dt=1.0))
         found = study(recording, affine=True, seed=0, choice=None)
         findings = findings_of(found, True, 0, None)
-        if case.kind in (LONG_KINDS["noise"], LONG_KINDS["cycle"]):
+        if case.kind in OF_THE_MOTION:
             truth, interval = _displacement(case, found, rng)
         else:
             truth, interval = _asymmetry(case, clean, found, findings)

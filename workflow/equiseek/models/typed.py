@@ -79,11 +79,7 @@ def read_typed(
         elif not _is_defined(statement, scope):
             lines.append(statement)
     for name, value in parameters.items():
-        if not (head := HEAD.fullmatch(name)) or head[3]:
-            raise InputError(f"parameters: {name!r} is not a name. Use letters, digits and _.")
-        scope.define(
-            head[1], indices_of(head[2]), Definition(value, f"parameters.{name}"), replace=True
-        )
+        _override(name, value, scope)
     equations = _for_each_cell(lines, scope)
     _find_variables(equations, statements, scope, parameters)
     if is_map and max(scope.orders.values()) > 1:
@@ -120,6 +116,13 @@ def read_typed(
         earlier=stepped.earlier if stepped else None,
         unused=tuple(name for name in parameters if not scope.has_used(name.partition("[")[0])),
     )
+
+
+def _override(name: str, value: Any, scope: Definitions) -> None:
+    if not (head := HEAD.fullmatch(name)) or head[3]:
+        raise InputError(f"parameters: {name!r} is not a name. Use letters, digits and _.")
+    given = Definition(value, f"parameters.{name}")
+    scope.define(head[1], indices_of(head[2]), given, replace=True)
 
 
 def _as_rate(statement: Statement) -> Statement:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -86,6 +86,11 @@ class _Rows:
     labels: np.ndarray
     times: np.ndarray
     values: np.ndarray
+
+    @property
+    def goes_on(self) -> np.ndarray:
+        """For each row but the last, whether the next one continues its run."""
+        return np.asarray((np.diff(self.labels) == 0) & (np.diff(self.times) > 0))
 
     def __getitem__(self, rows: np.ndarray) -> "_Rows":
         if rows.dtype == bool and rows.all():  # a wide table is too large to copy for nothing
@@ -208,43 +213,59 @@ def _usable_in_order(rows: _Rows) -> _Rows:
     return rows[~np.r_[False, repeated]]
 
 
+class _Columns(NamedTuple):
+    """`kept` count among all the states, and `drives` and `inputs` among those kept."""
+
+    kept: list[int]
+    drives: list[int]
+    inputs: list[int]
+    spare: dict[int, str]  # the others, each with the reason
+
+    @property
+    def responses(self) -> list[int]:
+        return [k for k in range(len(self.kept)) if k not in self.inputs]
+
+
+def _sorted_out(rows: _Rows, roles: Roles, drops_noise: bool) -> _Columns:
+    names = [roles.names[position] for position in roles.states]
+    is_drive = [position in roles.inputs for position in roles.states]
+    spare = _spare_columns(rows.values[:, : len(names)], names)
+    kept = [k for k in range(len(names)) if k not in spare]
+    if drops_noise and len(kept) > 1:
+        noisy = noise_columns(rows.values[:, kept], timing.edges_of(~rows.goes_on))
+        spare |= {kept[k]: "only noise" for k in noisy if not is_drive[kept[k]]}
+        kept = [k for k in kept if k not in spare]
+    drives = [place for place, k in enumerate(kept) if is_drive[k]]
+    if len(drives) == len(kept):
+        raise InputError("No state column varies. Choose some with --columns.")
+    inputs = sorted({*drives, *two_level_columns(rows.values[:, kept])})
+    return _Columns(kept, drives, inputs if len(inputs) < len(kept) else drives, spare)
+
+
 def _assembled(
     rows: _Rows, roles: Roles, clock: str, dropped: int, unused: list[str], chosen: bool
 ) -> Recording:
     """`chosen` says that the user named the columns, so that none is left out as noise."""
     n = len(roles.states)
-    names = [roles.names[position] for position in roles.states]
-    within_run = (np.diff(rows.labels) == 0) & (np.diff(rows.times) > 0)
-    spare, measured = _spare_columns(rows.values[:, :n], names), rows.values.shape[1] > n
-    keep = [k for k in range(n) if k not in spare]
-    if not (chosen or measured) and len(keep) > 1:
-        noisy = noise_columns(rows.values[:, keep], timing.edges_of(~within_run))
-        spare |= {keep[k]: "only noise" for k in noisy if roles.states[keep[k]] not in roles.inputs}
-        keep = [k for k in keep if k not in spare]
-    drives = [place for place, k in enumerate(keep) if roles.states[k] in roles.inputs]
-    if len(drives) == len(keep):
-        raise InputError("No state column varies. Choose some with --columns.")
-    states = rows.values[:, keep]
-    inputs = sorted({*drives, *two_level_columns(states)})
-    inputs = inputs if len(inputs) < len(keep) else drives
-    responses = [k for k in range(len(keep)) if k not in inputs]
-    states, periods = unwrap_angles(states, within_run, responses)
-    cuts = cut(rows.times, states[:, responses] if inputs else states, rows.labels, measured)
-    if len(keep) > 1 and cuts.usable.any() and not np.ptp(states[cuts.usable], axis=0).all():
-        # A column that changed only in its own glitches is constant, and their rows can stay.
+    has_rates = rows.values.shape[1] > n
+    columns = _sorted_out(rows, roles, drops_noise=not (chosen or has_rates))
+    states, periods = unwrap_angles(rows.values[:, columns.kept], rows.goes_on, columns.responses)
+    predicted = states[:, columns.responses] if columns.inputs else states
+    cuts = cut(rows.times, predicted, rows.labels, has_rates)
+    if (still := _constant_but_for_glitches(states[cuts.usable])) is not None:
         values = rows.values.copy()
-        values[:, keep[np.ptp(states[cuts.usable], axis=0).argmin()]] = 0
+        values[:, columns.kept[still]] = 0  # it is now left out, and those rows can stay
         return _assembled(replace(rows, values=values), roles, clock, dropped, unused, chosen)
-    ignored = [f"'{roles.names[k]}' ({why})" for k, why in roles.ignored.items()]
-    ignored += [f"'{names[k]}' ({why})" for k, why in spare.items()]
+    spare = {roles.states[k]: why for k, why in columns.spare.items()}
+    ignored = [f"'{roles.names[k]}' ({why})" for k, why in (roles.ignored | spare).items()]
     if roles.trajectory is not None:
         clock += f", runs from '{roles.names[roles.trajectory]}'"
     rows = rows[cuts.usable]
     return Recording(
-        variables=distinct([names[k] or "unnamed" for k in keep]),
+        variables=distinct([roles.names[roles.states[k]] or "unnamed" for k in columns.kept]),
         times=rows.times,
         states=states[cuts.usable],
-        derivatives=rows.values[:, n:][:, keep] if measured else None,
+        derivatives=rows.values[:, n:][:, columns.kept] if has_rates else None,
         pieces=cuts.pieces,
         jumps=cuts.jumps,
         runs=cuts.runs,
@@ -254,9 +275,15 @@ def _assembled(
         dropped=dropped + int((~cuts.usable).sum()),
         glitches=cuts.glitches,
         left_out=ignored + unused,
-        inputs=inputs,
-        drives=drives,
+        inputs=columns.inputs,
+        drives=columns.drives,
     )
+
+
+def _constant_but_for_glitches(usable: np.ndarray) -> int | None:
+    if usable.shape[1] == 1 or not len(usable) or (ranges := np.ptp(usable, axis=0)).all():
+        return None
+    return int(ranges.argmin())
 
 
 def _as_array(values: Any, rows: int, name: str) -> np.ndarray | None:

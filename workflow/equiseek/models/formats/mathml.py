@@ -23,6 +23,14 @@ from equiseek.dynamics.scope import Scope
 from equiseek.errors import InputError
 
 MOST_NODES = 400_000
+ARITHMETIC: dict[str, Callable[..., Expr]] = {
+    "plus": sympy.Add,
+    "times": sympy.Mul,
+    "minus": lambda a, b=None: -a if b is None else a - b,
+    "divide": lambda a, b: a / b,
+    "log": lambda a, b=None: sympy.log(a, 10) if b is None else sympy.log(b) / sympy.log(a),
+    "csch": lambda a: 1 / sympy.sinh(a),
+}
 RELATIONS = {"lt": "<", "leq": "<=", "gt": ">", "geq": ">=", "eq": "==", "neq": "!="}
 CONSTANTS = {"pi": sympy.pi, "exponentiale": sympy.E, "true": sympy.S.One, "false": sympy.S.Zero}
 LOGIC: dict[str, Callable[..., Expr]] = {
@@ -76,12 +84,8 @@ class Translator:
                 f"{self._source} expands to more than {MOST_NODES:,} terms. Simplify it."
             )
         kind, name = node.getType(), node.getName() or node.getOperatorName() or ""
-        if node.isInteger():
-            return sympy.Integer(node.getInteger())
-        if node.isRational():
-            return sympy.Rational(node.getNumerator(), node.getDenominator())
         if node.isNumber() or kind == libsbml.AST_NAME_AVOGADRO:
-            return exact(float(f"{node.getReal():.15g}"), f"{self._source}: a number in {where}")
+            return _number(node, f"{self._source}: a number in {where}")
         if kind in (libsbml.AST_NAME, libsbml.AST_NAME_TIME, libsbml.AST_FUNCTION_RATE_OF):
             return lookup(node)
         if kind == libsbml.AST_FUNCTION_DELAY:
@@ -138,12 +142,8 @@ class Translator:
     def _apply(self, name: str, parts: list[Expr], where: str) -> Expr:
         if name in CONSTANTS:
             return CONSTANTS[name]
-        if name in ("plus", "times"):
-            return (sympy.Add if name == "plus" else sympy.Mul)(*parts)
-        if name == "minus":
-            return parts[0] - parts[1] if len(parts) > 1 else -parts[0]
-        if name == "divide":
-            return parts[0] / parts[1]
+        if name in ARITHMETIC:
+            return ARITHMETIC[name](*parts)
         if name in ("power", "root"):
             base, exponent = (
                 parts
@@ -153,8 +153,6 @@ class Translator:
             if (value := power(base, exponent)) is None:
                 raise InputError(f"{self._source}: {where} has a power beyond ±{MAX_EXPONENT}.")
             return value
-        if name == "log":
-            return sympy.log(parts[-1]) / sympy.log(parts[0] if len(parts) > 1 else 10)
         if name in RELATIONS:
             return sympy.Mul(
                 *(functions.compare(a, RELATIONS[name], b) for a, b in pairwise(parts))
@@ -167,11 +165,17 @@ class Translator:
             return reduce(FUNCTIONS[name], parts)
         if name in INVERSES:
             return FUNCTIONS[INVERSES[name]](1 / parts[0])
-        if name == "csch":
-            return 1 / sympy.sinh(*parts)
         if name not in FUNCTIONS:
             raise unsupported(self._source, f"{name} of a changing quantity, in {where}")
         return FUNCTIONS[name](*parts)
+
+
+def _number(node: Any, where: str) -> Expr:
+    if node.isInteger():
+        return sympy.Integer(node.getInteger())
+    if node.isRational():
+        return sympy.Rational(node.getNumerator(), node.getDenominator())
+    return exact(float(f"{node.getReal():.15g}"), where)
 
 
 def _operands(node: Any) -> list[Any]:

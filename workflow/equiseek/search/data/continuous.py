@@ -15,7 +15,7 @@ from equiseek.search.data.descent import Descent
 from equiseek.search.data.evidence import Evidence, SymmetryTests
 from equiseek.search.data.finite import PATIENCE, of_low_order
 from equiseek.search.data.series import Regime
-from equiseek.search.data.thresholds import DISTINCT, NARROW
+from equiseek.search.data.thresholds import DISTINCT, NEGLIGIBLE, ROUGH_FIT
 
 ANGLES = (0.9, -1.7, 2.6, 1.9, -0.7)  # far from simple fractions of a turn
 FEW_TURNS, MANY_TURNS = (3, 4, 5, 6), 11  # orders of finite groups within a rotation
@@ -60,7 +60,7 @@ def least_broken_flows(
     if not len(directions):
         return flows
     entries = directions[:, :-1].reshape(len(directions), -1)
-    curvature = descent.loss(np.eye(space.n + 1)[None], NARROW, True).curvature[0]
+    curvature = descent.loss(np.eye(space.n + 1)[None], ROUGH_FIT, True).curvature[0]
     amounts = np.linalg.eigh(entries @ np.nan_to_num(curvature) @ entries.T)[1]
     for generator in np.tensordot(amounts.T, directions, 1):
         flow = _followed(generator, descent, tests)
@@ -79,7 +79,7 @@ def _may_be_finite(flow: Flow, descent: Descent, tests: SymmetryTests) -> bool:
     if not (flow.is_rotation and tests.imposers):
         return False
     rates = np.abs(np.linalg.eigvals(flow.generator).imag)
-    whole_turn = 2 * np.pi * flow.generator / rates[rates > NARROW / 2].min()
+    whole_turn = 2 * np.pi * flow.generator / rates[rates > NEGLIGIBLE / 2].min()
 
     def turns(order: int) -> np.ndarray:
         steps = expm(np.arange(1, order)[:, None, None] / order * whole_turn)
@@ -93,7 +93,7 @@ def closed_under_commutators(flows: list[Flow]) -> list[Flow]:
     if len(flows) < 2:
         return flows
     algebra, pairs = _algebra(flows), combinations((each.generator for each in flows), 2)
-    if all(_outside(a @ b - b @ a, algebra) < NARROW for a, b in pairs):
+    if all(_outside(a @ b - b @ a, algebra) < NEGLIGIBLE for a, b in pairs):
         return flows
     return closed_under_commutators(flows[:-1])
 
@@ -162,7 +162,7 @@ def _outside(generator: np.ndarray, algebra: np.ndarray) -> float:
 def _pure_rotation(generator: np.ndarray) -> np.ndarray:
     """Without the slight growth, and the drift along the axis, that its errors gave it."""
     rates, vectors = np.linalg.eig(generator[:-1, :-1])
-    is_turning, inverse = np.abs(rates.imag) > NARROW / 2, np.linalg.pinv(vectors)
+    is_turning, inverse = np.abs(rates.imag) > NEGLIGIBLE / 2, np.linalg.pinv(vectors)
     pure = np.zeros_like(generator)
     pure[:-1, :-1] = ((vectors * 1j * rates.imag * is_turning) @ inverse).real
     pure[:-1, -1] = ((vectors * is_turning) @ inverse @ generator[:-1, -1]).real
@@ -172,7 +172,7 @@ def _pure_rotation(generator: np.ndarray) -> np.ndarray:
 def _followed(generator: np.ndarray, descent: Descent, tests: SymmetryTests) -> Flow:
     space, rates = descent.space, np.linalg.eigvals(generator)
     speed, size = rates.imag.max(), np.linalg.norm(generator, 2)
-    is_rotation = bool(speed > DISTINCT * size and np.abs(rates.real).max() < NARROW * speed)
+    is_rotation = bool(speed > DISTINCT * size and np.abs(rates.real).max() < NEGLIGIBLE * speed)
     generator = generator / (speed if is_rotation else np.copysign(size, -generator.trace()))
     lengths = np.array(ANGLES if is_rotation else SLIDES)[:, None, None]
     if is_rotation:
@@ -180,7 +180,7 @@ def _followed(generator: np.ndarray, descent: Descent, tests: SymmetryTests) -> 
         if tests.imposers:  # the motion's own rotations are already true in these coordinates
             basis = descent.best_basis(expm(lengths[:2] * generator))
             generator = basis @ generator @ invert(basis)
-    elif np.abs(generator[:, :-1]).max() < NARROW:
+    elif np.abs(generator[:, :-1]).max() < NEGLIGIBLE:
         generator[:, :-1] = 0  # a shift
     steps = np.array([space.conform(each) for each in expm(lengths * generator)])
     return Flow(generator, is_rotation, steps, tests.weigh(steps, space.directions))

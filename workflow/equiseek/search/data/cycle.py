@@ -13,8 +13,8 @@ from equiseek.search.data.thresholds import (
     MEMORY,
     MOST_ROWS,
     MOSTLY,
-    NARROW,
     REPEATS,
+    ROUGH_FIT,
     SAME_PLACE,
 )
 
@@ -72,7 +72,7 @@ def steps_along(points: np.ndarray, period: float) -> np.ndarray:
 
 def any_shift_is_linear(points: np.ndarray, period: float) -> bool:
     """As it is for every cycle that is seen in twice as many channels as it has harmonics."""
-    return _step(points, GOLDEN * period)[1] < NARROW**2
+    return _step(points, GOLDEN * period)[1] < ROUGH_FIT**2
 
 
 def phase_shift(candidate: np.ndarray, points: np.ndarray, period: float) -> float:

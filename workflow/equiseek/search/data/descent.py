@@ -8,7 +8,7 @@ import numpy as np
 from equiseek.dynamics.fields import as_maps
 from equiseek.groups.closure import invert
 from equiseek.search.data.space import Space
-from equiseek.search.data.thresholds import DISTINCT, FINEST, NARROW
+from equiseek.search.data.thresholds import DISTINCT, FINEST, ROUGH_FIT
 
 STEPS = 5  # for each stage
 
@@ -70,7 +70,7 @@ class Descent:
         """The change A of axes and centre with which all the maps A W A⁻¹ fit best together."""
         directions = self.space.directions if directions is None else directions
         basis = np.eye(self.space.n + 1)
-        for tolerance in np.repeat([NARROW, FINEST], STEPS):
+        for tolerance in np.repeat([ROUGH_FIT, FINEST], STEPS):
             turned = basis @ maps @ invert(basis)
             curvature, gradient = _along(
                 self.loss(turned, tolerance, True), _turns(turned, directions)

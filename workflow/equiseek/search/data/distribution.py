@@ -17,7 +17,7 @@ from equiseek.search.data.thresholds import (
     ERROR_RATE,
     FINEST,
     MOST_ROWS,
-    NARROW,
+    NEGLIGIBLE,
     SCALE_ERROR,
     SLIGHT,
     THIN,
@@ -88,7 +88,7 @@ class Distribution:
             for each in maps
         ]
         axes, sizes, _ = np.linalg.svd(np.vstack(slopes) / len(maps) ** 0.5, full_matrices=False)
-        axes = axes[:, sizes > NARROW / 2]  # a change that hardly shows would have to be large
+        axes = axes[:, sizes > NEGLIGIBLE / 2]  # a change that hardly shows would have to be large
         nearby = interval_of((gaps - gaps @ axes @ axes.T) / len(maps) ** 0.5)
         # Where these maps are clearly worse than the best, the difference counts against them.
         worse = max(interval.low**2 - nearby.estimate**2, 0) ** 0.5

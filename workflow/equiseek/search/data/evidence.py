@@ -9,9 +9,10 @@ from equiseek.search.data.distribution import Distribution
 from equiseek.search.data.imposing import UNTESTED, Imposer, Prediction
 from equiseek.search.data.jumps import Jumps, Leaps
 from equiseek.search.data.series import Curves, Regime
-from equiseek.search.data.thresholds import CONFIRMABLE, FEWEST_JUMPS, MOSTLY, NARROW, SLIGHT
+from equiseek.search.data.thresholds import CONFIRMABLE, FEWEST_JUMPS, MOSTLY, NARROW, SLIGHT, TIGHT
 
 MOST_MAPS = 11  # of a larger group, a sample is tested
+FITTING = (Standing.SYMMETRY, Standing.NEAR, Standing.UNDECIDED)
 REFUTED = (Standing.NEAR, Standing.BROKEN, Standing.MISPLACES_JUMPS, Standing.LOPSIDED_NOISE)
 
 
@@ -31,13 +32,15 @@ class Evidence:
 
     @property
     def standing(self) -> Standing:
+        """That of the two tests, unless the jumps or the want of data take something from it."""
         standing = Standing.BROKEN if self.fails_beside_a_subgroup else self._by_both()
-        if self.missed_jumps >= FEWEST_JUMPS and standing is not Standing.BROKEN:
+        if standing is Standing.BROKEN:
+            return standing
+        if self.missed_jumps >= FEWEST_JUMPS:
             return Standing.MISPLACES_JUMPS
-        if (self.missed_jumps or self.is_unconfirmed) and standing is Standing.SYMMETRY:
+        if standing is Standing.SYMMETRY and (self.missed_jumps or self.is_unconfirmed):
             return Standing.UNDECIDED
-        fits = standing in (Standing.SYMMETRY, Standing.NEAR, Standing.UNDECIDED)
-        return Standing.IS_THE_JUMPS if fits and self.is_the_jumps else standing
+        return Standing.IS_THE_JUMPS if self.is_the_jumps and standing in FITTING else standing
 
     @property
     def by_dynamics(self) -> Standing:
@@ -54,9 +57,8 @@ class Evidence:
         """From the test that the standing rests on."""
         if self.prediction is None:
             return self.displacement or Interval(0.0, 0.0, 0.0)
-        if self.displacement and self._by_both() is not self.by_dynamics and not self._is_confirmed:
-            return self.displacement
-        return self.prediction.asymmetry
+        is_overruled = self._by_both() is not self.by_dynamics and not self._is_confirmed
+        return (is_overruled and self.displacement) or self.prediction.asymmetry
 
     @property
     def is_open(self) -> bool:
@@ -72,11 +74,11 @@ class Evidence:
 
     def is_much_less_than(self, other: "Evidence") -> bool:
         """Whether either test refutes the other, and finds this one under half as broken."""
-        pairs = [(self.displacement, other.displacement)]
-        if self.prediction and other.prediction:
-            pairs = pairs[: self.regime is Regime.NOISE_DRIVEN]
-            pairs.append((self.prediction.asymmetry, other.prediction.asymmetry))
-        return any(a and b and b.low and a.estimate < b.estimate / 2 for a, b in pairs)
+        by_motion = _is_under_half(self.displacement, other.displacement)
+        if not (self.prediction and other.prediction):
+            return by_motion
+        by_dynamics = _is_under_half(self.prediction.asymmetry, other.prediction.asymmetry)
+        return by_dynamics or (by_motion and self.regime is Regime.NOISE_DRIVEN)
 
     @property
     def _is_confirmed(self) -> bool:
@@ -89,34 +91,49 @@ class Evidence:
         return is_close and self.by_motion is Standing.SYMMETRY
 
     def _by_both(self) -> Standing:
-        dynamics, motion = self.by_dynamics, self.by_motion
+        """The dynamics decide, unless the motion has something to add."""
         if self.prediction is None:
-            return motion
+            return self.by_motion
         if self._is_confirmed:
             return Standing.SYMMETRY
         if self.regime is Regime.CHOSEN or self.displacement is None:
-            return dynamics
-        # Near a Gaussian, a distribution can hide a large asymmetry. But one channel has only one
-        # mirror, which shows well in it, while a model of its lags can magnify a slight break.
-        if self.is_one_channel and is_slight(self.displacement):
-            is_exact = motion is Standing.SYMMETRY and self.displacement.high < NARROW / 2
-            if dynamics is Standing.BROKEN:
-                return Standing.DISPUTED if is_exact else Standing.NEAR
-            if dynamics is Standing.UNDECIDED and is_exact:
-                return Standing.SYMMETRY
-        # Noise is part of the dynamics, and only the motion shows whether it is fair.
-        # Rare hops between wells displace it a little more than its blocks show.
-        is_displaced = self.displacement.low > self.displacement.estimate / 4
-        if self.regime is Regime.NOISE_DRIVEN and is_displaced and dynamics is not Standing.BROKEN:
-            if motion is Standing.BROKEN:
-                return Standing.LOPSIDED_NOISE
-            is_close = self.is_one_channel or self.prediction.asymmetry.high < CONFIRMABLE
-            return motion if is_close else Standing.UNDECIDED
-        return dynamics
+            return self.by_dynamics
+        return (
+            self._in_one_channel(self.displacement)
+            or self._under_noise(self.displacement, self.prediction.asymmetry)
+            or self.by_dynamics
+        )
+
+    def _in_one_channel(self, displacement: Interval) -> Standing | None:
+        """It has only one mirror, which shows well in its distribution, while a model of its lags
+        can magnify a slight break.
+        """
+        if not (self.is_one_channel and is_slight(displacement)):
+            return None
+        is_exact = self.by_motion is Standing.SYMMETRY and displacement.high < TIGHT
+        if self.by_dynamics is Standing.BROKEN:
+            return Standing.DISPUTED if is_exact else Standing.NEAR
+        return Standing.SYMMETRY if is_exact and self.by_dynamics is Standing.UNDECIDED else None
+
+    def _under_noise(self, displacement: Interval, asymmetry: Interval) -> Standing | None:
+        """Noise is part of the dynamics, and only the motion shows whether it is fair."""
+        # Rare hops between wells displace the motion a little more than its blocks show.
+        is_displaced = displacement.low > displacement.estimate / 4
+        is_decided = self.by_dynamics is Standing.BROKEN
+        if self.regime is not Regime.NOISE_DRIVEN or not is_displaced or is_decided:
+            return None
+        if self.by_motion is Standing.BROKEN:
+            return Standing.LOPSIDED_NOISE
+        is_close = self.is_one_channel or asymmetry.high < CONFIRMABLE
+        return self.by_motion if is_close else Standing.UNDECIDED
 
 
 def is_slight(displacement: Interval) -> bool:
     return displacement.estimate <= SLIGHT / 2 and displacement.high <= SLIGHT
+
+
+def _is_under_half(size: Interval | None, refuted: Interval | None) -> bool:
+    return bool(size and refuted and refuted.low and size.estimate < refuted.estimate / 2)
 
 
 def _standing(size: Interval, slight: float) -> Standing:
@@ -164,9 +181,7 @@ class SymmetryTests:
 
     def _prediction(self, maps: np.ndarray, displacement: Interval | None) -> Prediction:
         # An image that is distributed like the data lies among them, even between their turns.
-        is_covered = (
-            displacement is not None and displacement.low == 0 and displacement.high < NARROW
-        )
+        is_covered = bool(displacement and _standing(displacement, SLIGHT) is Standing.SYMMETRY)
         first = self.imposers[0].test(maps, is_covered)
         if len(self.imposers) == 1 or first.asymmetry.low or first.asymmetry.high > CONFIRMABLE:
             return first

@@ -14,7 +14,7 @@ from equiseek.groups.projection import close_roughly, of_finite_order, project
 from equiseek.search.data.descent import Descent, distinct, gaps, is_involution
 from equiseek.search.data.evidence import Evidence, SymmetryTests, sample_of
 from equiseek.search.data.series import Regime
-from equiseek.search.data.thresholds import DISTINCT, FINEST, GOLDEN, MOST_STATES, NARROW
+from equiseek.search.data.thresholds import DISTINCT, FINEST, GOLDEN, MOST_STATES, NARROW, TIGHT
 
 MAX_ORDER, MOST_RANKED = 120, 24
 PATIENCE = 2  # groups that fail the test, before the remaining candidates are given up
@@ -120,7 +120,7 @@ class Grower:
             or not len(further)
         ):
             return trial
-        if self.tests.further_break(group.maps, further) < NARROW / 2:
+        if self.tests.further_break(group.maps, further) < TIGHT:
             return trial
         refuted = replace(trial, evidence=replace(trial.evidence, fails_beside_a_subgroup=True))
         self.trials[self.trials.index(trial)] = refuted

@@ -16,7 +16,7 @@ from equiseek.search.data.continuous import (
 from equiseek.search.data.descent import Descent
 from equiseek.search.data.evidence import Evidence, SymmetryTests, is_slight
 from equiseek.search.data.finite import Grower, Trial
-from equiseek.search.data.thresholds import NARROW
+from equiseek.search.data.thresholds import TIGHT
 
 # Gives local minima of the loss, with a group imposed on the model, and perhaps only mirrors.
 Proposer = Callable[[Trial, bool], np.ndarray]
@@ -43,7 +43,7 @@ def holds_narrowly(evidence: Evidence) -> bool:
     terms. So that claim needs a narrower interval, and must cost the model nothing.
     """
     is_worse = evidence.prediction is not None and evidence.prediction.is_worse
-    return holds(evidence) and evidence.size.high < NARROW / 2 and not is_worse
+    return holds(evidence) and evidence.size.high < TIGHT and not is_worse
 
 
 def holds(evidence: Evidence) -> bool:

@@ -19,7 +19,7 @@ from equiseek.search.data.thresholds import (
     MOST_ROWS,
     MOST_STATES,
     MOSTLY,
-    NARROW,
+    NEARLY_LINEAR,
     NOISE_DRIVEN,
     SAMPLES,
     SAMPLES_PER_VARIABLE,
@@ -148,10 +148,10 @@ def farther_model(
         slow = _simplest(_windows(as_series(recording, frame, series.slow_lag)))[0]
         return model_of(slow.thinned(SAMPLES), choice) if slow else None
     lags, horizon, best = model.samples.lags, series.lag, None
-    if series.inputs or not (strongest := _nonlinearity(model.samples)) < NARROW:
+    if series.inputs or not (strongest := _nonlinearity(model.samples)) < NEARLY_LINEAR:
         return None
     while _suffice(farther := of_windows(series, lags, horizon := 4 * horizon), series):
-        if (effect := _nonlinearity(farther)) > max(2 * strongest, NARROW):
+        if (effect := _nonlinearity(farther)) > max(2 * strongest, NEARLY_LINEAR):
             best, strongest = farther, effect
     return model_of(best.thinned(SAMPLES), choice) if best else None
 
@@ -171,8 +171,8 @@ def model_of(samples: Samples, choice: OracleChoice) -> Model:
         bumped.append(_best(found[1]))
     # What the best model gains over the linear one, which comes first.
     gain, possible = (each[0].error ** 2 - _best(each).error ** 2 for each in (plain, bumped))
-    looks_linear = families[0] == Polynomial(1) and gain < (NARROW / 4) ** 2
-    is_linear = looks_linear and possible > NARROW**2
+    looks_linear = families[0] == Polynomial(1) and gain < (NEARLY_LINEAR / 4) ** 2
+    is_linear = looks_linear and possible > NEARLY_LINEAR**2
     # A polynomial is blind to all higher terms, so it has to be plainly better than a kernel.
     sensitive = min(bumped, key=lambda s: s.error / MOSTLY ** isinstance(s.family, Polynomial))
     return Model(samples, _best(plain), sensitive, whitener, looks_linear, is_linear)

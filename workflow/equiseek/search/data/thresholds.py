@@ -6,6 +6,7 @@ Lengths are in units of the cloud's spread. Limits that only bound the work stan
 # The verdict
 ERROR_RATE = 0.05  # of a group's interval
 NARROW = 0.1  # no group is claimed unless one of the two tests rules out a break of this size
+TIGHT = NARROW / 2  # the same, for a continuous group, or on the word of the motion alone
 CONFIRMABLE = 0.25  # where that test is the motion's, the asymmetry must still be below this
 SLIGHT = 2 * NARROW  # the most by which a group is broken and still called near
 MIN_COVERAGE = 0.3  # an orbit and its image can overlap only in part, and still test a map there
@@ -21,6 +22,10 @@ MEMORY = 16  # lags, or two swings: the shortest block that a run is cut into
 FINEST = 4e-3  # filters and sampling err by about this share, in ways that resampling cannot see
 SCALE_ERROR = 0.1  # a real break is seen a little better or worse than the probes are
 
+# Fitted maps
+ROUGH_FIT = 0.1  # errors below this count alike, while a map is still far from its place
+NEGLIGIBLE = 0.1  # a part of a fitted generator or delay that is only its error
+
 # The model
 SAMPLES = 2400  # enough where noise does not drive the motion: more would repeat their neighbours
 MOST_ROWS = 20_000  # that any step looks at
@@ -32,6 +37,7 @@ WORTH_A_LAG = 1.3
 # One lag on, the mean squared change has reached this share of its peak. For a sine wave that is
 # an eighth of the period.
 LAG_SHARE = 0.15
+NEARLY_LINEAR = 0.1  # the share of the change that the nonlinear terms explain
 
 # The kind of motion
 NOISE_DRIVEN = 0.3  # the share of the change that no model explains

@@ -7,7 +7,7 @@ from scipy.fft import irfftn, rfftn
 
 from equiseek.recordings.movie import Axis, Movie
 from equiseek.search.data.cycle import lowest_point
-from equiseek.search.data.thresholds import FINEST, NARROW
+from equiseek.search.data.thresholds import FINEST, ROUGH_FIT
 from equiseek.search.fields.maps import has_alike_axes
 
 
@@ -58,7 +58,7 @@ def _best(images: np.ndarray, movie: Movie, flipped: tuple[int, ...]) -> list[np
     counts, squares = overlap(is_known, is_known), overlap(np.square(values), is_known)
     mismatch = 1 - overlap(values, values) / (squares + 1e-30)  # 1 by chance
     mismatch[counts < counts.max() / 2] = 1
-    is_lowest = mismatch < min(2 * mismatch.min() + NARROW**2, 0.5)
+    is_lowest = mismatch < min(2 * mismatch.min() + ROUGH_FIT**2, 0.5)
     for axis, step in product(range(len(flipped)), (1, -1)):
         is_lowest &= mismatch <= np.roll(mismatch, step, axis)
     found = []

@@ -4,7 +4,7 @@ import numpy as np
 
 from equiseek.recordings.movie import Movie
 from equiseek.search.data.cycle import delay_between, period_of
-from equiseek.search.data.thresholds import NARROW, REPEATS
+from equiseek.search.data.thresholds import NEGLIGIBLE, REPEATS
 from equiseek.search.fields.maps import GridMap, Stencil, for_each_component
 
 
@@ -19,7 +19,7 @@ class Delays:
         # A mismatch counts against how much the field changes, with room for the sensors' noise.
         changes = np.nanmean(np.nanvar(values, axis=1), axis=1)
         noise = np.nanmean(np.square(np.diff(values, 2, axis=1)), axis=(1, 2)) / 6
-        slight = (NARROW * movie.spreads) ** 2
+        slight = (NEGLIGIBLE * movie.spreads) ** 2
         self._units = np.sqrt(changes + slight + 2.5 * np.fmin(noise, slight) / REPEATS)
         self._series = self._as_series(values)
         self.period = period_of(self._series[:, np.isfinite(self._series).all(axis=0)])
@@ -29,7 +29,7 @@ class Delays:
         image = self._as_series(self._stencil.image(candidate))
         delay = delay_between(image, self._series, self.period)
         if delay and self.period and candidate.is_its_own_inverse:  # twice the delay is a period
-            return self.period / 2 if abs(delay / self.period - 0.5) < NARROW else None
+            return self.period / 2 if abs(delay / self.period - 0.5) < NEGLIGIBLE else None
         return delay
 
     def fits_the_fluctuations(self, candidate: GridMap) -> bool:

@@ -12,7 +12,7 @@ from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
 from equiseek.search.data.distribution import interval_of
 from equiseek.search.data.evidence import is_slight
-from equiseek.search.data.thresholds import BLOCKS, FINEST, NARROW, SLIGHT
+from equiseek.search.data.thresholds import BLOCKS, FINEST, NARROW, SLIGHT, TIGHT
 from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.maps import GridMap, component_maps, turns_of
 from equiseek.search.fields.patches import MOMENTS, PLAINLY, Patches, Tested
@@ -59,7 +59,7 @@ def _is_open(size: Interval) -> bool:
 
 def _is_a_close_miss(size: Interval) -> bool:
     """Beside an exact group, no other is worth a headline."""
-    return is_slight(size) and size.estimate < NARROW / 2
+    return is_slight(size) and size.estimate < TIGHT
 
 
 @masked()

@@ -12,13 +12,13 @@ from equiseek.answers.details import Interval
 from equiseek.errors import InputError
 from equiseek.recordings.movie import Movie
 from equiseek.search.data.distribution import interval_of, tapered_blocks
-from equiseek.search.data.thresholds import FINEST, MIN_COVERAGE, NARROW, SLIGHT
+from equiseek.search.data.thresholds import FINEST, MIN_COVERAGE, NARROW, SLIGHT, TIGHT
 from equiseek.search.fields.correlations import Correlations, change_at_the_ends
 from equiseek.search.fields.delays import Delays
 from equiseek.search.fields.maps import GridMap, Stencil
 
 PATCHES, POINTS, MOMENTS = 300, 4, 4000  # each patch has so many points, and is read so often
-PLAINLY = NARROW / 2
+LEAST_SEEN = 0.1  # of the time, for a patch to count
 LEAST_COVERAGE = 2 / 3  # or any one round spot would give the field a mirror
 
 
@@ -139,7 +139,7 @@ class Patches:
         if is_seen.mean() < MIN_COVERAGE * unmasked**2:
             return None
         sums, shares = self._blocks @ np.where(is_seen, differences, 0), self._blocks @ is_seen
-        counted = shares.mean(axis=0) > NARROW * unmasked**2
+        counted = shares.mean(axis=0) > LEAST_SEEN * unmasked**2
         gaps = (sums * self._weights)[:, counted] / shares.mean(axis=0)[counted]
         return np.asarray(gaps / np.sqrt(counted.sum() / 2), float)
 
@@ -155,7 +155,7 @@ def _unless_overruled(size: Interval, of_correlations: Interval) -> Interval:
     """Only a plain change counts, since reading between the points makes a small one. They also
     weigh rare, large events, which hardly change a distribution, and may leave a map open.
     """
-    is_changed = of_correlations.low > max(size.low, PLAINLY)
+    is_changed = of_correlations.low > max(size.low, TIGHT)
     is_open = size.high < SLIGHT < of_correlations.high
     return of_correlations if is_changed or is_open else size
 
