@@ -10,7 +10,7 @@ import pytest
 from conftest import DOUBLE_WELL, recording_of, trajectories
 from equiseek import Element, InputError, Result, check, discover
 from equiseek.answers.notation import as_map
-from equiseek.search.data.simplest import simplest_form
+from equiseek.search.recordings.elements import simplest_form
 
 CRYSTAL = "u[i]' = u[i] - u[i]^3 + 0.1*sum(u[j] - u[i])"
 

@@ -12,7 +12,7 @@ from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
 from equiseek.search.question import Question
 from equiseek.search.trained import recorded
-from equiseek.search.trained.steps import answer_by_training
+from equiseek.search.trained.answering import answer_by_training
 
 
 def test_the_command_trains_as_the_default_configuration_does(config):

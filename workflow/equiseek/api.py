@@ -199,7 +199,7 @@ def solve(question: Question, verbose: bool = False) -> Result:
         found = answer(question)
         attach(found.result, partial(_draw_answer, found), verbose)
         return found.result
-    from equiseek.search.trained.steps import answer_by_training
+    from equiseek.search.trained.answering import answer_by_training
 
     result, esm = answer_by_training(question)
     attach(result, partial(esm.plot, headline(result)), verbose)

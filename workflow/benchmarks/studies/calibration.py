@@ -18,10 +18,10 @@ from equiseek.dynamics.fields import as_maps
 from equiseek.errors import InputError
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.recording import read_recording
-from equiseek.search.data.findings import findings_of
-from equiseek.search.data.measurements import Measurements
-from equiseek.search.data.steps import study
-from equiseek.search.data.thresholds import NARROW
+from equiseek.search.recordings.findings import findings_of
+from equiseek.search.recordings.measurements import Measurements
+from equiseek.search.recordings.study import study
+from equiseek.search.recordings.thresholds import NARROW
 
 CLAIMS = ("symmetric", "continuous")
 OF_THE_MOTION = (LONG_KINDS["noise"], LONG_KINDS["cycle"])  # where the displacement is judged

@@ -9,10 +9,10 @@ from equiseek.dynamics.fields import apply
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.recording import read_recording
-from equiseek.search.data.distribution import Distribution
-from equiseek.search.data.measurements import Measurements
-from equiseek.search.data.samples import Samples
-from equiseek.search.data.series import as_series
+from equiseek.search.recordings.distribution import Distribution
+from equiseek.search.recordings.measurements import Measurements
+from equiseek.search.recordings.samples import Samples
+from equiseek.search.recordings.series import as_series
 
 TRUTH_SAMPLES = 1500
 TRUTH_RUNS = 40  # each as long as the recording

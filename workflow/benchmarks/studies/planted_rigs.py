@@ -3,13 +3,14 @@
 Their modes nearly decouple, so the mirror of each mode nearly holds too.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from benchmarks.studies.planted_recordings import Kind, PlantedRecording, as_recorded
-from equiseek.dynamics.fields import BatchFunction
 from equiseek.dynamics.simulate import runge_kutta
 
-RESTORING: dict[str, BatchFunction] = {
+RESTORING: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "pendulums": np.sin,
     "stiffening springs": lambda q: q + 0.3 * q**3,
     "saturating springs": np.tanh,

@@ -3,10 +3,9 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from equiseek.answers import evidence
 from equiseek.answers.consistency import inconsistencies
-from equiseek.answers.evidence import Grounds
 from equiseek.answers.findings import Aside, Continuous, Findings, Finite, Periodic
+from equiseek.answers.grounds import SCOPE, Grounds, notes_on
 from equiseek.answers.notation import as_map
 from equiseek.answers.result import Result
 
@@ -23,7 +22,7 @@ def verdict_of(found: Findings) -> Result:
 
     details, group = found.details, found.group
     if grounds is Grounds.SOME_FAMILIES:
-        details = replace(details, scope=evidence.SCOPE)
+        details = replace(details, scope=SCOPE)
     if isinstance(group, Continuous):
         details = replace(details, finite_part=group.finite_part)
     shifts = group.translations if isinstance(group, Periodic) else []
@@ -33,7 +32,7 @@ def verdict_of(found: Findings) -> Result:
     reversing = None
     if found.reversing:
         reversing = [found.reversing.element] if found.reversing.element else []
-    notes = [*evidence.notes(found, grounds), *found.remarks]
+    notes = [*notes_on(found, grounds), *found.remarks]
     asides = [k for k, note in enumerate(notes) if isinstance(note, Aside)]
     details = replace(details, asides=asides or None)
     return Result(

@@ -28,8 +28,8 @@ from equiseek.checks.sums import (
     scaled,
     term,
 )
+from equiseek.dynamics.arithmetic import Surd
 from equiseek.dynamics.program import RECIPROCALS
-from equiseek.dynamics.surds import Surd
 
 LONGEST_EXPANSION = 3000  # terms; a longer product keeps its brackets until they have to go
 SHORT = 8  # terms and powers of a bracket that is opened within an argument

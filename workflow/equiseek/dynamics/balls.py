@@ -7,8 +7,8 @@ from typing import Any
 import sympy
 from flint import arb, ctx, fmpq
 
+from equiseek.dynamics.arithmetic import Surd
 from equiseek.dynamics.program import RECIPROCALS
-from equiseek.dynamics.surds import Surd
 
 PRECISIONS = (128, 16_384)  # bits; numbers that agree to the last are equal
 NEEDS_A_POSITIVE = {"log"}

@@ -2,8 +2,8 @@
 
 from sympy import Expr
 
-from equiseek.dynamics.cursor import Cursor
 from equiseek.dynamics.functions import COMPARISONS, truth
+from equiseek.dynamics.tokens import Cursor
 
 TWO_READINGS = "this | has two readings. Write abs(...), or the word `or`."
 

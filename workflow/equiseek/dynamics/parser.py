@@ -19,12 +19,11 @@ from equiseek.dynamics.arithmetic import (
 )
 from equiseek.dynamics.balls import without_ties
 from equiseek.dynamics.bars import accept_as_or, opens_bars
-from equiseek.dynamics.cursor import Cursor
 from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
 from equiseek.dynamics.scope import Scope
 from equiseek.dynamics.sums import extent_of_sum
 from equiseek.dynamics.system import partial_derivatives
-from equiseek.dynamics.tokens import SUPERSCRIPTS, Token, plain
+from equiseek.dynamics.tokens import SUPERSCRIPTS, Cursor, Token, plain
 from equiseek.errors import InputError, did_you_mean
 
 MAX_LENGTH = 50_000

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from equiseek.dynamics.cursor import Cursor
-from equiseek.dynamics.tokens import Token
+from equiseek.dynamics.tokens import Cursor, Token
 
 BEFORE_A_CONDITION = (",", "for", "if")
 

@@ -18,7 +18,7 @@ from equiseek.answers.result import Result
 from equiseek.figures import style
 from equiseek.figures.planes import best_plane
 from equiseek.recordings.recording import Recording
-from equiseek.search.data.thresholds import NARROW
+from equiseek.search.recordings.thresholds import NARROW
 
 MOST_POINTS, MOST_CANDIDATES, MOST_RUNS, MOST_PANELS = 20_000, 6, 100, 12
 LEGEND_WIDTH, TICK_WIDTH = 56, 28  # characters

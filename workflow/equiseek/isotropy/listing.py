@@ -18,7 +18,7 @@ from equiseek.isotropy.pattern import Pattern, Setting, as_state
 from equiseek.isotropy.states import States
 from equiseek.isotropy.synchrony import LARGEST_SPLIT, Cells, balanced_partitions
 from equiseek.models.model import Model
-from equiseek.search.known.sampler import Sampler, first_frame
+from equiseek.search.equations.sampler import Sampler, first_frame
 from equiseek.storage import FORMAT
 
 COPIES_COMPARED = 200  # in the search for the one that is simplest to write

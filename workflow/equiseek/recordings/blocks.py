@@ -10,7 +10,7 @@ import pandas as pd
 
 from equiseek.errors import InputError
 from equiseek.recordings.clocks import RUNS, TIME_NAMES, keeps_time, rises
-from equiseek.recordings.evidence import are_alike, coupling, roughness
+from equiseek.recordings.clues import are_alike, coupling, roughness
 from equiseek.recordings.tree import Address, check_count, values_in
 
 MAX_COLUMNS = 12

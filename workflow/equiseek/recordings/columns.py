@@ -12,8 +12,8 @@ from equiseek.errors import InputError, did_you_mean
 from equiseek.recordings import clocks
 from equiseek.recordings.blocks import Block
 from equiseek.recordings.clocks import TIME_NAMES, counts_rows, keeps_time, rises, values_of
+from equiseek.recordings.clues import LONGEST_LOOK
 from equiseek.recordings.entries import is_dated, is_textual
-from equiseek.recordings.evidence import LONGEST_LOOK
 from equiseek.recordings.headers import distinct
 from equiseek.recordings.options import Column, Selection
 from equiseek.recordings.sensors import TURNS

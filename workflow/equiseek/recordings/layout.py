@@ -20,7 +20,7 @@ from equiseek.recordings.blocks import (
     stack,
 )
 from equiseek.recordings.clocks import TIME_NAMES
-from equiseek.recordings.evidence import are_alike, are_independent, holds_rates_of
+from equiseek.recordings.clues import are_alike, are_independent, holds_rates_of
 from equiseek.recordings.tree import Address, Files, Tree, natural_order, pattern_of, printable
 
 LONGEST_PARAMETERS = 20  # rows, beside arrays that are several times longer

@@ -25,8 +25,8 @@ class Investigation(NamedTuple):
 def check_one(question: Question, symmetry: Any) -> Check:
     if (source := question.model_source()) is None:
         from equiseek.recordings.recording import Recording, read_data
-        from equiseek.search.data.one_map import check_recording
         from equiseek.search.fields.one_map import check_movie
+        from equiseek.search.recordings.one_map import check_recording
 
         data, affine = read_data(question.source, question.recording), question.affine is not False
         if isinstance(data, Recording):
@@ -55,9 +55,9 @@ def answer(question: Question) -> Investigation:
 
 
 def from_model(model: "Model", question: Question) -> Investigation:
-    from equiseek.search.known.nearby import with_larger_groups
-    from equiseek.search.known.orbits import long_orbit
-    from equiseek.search.known.steps import find_group
+    from equiseek.search.equations.nearby import with_larger_groups
+    from equiseek.search.equations.orbits import long_orbit
+    from equiseek.search.equations.search import find_group
 
     seed = int(question.seed)
     affine = model.clock is not None if question.affine is None else question.affine
@@ -68,9 +68,9 @@ def from_model(model: "Model", question: Question) -> Investigation:
 
 def _from_recording(question: Question) -> Investigation:
     from equiseek.recordings.recording import Recording, read_data
-    from equiseek.search.data.findings import findings_of
-    from equiseek.search.data.model import KINDS
-    from equiseek.search.data.steps import study
+    from equiseek.search.recordings.findings import findings_of
+    from equiseek.search.recordings.model import KINDS
+    from equiseek.search.recordings.study import study
 
     oracle, affine, seed = question.oracle, question.affine is not False, int(question.seed)
     if not (oracle is None or callable(oracle) or oracle in KINDS):

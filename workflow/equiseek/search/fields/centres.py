@@ -6,9 +6,9 @@ import numpy as np
 from scipy.fft import irfftn, rfftn
 
 from equiseek.recordings.movie import Axis, Movie
-from equiseek.search.data.cycle import lowest_point
-from equiseek.search.data.thresholds import FINEST, ROUGH_FIT
 from equiseek.search.fields.maps import has_alike_axes
+from equiseek.search.recordings.cycle import lowest_point
+from equiseek.search.recordings.thresholds import FINEST, ROUGH_FIT
 
 
 def centres_of(movie: Movie, pooled: tuple[int, ...]) -> list[np.ndarray]:

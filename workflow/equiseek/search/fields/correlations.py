@@ -7,8 +7,8 @@ import numpy as np
 
 from equiseek.answers.details import Interval
 from equiseek.recordings.movie import Movie
-from equiseek.search.data.distribution import interval_of, tapered_blocks
 from equiseek.search.fields.maps import GridMap, Stencil, for_each_component
+from equiseek.search.recordings.distribution import interval_of, tapered_blocks
 
 
 class Correlations:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from equiseek.recordings.movie import Movie
-from equiseek.search.data.cycle import delay_between, period_of
-from equiseek.search.data.thresholds import NEGLIGIBLE, REPEATS
 from equiseek.search.fields.maps import GridMap, Stencil, for_each_component
+from equiseek.search.recordings.cycle import delay_between, period_of
+from equiseek.search.recordings.thresholds import NEGLIGIBLE, REPEATS
 
 
 class Delays:

@@ -14,10 +14,10 @@ from equiseek.answers.motion import Motion
 from equiseek.answers.notation import as_field_map, as_interval, as_size
 from equiseek.groups.naming import name_of
 from equiseek.recordings.movie import masked
-from equiseek.search.data.thresholds import GOLDEN, MOSTLY, SLIGHT
 from equiseek.search.fields.group import FieldGroups, holds, outcome_of
 from equiseek.search.fields.maps import GridMap
 from equiseek.search.fields.patches import Patches, Tested
+from equiseek.search.recordings.thresholds import GOLDEN, MOSTLY, SLIGHT
 
 OF_SHIFTS = {Outcome.HOLDS: "hold", Outcome.NEARLY: "nearly hold", Outcome.BROKEN: "are broken"}
 OF_SHIFTS[Outcome.UNDECIDED] = "are undecided"

@@ -10,12 +10,12 @@ from equiseek.answers.check import Outcome
 from equiseek.answers.details import Interval
 from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
-from equiseek.search.data.distribution import interval_of
-from equiseek.search.data.evidence import is_slight
-from equiseek.search.data.thresholds import BLOCKS, FINEST, NARROW, SLIGHT, TIGHT
 from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.maps import GridMap, component_maps, turns_of
-from equiseek.search.fields.patches import MOMENTS, PLAINLY, Patches, Tested
+from equiseek.search.fields.patches import MOMENTS, Patches, Tested
+from equiseek.search.recordings.distribution import interval_of
+from equiseek.search.recordings.evidence import is_slight
+from equiseek.search.recordings.thresholds import BLOCKS, FINEST, NARROW, SLIGHT, TIGHT
 
 MOST_STEPS = 8  # around an axis
 
@@ -162,7 +162,7 @@ def _grown(group: PointGroup, maps: list[Tested], keeps: Callable[[Interval], bo
         elements = [
             each
             for each in found
-            if each and each.displacement.low < PLAINLY
+            if each and each.displacement.low < TIGHT
             if each.displacement.estimate < NARROW or keeps is _is_open
         ]
         if len(elements) == len(found) and keeps(_together(elements)):

@@ -11,11 +11,11 @@ import numpy as np
 from equiseek.answers.details import Interval
 from equiseek.errors import InputError
 from equiseek.recordings.movie import Movie
-from equiseek.search.data.distribution import interval_of, tapered_blocks
-from equiseek.search.data.thresholds import FINEST, MIN_COVERAGE, NARROW, SLIGHT, TIGHT
 from equiseek.search.fields.correlations import Correlations, change_at_the_ends
 from equiseek.search.fields.delays import Delays
 from equiseek.search.fields.maps import GridMap, Stencil
+from equiseek.search.recordings.distribution import interval_of, tapered_blocks
+from equiseek.search.recordings.thresholds import FINEST, MIN_COVERAGE, NARROW, SLIGHT, TIGHT
 
 PATCHES, POINTS, MOMENTS = 300, 4, 4000  # each patch has so many points, and is read so often
 LEAST_SEEN = 0.1  # of the time, for a patch to count

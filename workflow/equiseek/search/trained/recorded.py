@@ -18,19 +18,19 @@ from equiseek.oracles.settings import Oracle
 from equiseek.recordings.recording import read_recording
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.runtime.tensorflow import import_tensorflow_quietly
-from equiseek.search.data import wording
-from equiseek.search.data.angles import Circles
-from equiseek.search.data.descent import distinct
-from equiseek.search.data.findings import findings_of
-from equiseek.search.data.finite import Trial
-from equiseek.search.data.groups import find_groups
-from equiseek.search.data.measurements import Measurements
-from equiseek.search.data.preparation import first_look, with_dynamics
-from equiseek.search.data.series import Regime
-from equiseek.search.data.space import Space
-from equiseek.search.data.steps import descent_on
-from equiseek.search.data.thresholds import FINEST, NOISE_DRIVEN
 from equiseek.search.question import Question
+from equiseek.search.recordings import wording
+from equiseek.search.recordings.angles import Circles
+from equiseek.search.recordings.descent import distinct
+from equiseek.search.recordings.findings import findings_of
+from equiseek.search.recordings.finite import Trial
+from equiseek.search.recordings.groups import find_groups
+from equiseek.search.recordings.measurements import Measurements
+from equiseek.search.recordings.preparation import first_look, with_dynamics
+from equiseek.search.recordings.series import Regime
+from equiseek.search.recordings.space import Space
+from equiseek.search.recordings.study import descent_on
+from equiseek.search.recordings.thresholds import FINEST, NOISE_DRIVEN
 from equiseek.search.trained.wording import (
     CONTINUOUS,
     NONE_LEFT,
