@@ -5,6 +5,9 @@ import re
 from pathlib import Path
 from typing import Any
 
+from docutils.nodes import SkipNode
+from latex2mathml.converter import convert
+
 project, author, copyright = "equiseek", "equiseek", "equiseek's contributors, MIT licence"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_enable_extensions = ["dollarmath"]
@@ -13,6 +16,7 @@ html_theme, html_title, html_show_sourcelink = "furo", "equiseek", False
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 napoleon_use_ivar, default_role, add_module_names = True, "literal", False
 smartquotes_action = "De"  # dashes but no quotes, since a prime must stay a prime
+html_math_renderer = "mathml"
 html_theme_options = {"light_css_variables": {"code-font-size": "76%"}}
 
 TABLE = r"(\.\./results/published/\w+/(\w+)\.md)"
@@ -52,6 +56,15 @@ def _add_the_tables(_app: Any, page: str, source: list[str]) -> None:
     source[0] = re.sub(TABLE, r"#table-\2", source[0])
 
 
+def _write_formula(writer: Any, node: Any) -> None:
+    """As MathML, which a browser shows with no script and no network."""
+    is_block = node.tagname == "math_block"
+    formula = convert(node.astext(), display="block" if is_block else "inline")
+    writer.body.append(f'<div class="math">{formula}</div>' if is_block else formula)
+    raise SkipNode
+
+
 def setup(app: Any) -> None:
+    app.add_html_math_renderer("mathml", (_write_formula, None), (_write_formula, None))
     app.connect("source-read", _add_the_tour)
     app.connect("source-read", _add_the_tables)

@@ -5,8 +5,8 @@ import re
 import pandas as pd
 import pytest
 
-from conftest import ROOT
-from equiseek import Result
+from conftest import ROOT, assert_same_set, matrices_of
+from equiseek import Result, discover
 
 PUBLISHED = ROOT / "results/published"
 README = " ".join((ROOT / "README.md").read_text().split())
@@ -30,11 +30,14 @@ def test_the_planted_rates():
     assert f"Of {len(twins)} broken twins, {sum(twins['Score'] == 'False')} are falsely" in README
 
 
-@pytest.mark.parametrize("mode", ["analytic", "oracle"])
-def test_the_published_orders(mode):
-    systems = ("thomas", "lorenz", "duffing")
-    orders = [Result.load(PUBLISHED / f"groups/{name}_M30_{mode}.json").order for name in systems]
-    assert orders == [6, 2, 4]
+@pytest.mark.parametrize("system", ["thomas", "lorenz", "duffing"])
+def test_the_published_matrices_are_those_that_exact_algebra_gives_today(config, system):
+    entry = config["systems"][system]
+    exact = discover(entry["equations"], parameters=entry["parameters"])
+    assert exact.complete
+    for mode, tolerance in (("analytic", 1e-3), ("oracle", 0.1)):
+        trained = Result.load(PUBLISHED / f"groups/{system}_M30_{mode}.json")
+        assert_same_set(matrices_of(trained), matrices_of(exact), tolerance)
 
 
 @pytest.mark.parametrize(

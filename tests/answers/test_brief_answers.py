@@ -1,13 +1,15 @@
 """An answer fits 20 lines, says what is known, and draws itself."""
 
 import pickle
+import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from conftest import DOUBLE_WELL, recording_of, trajectories
+from conftest import DOUBLE_WELL, command, recording_of, trajectories
 from equiseek import Element, InputError, Result, check, discover
 from equiseek.answers.notation import as_map
 from equiseek.search.recordings.elements import simplest_form
@@ -81,3 +83,13 @@ def test_a_result_draws_itself_until_it_is_stored(tmp_path):
         assert str(stored) == str(result)
         with pytest.raises(InputError, match="does not hold the data"):
             stored.plot()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_a_plain_error():
+    line = command("equiseek", "discover", "-e", "x' = -x^3", "--json")
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(line, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr.startswith("Error: Cannot write the answer: No space left")

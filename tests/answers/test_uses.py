@@ -97,3 +97,18 @@ def test_requests_that_cannot_be_served():
     ):
         with pytest.raises(InputError, match=message):
             request()
+
+
+def test_elements_multiply_and_invert():
+    result = discover("x' = x(1-x)(2y-1); y' = -y(1-y)(2x-1)", affine=True)
+    turn, state = result.elements[result.generators[0]], np.array([0.2, 0.7])
+    assert np.allclose((turn @ turn)(state), 1 - state)
+    assert np.allclose(turn.inverse()(turn(state)), state)
+    assert turn @ turn in result and turn.inverse().proved
+
+
+def test_a_fixed_subspace_takes_a_matrix_and_refuses_text():
+    result = discover(DOUBLE_WELL)
+    assert abs(result.fixed_subspace(np.diag([1, -1]))[1].T).tolist() == [[1, 0]]
+    with pytest.raises(InputError, match="or a matrix of shape"):
+        result.fixed_subspace("x -> -x")

@@ -97,3 +97,9 @@ def test_what_is_not_used_is_named():
     graph = networkx.Graph([(0, 1, {"capacity": 3}), (1, 2, {"capacity": 4})])
     summary = model_of("u[i]' = sum(u[j])", graph=graph).summary
     assert "Left out the graph's attribute 'capacity'" in summary
+
+
+def test_a_gml_weight_as_networkx_writes_it(tmp_path):
+    networkx.write_gml(networkx.Graph([(0, 1, {"weight": 2e-7})]), tmp_path / "pair.gml")
+    field = model_of("u[i]' = sum(u[j])", graph=tmp_path / "pair.gml").field
+    assert field.value(np.array([[0.0, 1.0]])).tolist() == [[2e-7, 0]]

@@ -332,3 +332,13 @@ def test_rows_of_boundary_cells():
     lines = "u[i,j]' = k[i,j]; u[0,j]' = 0; u[i,0]' = 0; u[0,2]' = 7; k[i,j] = 1; k[2,j] = 3 + j"
     rates = model_of(lines, indices={"i": 3, "j": 3}).field.value(np.zeros(9))
     assert rates.reshape(3, 3).tolist() == [[0, 0, 7], [0, 1, 1], [0, 4, 5]]
+
+
+def test_a_hamiltonian_is_differentiated():
+    typed = model_of("H = p^2/2 + x^4/4 - x^2/2; x' = diff(H, p); p' = -diff(H, x)")
+    assert typed.field.sides == model_of("x' = p; p' = x - x^3").field.sides
+
+
+def test_typed_reactions_are_pointed_to_antimony():
+    with pytest.raises(InputError, match="Antimony"):
+        model_of("A + B -> C")

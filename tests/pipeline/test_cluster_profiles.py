@@ -2,10 +2,13 @@
 
 import os
 import subprocess
+from pathlib import Path
+from threading import Thread
 
 import pytest
 
 from conftest import ROOT, run
+from equiseek.pipeline.running import alone
 from equiseek.pipeline.scaffold import write_workflow
 
 
@@ -89,6 +92,24 @@ def test_a_failed_jobs_message_reaches_the_user(tmp_path, capfd):
     submit(tmp_path, "echo It diverged.; exit 1", sge=True)
     assert status_once_gone(tmp_path, sge=True) == ["failed"]
     assert "It diverged." in capfd.readouterr().err
+
+
+def test_a_second_job_waits_for_one_that_a_killed_snakemake_left_running(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = []
+
+    def job(name):
+        with alone(Path(f"results/logs/{name}.log")):
+            done.append(name)
+
+    with alone(Path("results/logs/oracle.log")):
+        second = Thread(target=job, args=["oracle"])
+        second.start()
+        job("another")
+        second.join(0.2)
+        assert done == ["another"]
+    second.join()
+    assert done == ["another", "oracle"]
 
 
 @pytest.mark.slow

@@ -1,10 +1,16 @@
 """A sweep's table and figure are fit for a paper."""
 
+from dataclasses import replace
+from math import factorial
+
 import pandas as pd
 import pytest
 
+from conftest import ROOT
+from equiseek import discover
 from equiseek.figures.sweeps import draw_sweep
-from equiseek.pipeline.members import Member, members_of
+from equiseek.pipeline.closing import answer_lines
+from equiseek.pipeline.members import Member, as_numbers, members_of
 from equiseek.pipeline.sweep_table import gather, in_short
 from equiseek.pipeline.tables import write_table
 from equiseek.storage import save_json
@@ -24,6 +30,35 @@ def test_members_sort_by_value(tmp_path, values):
         (tmp_path / f"R_{value}.csv").touch()
     assert [m.values["R"] for m in members_of({}, [f"{tmp_path}/R_{{R}}.csv"])] == values
     assert [m.values["R"] for m in members_of({"R": values[::-1]}, [])] == values
+
+
+@pytest.mark.parametrize(
+    ("labels", "numbers"),
+    [
+        (["300K", "350K"], [300, 350]),
+        (["500mm", "2m"], [0.5, 2]),
+        (["1,000", "2.5"], [1000, 2.5]),
+        (["1,000", "500"], None),
+        (["77", "300K"], None),
+    ],
+)
+def test_labels_are_numbers_only_if_the_series_has_one_reading(labels, numbers):
+    assert as_numbers(labels) == (numbers and dict(zip(labels, numbers, strict=True)))
+
+
+def test_the_summary_takes_any_order_and_any_name(tmp_path):
+    stored = discover("x' = -x^3")
+    replace(stored, name=None).save(tmp_path / "unnamed.json")
+    replace(stored, name="S1700", order=factorial(1700)).save(tmp_path / "huge.json")
+    _, unnamed, huge = answer_lines([tmp_path / "unnamed.json", tmp_path / "huge.json"])
+    assert unnamed.endswith("Finite group of order 2")
+    assert "S1700" in huge and "4755" in huge and len(huge) < 100
+
+
+@pytest.mark.slow
+def test_the_summary_gives_a_fields_own_group(tmp_path):
+    discover(ROOT / "examples/wake.nc").save(tmp_path / "wake.json")
+    assert "It has the symmetry C2" in [*answer_lines([tmp_path / "wake.json"])][1]
 
 
 def table_of(tmp_path, orders):

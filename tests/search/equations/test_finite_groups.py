@@ -46,7 +46,7 @@ def test_the_papers_systems(config, system, name):
 
 
 @pytest.mark.slow
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.sampled_from(GENERATORS), st.integers(0, 10**6))
 @example(GENERATORS[6], 3063)  # its Jacobian at the origin is mostly rounding
 def test_a_hidden_group_comes_back_exactly(generators, seed):

@@ -330,3 +330,8 @@ def test_a_graph_is_drawn_in_balanced_units_only_if_they_liken_terms(monkeypatch
     lopsided = "u[i]' = u[i+1] - u[i]^2; u[0]' = 2*u[1] - u[0]^2/2; u[44]' = u[0]/2 - u[44]^2"
     assert discover(lopsided, indices={"i": 45}, affine=False).name == "C45"
     assert len(searches) == 3
+
+
+def test_a_large_ring_keeps_a_sign_that_rounding_hides():
+    ring = "f(x) = 2/(1 + exp(-x)) - 1; u[i]' = -u[i] + f(3u[i+1])"
+    assert discover(ring, indices={"i": 60}).order == 120

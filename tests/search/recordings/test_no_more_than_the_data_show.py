@@ -33,14 +33,12 @@ def test_nearly_linear_data_name_their_best_finite_part():
     assert "The finite part that holds best is C2" in result.describe(verbose=True)
 
 
-@pytest.mark.parametrize(("cells", "runs"), [(8, 5)])
-def test_a_few_decays_of_a_chain_claim_nothing(cells, runs):
+def test_a_few_decays_of_a_chain_claim_nothing():
     def chain(s):
-        return -np.linspace(0.7, 1.2, cells) * s + np.pad(s[:, 1:], [(0, 0), (0, 1)]) / 4 - s**2
+        return -np.linspace(0.7, 1.2, 8) * s + np.pad(s[:, 1:], [(0, 0), (0, 1)]) / 4 - s**2
 
-    result = discover(runge_kutta(chain, np.random.default_rng(0).random((runs, cells)), 0.01, 999))
-    assert (result.verdict, result.order) in (("inconclusive", None), ("finite", 1))
-    assert result.motion is None or result.motion.order == 1
+    result = discover(runge_kutta(chain, np.random.default_rng(0).random((5, 8)), 0.01, 999))
+    assert (result.verdict, len(result.elements), result.motion) == ("inconclusive", 1, None)
 
 
 @pytest.mark.parametrize("is_wrapped", [True, False])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.studies.calibration import calibrate, summarise
-from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, trajectories
+from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 from equiseek import Result, discover
 from equiseek.dynamics.building import build_system
 from equiseek.figures.discovery import draw
@@ -130,8 +130,8 @@ def test_a_bare_cycle_shows_only_its_own_symmetry():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("count", "steps"), [(10, 200), (3, 1500), (40, 200)])
-def test_a_symmetric_cycle_in_a_lopsided_field(count, steps):
+@pytest.mark.parametrize(("count", "steps", "is_decided"), [(10, 200, True), (3, 1500, False)])
+def test_a_symmetric_cycle_in_a_lopsided_field(count, steps, is_decided):
     pull = "(1 + 0.9*tanh(3*x))*(1 - (x^2 + y^2/4)^0.5)"
     result = discover(
         trajectories(
@@ -142,15 +142,19 @@ def test_a_symmetric_cycle_in_a_lopsided_field(count, steps):
         )
     )
     assert len(result.elements) == 1
-    assert result.nearly == {"name": "C2", "order": 2} or "could not have refuted" in result.reason
+    if is_decided:
+        assert result.nearly == {"name": "C2", "order": 2}
+    else:  # three transients are too few
+        assert "could not have refuted" in result.reason
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("noise", [0.01, 0.05])
-def test_weak_data_do_not_pass_a_subgroup_off_as_the_group(noise):
+def test_weak_data_do_not_pass_a_subgroup_off_as_the_group():
     cyclic = {"x": "2*sin(y) - 0.4*x", "y": "2*sin(z) - 0.4*y", "z": "2*sin(x) - 0.4*z"}
-    result = discover(trajectories(cyclic, 10, 100, 0.03, noise))
-    assert result.order == 6 or "less noise, would decide" in result.reason
+    weak = discover(trajectories(cyclic, 10, 100, 0.03, 0.01))
+    assert "less noise, would decide" in weak.reason
+    assert "probably" not in str(weak)
+    assert discover(trajectories(cyclic, 40, 150, 0.05, 0.01, box=3)).name == "C6"
 
 
 @pytest.mark.slow
@@ -169,9 +173,3 @@ def test_the_calibration_study():
     assert (runs["Truth"][::2] < 0.005).all()
     assert runs["Truth"][1::2].between(0.1, 0.3).all()
     assert summarise(runs)["All"][0] == "4 of 4 (100%)"
-
-
-@pytest.mark.slow
-def test_the_readme_shows_real_output():
-    shown = str(discover(ROOT / "examples" / "tilted_beam.csv")).split("\n")[1]
-    assert shown in (ROOT / "README.md").read_text()

@@ -90,7 +90,9 @@ def test_the_mirror_of_a_small_ring_down_comes_with_the_warning():
 @pytest.mark.slow
 def test_a_symmetric_cloud_does_not_confirm_a_group_that_spoils_the_model():
     half_turn = planted_recording(30031)
-    assert score_of(discover(half_turn.runs), half_turn) in (Score.RIGHT, Score.INCONCLUSIVE)
+    result = discover(half_turn.runs)
+    assert result.details["at_least"] == {"name": half_turn.group, "order": 2}
+    assert score_of(result, half_turn) is Score.INCONCLUSIVE
 
 
 @pytest.mark.slow
@@ -98,7 +100,7 @@ def test_steps_along_a_rotation_are_not_named():
     swing = trajectories({"a": "w", "w": "-sin(a) - 0.02*w"}, 1, 6000, 0.05, 0.002, 1.5)
     result = discover(swing)
     assert (result.name, result.nearly) == ("C2", None)
-    assert result.motion.order in (2, None)
+    assert result.motion.name == "SO(2)"
     assert "linear" not in words(result)
 
 
@@ -117,7 +119,7 @@ def test_a_signal_beside_its_own_rate_has_no_translation():
     level = np.exp(0.4 * drifting(12_000, 0.99, 0.9, 0.9, 0.9))
     result = discover(np.c_[level, np.gradient(level)])
     assert (result.lie_dimension, len(result.elements)) == (0, 1)
-    assert result.order == 1 or "would decide" in result.reason
+    assert (result.verdict, result.order) == ("finite", 1)
 
 
 @pytest.mark.slow
@@ -147,7 +149,8 @@ def test_many_channels_make_every_phase_shift_linear():
     sensors = harmonics @ RNG(0).normal(size=(6, 10)) + RNG(1).normal(0, 0.01, (3000, 10))
     result = discover(sensors)
     assert "the motion's symmetry tells nothing" in words(result)
-    assert result.motion.order in (1, 2, None)
+    assert result.motion.period == pytest.approx(2 * np.pi / 0.13, rel=1e-3)
+    assert result.motion.name == "SO(2)"
     assert "tells nothing" not in words(discover(sensors[:, :2]))
 
 

@@ -1,5 +1,6 @@
 """What every workflow job does first: limit its threads, open its log and quieten TensorFlow."""
 
+import fcntl
 import hashlib
 import logging
 import os
@@ -18,6 +19,7 @@ from equiseek.runtime.tensorflow import configure_tensorflow
 from equiseek.storage import Record
 
 log = logging.getLogger("equiseek")
+LOCKS = Path(".snakemake/equiseek/running")
 Code = str | Iterable[str]  # its digest, or the files by which a released study knows it
 
 
@@ -49,13 +51,29 @@ def running(job: Any) -> Iterator[None]:
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
-        with collected_rarely():
+        with alone(path), collected_rarely():
             if job.resources.get("gpu"):
                 require_gpu()
             yield
     except InputError as error:
         log.error("Error: %s", error)
         raise SystemExit(2) from None
+
+
+@contextmanager
+def alone(job_log: Path) -> Iterator[None]:
+    """A job that was submitted by a Snakemake which has since been killed may still be running. The
+    next one with its log waits for it, or both would write one output and one checkpoint.
+    """
+    LOCKS.mkdir(parents=True, exist_ok=True)
+    with (LOCKS / job_log.stem).open("w") as lock:
+        with suppress(OSError):  # some file systems have no locks
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                log.warning("Waiting for an earlier job that writes the same files.")
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 def require_gpu() -> None:

@@ -63,7 +63,10 @@ def _named(group: Trial) -> NamedGroup | None:
 
 
 def _probable(search: Groups) -> NamedGroup | None:
-    """The largest undecided group that fits closely, and makes the model's predictions better."""
+    """The largest undecided group that fits closely, and makes the model's predictions better.
+
+    While a continuous group may hold, any of its finite subgroups would do so.
+    """
     likely = [
         each
         for each in search.open
@@ -71,7 +74,9 @@ def _probable(search: Groups) -> NamedGroup | None:
         if (fit := each.evidence.prediction) and fit.loss_ratio < 1
         if fit.asymmetry.low == 0 and fit.asymmetry.estimate < NARROW
     ]
-    return _named(max(likely, key=lambda each: each.order)) if likely else None
+    if not likely or _is_motion_open(search):
+        return None
+    return _named(max(likely, key=lambda each: each.order))
 
 
 def _doubt(found: Measurements, search: Groups) -> str | None:
