@@ -119,13 +119,13 @@ class Grower:
         return self._grown(exact, [*best_first, *candidates], is_slight) if slight else exact
 
     def beside(self, group: Trial, trial: Trial) -> Trial:
-        """A trial that the free model left undecided, tested again with the group's better one."""
+        """A trial that the free model left undecided, tested again with the group's better one.
+
+        That is so even if the motion confirmed it, as a cloud can hide what the drift shows.
+        """
         further = np.array([each for each in trial.maps if each not in group])
-        if (
-            trial.standing is not Standing.UNDECIDED
-            or not trial.evidence.is_open
-            or not len(further)
-        ):
+        is_undecided = Standing.UNDECIDED in (trial.standing, trial.evidence.by_dynamics)
+        if not (is_undecided and trial.evidence.is_open and len(further)):
             return trial
         if self.tests.further_break(group.maps, further) < TIGHT:
             return trial
