@@ -46,24 +46,68 @@ rule benchmark_calibration:
         "../scripts/benchmark_calibration.py"
 
 
-# How often a planted group comes back: from equations, near them, from recordings, and from movies.
-for study in ("planted", "nearby", "planted_recordings", "spoiled"):
+rule benchmark_planted:
+    """How often the group that was planted in a random field comes back."""
+    output:
+        **table_outputs("results/benchmarks", "planted"),
+        runs="results/benchmarks/planted_runs.csv",
+    log:
+        "results/logs/benchmark_planted.log",
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.planted.model_dump(),
+    script:
+        "../scripts/benchmark_planted.py"
 
-    rule:
-        name:
-            f"benchmark_{study}"
-        output:
-            **table_outputs("results/benchmarks", study),
-            runs=f"results/benchmarks/{study}_runs.csv",
-        log:
-            f"results/logs/benchmark_{study}.log",
-        threads: 2
-        resources:
-            **needs(megabytes=2000, minutes=40),
-        params:
-            settings=getattr(plan.config.benchmarks, study).model_dump(),
-        script:
-            f"../scripts/benchmark_{study}.py"
+
+rule benchmark_nearby:
+    """How often the answer names a group that was planted at another centre, or at one value."""
+    output:
+        **table_outputs("results/benchmarks", "nearby"),
+        runs="results/benchmarks/nearby_runs.csv",
+    log:
+        "results/logs/benchmark_nearby.log",
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.nearby.model_dump(),
+    script:
+        "../scripts/benchmark_nearby.py"
+
+
+rule benchmark_planted_recordings:
+    """How often the group that was planted in a random recording comes back."""
+    output:
+        **table_outputs("results/benchmarks", "planted_recordings"),
+        runs="results/benchmarks/planted_recordings_runs.csv",
+    log:
+        "results/logs/benchmark_planted_recordings.log",
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.planted_recordings.model_dump(),
+    script:
+        "../scripts/benchmark_planted_recordings.py"
+
+
+rule benchmark_spoiled:
+    """The same for a movie with flaws, in another program's layout."""
+    output:
+        **table_outputs("results/benchmarks", "spoiled"),
+        runs="results/benchmarks/spoiled_runs.csv",
+    log:
+        "results/logs/benchmark_spoiled.log",
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.spoiled.model_dump(),
+    script:
+        "../scripts/benchmark_spoiled.py"
 
 
 rule benchmark_patterns:
