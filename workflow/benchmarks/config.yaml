@@ -29,7 +29,7 @@ benchmarks:
   planted: {first_seed: 130000, count: 300}
   nearby: {first_seed: 140000, centres: 100, values: 50}
   planted_recordings: {first_seed: 150000, count: 90, grids: 50, rigs: 40}
-  spoiled: {first_seed: 160000, count: 100}
+  spoiled: {first_seed: 170000, count: 100}
   networks: [20, 60, 200, 600, 2000] # variables
   rows: [10000, 1000000] # of the recordings that are timed
   # Each system is symmetric at e = 0. The intervals' widening was set on other systems.

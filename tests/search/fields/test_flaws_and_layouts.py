@@ -65,6 +65,23 @@ def test_the_first_line_says_what_was_mended(flaw, said):
     assert read(as_dataset()).summary.endswith("0% masked.")
 
 
+@pytest.mark.parametrize(
+    ("flaws", "layout"),
+    [
+        (["a change of step", "validity flags"], "NumPy"),
+        (["frame numbers", "a hot pixel"], "NumPy"),
+        (["a repeated channel", "a hot pixel", "a fill value"], "two files"),
+    ],
+)
+def test_one_flaw_hides_no_other(flaws, layout, tmp_path):
+    movie, rng = MOVIE, np.random.default_rng(0)
+    for name in flaws:
+        movie = FLAWS[name](movie, rng)
+    mended = read(LAYOUTS[layout](movie, tmp_path))
+    assert mended.variables == ["u", "v"]
+    assert np.nanmax(np.abs(mended.values)) < 40
+
+
 def test_xarray_with_dates_and_any_order_of_axes():
     dates = np.datetime64("2020-01-01") + np.arange(len(MOVIE.t)) * np.timedelta64(6, "h")
     array = as_dataset()["v"].assign_coords(t=dates).rename(t="valid").transpose("x", "valid", "y")

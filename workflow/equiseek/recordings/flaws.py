@@ -1,7 +1,8 @@
 """Mend a movie as a camera or a solver left it. Whatever is done is said in its first line."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,20 @@ from equiseek.recordings.movie import Movie, masked
 FEWEST_SNAPSHOTS, MOST_FLAGS = 12, 4  # the second counts the levels of a flag
 MOST_DEAD = 0.2  # of the points; a larger part that never changes is at rest
 APART = 6  # times the usual change, from frame to frame or from point to point
+ON_TIME, BRIDGED = 0.05, 1.5  # in steps: a snapshot's error; a gap that is interpolated, not masked
+ROUNDING = 1e-5  # of single precision, once the files' levels have been made one
 WATCHED = 1000  # points, by which frames are compared
 
 
 @masked()
-def mended(movie: Movie) -> Movie:
+def mended(movie: Movie, times: np.ndarray) -> Movie:
+    """`times` count steps from the start of each run. Flaws go first, or they would spread."""
     if len(movie.values) < FEWEST_SNAPSHOTS:
         count = plural(len(movie.values), "snapshot")
         raise InputError(f"The field has {count}. Record at least {FEWEST_SNAPSHOTS}.")
-    for step in (_true_components, _without_odd_frames, _without_bad_points, _cut_at_slips):
-        movie = step(movie)
-    return _with_wrapping_axes(movie)
+    movie = _without_bad_points(_without_odd_frames(_true_components(movie)))
+    movie = _true_components(movie)  # a bad point can hide that a column is no field
+    return _with_wrapping_axes(_cut_at_slips(_on_an_even_clock(movie, times)))
 
 
 def _remarked(movie: Movie, count: int, remark: str, noun: str) -> Movie:
@@ -37,7 +41,7 @@ def _remarked(movie: Movie, count: int, remark: str, noun: str) -> Movie:
 def _true_components(movie: Movie) -> Movie:
     some, spare = movie.some[:: 1 + movie.some.size // 1_000_000].swapaxes(0, 1), dict[int, str]()
     for k, values in enumerate(some):
-        copied = [j for j in range(k) if np.array_equal(some[j], values, equal_nan=True)]
+        copied = [j for j in range(k) if _are_equal(some[j], values)]
         if not np.nanmax(movie.some[:, k]) > np.nanmin(movie.some[:, k]):
             spare[k] = "constant or masked"
         elif copied:
@@ -56,9 +60,14 @@ def _true_components(movie: Movie) -> Movie:
     )
 
 
+def _are_equal(first: np.ndarray, second: np.ndarray) -> bool:
+    gaps = first - second
+    return bool(np.nanmax(gaps) - np.nanmin(gaps) <= ROUNDING * np.nanmax(np.abs(first)))
+
+
 def _why_no_field(values: np.ndarray) -> str | None:
     frames = values.reshape(len(values), -1)
-    if not (np.nanmax(frames, axis=1) > np.nanmin(frames, axis=1)).any():
+    if not (np.fmax.reduce(frames, axis=1) > np.fmin.reduce(frames, axis=1)).any():
         return "the same at every point"
     return "flags" if len(np.unique(frames[np.isfinite(frames)])) <= MOST_FLAGS else None
 
@@ -100,7 +109,8 @@ def _without_bad_points(movie: Movie) -> Movie:
     is_bad = np.zeros(movie.values.shape[2:], bool)
     for k, some in enumerate(movie.some.swapaxes(0, 1)):
         values = movie.values[:, k]
-        is_dead = np.fmax.reduce(values) == np.fmin.reduce(values)
+        highest = np.fmax.reduce(values)
+        is_dead = highest - np.fmin.reduce(values) <= ROUNDING * np.abs(highest)
         is_dead &= is_dead.mean() < MOST_DEAD
         is_far = _stands_out(
             np.nanmean(some, axis=0, dtype=float), np.nanstd(some, axis=0, dtype=float)
@@ -129,6 +139,33 @@ def _on_a_wall(is_marked: np.ndarray) -> np.ndarray:
         for end in (0, -1):
             found.swapaxes(0, axis)[end] |= is_marked.swapaxes(0, axis)[end].all()
     return found
+
+
+def _on_an_even_clock(movie: Movie, times: np.ndarray) -> Movie:
+    runs = [slice(*ends) for ends in pairwise(np.cumsum((0, *movie.lengths)))]
+    if all(np.abs(times[run] - np.arange(run.stop - run.start)).max() <= ON_TIME for run in runs):
+        return movie
+    frames = [[*_at_equal_steps(movie.values[run], times[run])] for run in runs]
+    return replace(
+        movie,
+        values=np.array([*chain(*frames)]),
+        lengths=tuple(map(len, frames)),
+        remarks=(*movie.remarks, "The clock is uneven, so it was interpolated to equal steps."),
+    )
+
+
+def _at_equal_steps(run: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+    """By the cubic through the four nearest snapshots. `times` count steps."""
+    for time in range(int(times[-1] + ON_TIME) + 1):
+        after = int(np.searchsorted(times, time - ON_TIME))
+        near = np.arange(max(after - 2, 0), min(after + 2, len(times)))
+        if times[after] < time + ON_TIME:
+            yield run[after]
+        elif times[after] - times[after - 1] > BRIDGED:
+            yield np.full_like(run[0], np.nan)
+        else:
+            weights = np.linalg.inv(np.vander(times[near] - time))[-1]
+            yield np.tensordot(weights.astype(np.float32), run[near], 1)
 
 
 def _cut_at_slips(movie: Movie) -> Movie:

@@ -67,7 +67,7 @@ def read_sources(source: Any, options: RecordingOptions) -> Table | Movie:
     if takes:
         from equiseek.recordings.flaws import mended
 
-        return mended(joined(takes, options.variables))
+        return mended(*joined(takes, options.variables))
     if not all(same_columns(blocks[0], block) for block in blocks[1:]):
         raise InputError("The recordings have different columns. Give files with the same ones.")
     left_out = dict.fromkeys(name for _, unused in tables for name in unused)

@@ -1,9 +1,8 @@
-"""Copy a field's arrays into takes, and join those into one movie on an even clock."""
+"""Copy a field's arrays into takes, and join those into one movie."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ from equiseek.recordings.tree import printable
 MOST_VALUES, SLAB = 300_000_000, 2_000_000
 FAR, FEWEST_LEVELS = 30, 20  # fewer levels than this, so many times beyond the rest, are glitches
 ROUNDING = 1e-6  # of the real part's spread: an imaginary part below this is rounding error
-BRIDGED, LONGEST_GAP = 1.5, 6  # in steps: a longer one is masked; a yet longer one ends the run
+LONGEST_GAP = 6  # in steps: a longer one ends the run
 
 
 class Stored(NamedTuple):
@@ -166,8 +165,11 @@ def _without_glitches(values: np.ndarray) -> np.ndarray:
     return np.where(sizes > before_a_gap.min(initial=np.inf), np.nan, values)
 
 
-def joined(takes: list[Take], variables: Sequence[Any] | None) -> Movie:
-    """As the runs of one recording. A take that goes on where the last one ended is no new run."""
+def joined(takes: list[Take], variables: Sequence[Any] | None) -> tuple[Movie, np.ndarray]:
+    """As the runs of one recording, and each snapshot's time in steps from the start of its run.
+
+    A take that goes on where the last one ended is no new run.
+    """
     first, names = takes[0], [*map(str, variables or takes[0].variables)]
     if len(names) != len(first.variables):
         raise InputError(
@@ -184,15 +186,11 @@ def joined(takes: list[Take], variables: Sequence[Any] | None) -> Movie:
     remarks = [*first.remarks]
     if gaps := int((steps > LONGEST_GAP * step).sum()):
         remarks.append(f"Cut at {plural(gaps, 'gap')} of the clock.")
-    runs = [(values[a:b], clock[a:b] - clock[a]) for a, b in pairwise(ends)]
-    if any(np.abs(times / step - np.arange(len(times))).max() > 0.05 for _, times in runs):
-        remarks.append("The clock is uneven, so the field was interpolated to equal steps.")
-        frames = [[*_at_equal_steps(run, times / step)] for run, times in runs]
-        values, ends = np.array([*chain(*frames)]), np.cumsum([0, *map(len, frames)])
     lengths = tuple(np.diff(ends).tolist())
-    return Movie(
+    movie = Movie(
         values, first.levels, names, first.axes, lengths, step, first.left_out, (*remarks,)
     )
+    return movie, (clock - clock[ends[:-1]].repeat(lengths)) / step
 
 
 def _like(take: Take, first: Take) -> Take:
@@ -220,17 +218,3 @@ def _like(take: Take, first: Take) -> Take:
             raise InputError(f"The fields have different grids along {axis.name}. Give alike ones.")
     values.swapaxes(2, -1)[:] += take.levels[order] - first.levels
     return replace(take, values=values)
-
-
-def _at_equal_steps(run: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
-    """By the cubic through the four nearest snapshots. `times` count steps."""
-    for time in range(int(times[-1] + 0.05) + 1):
-        after = int(np.searchsorted(times, time - 0.05))
-        near = np.arange(max(after - 2, 0), min(after + 2, len(times)))
-        if times[after] < time + 0.05:
-            yield run[after]
-        elif times[after] - times[after - 1] > BRIDGED:
-            yield np.full_like(run[0], np.nan)
-        else:
-            weights = np.linalg.inv(np.vander(times[near] - time))[-1]
-            yield np.tensordot(weights.astype(np.float32), run[near], 1)
