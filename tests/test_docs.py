@@ -5,6 +5,7 @@ import re
 import pandas as pd
 import pytest
 
+from benchmarks.studies.planted_recordings import GROUPS
 from conftest import ROOT, assert_same_set, matrices_of
 from equiseek import Result, discover
 
@@ -23,11 +24,18 @@ def test_the_planted_rates():
     whole = pd.read_csv(PUBLISHED / "benchmarks/planted.csv", index_col="Kind").loc["all"]
     assert re.search(rf"Of {whole['Fields']} \[planted groups\S+ {whole['Right']} come", README)
     runs = pd.read_csv(PUBLISHED / "benchmarks/planted_recordings_runs.csv", dtype={"Score": str})
-    plain, twins = (each for _, each in runs[runs["Kind"] != "fields on grids"].groupby("Broken"))
-    assert f"Of {len(plain)} planted groups, {sum(plain['Score'] == 'Right')} come" in README
+    plain, twins = (each for _, each in runs[runs["Kind"].isin(GROUPS)].groupby("Broken"))
+    right = sum(plain["Score"] == "Right")
+    assert re.search(rf"Of {len(plain)} \[planted groups\S+ in recordings, {right} come", README)
     false = sum(plain["Score"] == "False")
     assert f"whole and {f'{false} get' if false else 'none gets'} a false map" in README
-    assert f"Of {len(twins)} broken twins, {sum(twins['Score'] == 'False')} are falsely" in README
+    assert re.search(rf"Of {len(twins)} copies[^.]*, {sum(twins['Score'] == 'False')} are", README)
+
+
+def test_the_coverage_of_each_interval():
+    table = pd.read_csv(PUBLISHED / "benchmarks/calibration.csv")
+    asymmetry, displacement = (each.partition(" (")[0] for each in table["All"][:2])
+    assert f"{asymmetry} times for the dynamics, and {displacement} times for the motion" in README
 
 
 @pytest.mark.parametrize("system", ["thomas", "lorenz", "duffing"])
