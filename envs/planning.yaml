@@ -1,7 +1,7 @@
 # What the Snakefile needs to read the equations, beside a Snakemake that has nothing else.
 # Snakemake adds its own Python. The name holds the lock's SHA-256, so a new lock rebuilds this.
 name: equiseek-planning-1632e623fc661941
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - pip
   - pip:

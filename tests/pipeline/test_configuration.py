@@ -81,7 +81,7 @@ def test_the_environments_agree_with_the_project():
     assert {"mypy", "pytest", "ruff"}.isdisjoint(Requirement(x).name for x in lock.splitlines())
     for name in ("environment.yaml", "planning.yaml"):
         conda = yaml.safe_load((ROOT / "envs" / name).read_text())
-        assert conda["channels"] == ["conda-forge", "nodefaults"]
+        assert conda["channels"] == ["conda-forge"]
     for name in ("environment.post-deploy.sh", "planning.yaml"):  # a new lock rebuilds both
         assert hashlib.sha256(lock.encode()).hexdigest()[:16] in (ROOT / "envs" / name).read_text()
 
