@@ -1,9 +1,10 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 PIP = .venv/bin/python -m pip install --quiet --no-deps --no-compile
+PYTEST = .venv/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
 COMPILE = .venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib workflow  # on every core
 
-.PHONY: all install docs lint test test-quick test-conda test-slurm
+.PHONY: all install docs lint test test-all test-quick test-conda test-slurm
 all: .venv/installed
 	@.venv/bin/snakemake --logger equiseek
 
@@ -22,10 +23,13 @@ lint: .venv/extra
 
 test: .venv/extra
 	$(MAKE) --no-print-directory --jobs 2 lint docs
-	.venv/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not thorough"
+
+test-all: test  # before a release, or after a change to a search
+	$(PYTEST) -m thorough
 
 test-quick: .venv/extra  # while editing
-	.venv/bin/ruff check . && .venv/bin/pytest -n 2 -m "not slow" --exitfirst
+	.venv/bin/ruff check . && .venv/bin/pytest -n 2 -m "not slow and not thorough" --exitfirst
 
 test-conda: all  # needs conda
 	tests/conda/run.sh

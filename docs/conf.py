@@ -37,7 +37,7 @@ def _as_markdown(cell: dict[str, Any]) -> str:
 
 
 def _add_the_tour(_app: Any, page: str, source: list[str]) -> None:
-    """From its stored outputs, which needs no Jupyter. The tests run its cells."""
+    """From its stored outputs, which needs no Jupyter. `make test-all` runs its cells."""
     if page == "tour":
         notebook = Path(__file__).parents[1] / "examples/tour.ipynb"
         cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]

@@ -48,9 +48,7 @@ def test_a_tutorial_in_python(page):
     assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
 
 
-@pytest.mark.parametrize(
-    "command", [[], ["discover"], ["check"], ["patterns"], ["inspect"], ["init"]]
-)
+@pytest.mark.parametrize("command", ["", "discover", "check", "patterns", "inspect", "init"])
 def test_the_help_shows_no_python_types(command):
     assert not re.search(
         r"<\w+|TEXT|INTEGER", CliRunner().invoke(app, [*command.split(), "--help"]).stdout

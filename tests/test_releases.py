@@ -18,12 +18,13 @@ from equiseek.storage import load_json
 STORED = ROOT / "tests/stored"
 
 
-@pytest.fixture(params=["release1", "release2", "release3", "release4"])
+@pytest.fixture
 def study(request, tmp_path):
     shutil.unpack_archive(STORED / f"{request.param}_study.tar.gz", tmp_path, filter="data")
     return tmp_path
 
 
+@pytest.mark.parametrize("study", [f"release{k}" for k in range(1, 5)], indirect=True)
 def test_every_name_that_a_released_study_imports_is_there(study):
     imported = [
         (module, name.strip())
@@ -35,7 +36,11 @@ def test_every_name_that_a_released_study_imports_is_there(study):
     assert [each for each in imported if not hasattr(import_module(each[0]), each[1])] == []
 
 
+BETWEEN = [pytest.param(name, marks=pytest.mark.thorough) for name in ("release2", "release3")]
+
+
 @pytest.mark.slow
+@pytest.mark.parametrize("study", ["release1", *BETWEEN, "release4"], indirect=True)
 def test_a_released_study_still_runs(study):
     has_sweeps = (study / "workflow/scripts/sweep.py").exists()
     np.save(study / "data.npy", trajectories(DOUBLE_WELL, noise=0.01))

@@ -20,7 +20,7 @@ for result in (group, measured, trained):
 """
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_tour():
     cells = json.loads((ROOT / "examples/tour.ipynb").read_text(encoding="utf-8"))["cells"]
     code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")

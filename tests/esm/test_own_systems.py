@@ -27,7 +27,7 @@ def test_the_command_trains_as_the_default_configuration_does(config):
     assert plan.simulation("thomas").items() >= defaults.SIMULATION.items()
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_two_branches_give_a_whole_group_by_closure(tmp_path):
     square = "x' = x - x^3 - 0.4*x*y^2 - y; y' = y - y^3 - 0.4*y*x^2 + x"
     result = discover(square, method="esm", branches=3, plot=tmp_path / "training.png")
@@ -76,7 +76,7 @@ def test_samples_are_whitened_and_split_by_blocks_of_time():
     assert np.isin(data["esm"] + 1, data["train"]).mean() < 0.05
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_offsets_are_trained_where_the_mean_is_far_from_the_centre():
     runs = trajectories(DOUBLE_WELL, 120, 100, noise=0.005)
     means = runs[..., 0].mean(axis=1)

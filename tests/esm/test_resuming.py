@@ -51,7 +51,12 @@ def outcome(job):
 
 
 @pytest.mark.parametrize(
-    ("name", "how"), [("oracle", signal.SIGKILL), ("esm", signal.SIGKILL), ("esm", signal.SIGTERM)]
+    ("name", "how"),
+    [
+        ("oracle", signal.SIGKILL),
+        ("esm", signal.SIGTERM),
+        pytest.param("esm", signal.SIGKILL, marks=pytest.mark.thorough),
+    ],
 )
 def test_a_killed_training_ends_with_the_same_numbers(jobs, tmp_path, name, how):
     (job, undisturbed), path = jobs[name], tmp_path / "checkpoint"

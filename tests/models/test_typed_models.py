@@ -105,7 +105,7 @@ def test_the_first_line_says_what_was_read():
     assert first.startswith("Read 2 variables: x, y, and 2 constants: b = 8/3, c = 0.3.\n")
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_an_answer_for_any_value():
     cells = "x' = a*x - x^3 + y; y' = b*y - y^3 + x"
     assert discover(cells, parameters={"a": 1, "b": 1}).order == 4

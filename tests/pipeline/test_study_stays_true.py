@@ -73,6 +73,7 @@ def results_in(folder):
     return {str(p.relative_to(folder)): p.is_file() and p.read_bytes() for p in kept}
 
 
+@pytest.mark.thorough
 def test_an_edited_study_equals_a_fresh_one(tmp_path):
     study, rng = Study(tmp_path / "old"), random.Random(int(os.environ.get("STUDY_SEED", 0)))
     first = study.run()

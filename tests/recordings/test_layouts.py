@@ -96,7 +96,7 @@ def save_matlab_73(path, tree):
             put(file, name, node)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @settings(max_examples=80)
 @given(
     kind=st.sampled_from(["npz", "h5", "mat", "mat73"]),

@@ -10,7 +10,7 @@ from benchmarks.studies.planted_fields import planted_field
 from equiseek import Element, discover
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_small_draw_is_right():
     runs = run_planted(first_seed=0, count=5)
     assert list(runs["Score"]) == [Score.RIGHT] * 5
@@ -41,7 +41,7 @@ def test_a_continuous_group_may_hold_the_planted_one():
     )
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("seed", "group"),
     [

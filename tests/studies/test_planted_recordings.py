@@ -17,7 +17,7 @@ from benchmarks.studies.planted_scores import (
 from equiseek import Element, discover
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_small_draw_is_right_and_no_twin_is_false():
     runs = run_planted_recordings(first_seed=6, count=2)
     assert list(runs["Score"][~runs["Broken"]]) == [Score.RIGHT] * 2
@@ -25,7 +25,7 @@ def test_a_small_draw_is_right_and_no_twin_is_false():
     assert (twins["Recordings"], twins["False"]) == (2, 0)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(8, 6 + len(GROUPS)))
 def test_each_further_kind_is_right(seed):
     planted = planted_recording(seed)
@@ -45,7 +45,7 @@ def test_wrong_answers_are_scored_as_such():
     assert score_of(result, planted_recording(12, is_broken=True)) is Score.FALSE
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_planted_fields_and_their_judge():
     runs = run_planted_recordings(first_seed=0, count=0, grids=2)
     assert list(runs["Score"]) == [Score.RIGHT] * 4

@@ -40,7 +40,7 @@ def test_the_blocks_of_a_network_with_a_common_phase():
     assert np.abs(blocks[:2, 2:]).max() < 1e-8
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_modes_that_are_all_coupled_keep_their_translations():
     modes = range(1, 22)
     mode = lambda k: f"a{k}" if k > 0 else f"conj(a{-k})"  # noqa: E731
@@ -71,14 +71,14 @@ def test_tori(second, name):
     assert result.name == name
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_name_determines_the_order():
     cell = "x[i]' = x[i]*y[i]; y[i]' = x[i]^2 + sum(y[j])"
     graphs = nx.complete_graph(5), nx.petersen_graph()
     assert [discover(cell, graph=graph).name for graph in graphs] == ["C2 wr S5", "C2^10 : S5"]
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_dense_maps_of_a_linear_field_do_not_flood_the_screen():
     rates = np.random.default_rng(0).uniform(0.1, 9, 13).round(3)
     chain = [f"s{k}' = {rates[k - 1]}*s{(k - 1) % 13} - {rates[k]}*s{k}" for k in range(13)]

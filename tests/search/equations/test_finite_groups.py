@@ -45,7 +45,7 @@ def test_the_papers_systems(config, system, name):
         assert all(element.proved for element in result.elements)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @settings(max_examples=6)
 @given(st.sampled_from(GENERATORS), st.integers(0, 10**6))
 @example(GENERATORS[6], 3063)  # its Jacobian at the origin is mostly rounding

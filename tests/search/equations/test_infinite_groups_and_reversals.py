@@ -20,7 +20,7 @@ def test_a_jump_far_away_spoils_the_scalings():
     assert (result.verdict, result.order) == ("finite", 2)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @settings(max_examples=8)
 @given(
     st.sampled_from(
@@ -115,7 +115,7 @@ def test_a_drive_adds_its_clock_unasked():
     result = discover("x'' + 0.3*x' - x + x^3 = 0.5*cos(1.2*t)")
     assert "(x, x', t) -> (-x, -x', t + 5*pi/6)" in str(result)
     assert discover("x' = -x^3 + cos(t) + cos(sqrt(2)*t)").verdict == "finite"
-    assert "--affine" in str(discover("x' = y; y' = -sin(x) - y")).splitlines()[2]
+    assert "(--affine): infinite" in str(discover("x' = y; y' = -sin(x) - y"))
 
 
 @pytest.mark.slow

@@ -50,7 +50,7 @@ def test_an_odd_function_however_it_is_written(form):
     assert (result.order, result.elements[1].proved) == (2, True)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize("n", [8, 13, 40, 41, 101])
 def test_a_clipped_ring_at_each_size(n):
     ring = "f(x) = max(-1, min(1, x)); u[i]' = -u[i] + 2f(u[i]) + 0.5f(u[i+1]) - 0.3f(u[i-1])"

@@ -70,7 +70,7 @@ def test_no_special_value_is_no_proof_of_none():
     assert "there may be some" in result.describe(verbose=True)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_planted_draw_and_its_judge():
     assert list(run_nearby(first_seed=25, centres=1, values=1)["Score"]) == [Score.FOUND] * 2
     family, value = with_a_parameter(planted_field(30), np.random.default_rng(0))

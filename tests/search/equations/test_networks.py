@@ -62,7 +62,7 @@ def assert_generators_hold(result, field):
         )
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @settings(max_examples=16)
 @given(st.sampled_from(KNOWN), st.integers(0, 10**6))
 def test_neither_units_nor_the_order_of_equations_matter(known, seed):
@@ -128,7 +128,7 @@ def test_a_large_system_does_not_hide_a_continuous_symmetry():
     assert discover(epidemic, indices={"i": 25}).verdict == "continuous"
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_symmetry_beyond_the_relabellings_of_a_large_group():
     result = discover("p[i]' = 1 + 0.3*sum(sin(p[j] - p[i]))", indices={"i": 9})
     assert (result.name, result.order) == ("S9 x C2", 2 * math.factorial(9))
@@ -136,7 +136,7 @@ def test_a_symmetry_beyond_the_relabellings_of_a_large_group():
     assert -np.eye(9) not in result
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_maps_that_are_no_relabelling_in_more_than_40_variables():
     assert discover(
         "p[i]' = 1 + sum(sin(p[j] - p[i]))", indices={"i": 41}
@@ -246,7 +246,7 @@ def test_long_work_shows_progress_and_can_be_stopped():
     assert process.returncode == 130
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_examples_and_the_benchmark():
     assert discover(ROOT / "examples/network.yaml").name == "S5"
     assert discover(ROOT / "examples/lorenz96.yaml", indices={"i": 45}).name == "C45"

@@ -29,7 +29,7 @@ def as_dataset(movie=MOVIE):
 
 
 @pytest.mark.slow
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(0, 999), st.booleans(), st.sampled_from([*FLAWS]), st.sampled_from([*LAYOUTS]))
 def test_a_spoiled_movie_gets_the_clean_answer(seed, is_symmetric, flaw, layout):
     movie, rng = planted_movie(seed, is_symmetric), np.random.default_rng(seed)

@@ -94,7 +94,7 @@ def test_repeats_of_one_run_cannot_be_told_from_resets():
     assert "--trajectory" in result.reason
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_kicks_at_random_times_are_not_taken_for_impacts():
     """A few fall, by chance, where no path passes."""
     runs = bouncing(starts=np.random.default_rng(0).uniform(-1.5, 1.5, (2, 150)), rows=40)

@@ -41,7 +41,7 @@ def test_a_few_decays_of_a_chain_claim_nothing():
     assert (result.verdict, len(result.elements), result.motion) == ("inconclusive", 1, None)
 
 
-@pytest.mark.parametrize("is_wrapped", [True, False])
+@pytest.mark.parametrize("is_wrapped", [pytest.param(True, marks=pytest.mark.thorough), False])
 def test_phases_have_their_shift_and_their_permutations(is_wrapped):
     def kuramoto(phases, _):
         return 10 - np.sin(phases[:, None] - phases + 0.5).sum(axis=1)

@@ -54,7 +54,7 @@ def test_iterated_maps():
     assert discover(iterated(lambda x, y: (1 - 1.7 * abs(x) + y, 0.5 * x))).order == 1
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_coarse_sampling_and_oversampled_counts():
     half_turn = [np.eye(3), np.diag([-1, -1, 1])]
     assert_same_set(matrices_of(discover(butterfly(4000, 0.02, every=7))), half_turn, 0.02)
@@ -70,7 +70,7 @@ def test_noise_in_the_dynamics():
     assert discover(np.swapaxes(states, 0, 1)).name == "C2"
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize("turn", [2 * np.pi, 360])
 @pytest.mark.parametrize("wrapped", [True, False])
 def test_an_angle_that_goes_round(turn, wrapped):
@@ -113,7 +113,7 @@ def test_a_slight_asymmetry_gets_the_headline_and_its_true_size(tmp_path):
     assert str(Result.load(tmp_path / "group.json")) == str(result)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_saturated_channel_is_named():
     states = trajectories(DOUBLE_WELL, noise=0.01)
     assert "saturated" not in str(discover(states.round(2)))
@@ -148,7 +148,7 @@ def test_a_symmetric_cycle_in_a_lopsided_field(count, steps, is_decided):
         assert "could not have refuted" in result.reason
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_weak_data_do_not_pass_a_subgroup_off_as_the_group():
     cyclic = {"x": "2*sin(y) - 0.4*x", "y": "2*sin(z) - 0.4*y", "z": "2*sin(x) - 0.4*z"}
     weak = discover(trajectories(cyclic, 10, 100, 0.03, 0.01))
@@ -157,14 +157,14 @@ def test_weak_data_do_not_pass_a_subgroup_off_as_the_group():
     assert discover(trajectories(cyclic, 40, 150, 0.05, 0.01, box=3)).name == "C6"
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_seed_changes_no_verdict():
     states = trajectories(DOUBLE_WELL | {"y": "x - x^3 - 0.3*y + 0.01"}, 12, noise=0.03)
     answers = [discover(states, seed=seed) for seed in range(3)]
     assert {(a.verdict, a.order, bool(a.nearly)) for a in answers} == {("finite", 2, False)}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_calibration_study():
     well = {"equations": {"x": "y", "y": "x - x^3 - 0.3*y + e"}, "box": [-2, 2], "dt": 0.05}
     settings = {"breaking": [0, 0.1], "noise": [0.005], "runs": 12, "rows": 300}

@@ -30,7 +30,7 @@ def test_noise_is_part_of_the_dynamics():
     assert ringing(RNG(0).exponential(size=20_000) ** 2).order == 1
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize(("memory", "name"), [(0.8, "O(2)"), (0.3, "C2 x C2")])
 def test_a_round_trap_and_an_oval_one(memory, name):
     shocks = RNG(1).normal(size=(2, 40_000))
@@ -70,7 +70,7 @@ def test_a_ripple_does_not_hide_a_lopsided_spring():
     assert result.details["candidates"][0]["interval"]["low"] > 0.05
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_exchanged_labels_are_no_symmetry():
     band = {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 5.7)"}
     states = trajectories(band, 1, 11_000, 0.1, 0.005, box=0.2)[0, 1000:, :2]

@@ -27,7 +27,7 @@ def drifting(rows, *memories):
     return values / values.std()
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_transients_that_do_not_swing():
     runs = trajectories(THOMAS, 50, 150, 0.12, 0.01, box=4)
     result = discover(runs)
@@ -59,7 +59,7 @@ def test_turned_copies_of_a_broken_mirror_do_not_hide_a_true_one():
     assert discover(planted_recording(43049).runs).name == "SO(2) x C2"
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_generators_whose_commutator_is_no_symmetry_are_not_claimed_together():
     result = discover(planted_recording(41345).runs)
     assert (result.verdict, result.lie_dimension) == ("continuous", 1)
@@ -91,7 +91,7 @@ def test_the_mirror_of_a_small_ring_down_comes_with_the_warning():
 def test_a_symmetric_cloud_does_not_confirm_a_group_that_spoils_the_model():
     half_turn = planted_recording(30031)
     result = discover(half_turn.runs)
-    assert result.details["at_least"] == {"name": half_turn.group, "order": 2}
+    assert result.details["at_least"] == {"name": "C2", "order": 2}
     assert score_of(result, half_turn) is Score.INCONCLUSIVE
 
 
@@ -104,7 +104,7 @@ def test_steps_along_a_rotation_are_not_named():
     assert "linear" not in words(result)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_decays_along_one_slow_direction_give_no_group():
     """Almost any map fits there, while it spoils the model everywhere else."""
     ring = {f"x{k}": f"0.4*(x{(k + 1) % 6} + x{(k - 1) % 6}) - x{k} - x{k}^2" for k in range(6)}
@@ -168,7 +168,7 @@ def test_a_column_that_changes_only_in_glitches_is_left_out():
     assert "0 rows dropped. Left out 'slips' (constant)" in discover(table).details["read"]
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_good_model_resolves_a_break_of_one_percent():
     wings = {"x": "x/5 + y*z", "y": "-x*z - x/100 - 2*y/5", "z": "-x*y - z"}  # Wang and Sun's
     result = discover(trajectories(wings, 1, 12000, 0.25, 0.01, 0.5))  # x/100 breaks two half turns

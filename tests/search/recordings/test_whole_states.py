@@ -52,7 +52,7 @@ def test_order_one_is_worded_with_care():
     assert "none found where the data reach" in str(result)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("system", "order", "worst"), [("thomas", 6, 7e-4), ("lorenz", 2, 7e-2), ("duffing", 4, 4e-3)]
 )
@@ -87,7 +87,7 @@ def test_glitches_and_codes_for_missing_values():
     assert_same_set(matrices_of(discover(states)), INVERSION, 0.01)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_sparse_paths_in_six_dimensions_are_not_a_curve():
     assert discover(trajectories(oscillator_ring(6), 100, 100, 0.05, 0.01, 1.5)).name == "D6"
 
@@ -98,7 +98,7 @@ def test_measured_derivatives_need_no_trajectories():
     assert_same_set(matrices_of(result), INVERSION, 1e-6)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "oracle",
     ["kernel", "network", build_system(DOUBLE_WELL).value],
