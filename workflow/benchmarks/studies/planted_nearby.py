@@ -13,6 +13,7 @@ import sympy
 from benchmarks.studies.planted import all_hold
 from benchmarks.studies.planted_fields import KINDS, Planted, planted_field
 from benchmarks.studies.processes import in_parallel
+from benchmarks.studies.scores import count_scores
 from equiseek.answers.findings import Larger
 from equiseek.answers.result import Result
 from equiseek.api import discover
@@ -36,9 +37,7 @@ def run_nearby(first_seed: int, centres: int, values: int, processes: int = 1) -
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    counts = pd.crosstab(runs["Kind"], runs["Score"]).reindex(columns=[*Score], fill_value=0)
-    counts.insert(0, "Models", counts.sum(axis=1))
-    return counts.rename(columns=str).rename_axis(columns=None).reset_index()
+    return count_scores(runs["Kind"], runs["Score"], Score, "Models")
 
 
 def _seeds(first_seed: int, wanted: int, affine: bool) -> list[int]:
@@ -54,14 +53,14 @@ def _seeds(first_seed: int, wanted: int, affine: bool) -> list[int]:
 
 def _about_a_centre(seed: int) -> dict[str, Any]:
     planted = planted_field(seed)
-    return _row(seed, CENTRE, planted, discover(planted.equations, seed=seed), planted, {})
+    return _row(seed, CENTRE, discover(planted.equations, seed=seed), planted, {})
 
 
 def _at_a_value(seed: int) -> dict[str, Any]:
     planted = planted_field(seed)
     family, value = with_a_parameter(planted, np.random.default_rng(seed))
     result = discover(family.equations, parameters={"c": "any"}, seed=seed)
-    return _row(seed, VALUE, planted, result, family, {"c": value})
+    return _row(seed, VALUE, result, family, {"c": value})
 
 
 def with_a_parameter(planted: Planted, rng: np.random.Generator) -> tuple[Planted, float]:
@@ -76,11 +75,11 @@ def with_a_parameter(planted: Planted, rng: np.random.Generator) -> tuple[Plante
 
 
 def _row(
-    seed: int, kind: str, planted: Planted, result: Result, family: Planted, at: dict[str, float]
+    seed: int, kind: str, result: Result, family: Planted, at: dict[str, float]
 ) -> dict[str, Any]:
     larger = [Larger(**each) for each in result.larger or []]
     found = "; ".join(f"{each.name} {each.parameters or ''}".strip() for each in larger)
-    row = {"Seed": seed, "Kind": kind, "Field": planted.kind, "Planted": planted.group}
+    row = {"Seed": seed, "Kind": kind, "Field": family.kind, "Planted": family.group}
     return row | {"Own": result.name, "Found": found, "Score": score_of(result, family, at).value}
 
 

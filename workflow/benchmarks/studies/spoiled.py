@@ -13,6 +13,7 @@ import pandas as pd
 from benchmarks.studies.movie_files import LAYOUTS
 from benchmarks.studies.planted_movies import FLAWS, PlantedMovie, planted_movie
 from benchmarks.studies.processes import in_parallel
+from benchmarks.studies.scores import count_scores
 from equiseek.answers.motion import Motion
 from equiseek.api import discover
 from equiseek.errors import InputError
@@ -33,9 +34,7 @@ def run_spoiled(first_seed: int, count: int, processes: int = 1) -> pd.DataFrame
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     kinds = runs["Symmetric"].map({True: "with a symmetry", False: "with none"}).rename("Fields")
-    counts = pd.crosstab(kinds, runs["Score"]).reindex(columns=[*Score], fill_value=0)
-    counts.insert(0, "Count", counts.sum(axis=1))
-    return counts.rename(columns=str).rename_axis(columns=None).reset_index()
+    return count_scores(kinds, runs["Score"], Score, "Count")
 
 
 def _row(seed: int, is_symmetric: bool) -> dict[str, Any]:

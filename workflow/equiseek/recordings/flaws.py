@@ -172,15 +172,15 @@ def _cut_at_slips(movie: Movie) -> Movie:
     """Where a smooth movie takes a step twice as long as those beside it, or none, a frame was lost
     or repeated, and no delay holds across it.
     """
-    series = _watched(movie)
-    steps = np.nan_to_num(np.diff(series, axis=0))
+    changes = np.diff(_watched(movie), axis=0)
+    steps = np.nan_to_num(changes)
     expected = (np.roll(steps, 1, axis=0) + np.roll(steps, -1, axis=0)) / 2
     paces = np.square(expected).sum(axis=1)
     ratios = (steps * expected).sum(axis=1) / paces
     low, usual, high = np.nanquantile(ratios, (0.05, 0.5, 0.95))
     if not 0.6 < low / usual < high / usual < 1.4:
         return movie
-    is_step = np.isfinite(np.diff(series, axis=0)).any(axis=1) & (movie.to_come[:-1] > 0)
+    is_step = np.isfinite(changes).any(axis=1) & (movie.to_come[:-1] > 0)
     is_slip = (np.abs(ratios / usual - 1) > 0.7) & (paces > np.median(paces) / 10)
     is_slip &= np.convolve(is_step, np.ones(3), "same") == 3
     ends = np.union1d(np.cumsum(movie.lengths), 1 + np.flatnonzero(is_slip))
