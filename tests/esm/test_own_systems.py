@@ -7,7 +7,7 @@ from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 from equiseek import InputError, discover
 from equiseek.dynamics.building import build_system
 from equiseek.esm import defaults
-from equiseek.esm.evaluate import refine
+from equiseek.esm.problem import refine
 from equiseek.pipeline.config import validate
 from equiseek.pipeline.plan import Plan
 from equiseek.search.question import Question

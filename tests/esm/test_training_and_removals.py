@@ -10,8 +10,7 @@ from equiseek.dynamics.building import build_system
 from equiseek.dynamics.fields import BatchFunction
 from equiseek.esm import gradients
 from equiseek.esm.equation_block import FUNCTIONS
-from equiseek.esm.evaluate import PapersObjective, oracle_errors, refine
-from equiseek.esm.problem import Problem
+from equiseek.esm.problem import PapersObjective, Problem, oracle_errors, refine
 from equiseek.esm.protocol import Experiment, Schedule
 from equiseek.esm.removals import merge_distance, remove_local_minima
 from equiseek.esm.state import State

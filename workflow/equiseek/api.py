@@ -12,8 +12,7 @@ from equiseek.answers.check import Check
 from equiseek.answers.headline import headline
 from equiseek.answers.result import Result, attach
 from equiseek.errors import InputError
-from equiseek.models.options import ModelOptions
-from equiseek.recordings.options import Column, RecordingOptions
+from equiseek.recordings.options import Column
 from equiseek.search.api import Investigation, answer, check_one, from_model
 from equiseek.search.question import Question
 from equiseek.storage import PathLike
@@ -97,31 +96,8 @@ def discover(
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
     """
-    model = ModelOptions(
-        parameters=parameters or {},
-        domain=domain or {},
-        indices=indices or {},
-        graph=graph,
-        directed=directed,
-        map=map,
-        variables=variables,
-        dimension=dimension,
-        complex=complex,
-    )
-    recording = RecordingOptions(
-        dataset=dataset,
-        variables=variables,
-        time=time,
-        trajectory=trajectory,
-        columns=columns,
-        dt=dt,
-        derivatives=derivatives,
-        inputs=inputs,
-        axes=axes,
-    )
-    question = Question(
-        source, model, recording, affine, seed, reversing, oracle, method, branches, settings or {}
-    )
+    asked = {key: value for key, value in locals().items() if key not in ("plot", "verbose")}
+    question = Question.from_keywords(**asked)
     check_plot(plot)
     result = solve(question, verbose)
     if plot:

@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from equiseek.esm.evaluate import PapersObjective
-from equiseek.esm.problem import Problem
+from equiseek.esm.problem import PapersObjective, Problem
 from equiseek.esm.protocol import Protocol
 from equiseek.figures import style
 from equiseek.figures.curves import legend_below, mark_stages, plot_log, plot_schedules

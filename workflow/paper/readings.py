@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from equiseek.dynamics.simulate import samples
-from equiseek.esm.evaluate import pulled_back, squared_gaps
+from equiseek.esm.problem import pulled_back, squared_gaps
 from equiseek.esm.removals import distinct, merge_distance
 from equiseek.groups.metric import aed
 from equiseek.oracles.network import Network

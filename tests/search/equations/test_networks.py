@@ -23,7 +23,7 @@ from equiseek.models.definitions import Definitions
 from equiseek.search.equations.text import structure
 from equiseek.search.equations.text.canonical import Canonical
 from equiseek.search.equations.text.exact import separable
-from equiseek.search.equations.text.exact.completeness import upper_bound
+from equiseek.search.equations.text.exact.counting import upper_bound
 from equiseek.search.equations.text.graph import _Drawing
 from equiseek.search.equations.text.relabellings import Relabellings
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from equiseek.answers.motion import Motion
+from equiseek.answers.answer import Motion
 from equiseek.groups.closure import close
 
 SNAPSHOTS, SETTLING, STEP, EVERY = 3000, 300, 0.1, 2

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.esm.evaluate import PapersObjective
 from equiseek.esm.model import ESM
-from equiseek.esm.problem import Problem
+from equiseek.esm.problem import PapersObjective, Problem
 from equiseek.esm.protocol import Experiment
 from equiseek.esm.state import State
 from equiseek.groups.projection import close_roughly

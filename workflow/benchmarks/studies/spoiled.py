@@ -14,7 +14,7 @@ from benchmarks.studies.movie_files import LAYOUTS
 from benchmarks.studies.planted_movies import FLAWS, PlantedMovie, planted_movie
 from benchmarks.studies.processes import in_parallel
 from benchmarks.studies.scores import count_scores
-from equiseek.answers.motion import Motion
+from equiseek.answers.answer import Motion
 from equiseek.api import discover
 from equiseek.errors import InputError
 

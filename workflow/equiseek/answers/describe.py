@@ -8,6 +8,7 @@ from equiseek.answers.account import Entry, Section, remarks_on, sections_of
 from equiseek.answers.answer import Answer, details_of
 from equiseek.answers.details import Method
 from equiseek.answers.headline import headline
+from equiseek.answers.latex import formula
 from equiseek.answers.notation import MOST_SPELLED_OUT
 
 MOST_LINES, LINES_FOR_REMARKS = 20, 7
@@ -101,8 +102,8 @@ def typeset(result: Answer, verbose: bool = False) -> str:
     def bullet(item: Entry) -> str:
         text = item.text if len(item.text) <= LONGEST_IN_BRIEF or verbose else item.in_short
         is_map = "->" in text and ":" not in text
-        write = _formula if small and plain_names and is_map else escaped
-        return f"- {write(text)} {escaped(item.evidence)}"
+        written = f"${formula(text)}$" if small and plain_names and is_map else escaped(text)
+        return f"- {written} {escaped(item.evidence)}"
 
     blocks = [escaped(details_of(result).read or ""), f"**{escaped(headline(result))}**"]
     blocks.append(escaped(result.reason or ""))
@@ -114,17 +115,3 @@ def typeset(result: Answer, verbose: bool = False) -> str:
 
 def escaped(text: str) -> str:
     return re.sub(r"[^\w\s,.:;%']|_", lambda match: f"&#{ord(match[0])};", text)
-
-
-def _formula(text: str) -> str:
-    for pattern, replacement in (
-        (r"sqrt\((\d+)\)", r"\\sqrt{\1}"),
-        (r"\b(pi|cos)\b", r"\\\1 "),
-        (r"\b([^\W\d_]+)(\d+)\b", r"\1_{\2}"),
-        (r"(?<=\d)e([-+]?)0*(\d+)", r"\\cdot 10^{\1\2}"),
-        (r"\*", r"\\,"),
-        ("<->", r"\\leftrightarrow"),
-        ("->", r"\\mapsto"),
-    ):
-        text = re.sub(pattern, replacement, text)
-    return f"${text}$"

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
+from equiseek.answers.answer import Motion
 from equiseek.answers.details import Details, NamedGroup
 from equiseek.answers.element import Element
-from equiseek.answers.motion import Motion
 
 
 class Aside(str):

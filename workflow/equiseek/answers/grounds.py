@@ -4,14 +4,7 @@ from collections.abc import Iterator
 from enum import Enum, auto
 
 from equiseek.answers.element import Element
-from equiseek.answers.findings import (
-    Continuous,
-    Coverage,
-    Findings,
-    Periodic,
-    Reversing,
-    Starts,
-)
+from equiseek.answers.findings import Continuous, Coverage, Findings, Periodic, Reversing, Starts
 from equiseek.answers.notation import as_map
 
 TOLERANCE = 1e-11  # relative, for a map that is not proved

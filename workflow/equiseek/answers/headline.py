@@ -3,10 +3,9 @@
 import math
 from dataclasses import asdict
 
-from equiseek.answers.answer import Answer, details_of
+from equiseek.answers.answer import Answer, Motion, details_of
 from equiseek.answers.details import Method
 from equiseek.answers.findings import Larger
-from equiseek.answers.motion import Motion
 from equiseek.answers.notation import as_count, as_size, plural
 
 LONGEST_NAME = 40

@@ -30,11 +30,21 @@ _OPERATORS = (
     (r"\b(pi|cos)\b", r"\\\1 "),
     (r"(?<=\d)e([-+]?)0*(\d+)", r"\\cdot 10^{\1\2}"),
     (r"\*", r"\\,"),
+    (r"\b([^\W\d_]+)(\d+)\b", r"\1_{\2}"),
+    ("<->", r"\\leftrightarrow"),
+    ("->", r"\\mapsto"),
 )
 
 
 def escaped(text: str) -> str:
     return text.translate(_ESCAPES)
+
+
+def formula(text: str) -> str:
+    """Of a map as it is printed, with plain names."""
+    for pattern, replacement in _OPERATORS:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def symbol(name: str) -> str:
@@ -54,9 +64,7 @@ def symbol(name: str) -> str:
 
 def images(element: Element, variables: Sequence[str], spreads: Sequence[float] = ()) -> list[str]:
     """Each variable's image. Marks stand for the names while the numbers are rewritten."""
-    texts = images_of(element, [f"<{k}>" for k in range(len(variables))], spreads)
-    for pattern, replacement in _OPERATORS:
-        texts = [re.sub(pattern, replacement, text) for text in texts]
+    texts = map(formula, images_of(element, [f"<{k}>" for k in range(len(variables))], spreads))
     return [re.sub(r"<(\d+)>", lambda mark: symbol(variables[int(mark[1])]), t) for t in texts]
 
 

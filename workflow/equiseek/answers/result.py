@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 import numpy as np
 
 from equiseek.answers import describe, latex, polynomials, uses
-from equiseek.answers.answer import Answer
+from equiseek.answers.answer import Answer, Motion
 from equiseek.answers.element import Element, from_plain, to_plain
-from equiseek.answers.motion import Motion
 from equiseek.errors import InputError
 from equiseek.storage import FORMAT, PathLike, load_json, save_json
 

@@ -13,8 +13,7 @@ from equiseek.checks.algebra import ONE, Algebra, Substitution
 from equiseek.checks.claim import Claim, Rows
 from equiseek.checks.sums import OverBudget, Sum, plus, scaled
 from equiseek.dynamics.fields import Reversal
-from equiseek.dynamics.jumps import jump_surfaces
-from equiseek.dynamics.system import System, partial_derivatives
+from equiseek.dynamics.system import System, jump_surfaces, partial_derivatives
 
 BUDGET = 1_500_000  # products of two terms, for each claim: a few seconds
 MOST_EXPANDED = 200  # nodes in a term whose brackets are opened to say which part is at fault

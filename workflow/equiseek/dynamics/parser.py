@@ -18,10 +18,9 @@ from equiseek.dynamics.arithmetic import (
     power,
 )
 from equiseek.dynamics.balls import without_ties
-from equiseek.dynamics.bars import accept_as_or, opens_bars
 from equiseek.dynamics.functions import COMPARISONS, FUNCTIONS, OF_CONSTANTS, TWO_ARGUMENTS
+from equiseek.dynamics.lookahead import accept_as_or, extent_of_sum, opens_bars
 from equiseek.dynamics.scope import Scope
-from equiseek.dynamics.sums import extent_of_sum
 from equiseek.dynamics.system import partial_derivatives
 from equiseek.dynamics.tokens import SUPERSCRIPTS, Cursor, Token, plain
 from equiseek.errors import InputError, did_you_mean
@@ -139,10 +138,8 @@ class _Parser(Cursor):
         """8/3 z is a fraction times z. In 1/2x and a/b c, the last factor may be below the line."""
         is_fraction = self.tokens[start - 2].kind == self.tokens[start].kind == "number"
         if not (is_fraction and self.next.spaced):
-            below, factor = (
-                self.text[self.tokens[start].position : self.next.position].strip(),
-                self.next.text,
-            )
+            below = self.text[self.tokens[start].position : self.next.position].strip()
+            factor = self.next.text
             factor = "(...)" if factor == "(" else factor
             self.fail(
                 self.next,
@@ -175,10 +172,8 @@ class _Parser(Cursor):
                 and not self.next.spaced
                 and self.tokens[self.index - 1].text != ")"
             ):
-                top, after = (
-                    self.text[start.position : self.next.position],
-                    self.next.text.replace("(", "(...)"),
-                )
+                top = self.text[start.position : self.next.position]
+                after = self.next.text.replace("(", "(...)")
                 self.fail(
                     self.next,
                     f"this can mean ...^({top}*{after}) or (...^{top})*{after}. Write one of them.",

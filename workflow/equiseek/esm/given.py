@@ -12,8 +12,7 @@ from equiseek.dynamics.building import parse_domain
 from equiseek.dynamics.simulate import dealt, simulate
 from equiseek.errors import InputError
 from equiseek.esm import defaults
-from equiseek.esm.evaluate import oracle_errors
-from equiseek.esm.problem import Problem
+from equiseek.esm.problem import Problem, oracle_errors
 from equiseek.esm.protocol import Experiment
 from equiseek.models.formats.objects import is_sindy
 from equiseek.models.options import ModelOptions

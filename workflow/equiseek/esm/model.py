@@ -9,8 +9,7 @@ import numpy as np
 
 from equiseek.errors import InputError
 from equiseek.esm import removals
-from equiseek.esm.evaluate import PapersObjective, oracle_errors
-from equiseek.esm.problem import Problem
+from equiseek.esm.problem import PapersObjective, Problem, oracle_errors
 from equiseek.esm.protocol import BRANCHES, SCHEDULED, Experiment
 from equiseek.esm.state import State
 from equiseek.groups.metric import aed

@@ -7,8 +7,7 @@ import numpy as np
 from equiseek.answers.details import Details, Method
 from equiseek.answers.element import Element
 from equiseek.answers.findings import Findings, Finite
-from equiseek.esm.evaluate import branch_losses
-from equiseek.esm.problem import Problem
+from equiseek.esm.problem import Problem, branch_losses
 from equiseek.esm.protocol import Experiment
 from equiseek.esm.state import State
 from equiseek.groups.metric import group_metric, nearest_product_table

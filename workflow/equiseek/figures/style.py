@@ -20,11 +20,9 @@ BLUE, ORANGE, BROWN, RED, PURPLE, GREY = (
     "#808080",
 )
 WIDTH = 7.2  # inches, a journal page
-L_EQUIV, L_REP, D_GROUP = (
-    r"$\mathcal{L}_\mathrm{equiv}$",
-    r"$\mathcal{L}_\mathrm{rep}$",
-    r"$d_\mathrm{group}$",
-)
+L_EQUIV = r"$\mathcal{L}_\mathrm{equiv}$"
+L_REP = r"$\mathcal{L}_\mathrm{rep}$"
+D_GROUP = r"$d_\mathrm{group}$"
 L_IDENTITY, EPSILON = r"$l_{\hat{I}}$", r"$\varepsilon_\mathrm{equiv}$"
 
 STYLE: Any = {

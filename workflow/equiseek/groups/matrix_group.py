@@ -20,10 +20,8 @@ class MatrixGroup:
         size = generators.shape[-1]
         if basis is None:
             basis = short_orbit_basis(generators) if size <= LARGEST_ADAPTED else np.eye(size)
-        self.generators, self._form = (
-            generators,
-            np.random.default_rng(0).normal(size=size) / size**0.5,
-        )
+        self.generators = generators
+        self._form = np.random.default_rng(0).normal(size=size) / size**0.5
         self._store(np.empty((0, size)))
         base = np.array([self._place(axis) for axis in (basis / np.linalg.norm(basis, axis=0)).T])
         self._basis = self._vectors[base].T

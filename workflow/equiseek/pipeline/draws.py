@@ -64,10 +64,8 @@ class Draws:
         draws = {}
         for system, branches, mode in self.plan.chosen_runs(*systems):
             scope, field = ("shared", "equations") if mode == "analytic" else (preset, mode)
-            settings, label = (
-                self.plan.esm(scope, system, branches, mode),
-                f"M = {branches}, {field}",
-            )
+            settings = self.plan.esm(scope, system, branches, mode)
+            label = f"M = {branches}, {field}"
             draws[f"{system}_M{branches}_{mode}"] = self._counted(label, scope, settings)
         return draws
 

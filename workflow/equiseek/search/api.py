@@ -56,7 +56,7 @@ def answer(question: Question) -> Investigation:
 
 def from_model(model: "Model", question: Question) -> Investigation:
     from equiseek.search.equations.nearby import with_larger_groups
-    from equiseek.search.equations.orbits import long_orbit
+    from equiseek.search.equations.sampler import long_orbit
     from equiseek.search.equations.search import find_group
 
     seed = int(question.seed)

@@ -12,15 +12,11 @@ from equiseek.dynamics.system import System, partial_derivatives
 from equiseek.groups.connected import Components
 from equiseek.groups.lattice import Crystal
 from equiseek.search.equations.assembly.assembler import MAX_REJECTIONS, Assembler, Closure
-from equiseek.search.equations.assembly.elements import (
-    as_elements,
-    simplified,
-    with_text,
-)
+from equiseek.search.equations.assembly.elements import as_elements, simplified, with_text
 from equiseek.search.equations.assembly.verifier import Verifier
 from equiseek.search.equations.descent.rounds import HIT, RADII, TOTAL_WORK, RoundSize, problem_at
 from equiseek.search.equations.descent.starts import Starts
-from equiseek.search.equations.findings.periodic import nearest_the_origin, plain_lattice
+from equiseek.search.equations.findings.kinds import nearest_the_origin, plain_lattice
 from equiseek.search.equations.text.graph import move_between
 from equiseek.search.solver import all_directions
 

@@ -42,10 +42,8 @@ class Delays:
         means = np.nanmean(raw, axis=2, keepdims=True)
         for own, image in [raw - means] + [raw / means - 1] * bool(np.nanmin(raw) > 0):
             for delay in {0, round((self.period or 0) / 2)}:
-                now, before = (
-                    own[:, delay:],
-                    np.tensordot(candidate.matrix, image[:, : len(self.run) - delay], 1),
-                )
+                now = own[:, delay:]
+                before = np.tensordot(candidate.matrix, image[:, : len(self.run) - delay], 1)
                 sums = [np.nansum(np.square(now + sign * before), axis=(1, 2)) for sign in (-1, 1)]
                 if (sums[0] < REPEATS / 4 * sums[1]).all():
                     return True

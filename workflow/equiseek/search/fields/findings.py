@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from equiseek.answers.account import how_it_holds
+from equiseek.answers.answer import Motion
 from equiseek.answers.check import Outcome
 from equiseek.answers.details import Details, Interval, Method
 from equiseek.answers.element import Element
 from equiseek.answers.findings import Findings
-from equiseek.answers.motion import Motion
 from equiseek.answers.notation import as_field_map, as_interval, as_size
 from equiseek.groups.naming import name_of
 from equiseek.recordings.movie import masked

@@ -10,8 +10,7 @@ from equiseek.answers.check import Outcome
 from equiseek.answers.details import Interval
 from equiseek.groups.closure import close
 from equiseek.recordings.movie import Movie, masked
-from equiseek.search.fields.centres import centres_of
-from equiseek.search.fields.maps import GridMap, component_maps, turns_of
+from equiseek.search.fields.maps import GridMap, centres_of, component_maps, turns_of
 from equiseek.search.fields.patches import MOMENTS, Patches, Tested
 from equiseek.search.recordings.distribution import interval_of
 from equiseek.search.recordings.evidence import is_slight

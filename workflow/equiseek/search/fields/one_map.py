@@ -12,10 +12,9 @@ from equiseek.answers.notation import as_interval
 from equiseek.checks.given import claim_of
 from equiseek.errors import InputError
 from equiseek.recordings.movie import Movie, masked
-from equiseek.search.fields.centres import centres_of
 from equiseek.search.fields.findings import as_element
 from equiseek.search.fields.group import outcome_of, with_shifts
-from equiseek.search.fields.maps import GridMap
+from equiseek.search.fields.maps import GridMap, centres_of
 
 
 @masked()

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.answers.answer import Motion
 from equiseek.answers.details import Standing
 from equiseek.answers.element import Element
-from equiseek.answers.motion import Motion
 from equiseek.groups.naming import name_of
 from equiseek.search.recordings.continuous import LieGroup
 from equiseek.search.recordings.cycle import late_points, phase_shift

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from equiseek.answers.answer import Motion
 from equiseek.answers.details import Candidate, Details, Method, NamedGroup, Standing
 from equiseek.answers.element import Asymmetry, Element
 from equiseek.answers.findings import Continuous, Findings, Finite
-from equiseek.answers.motion import Motion
 from equiseek.answers.uses import clusters_of
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.search.recordings import wording

@@ -21,9 +21,13 @@ from equiseek.search.recordings.descent import Descent
 from equiseek.search.recordings.elements import as_element
 from equiseek.search.recordings.evidence import Evidence
 from equiseek.search.recordings.finite import MAX_ORDER, Trial
-from equiseek.search.recordings.measurements import Measurements, Obstacle
+from equiseek.search.recordings.measurements import (
+    Measurements,
+    Obstacle,
+    first_look,
+    with_dynamics,
+)
 from equiseek.search.recordings.modes import Modes, signal_modes
-from equiseek.search.recordings.preparation import first_look, with_dynamics
 from equiseek.search.recordings.space import Space
 from equiseek.search.recordings.study import descent_on
 from equiseek.search.recordings.thresholds import CLEAR_GAP, FINEST, MOST_ROWS, MOST_STATES

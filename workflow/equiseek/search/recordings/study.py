@@ -11,12 +11,17 @@ from equiseek.search.recordings.descent import Descent
 from equiseek.search.recordings.evidence import sample_of
 from equiseek.search.recordings.finite import Trial
 from equiseek.search.recordings.groups import Groups, find_groups
-from equiseek.search.recordings.measurements import Measurements, Obstacle
+from equiseek.search.recordings.measurements import (
+    Measurements,
+    Obstacle,
+    first_look,
+    tell,
+    with_dynamics,
+)
 from equiseek.search.recordings.mismatch import Mismatch, Predictor, WithKicks
 from equiseek.search.recordings.model import OracleChoice
 from equiseek.search.recordings.modes import repeating_modes, signal_modes
 from equiseek.search.recordings.other_oracles import error_of, predictor_of
-from equiseek.search.recordings.preparation import first_look, tell, with_dynamics
 from equiseek.search.recordings.series import Regime
 from equiseek.search.recordings.space import Space
 from equiseek.search.recordings.starts import starts_for

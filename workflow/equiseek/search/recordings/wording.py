@@ -11,9 +11,8 @@ from equiseek.search.recordings.cycle import any_shift_is_linear, late_points
 from equiseek.search.recordings.elements import as_element
 from equiseek.search.recordings.evidence import Evidence
 from equiseek.search.recordings.groups import Groups
-from equiseek.search.recordings.measurements import Measurements, Obstacle
+from equiseek.search.recordings.measurements import Measurements, Obstacle, frozen_columns
 from equiseek.search.recordings.model import Model, OracleChoice
-from equiseek.search.recordings.preparation import frozen_columns
 from equiseek.search.recordings.series import Regime
 from equiseek.search.recordings.thresholds import FINEST, MOST_STATES, NARROW, SAMPLES_PER_VARIABLE
 

@@ -62,10 +62,8 @@ def _from_recording(question: Question, given: Given) -> tuple[Result, ESM]:
     else:
         log.info("Training the oracle.")
         oracle = defaults.ORACLE.model_copy(update={"seed": given.experiment.seed})
-        problem, name = (
-            Problem.stored(data, recorded.fit_oracle(data, oracle)),
-            defaults.ORACLE_NAME,
-        )
+        problem = Problem.stored(data, recorded.fit_oracle(data, oracle))
+        name = defaults.ORACLE_NAME
     changes = {"mode": "oracle", "oracle": name, "offsets": found.space.affine}
     esm = _fitted(ESM.of(given.experiment.model_copy(update=changes), problem))
     if esm.state.second is None:

@@ -10,9 +10,8 @@ from equiseek.answers.element import Element, with_proof
 from equiseek.answers.findings import Findings, Finite
 from equiseek.checks.checker import Checker
 from equiseek.checks.given import claim_of
-from equiseek.esm.evaluate import refine, squared_errors
 from equiseek.esm.model import ESM
-from equiseek.esm.problem import Problem
+from equiseek.esm.problem import Problem, refine, squared_errors
 from equiseek.esm.verdict import diagnostics_of
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.groups.projection import close_roughly, project

@@ -25,18 +25,12 @@ from equiseek.search.recordings.descent import distinct
 from equiseek.search.recordings.findings import findings_of
 from equiseek.search.recordings.finite import Trial
 from equiseek.search.recordings.groups import find_groups
-from equiseek.search.recordings.measurements import Measurements
-from equiseek.search.recordings.preparation import first_look, with_dynamics
+from equiseek.search.recordings.measurements import Measurements, first_look, with_dynamics
 from equiseek.search.recordings.series import Regime
 from equiseek.search.recordings.space import Space
 from equiseek.search.recordings.study import descent_on
 from equiseek.search.recordings.thresholds import FINEST, NOISE_DRIVEN
-from equiseek.search.trained.wording import (
-    CONTINUOUS,
-    NONE_LEFT,
-    USE_THE_DEFAULT,
-    account_of,
-)
+from equiseek.search.trained.wording import CONTINUOUS, NONE_LEFT, USE_THE_DEFAULT, account_of
 from equiseek.storage import Record
 
 

@@ -51,10 +51,8 @@ class Network:
         try:
             kernel = self.relabellings.permutations.kernel(self._labels)
             within = self._within_cells(kernel.generators)
-            count, name = (
-                within.order * self.on_cells.order,
-                name_continuous(within, within.generators),
-            )
+            count = within.order * self.on_cells.order
+            name = name_continuous(within, within.generators)
             if name is None or self.on_cells.order == 1:
                 return count, name
             return count, self._extended(name, kernel.generators)

@@ -7,9 +7,8 @@ import numpy as np
 import sympy
 
 from equiseek.dynamics.fields import Frame
-from equiseek.dynamics.jumps import jump_surfaces
 from equiseek.dynamics.program import Program
-from equiseek.dynamics.system import System, partial_derivatives
+from equiseek.dynamics.system import System, jump_surfaces, partial_derivatives
 
 MOST_SURFACES, STARTS, STEPS = 60, 8, 60
 BESIDE_A_JUMP = (1e-5, -1e-5, 1e-7, -1e-7)
@@ -92,10 +91,8 @@ def _project(
         if not np.nanmax(np.abs(lengths * steps), initial=0) > 1e-13:
             break
         lengths = np.where(better, np.minimum(1, 2 * lengths), lengths / 8)
-        states, gradients = (
-            np.where(better, trial, states),
-            np.where(better, new_gradients, gradients),
-        )
+        states = np.where(better, trial, states)
+        gradients = np.where(better, new_gradients, gradients)
         values = np.where(better[:, 0], new_values, values)
     usable = np.isfinite(states + gradients).all(axis=1) & gradients.any(axis=1)
     return states[usable], gradients[usable]

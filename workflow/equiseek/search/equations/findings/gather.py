@@ -12,9 +12,11 @@ from equiseek.search.equations.assembly.assembler import Assembler
 from equiseek.search.equations.assembly.elements import WORKING_RADII, as_elements
 from equiseek.search.equations.assembly.verifier import TOLERANCE
 from equiseek.search.equations.descent.rounds import Descent
-from equiseek.search.equations.findings.continuous import with_continuous_group
-from equiseek.search.equations.findings.finite import with_finite_group
-from equiseek.search.equations.findings.periodic import with_periodic_group
+from equiseek.search.equations.findings.kinds import (
+    with_continuous_group,
+    with_finite_group,
+    with_periodic_group,
+)
 
 NEAR_MISS, MOST_NEAR_MISSES = 1e-4, 3
 

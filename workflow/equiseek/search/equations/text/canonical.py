@@ -56,10 +56,8 @@ class Canonical:
         self._known: dict[Any, Polynomial] = {
             symbol: {((k, 1),): ONE} for k, symbol in enumerate(system.symbols)
         }
-        self.system, self.sides = (
-            system,
-            [self._polynomial(side) for side in system.sides],
-        )
+        self.system = system
+        self.sides = [self._polynomial(side) for side in system.sides]
         self.others = [self._polynomial(side) for side in others]
 
     @property

@@ -138,10 +138,8 @@ def _whole_echelon(rows: Iterable[Row]) -> dict[int, Row]:
 
 
 def _dense(rows: list[Row], columns: list[int]) -> np.ndarray:
-    places, matrix = (
-        {k: place for place, k in enumerate(columns)},
-        np.zeros((len(rows), len(columns))),
-    )
+    places = {k: place for place, k in enumerate(columns)}
+    matrix = np.zeros((len(rows), len(columns)))
     for number, row in enumerate(rows):
         for k in row.keys() & places.keys():
             matrix[number, places[k]] = int(row[k].p) / int(row[k].q)

@@ -14,8 +14,7 @@ from equiseek.models.model import Model
 from equiseek.search.equations.sampler import Sampler, first_frame
 from equiseek.search.equations.text.canonical import Canonical
 from equiseek.search.equations.text.exact.centre import fixed_centre
-from equiseek.search.equations.text.exact.completeness import upper_bound
-from equiseek.search.equations.text.exact.counting import Count
+from equiseek.search.equations.text.exact.counting import Count, upper_bound
 from equiseek.search.equations.text.graph import draws_every_relabelling, relabellings_of
 from equiseek.search.equations.text.hidden import Hidden, hidden_relabellings
 from equiseek.search.equations.text.periods import translations_of

@@ -86,12 +86,10 @@ class Solutions:
 
     def _buchberger(self, equations: list[Any]) -> list[Any]:
         """The lowest degree first. Pairs that are known to reduce to zero are skipped."""
-        ticket, basis, leads, done = (
-            count(),
-            list[Any](),
-            list[np.ndarray](),
-            set[tuple[int, int]](),
-        )
+        ticket = count()
+        basis = list[Any]()
+        leads = list[np.ndarray]()
+        done = set[tuple[int, int]]()
         pending: list[Any] = [(int(e.total_degree()), next(ticket), e, None) for e in equations]
         heapq.heapify(pending)
         active, reducers = list[int](), fmpz_mpoly_vec([], self._ring)
