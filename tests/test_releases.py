@@ -12,8 +12,8 @@ import pytest
 
 from conftest import DOUBLE_WELL, ROOT, trajectories
 from equiseek import Result
-from equiseek.pipeline.code_digests import files_behind
 from equiseek.storage import load_json
+from equiseek_pipeline.code_digests import files_behind
 
 STORED = ROOT / "tests/stored"
 
@@ -60,7 +60,11 @@ def test_a_released_study_still_runs(study):
 def test_a_released_script_is_rerun_when_a_module_that_moved_changes(tmp_path):
     (tmp_path / "script.py").write_text("from equiseek.job import running")
     names = {f"{path.parent.name}/{path.name}" for path in files_behind(tmp_path / "script.py")}
-    assert {"pipeline/running.py", "runtime/tensorflow.py", "runtime/checkpoint.py"} <= names
+    assert {
+        "equiseek_pipeline/running.py",
+        "runtime/tensorflow.py",
+        "runtime/checkpoint.py",
+    } <= names
 
 
 @pytest.mark.parametrize("kind", ["periodic", "totals", "nearly"])

@@ -10,10 +10,10 @@ import pytest
 from benchmarks.studies.robustness import judged_runs
 from conftest import ROOT
 from equiseek import InputError, Result
-from equiseek.pipeline.provenance import publish
-from equiseek.pipeline.tables import write_table
 from equiseek.runtime.checkpoint import Checkpoint, fingerprint
 from equiseek.storage import Record, load_json, load_record, save_record, write_atomically
+from equiseek_pipeline.provenance import publish
+from equiseek_pipeline.tables import write_table
 
 STORED = ROOT / "tests/stored"
 

@@ -8,11 +8,11 @@ from equiseek import InputError, discover
 from equiseek.dynamics.building import build_system
 from equiseek.esm import defaults
 from equiseek.esm.problem import refine
-from equiseek.pipeline.config import validate
-from equiseek.pipeline.plan import Plan
 from equiseek.search.question import Question
 from equiseek.search.trained import recorded
 from equiseek.search.trained.answering import answer_by_training
+from equiseek_pipeline.config import validate
+from equiseek_pipeline.plan import Plan
 
 
 def test_the_command_trains_as_the_default_configuration_does(config):

@@ -15,10 +15,10 @@ from equiseek.esm.problem import Problem
 from equiseek.esm.protocol import Experiment
 from equiseek.oracles.settings import Oracle
 from equiseek.oracles.training import train_oracle
-from equiseek.pipeline.config import validate
-from equiseek.pipeline.plan import Plan
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.storage import load_record
+from equiseek_pipeline.config import validate
+from equiseek_pipeline.plan import Plan
 
 CHILD = "import pickle, sys; pickle.load(sys.stdin.buffer)()"
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from conftest import DOUBLE_WELL, model_of, run, trajectories
 from equiseek import InputError, discover
 from equiseek.dynamics.simulate import simulate
-from equiseek.pipeline.config import validate
-from equiseek.pipeline.plan import Plan
 from equiseek.search.api import investigate
+from equiseek_pipeline.config import validate
+from equiseek_pipeline.plan import Plan
 
 STATE = np.array([[0.7, -0.4]])
 WELL = [-0.4, 0.7 - 0.7**3 + 0.3 * 0.4]

@@ -8,8 +8,8 @@ from threading import Thread
 import pytest
 
 from conftest import ROOT, run
-from equiseek.pipeline.running import alone
-from equiseek.pipeline.scaffold import write_workflow
+from equiseek.scaffold import write_workflow
+from equiseek_pipeline.running import alone
 
 
 def call(folder, script, stand_in, body, *arguments, sge=False):

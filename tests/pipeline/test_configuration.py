@@ -12,10 +12,10 @@ from packaging.requirements import Requirement
 from conftest import ROOT
 from equiseek import InputError
 from equiseek.dynamics.simulate import simulate
-from equiseek.pipeline.config import validate
-from equiseek.pipeline.plan import Plan
-from equiseek.pipeline.system_config import Esm, SystemEntry
-from equiseek.pipeline.upkeep import PAGE, Upkeep
+from equiseek_pipeline.config import validate
+from equiseek_pipeline.plan import Plan
+from equiseek_pipeline.system_config import Esm, SystemEntry
+from equiseek_pipeline.upkeep import PAGE, Upkeep
 
 
 def changed(config, key, value):

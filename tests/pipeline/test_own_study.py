@@ -12,7 +12,7 @@ import pytest
 
 from conftest import DOUBLE_WELL, ROOT, run, trajectories
 from equiseek import InputError, Result
-from equiseek.pipeline.config import validate
+from equiseek_pipeline.config import validate
 
 STUDY = """
 systems:

@@ -10,12 +10,12 @@ from benchmarks.studies.outcomes import split_of
 from conftest import ROOT, run
 from equiseek import InputError
 from equiseek.dynamics.simulate import simulate
-from equiseek.oracles.published import publish_oracle, require_settings, unpacked
-from equiseek.pipeline.config import validate
-from equiseek.pipeline.draws import Draw, counted
-from equiseek.pipeline.plan import Plan
-from equiseek.pipeline.provenance import publish
 from equiseek.storage import Record, load_json, load_record, save_json, save_record
+from equiseek_pipeline.config import validate
+from equiseek_pipeline.draws import Draw, counted
+from equiseek_pipeline.plan import Plan
+from equiseek_pipeline.provenance import publish
+from equiseek_pipeline.published_oracles import publish_oracle, require_settings, unpacked
 from paper.tally import by_figure
 
 ORACLES = ROOT / "results/published/oracles"

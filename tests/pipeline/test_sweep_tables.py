@@ -8,12 +8,12 @@ import pytest
 
 from conftest import ROOT
 from equiseek import discover
-from equiseek.figures.sweeps import draw_sweep
-from equiseek.pipeline.closing import answer_lines
-from equiseek.pipeline.members import Member, as_numbers, members_of
-from equiseek.pipeline.sweep_table import gather, in_short
-from equiseek.pipeline.tables import write_table
 from equiseek.storage import save_json
+from equiseek_pipeline.closing import answer_lines
+from equiseek_pipeline.members import Member, as_numbers, members_of
+from equiseek_pipeline.sweep_figure import draw_sweep
+from equiseek_pipeline.sweep_table import gather, in_short
+from equiseek_pipeline.tables import write_table
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run, trajectories
 from equiseek import Result
-from equiseek.pipeline.code_digests import files_behind
+from equiseek_pipeline.code_digests import files_behind
 
 pytestmark = pytest.mark.slow
 

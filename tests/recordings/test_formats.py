@@ -17,7 +17,7 @@ from scipy.io import netcdf_file, savemat, wavfile
 
 from conftest import DOUBLE_WELL, recording_of, trajectories
 from equiseek import InputError
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.tables import write_table
 
 T = np.arange(400) / 20
 X, V = np.sin(T).round(3), (2 * np.cos(1.3 * T)).round(3)

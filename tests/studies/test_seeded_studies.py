@@ -5,9 +5,9 @@ from benchmarks.studies.discovery import discover_over_seeds, recovery, time_aga
 from benchmarks.studies.robustness import judged_runs, linearisation_pairs, success_rates
 from benchmarks.studies.seeds import train_over_seeds
 from equiseek.dynamics.simulate import simulate
-from equiseek.pipeline.config import validate
-from equiseek.pipeline.plan import Plan
 from equiseek.storage import save_json
+from equiseek_pipeline.config import validate
+from equiseek_pipeline.plan import Plan
 
 
 @pytest.mark.slow

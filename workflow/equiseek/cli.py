@@ -192,7 +192,7 @@ def init(
     directory: Annotated[Path, typer.Argument(metavar="FOLDER", hidden=True)],
 ) -> None:
     """Start a study in FOLDER: a Snakefile, its configuration and the cluster profiles."""
-    from equiseek.pipeline.scaffold import write_workflow
+    from equiseek.scaffold import write_workflow
 
     write_workflow(directory)
     print(

@@ -18,42 +18,45 @@ HOMES = {
     "discover": "api",
     "patterns": "api",
 }
-BESIDE_THE_RULES = ("paper", "benchmarks")  # packages of the workflow, outside the library
-_JOB = ["pipeline.running", "released.jobs", "runtime.tensorflow"]
+BESIDE_THE_RULES = ("paper", "benchmarks")  # packages that are found only through the workflow
+_PIPELINE = "equiseek_pipeline"
+_JOB = [f"{_PIPELINE}.running", f"{_PIPELINE}.released.jobs", "equiseek.runtime.tensorflow"]
 _STUDIES = """calibration commands discovery outcomes planted planted_scores recorded_seeds
 robustness seeds speed"""
-# Each old name, and the modules that now hold what it held.
+_OF_THE_PIPELINE = "config draws members own_page plan provenance sweep_table sweeps tables upkeep"
+# Each old name after "equiseek.", and the modules that now hold what it held.
 MOVED: dict[str, Sequence[str]] = {
-    "checkpoint": ["runtime.checkpoint"],
-    "config": ["pipeline.config"],
-    "draws": ["pipeline.draws"],
-    "plan": ["pipeline.plan"],
-    "provenance": ["pipeline.provenance"],
-    "groups.element": ["answers.element"],
-    "groups.result": ["answers.result", "answers.element"],
+    "checkpoint": ["equiseek.runtime.checkpoint"],
+    "answers.motion": ["equiseek.answers.answer"],
+    "groups.element": ["equiseek.answers.element"],
+    "groups.result": ["equiseek.answers.result", "equiseek.answers.element"],
     "figures.studies": ["benchmarks.figures"],
-    "tables.write": ["pipeline.tables"],
+    "figures.sweeps": [f"{_PIPELINE}.sweep_figure"],
+    "oracles.published": [f"{_PIPELINE}.published_oracles"],
+    "tables.write": [f"{_PIPELINE}.tables"],
+    **{name: [f"{_PIPELINE}.{name}"] for name in ("config", "draws", "plan", "provenance")},
+    **{f"pipeline.{name}": [f"{_PIPELINE}.{name}"] for name in _OF_THE_PIPELINE.split()},
     **dict.fromkeys(["job", "pipeline.job"], _JOB),
-    **dict.fromkeys(["imports", "pipeline.imports"], ("pipeline.code_digests",)),
-    **dict.fromkeys(["summary", "pipeline.summary", "pipeline.contents"], ("released.rules",)),
+    **dict.fromkeys(["imports", "pipeline.imports"], (f"{_PIPELINE}.code_digests",)),
+    **dict.fromkeys(
+        ["summary", "pipeline.summary", "pipeline.contents"], (f"{_PIPELINE}.released.rules",)
+    ),
     **dict.fromkeys(["overview", "pipeline.overview"], ("paper.overview",)),
     **dict.fromkeys(["tables.tally", "pipeline.tally"], ("paper.tally",)),
-    **dict.fromkeys(["esm.experiment", "esm.prune", "esm.schedules"], ("released.esm",)),
+    **{f"esm.{n}": [f"{_PIPELINE}.released.esm"] for n in ("experiment", "prune", "schedules")},
     **{f"figures.{name}": [f"paper.{name}"] for name in ("architecture", "landscape", "oracles")},
     **{
         f"tables.{n}": [f"paper.{n}"] for n in ("claims", "hyperparameters", "matrices", "readings")
     },
     **{f"studies.{name}": [f"benchmarks.studies.{name}"] for name in _STUDIES.split()},
-    **dict.fromkeys(["studies", "tables"], ()),  # the packages that held those
+    **dict.fromkeys(["pipeline", "studies", "tables"], ()),  # the packages that held those
 }
 
 
 def present_names(module: str) -> list[str]:
     """The full names of the modules that stand for this one. Itself, if it never moved."""
-    homes = MOVED.get(module.removeprefix("equiseek.")) if module.startswith("equiseek.") else None
-    if homes is None:
-        return [module]
-    return [home if home.startswith(BESIDE_THE_RULES) else f"equiseek.{home}" for home in homes]
+    package, _, name = module.partition(".")
+    return list(MOVED.get(name, [module])) if package == "equiseek" else [module]
 
 
 class _Forwarder:

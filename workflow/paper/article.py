@@ -15,10 +15,10 @@ import pandas as pd
 import typst
 
 from equiseek.answers.result import Result
-from equiseek.pipeline.closing import NO_GROUP, in_the_paper
-from equiseek.pipeline.plan import Settings
-from equiseek.pipeline.provenance import commit_of_the_code
 from equiseek.storage import Record, package_versions, write_atomically
+from equiseek_pipeline.closing import NO_GROUP, in_the_paper
+from equiseek_pipeline.plan import Settings
+from equiseek_pipeline.provenance import commit_of_the_code
 from paper.claims import FIELDS, title_of
 from paper.matrices import DECIMALS
 from paper.tally import by_figure

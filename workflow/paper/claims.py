@@ -9,8 +9,8 @@ import pandas as pd
 from equiseek.answers.result import Result
 from equiseek.groups.closure import close
 from equiseek.groups.metric import aed, group_metric
-from equiseek.pipeline.draws import Draw, signs_before_sigma_falls
 from equiseek.storage import Record
+from equiseek_pipeline.draws import Draw, signs_before_sigma_falls
 
 FIELDS = {"analytic": "equations", "oracle": "oracle"}
 UNDER_EPSILON = "elements under the paper's ε, by the paper's protocol"

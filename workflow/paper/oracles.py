@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from equiseek.figures import style
 from equiseek.figures.curves import legend_below
-from equiseek.pipeline.plan import describe_oracle
 from equiseek.storage import Record
+from equiseek_pipeline.plan import describe_oracle
 
 
 def draw(oracles: Sequence[Record]) -> Figure:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from equiseek.answers.result import Result
-from equiseek.pipeline.tables import HEAD
 from equiseek.storage import write_atomically
+from equiseek_pipeline.tables import HEAD
 from paper.tally import by_figure
 
 

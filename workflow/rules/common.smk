@@ -3,12 +3,12 @@ from dataclasses import asdict
 
 from snakemake.exceptions import WorkflowError
 
-from equiseek.oracles.published import require_settings
-from equiseek.pipeline.code_digests import FOR_PRUNING, FOR_TRAINING, PARSER, code_digest
-from equiseek.pipeline.draws import Draws
-from equiseek.pipeline.files import FIGURES, Files
-from equiseek.pipeline.hooks import Hooks, load_plan, stopping_on_faults
-from equiseek.pipeline.upkeep import PAGE, batch_file, last_failure
+from equiseek_pipeline.published_oracles import require_settings
+from equiseek_pipeline.code_digests import FOR_PRUNING, FOR_TRAINING, PARSER, code_digest
+from equiseek_pipeline.draws import Draws
+from equiseek_pipeline.files import FIGURES, Files
+from equiseek_pipeline.hooks import Hooks, load_plan, stopping_on_faults
+from equiseek_pipeline.upkeep import PAGE, batch_file, last_failure
 
 plan = load_plan(workflow, config)
 files, draws, hooks = Files(plan), Draws(plan), Hooks(plan, workflow)

@@ -4,8 +4,8 @@ import pandas as pd
 import yaml
 
 from equiseek import Result
-from equiseek.pipeline.running import running
 from equiseek.storage import load_record
+from equiseek_pipeline.running import running
 from paper.article import Replication, write_article
 from paper.overview import caption
 

@@ -1,5 +1,5 @@
 from equiseek.figures.style import save
-from equiseek.pipeline.running import running
+from equiseek_pipeline.running import running
 from paper.architecture import draw
 
 with running(snakemake):

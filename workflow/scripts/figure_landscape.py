@@ -1,6 +1,6 @@
 from equiseek.figures.style import save, with_remarks
-from equiseek.pipeline.running import running
 from equiseek.storage import load_record
+from equiseek_pipeline.running import running
 from paper.landscape import draw
 
 with running(snakemake):

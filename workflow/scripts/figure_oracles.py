@@ -1,6 +1,6 @@
 from equiseek.figures.style import save
-from equiseek.pipeline.running import running
 from equiseek.storage import load_record
+from equiseek_pipeline.running import running
 from paper.oracles import draw
 
 with running(snakemake):

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from equiseek.pipeline.running import running
 from equiseek.storage import write_atomically
+from equiseek_pipeline.running import running
 from paper.overview import caption, write_overview
 
 with running(snakemake):

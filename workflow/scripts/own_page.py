@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from equiseek.pipeline.own_page import Entry, write_page
-from equiseek.pipeline.running import running
+from equiseek_pipeline.own_page import Entry, write_page
+from equiseek_pipeline.running import running
 
 with running(snakemake):
     write_page(Path(snakemake.output[0]), [Entry(**each) for each in snakemake.params.entries])

@@ -1,8 +1,8 @@
 from equiseek.esm.model import ESM
 from equiseek.esm.problem import Problem
-from equiseek.pipeline.lookahead import pruning_checkpoint
-from equiseek.pipeline.running import running
 from equiseek.storage import load_record, save_record
+from equiseek_pipeline.lookahead import pruning_checkpoint
+from equiseek_pipeline.running import running
 
 with running(snakemake):
     given, output = snakemake.input, snakemake.output

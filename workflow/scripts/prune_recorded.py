@@ -1,11 +1,11 @@
 from equiseek.esm.model import ESM
 from equiseek.esm.problem import Problem
-from equiseek.pipeline.lookahead import pruning_checkpoint
-from equiseek.pipeline.running import running
 from equiseek.search.question import Question
 from equiseek.search.trained.comparison import compared
 from equiseek.search.trained.recorded import checked, prepare
 from equiseek.storage import load_record, save_record
+from equiseek_pipeline.lookahead import pruning_checkpoint
+from equiseek_pipeline.running import running
 
 with running(snakemake):
     trained, *data = map(load_record, [snakemake.input.trained, *snakemake.input.data])

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from equiseek.oracles.published import publish_oracle
-from equiseek.pipeline.provenance import publish
-from equiseek.pipeline.running import running
+from equiseek_pipeline.provenance import publish
+from equiseek_pipeline.published_oracles import publish_oracle
+from equiseek_pipeline.running import running
 
 with running(snakemake):
     given, target = snakemake.input, Path("results/published")

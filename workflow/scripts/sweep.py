@@ -1,9 +1,9 @@
 from equiseek.figures.style import save
-from equiseek.figures.sweeps import draw_sweep
-from equiseek.pipeline.members import Member
-from equiseek.pipeline.running import running
-from equiseek.pipeline.sweep_table import gather, in_short
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.members import Member
+from equiseek_pipeline.running import running
+from equiseek_pipeline.sweep_figure import draw_sweep
+from equiseek_pipeline.sweep_table import gather, in_short
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     given, output = snakemake.params, snakemake.output

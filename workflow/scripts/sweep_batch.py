@@ -4,9 +4,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the search multiplies only small mat
 
 from pathlib import Path
 
-from equiseek.pipeline.running import running
-from equiseek.pipeline.sweeps import answer_batch
 from equiseek.storage import save_json
+from equiseek_pipeline.running import running
+from equiseek_pipeline.sweeps import answer_batch
 
 with running(snakemake):
     folder = Path("results/discover", snakemake.wildcards.system)

@@ -4,10 +4,10 @@ import pandas as pd
 import yaml
 
 from equiseek import Result
-from equiseek.pipeline.draws import Draw
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
 from equiseek.storage import load_record
+from equiseek_pipeline.draws import Draw
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 from paper.claims import tabulate
 from paper.readings import counts_as_written
 from paper.tally import by_figure

@@ -1,5 +1,5 @@
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 from paper.hyperparameters import tabulate
 
 with running(snakemake):

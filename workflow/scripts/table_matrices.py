@@ -1,6 +1,6 @@
 from equiseek import Result
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 from paper.matrices import tabulate
 
 with running(snakemake):

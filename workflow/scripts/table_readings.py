@@ -2,9 +2,9 @@ from pathlib import Path
 
 import yaml
 
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
 from equiseek.storage import load_record
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 from paper.readings import Experiment, tabulate
 
 with running(snakemake):

@@ -1,10 +1,10 @@
 from equiseek.esm.model import ESM
 from equiseek.esm.problem import Problem
 from equiseek.esm.protocol import Experiment
-from equiseek.pipeline.lookahead import pruning_checkpoint
-from equiseek.pipeline.running import checkpoint_beside, running
 from equiseek.runtime.tensorflow import import_tensorflow_alone
 from equiseek.storage import load_record, save_record
+from equiseek_pipeline.lookahead import pruning_checkpoint
+from equiseek_pipeline.running import checkpoint_beside, running
 
 with running(snakemake):
     import_tensorflow_alone()

@@ -1,8 +1,8 @@
 from equiseek.dynamics.simulate import samples
 from equiseek.oracles.settings import Oracle
-from equiseek.pipeline.running import checkpoint_beside, running
 from equiseek.runtime.tensorflow import importing_without
 from equiseek.storage import load_record, save_record
+from equiseek_pipeline.running import checkpoint_beside, running
 
 with running(snakemake):
     with importing_without("matplotlib", "pandas", "sklearn", "scipy.ndimage", "scipy.signal"):

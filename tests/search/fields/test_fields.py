@@ -9,10 +9,10 @@ from scipy.io import savemat
 from benchmarks.studies.planted_grids import planted_grid
 from conftest import ROOT, run
 from equiseek import InputError, Result, check, discover
-from equiseek.pipeline.sweeps import row_of
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.recording import read_data
 from equiseek.search.fields.group import with_shifts
+from equiseek_pipeline.sweeps import row_of
 
 RNG = np.random.default_rng
 WAKE = ROOT / "examples" / "wake.nc"

@@ -1,4 +1,4 @@
-from equiseek.pipeline.draws import DRAWS, key_of
+from equiseek_pipeline.draws import DRAWS, key_of
 
 
 rule count_outcomes:

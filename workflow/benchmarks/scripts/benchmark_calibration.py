@@ -5,9 +5,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the job's threads are spent on worke
 from benchmarks.figures import draw_calibration
 from benchmarks.studies.calibration import calibrate, summarise
 from equiseek.figures.style import save
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
 from equiseek.storage import write_atomically
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     runs = calibrate(snakemake.params.settings, snakemake.threads)

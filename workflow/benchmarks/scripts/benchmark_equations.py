@@ -1,8 +1,8 @@
 from benchmarks.figures import draw_scaling
 from benchmarks.studies.discovery import time_against_size
 from equiseek.figures.style import save
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     table = time_against_size(snakemake.params.settings)

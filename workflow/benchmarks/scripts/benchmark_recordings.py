@@ -1,8 +1,8 @@
 from benchmarks.figures import draw_recovery
 from benchmarks.studies.discovery import recovery
 from equiseek.figures.style import save
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     table = recovery(snakemake.params.settings)

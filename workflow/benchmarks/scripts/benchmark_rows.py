@@ -1,6 +1,6 @@
 from benchmarks.studies.commands import time_against_rows
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     table = time_against_rows(snakemake.params.settings)

@@ -3,9 +3,9 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the job's threads are spent on worker processes
 
 from benchmarks.studies.spoiled import run_spoiled, summarise
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
 from equiseek.storage import write_atomically
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     runs = run_spoiled(**snakemake.params.settings, processes=snakemake.threads)

@@ -1,7 +1,7 @@
 from benchmarks.studies.speed import compare
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
 from equiseek.runtime.tensorflow import configure_tensorflow
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     configure_tensorflow(1)  # as in a training job

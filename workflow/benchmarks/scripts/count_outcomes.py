@@ -1,6 +1,6 @@
 from benchmarks.studies.outcomes import outcomes_over_seeds
-from equiseek.pipeline.running import running
 from equiseek.storage import load_record, save_json
+from equiseek_pipeline.running import running
 
 with running(snakemake):
     settings = snakemake.params.settings

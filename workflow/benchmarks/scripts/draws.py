@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from equiseek.pipeline.running import running
 from equiseek.storage import load_json, save_json
+from equiseek_pipeline.running import running
 
 with running(snakemake):
     counts = {Path(path).stem: load_json(path) for path in snakemake.input}

@@ -3,8 +3,8 @@ import pandas as pd
 from benchmarks.figures import draw_robustness
 from benchmarks.studies.robustness import judged_runs, renewed, success_rates
 from equiseek.figures.style import save
-from equiseek.pipeline.running import running
-from equiseek.pipeline.tables import write_table
+from equiseek_pipeline.running import running
+from equiseek_pipeline.tables import write_table
 
 with running(snakemake):
     runs, earlier = judged_runs(snakemake.input.runs), snakemake.params.get("earlier")

@@ -6,10 +6,10 @@ import numpy as np
 
 from benchmarks.studies.seeds import model_of
 from equiseek.groups.metric import aed
-from equiseek.pipeline.draws import signs_before_sigma_falls
 from equiseek.runtime.checkpoint import Arrays
 from equiseek.runtime.progress import Progress
 from equiseek.storage import Record
+from equiseek_pipeline.draws import signs_before_sigma_falls
 
 
 def outcomes_over_seeds(settings: dict[str, Any], *inputs: Record) -> list[str]:

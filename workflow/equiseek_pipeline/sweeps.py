@@ -10,13 +10,13 @@ from equiseek.answers.element import Asymmetry
 from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.errors import InputError
-from equiseek.pipeline.members import FAILED, Member
-from equiseek.pipeline.running import Code, as_digest
-from equiseek.pipeline.sweep_table import MEASURES, gather
 from equiseek.runtime.checkpoint import fingerprint
 from equiseek.runtime.progress import Progress
 from equiseek.search.api import investigate
 from equiseek.storage import write_atomically
+from equiseek_pipeline.members import FAILED, Member
+from equiseek_pipeline.running import Code, as_digest
+from equiseek_pipeline.sweep_table import MEASURES, gather
 
 log = logging.getLogger("equiseek")
 

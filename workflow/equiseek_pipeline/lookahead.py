@@ -8,11 +8,11 @@ missing, or the removals have changed since, `prune` runs those epochs itself.
 from collections.abc import Sequence
 from pathlib import Path
 
-from equiseek.pipeline.code_digests import FOR_REMOVALS, code_digest
-from equiseek.pipeline.running import checkpoint_beside
 from equiseek.places import PACKAGE
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.storage import Record
+from equiseek_pipeline.code_digests import FOR_REMOVALS, code_digest
+from equiseek_pipeline.running import checkpoint_beside
 
 
 def pruning_checkpoint(trained_file: str, trained: Record, data: Sequence[Record]) -> Checkpoint:

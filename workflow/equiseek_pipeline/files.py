@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from equiseek.pipeline.plan import Plan
-from equiseek.pipeline.upkeep import PAGE
+from equiseek_pipeline.plan import Plan
+from equiseek_pipeline.upkeep import PAGE
 
 FIGURES = ["1", "2", "3", "4", "5", "6", "A1"]
 

@@ -12,7 +12,7 @@ from equiseek.places import own_or_shipped
 from equiseek.storage import load_json
 
 if TYPE_CHECKING:
-    from equiseek.pipeline.plan import Plan
+    from equiseek_pipeline.plan import Plan
 
 DRAWS = "workflow/resources/draws.json"
 

@@ -8,9 +8,9 @@ import yaml
 
 from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
-from equiseek.pipeline.files import Files
-from equiseek.pipeline.upkeep import PAGE
 from equiseek.places import PROJECT
+from equiseek_pipeline.files import Files
+from equiseek_pipeline.upkeep import PAGE
 
 
 def closing_lines(

@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from equiseek.pipeline.members import FAILED
-from equiseek.pipeline.plan import Plan
 from equiseek.storage import load_json, save_json, write_atomically
+from equiseek_pipeline.members import FAILED
+from equiseek_pipeline.plan import Plan
 
 PAGE, RECORDS = Path("results/discover/index.html"), Path("results/.study")
 ERROR = "Error: "  # in a job's log, before the reason why it stopped

@@ -8,10 +8,10 @@ from typing import Any
 import sympy
 
 from equiseek.dynamics.building import build_system
-from equiseek.pipeline.config import Config
-from equiseek.pipeline.file_digests import digests_of
-from equiseek.pipeline.members import Member
-from equiseek.pipeline.system_config import Esm
+from equiseek_pipeline.config import Config
+from equiseek_pipeline.file_digests import digests_of
+from equiseek_pipeline.members import Member
+from equiseek_pipeline.system_config import Esm
 
 MODES = ("analytic", "oracle")
 Settings = dict[str, Any]

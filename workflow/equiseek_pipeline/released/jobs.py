@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from equiseek.pipeline.running import checkpoint_beside
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.storage import Record
+from equiseek_pipeline.running import checkpoint_beside
 
 
 def checkpoint_of(job: Any, data: Iterable[Record]) -> Checkpoint:

@@ -13,14 +13,14 @@ from snakemake.utils import update_config
 
 from equiseek.dynamics.system_file import read_yaml
 from equiseek.errors import InputError
-from equiseek.pipeline.closing import closing_lines
-from equiseek.pipeline.config import validate
-from equiseek.pipeline.file_digests import Memory
-from equiseek.pipeline.files import Files
-from equiseek.pipeline.plan import Plan
-from equiseek.pipeline.running import use_plain_interpreter_path
-from equiseek.pipeline.upkeep import PAGE, Upkeep, failed_members, mark_retries, note_failure
 from equiseek.places import own_or_shipped
+from equiseek_pipeline.closing import closing_lines
+from equiseek_pipeline.config import validate
+from equiseek_pipeline.file_digests import Memory
+from equiseek_pipeline.files import Files
+from equiseek_pipeline.plan import Plan
+from equiseek_pipeline.running import use_plain_interpreter_path
+from equiseek_pipeline.upkeep import PAGE, Upkeep, failed_members, mark_retries, note_failure
 
 
 @contextmanager
@@ -66,7 +66,7 @@ class Hooks:
 
     def fail(self) -> None:
         """The page's own rule cannot run without all its inputs, so it is written here."""
-        from equiseek.pipeline.own_page import Entry, write_page
+        from equiseek_pipeline.own_page import Entry, write_page
 
         if failures := Upkeep(self.plan, self.workflow.dag).settle_failures():
             write_page(PAGE, [Entry(**each) for each in Files(self.plan).own_entries()], failures)

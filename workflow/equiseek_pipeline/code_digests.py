@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from equiseek.moved import HOMES, present_names
-from equiseek.pipeline.file_digests import memory_of
 from equiseek.places import PACKAGE, PROJECT
+from equiseek_pipeline.file_digests import memory_of
 
 ROOTS = {
     "equiseek": PACKAGE.parent,
+    "equiseek_pipeline": PACKAGE.parent,
     "paper": PROJECT / "workflow",
     "benchmarks": PROJECT / "workflow",
 }
@@ -21,7 +22,7 @@ ROOTS = {
 PARSER = ("equiseek.dynamics.building",)  # `simulate` tracks the equations that it gives
 FOR_PRUNING = (*PARSER, "equiseek.esm.given", "equiseek.figures")
 FOR_REMOVALS = (*FOR_PRUNING, "equiseek.esm.verdict", "equiseek.answers")
-FOR_TRAINING = (*FOR_REMOVALS, "equiseek.esm.removals", "equiseek.pipeline.lookahead")
+FOR_TRAINING = (*FOR_REMOVALS, "equiseek.esm.removals", "equiseek_pipeline.lookahead")
 
 
 def code_digest(script: Path, without: Collection[str] = ()) -> str:

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from equiseek.figures import style
-from equiseek.pipeline.members import FAILED, as_numbers
-from equiseek.pipeline.sweep_table import MEASURES, swept_in, with_unit
+from equiseek_pipeline.members import FAILED, as_numbers
+from equiseek_pipeline.sweep_table import MEASURES, swept_in, with_unit
 
 LONGEST_NAME, MOST_TICKS = 40, 25
 MARKERS = "osD^vP<>"

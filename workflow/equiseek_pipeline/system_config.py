@@ -20,8 +20,8 @@ from equiseek.esm.protocol import Branches, Mode
 from equiseek.models.options import ModelOptions
 from equiseek.models.plain import as_plain
 from equiseek.models.reading import graphs_named_in, read_model
-from equiseek.pipeline.members import Member, has_placeholder, members_of
 from equiseek.settings import Section, require
+from equiseek_pipeline.members import Member, has_placeholder, members_of
 
 
 class Esm(Section):

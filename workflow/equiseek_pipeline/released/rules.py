@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from equiseek.pipeline.closing import answer_lines, failure_lines
-from equiseek.pipeline.code_digests import code_digest
-from equiseek.pipeline.upkeep import PAGE
 from equiseek.storage import write_atomically
+from equiseek_pipeline.closing import answer_lines, failure_lines
+from equiseek_pipeline.code_digests import code_digest
+from equiseek_pipeline.upkeep import PAGE
 
 
 def code_stamp(script: Path) -> str:

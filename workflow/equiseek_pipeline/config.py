@@ -10,10 +10,10 @@ from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 from equiseek.errors import InputError
 from equiseek.esm.protocol import Protocol
 from equiseek.oracles.settings import Training
-from equiseek.pipeline.study_config import Benchmarks, Robustness
-from equiseek.pipeline.system_config import SystemEntry
 from equiseek.places import PROJECT
 from equiseek.settings import Section, naming_faults, require
+from equiseek_pipeline.study_config import Benchmarks, Robustness
+from equiseek_pipeline.system_config import SystemEntry
 
 
 class Split(Section):

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from equiseek.answers.notation import as_interval
-from equiseek.pipeline.members import Member
 from equiseek.storage import load_json
+from equiseek_pipeline.members import Member
 
 MEASURES = ("asymmetry", "displacement")
 OF_ANY_ANSWER = ("verdict", "order", "name")

@@ -12,10 +12,10 @@ import pandas as pd
 from equiseek.answers.describe import MORE
 from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
-from equiseek.pipeline.members import Member
-from equiseek.pipeline.sweep_table import SWEPT, in_short, swept_in
-from equiseek.pipeline.tables import HEAD
 from equiseek.storage import write_atomically
+from equiseek_pipeline.members import Member
+from equiseek_pipeline.sweep_table import SWEPT, in_short, swept_in
+from equiseek_pipeline.tables import HEAD
 
 MOST_ROWS = 500
 
