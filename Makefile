@@ -4,7 +4,7 @@ PIP = .venv/bin/python -m pip install --quiet --no-deps --no-compile
 PYTEST = .venv/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
 COMPILE = .venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib workflow  # on every core
 
-.PHONY: all install docs lint test test-all test-quick test-conda test-slurm
+.PHONY: all install docs lint test test-all test-quick test-conda test-slurm test-sge
 all: .venv/installed
 	@.venv/bin/snakemake --logger equiseek
 
@@ -34,8 +34,8 @@ test-quick: .venv/extra  # while editing
 test-conda: all  # needs conda
 	tests/conda/run.sh
 
-test-slurm: .venv/installed  # as root, on a disposable Debian machine
-	tests/slurm/run.sh
+test-slurm test-sge: test-%: .venv/installed  # on Debian, as root
+	tests/schedulers/$*.sh
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@echo "Installing into .venv, which takes a minute or two."
