@@ -134,10 +134,10 @@ def append(folder, text, *names):
 
 def test_prose_and_an_equivalent_parser_rerun_nothing_and_a_dry_run_writes_nothing(finished):
     folder, before = finished[0], files_in(finished[0])
-    edited = ["equiseek/dynamics/bars.py", "equiseek/esm/training.py", "scripts/simulate.py"]
+    edited = ["equiseek/dynamics/lookahead.py", "equiseek/esm/training.py", "scripts/simulate.py"]
     append(folder, '# A comment.\n\n\n"""A docstring."""', *edited)
     assert planned(folder) == set()
-    append(folder, "EDITED = True", "equiseek/dynamics/bars.py", "equiseek/dynamics/parser.py")
+    append(folder, "EDITED = True", "equiseek/dynamics/lookahead.py", "equiseek/dynamics/parser.py")
     trainings = ("simulate", "oracle", "esm", "prune")
     assert [job for job in planned(folder) if job.startswith(trainings)] == []
     assert files_in(folder) == before

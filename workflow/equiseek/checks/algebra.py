@@ -3,7 +3,7 @@
 Trigonometric and hyperbolic functions become exponentials, and |u| becomes sign(u) u. Whatever else
 cannot be multiplied out is an atom, stored once for each argument. So a sum that vanishes here
 vanishes wherever it has a value, while one that does not may still be zero. A denominator with a
-switch in it can vanish on a whole region, so it is never cancelled: cases.py splits it first.
+switch in it can vanish on a whole region, so it is never cancelled: proof.py splits it first.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
