@@ -60,6 +60,8 @@ def _write_formula(writer: Any, node: Any) -> None:
     """As MathML, which a browser shows with no script and no network."""
     is_block = node.tagname == "math_block"
     formula = convert(node.astext(), display="block" if is_block else "inline")
+    # A bar that carries an exponent does not stretch, so its partner must not either.
+    formula = formula.replace("<mo>&#x02016;", '<mo stretchy="false">&#x02016;')
     writer.body.append(f'<div class="math">{formula}</div>' if is_block else formula)
     raise SkipNode
 
