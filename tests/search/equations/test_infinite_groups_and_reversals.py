@@ -166,3 +166,9 @@ def test_output_that_people_can_read(monkeypatch):
     hostile = discover(lambda s: -(s**3), variables=["<b>$x$"])._repr_markdown_()
     assert "<b>" not in hostile
     assert "$" not in hostile
+
+
+def test_an_exchange_that_commutes_with_the_rotation_is_a_direct_factor():
+    first = "a' = a - b - a*(a^2 + b^2) + c; b' = b + a - b*(a^2 + b^2) + d"
+    second = "c' = c - d - c*(c^2 + d^2) + a; d' = d + c - d*(c^2 + d^2) + b"
+    assert discover([first, second]).name == "SO(2) x C2"
