@@ -1,6 +1,5 @@
 """Turn approximate symmetries into an exact group."""
 
-from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -9,21 +8,14 @@ from equiseek.groups.closure import Group
 
 
 def close_roughly(
-    generators: np.ndarray,
-    tolerance: float,
-    limit: int,
-    polish: Callable[[np.ndarray], np.ndarray] | None = None,
+    generators: np.ndarray, tolerance: float, limit: int
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """The generated maps and their table, or None. Polishing keeps errors from adding up."""
+    """The generated maps and their table, or None."""
     maps, parents, rows = [np.eye(generators.shape[-1])], [(0, 0)], []
     for parent, current in enumerate(maps):
         rows.append(row := list[int]())
         for number, product in enumerate(current @ generators):
             gaps = np.abs(np.array(maps) - product).max(axis=(1, 2))
-            if polish and gaps.min() > tolerance / 2:
-                polished = polish(product)
-                product = polished if np.abs(polished - product).max() < tolerance else product
-                gaps = np.abs(np.array(maps) - product).max(axis=(1, 2))
             if gaps.min() < tolerance:
                 row.append(int(gaps.argmin()))
                 continue

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
 
 import numpy as np
 
@@ -156,15 +155,7 @@ class Grower:
 
     def _tried(self, generators: np.ndarray) -> Trial | None:
         """The exact group near the one that they generate, if there is one."""
-        # Polishing is slow, so only the first products get it, whose errors all later ones inherit.
-        turns, space = count(), self.descent.space
-
-        def polish(product: np.ndarray) -> np.ndarray:
-            return self.descent.polished(product) if next(turns) < 2 * len(generators) else product
-
-        rough = close_roughly(
-            generators, DISTINCT, MAX_ORDER, polish if len(generators) > 1 else None
-        )
+        space, rough = self.descent.space, close_roughly(generators, DISTINCT, MAX_ORDER)
         if rough is None or len(rough[0]) == 1 or (maps := project(*rough)) is None:
             return None
         for trial in self.trials:

@@ -7,10 +7,7 @@ import numpy as np
 from equiseek.groups.closure import invert
 from equiseek.search.recordings.descent import Linearised
 from equiseek.search.recordings.imposing import Imposer
-from equiseek.search.recordings.model import Model
 from equiseek.search.recordings.series import distances
-from equiseek.search.recordings.thresholds import DISTINCT
-from equiseek.search.solver import all_directions
 
 Predictor = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # values and Jacobians
 POINTS = 100  # for a quick look; a thorough one takes ten times as many
@@ -62,30 +59,3 @@ class Mismatch:
         weighted = (errors * weights[..., None]).reshape(len(maps), -1, 1).astype(np.float32)
         curvature, gradient = slopes.mT @ slopes, (slopes.mT @ weighted)[..., 0]
         return Linearised(np.log(variances).mean(axis=1), curvature / count, gradient / count)
-
-
-class WithKicks:
-    """Least squares on the mismatch, and on how a map changes the covariance of the noise that
-    drives the motion. That is measured far better than the drift, and a symmetry keeps it too.
-    """
-
-    budget = Mismatch.budget
-
-    def __init__(self, mismatch: Mismatch, model: Model) -> None:
-        kicks, n = model.samples.y - model.best.predicted, model.samples.n
-        self._mismatch, self._entries = mismatch, all_directions(n, affine=True)[:, :n, :n]
-        # A switch is not predicted, and has unit variance in these coordinates.
-        self._root = np.linalg.cholesky(kicks.T @ kicks / len(kicks) + np.diag(~kicks.any(axis=0)))
-
-    def __call__(self, maps: np.ndarray, tolerance: float, thorough: bool) -> Linearised:
-        drift = self._mismatch(maps, max(tolerance, DISTINCT), thorough)
-        whitened = np.linalg.solve(self._root, maps[:, :-1, :-1])
-        turns, changes = whitened @ self._root, whitened[:, None] @ self._entries @ self._root
-        errors = (turns.mT @ turns - np.eye(len(self._root))).reshape(len(maps), -1, 1) / DISTINCT
-        halves = turns.mT[:, None] @ changes
-        slopes = (halves + halves.mT).reshape(len(maps), len(self._entries), -1) / DISTINCT
-        return Linearised(
-            drift.loss + np.square(errors).sum(axis=(1, 2)) / 3,
-            drift.curvature + slopes @ slopes.mT,
-            drift.gradient + (slopes @ errors)[..., 0],
-        )

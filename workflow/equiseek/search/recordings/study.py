@@ -18,11 +18,10 @@ from equiseek.search.recordings.measurements import (
     tell,
     with_dynamics,
 )
-from equiseek.search.recordings.mismatch import Mismatch, Predictor, WithKicks
+from equiseek.search.recordings.mismatch import Mismatch, Predictor
 from equiseek.search.recordings.model import OracleChoice
 from equiseek.search.recordings.modes import repeating_modes, signal_modes
 from equiseek.search.recordings.other_oracles import error_of, predictor_of
-from equiseek.search.recordings.series import Regime
 from equiseek.search.recordings.space import Space
 from equiseek.search.recordings.starts import starts_for
 
@@ -47,9 +46,7 @@ def descent_on(found: Measurements, imposed: Trial, oracle: Predictor | None = N
     assert found.tests is not None
     imposer, maps = found.tests.imposers[0], sample_of(imposed.maps[1:])
     predictor = oracle or (imposer.model.fitted(maps) if len(maps) else imposer.model.free)
-    loss = Mismatch(imposer, predictor, maps)
-    is_kicked = found.tests.regime is Regime.NOISE_DRIVEN
-    return Descent(WithKicks(loss, imposer.model) if is_kicked else loss, found.space)
+    return Descent(Mismatch(imposer, predictor, maps), found.space)
 
 
 def _in_its_own_space(recording: Recording, affine: bool, choice: OracleChoice) -> Measurements:
