@@ -26,6 +26,8 @@ PARTS["calibration"] = [name for name in PARTS["discover"] if "calibration" in n
 
 for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.items():
     systems = plan.paper_systems if "paper" in parts else []
+    # Rewriting an oracle that is already published would rerun all that was trained on it.
+    trained = [] if plan.config.published_oracles else systems
 
     # No output is declared: a tracked file that looks up to date would stop the rule from running.
     rule:
@@ -33,8 +35,8 @@ for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.
             target
         input:
             files=[name for part in parts for name in PARTS[part]],
-            oracles=[plan.oracle_file("paper", system) for system in systems],
-            simulations=expand("results/shared/simulations/{system}.h5", system=systems),
+            oracles=[plan.oracle_file("paper", system) for system in trained],
+            simulations=expand("results/shared/simulations/{system}.h5", system=trained),
         log:
             f"results/logs/{target}.log",
         localrule: True
