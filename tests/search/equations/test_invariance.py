@@ -123,3 +123,9 @@ def test_a_ring_whose_velocities_each_have_an_offset():
     lines = [f"u{i}' = {v[i]}" for i in range(16)]
     lines += [f"v{i}' = -{v[i]} - {u[i]} + tanh({u[i - 1]} + 0.3*{u[i]})" for i in range(16)]
     assert discover(lines, affine=True).name == "C16 x C2"
+
+
+@pytest.mark.slow
+def test_balancing_does_not_run_away_along_the_mean_phase():
+    """The phases can be permuted, and reflected about their mean."""
+    assert discover("p[i]' = 1 + 0.3*sum(sin(p[j] - p[i]))", indices={"i": 5}).order == 240

@@ -17,6 +17,7 @@ from equiseek.search.equations.text.exact.linear import rational
 from equiseek.search.equations.text.structure import Structure
 from equiseek.search.solver import Problem, all_directions
 
+STRONG_SHEAR = 300
 CLEARLY = np.log(3)
 LARGEST_SHEARED = 12  # dimensions
 MOST_TERMS = 3000  # of a full polynomial of this degree
@@ -35,7 +36,10 @@ def frame_to_search(sampler: Sampler, structure: Structure) -> tuple[Frame, Fram
         return _orthogonalised(plain, solutions[:, :-1, :-1]), plain
     if len(plain.centre) > LARGEST_SHEARED and structure.relabellings.order > 1:
         return plain, plain  # its relabellings show that the user's axes are natural
-    return _better(sampler, plain, balance_axes(sampler, plain, structure.affine)), plain
+    sheared = balance_axes(sampler, plain, structure.affine)
+    if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
+        return _better(sampler, sheared, plain), plain  # it may be a runaway, so a tie is lost
+    return _better(sampler, plain, sheared), plain
 
 
 def _in_balanced_units(sampler: Sampler, structure: Structure) -> Frame:
