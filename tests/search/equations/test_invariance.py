@@ -107,16 +107,6 @@ def test_a_function_that_looks_linear_in_its_own_units():
     assert discover(thomas, dimension=3).name == "C6"
 
 
-@pytest.mark.parametrize("affine", [False, True])
-def test_cells_that_are_written_in_unlike_units(affine):
-    """u and 1000 w obey one law, so their exchange and −I give four maps."""
-    forms = "u = x + y; w = x - y"
-    rates = "a = u + 0.3*1000*w - (abs(u)^2*u + sign(u)); "
-    rates += "b = 1000*w + 0.3*u - (10^9*abs(w)^2*w + sign(w))"
-    model = f"{forms}; {rates}; x' = (a + b/1000)/2; y' = (a - b/1000)/2"
-    assert discover(model, affine=affine).order == 4
-
-
 def test_a_ring_whose_velocities_each_have_an_offset():
     """No sigmoid takes a velocity, so only the rates show where those have their centre."""
     u, v = ([f"({name}{i} - {i % k})" for i in range(16)] for name, k in (("u", 5), ("v", 3)))

@@ -79,3 +79,11 @@ def test_a_planted_draw_and_its_judge():
     assert score_of(result, family, {"c": value}) is Score.FOUND
     assert score_of(replace(result, larger=[]), family, {"c": value}) is Score.MISSED
     assert score_of(replace(result, larger=moved), family, {"c": value}) is Score.FALSE
+
+
+@pytest.mark.thorough
+def test_a_network_whose_text_suggests_a_frame_that_suits_only_a_subgroup():
+    seed = 320089  # without a second frame, S7 is found
+    family, value = with_a_parameter(planted_field(seed), np.random.default_rng(seed))
+    (larger,) = discover(family.equations, parameters={"c": "any"}, seed=seed).larger
+    assert (larger["name"], larger["parameters"]) == ("S8", {"c": value})

@@ -21,7 +21,7 @@ from equiseek.search.equations.assembly.budget import (
 )
 from equiseek.search.equations.assembly.verifier import Verifier
 from equiseek.search.equations.descent.balance import recentre
-from equiseek.search.equations.descent.frames import frame_to_search, reexpanded
+from equiseek.search.equations.descent.frames import frames_to_search, reexpanded
 from equiseek.search.equations.descent.rounds import Descent
 from equiseek.search.equations.finders import FINDERS
 from equiseek.search.equations.findings.audit import audited
@@ -51,6 +51,12 @@ class Search:
     def frame(self) -> Frame:
         """Where it is natural to draw states."""
         return self.assembler.verifier.frame
+
+    @property
+    def size(self) -> tuple[int, int, bool]:
+        """Whatever a frame finds is tested, so the one that finds the most is right."""
+        group = self.assembler.group
+        return len(group.lie_basis), group.order, not self.findings.doubts
 
 
 def find_group(
@@ -83,21 +89,28 @@ def _in_the_best_frame(
     blank: Findings, checker: Checker, structure: Structure, sampler: Sampler, budget: Budget
 ) -> Search:
     is_settled = structure.is_complete and not budget.after_a_proof
-    frame = plain = structure.frame
+    frames, plain = [structure.frame], structure.frame
     has_descent = budget.all_entries and not is_settled
     if budget.patience == BRIEF and structure.shows_no_other_centre:
-        budget = replace(budget, patience=GLANCE)
-        frame = plain = recentre(sampler.typical, plain)
+        budget, plain = replace(budget, patience=GLANCE), recentre(sampler.typical, plain)
+        frames = [plain]
     elif has_descent:
-        frame, plain = frame_to_search(sampler.typical, structure)
-        if not (structure.form or _keeps_its_digits(sampler, frame)):
-            frame = plain = structure.frame  # balancing ran off along a symmetry
-    scales, verifier = plain.axes.diagonal(), Verifier(sampler, frame, structure.affine)
+        frames, plain = frames_to_search(sampler.typical, structure)
+        if not (structure.form or any(_keeps_its_digits(sampler, each) for each in frames)):
+            frames, plain = [structure.frame], structure.frame  # balancing ran off along a symmetry
+    scales, searches = plain.axes.diagonal(), list[Search]()
     blank = replace(blank, details=replace(blank.details, scales=scales.tolist()))
-    verifier = _with_less_rounding(verifier) if has_descent else verifier
-    checker.look_around(frame.centre, scales)
-    assembler = Assembler(structure, verifier, plain, checker, budget)
-    return _assembled(blank, assembler, budget.patience if has_descent else None)
+    for frame in frames:
+        verifier = Verifier(sampler, frame, structure.affine)
+        verifier = _with_less_rounding(verifier) if has_descent else verifier
+        if searches and not _may_find_more(verifier, searches[0]):
+            break
+        checker.look_around(frame.centre, scales)
+        # Once one frame has an answer, the other only has to show that it knows no better.
+        patience = BRIEF if searches and not searches[0].findings.doubts else budget.patience
+        assembler = Assembler(structure, verifier, plain, checker, budget)
+        searches.append(_assembled(blank, assembler, patience if has_descent else None))
+    return max(searches, key=lambda search: search.size)
 
 
 def _assembled(blank: Findings, assembler: Assembler, patience: Patience | None) -> Search:
@@ -120,6 +133,11 @@ def _assembled(blank: Findings, assembler: Assembler, patience: Patience | None)
 def _keeps_its_digits(sampler: Sampler, frame: Frame) -> bool:
     aside = replace(sampler, rng=np.random.default_rng(0))
     return Verifier(aside, frame, affine=False).rounding_level <= MOST_ROUNDING
+
+
+def _may_find_more(verifier: Verifier, first: Search) -> bool:
+    dimension = len(first.assembler.group.lie_basis)
+    return not (first.assembler.is_complete or (dimension and dimension >= len(verifier.algebra)))
 
 
 def _with_less_rounding(verifier: Verifier) -> Verifier:

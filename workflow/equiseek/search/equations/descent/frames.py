@@ -17,42 +17,66 @@ from equiseek.search.equations.text.exact.linear import rational
 from equiseek.search.equations.text.structure import Structure
 from equiseek.search.solver import Problem, all_directions
 
-STRONG_SHEAR = 300
+CLEAR_SHEAR, STRONG_SHEAR = 2, 300
 CLEARLY = np.log(3)
+POOR_CONDITIONING = -2.0
 LARGEST_SHEARED = 12  # dimensions
 MOST_TERMS = 3000  # of a full polynomial of this degree
 
 
-def frame_to_search(sampler: Sampler, structure: Structure) -> tuple[Frame, Frame]:
-    """One that makes the symmetries nearly orthogonal, and the best that only rescales."""
+def frames_to_search(sampler: Sampler, structure: Structure) -> tuple[list[Frame], Frame]:
+    """One or two, and the best frame that only rescales the user's variables."""
     count, hidden = structure.count, structure.hidden
-    solutions = count.maps if count and count.exact else None
+    has_solutions = count is not None and count.exact and count.maps is not None
     shown = hidden.frame if hidden and hidden.order > structure.relabellings.order else None
-    if shown and solutions is None and sampler.is_finite_in(shown):
+    if shown and not has_solutions and sampler.is_finite_in(shown):
         sizes = structure.relabellings.evened(np.linalg.norm(shown.axes, axis=1))
-        return shown, Frame(shown.centre, np.diag(sizes))
-    plain = _in_balanced_units(sampler, structure)
-    if solutions is not None and not structure.is_complete:
-        return _orthogonalised(plain, solutions[:, :-1, :-1]), plain
-    if len(plain.centre) > LARGEST_SHEARED and structure.relabellings.order > 1:
-        return plain, plain  # its relabellings show that the user's axes are natural
-    sheared = balance_axes(sampler, plain, structure.affine)
-    if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
-        return _better(sampler, sheared, plain), plain  # it may be a runaway, so a tie is lost
-    return _better(sampler, plain, sheared), plain
+        frames = [*_rebalanced(sampler, shown, structure.affine), shown]
+        return frames, Frame(shown.centre, np.diag(sizes))
+    frames, plain = _balanced_frames(sampler, structure)
+    if count and count.exact and count.maps is not None and not structure.is_complete:
+        frames = [_orthogonalised(plain, count.maps[:, :-1, :-1])]
+    return frames, plain
 
 
-def _in_balanced_units(sampler: Sampler, structure: Structure) -> Frame:
-    """The text of equations gives their scales. Those of a function are measured."""
+def _rebalanced(sampler: Sampler, shown: Frame, affine: bool) -> list[Frame]:
+    """A frame to try before the text's, if the field itself asks for a clearly different one.
+
+    The text can give a form in any scale, as 8x³ does for (2x)³. Its frame then suits only a
+    subgroup, and random starts in it would confirm that subgroup again and again.
+    """
+    if len(shown.centre) > LARGEST_SHEARED:
+        return []
+    balanced = balance_axes(sampler, shown, affine)
+    is_different = np.linalg.cond(shown.inverse @ balanced.axes) > CLEAR_SHEAR
+    return [balanced] if is_different and _better(sampler, shown, balanced) is balanced else []
+
+
+def _balanced_frames(sampler: Sampler, structure: Structure) -> tuple[list[Frame], Frame]:
+    first, group, affine = structure.frame, structure.relabellings, structure.affine
+    from_text = structure.form is not None  # and so are the first frame's scales
 
     def evened(frame: Frame) -> Frame:
-        even = Frame(frame.centre, np.diag(structure.relabellings.evened(frame.axes.diagonal())))
+        even = Frame(frame.centre, np.diag(group.evened(frame.axes.diagonal())))
         return even if sampler.is_finite_in(even) else frame
 
-    plain = evened(recentre(sampler, structure.frame) if structure.affine else structure.frame)
-    if structure.form is not None:
-        return plain
-    return _better(sampler, plain, evened(balance_units(sampler, plain, structure.affine)))
+    plain = evened(recentre(sampler, first) if affine else first)
+    small = len(first.centre) <= LARGEST_SHEARED
+    if not from_text or (small and _conditioning(sampler, plain) < POOR_CONDITIONING):
+        measured = evened(balance_units(sampler, plain, affine))
+        plain = (
+            _better(sampler, measured, plain) if from_text else _better(sampler, plain, measured)
+        )
+    if not small and group.order > 1:  # its relabellings show that the user's axes are natural
+        return [plain], plain
+    sheared = balance_axes(sampler, plain, affine)
+    # A strong shear may be the user's choice of axes or a runaway, so both frames may get a search.
+    if np.linalg.cond(plain.inverse @ sheared.axes) > STRONG_SHEAR:
+        scores = [_conditioning(sampler, frame) for frame in (plain, sheared)]
+        frames = [plain, sheared] if scores[0] + CLEARLY >= scores[1] else [sheared, plain]
+        one_is_good = max(scores) > POOR_CONDITIONING / 2
+        return frames[:1] if one_is_good else frames, plain
+    return [_better(sampler, plain, sheared)], plain
 
 
 def _orthogonalised(frame: Frame, matrices: np.ndarray) -> Frame:

@@ -26,6 +26,7 @@ QUIET_ROUNDS, HOPELESS_ROUNDS = 3, len(RADII)
 # Work is counted in multiply-adds of one iteration, so that the answer does not depend on a clock.
 ROUND_WORK, TOTAL_WORK = 5e8, 2.5e9
 FEWEST_STARTS = 8
+STIFF = 300
 MOST_PLACED = 16  # hits of a round whose component is looked for
 
 
@@ -99,6 +100,7 @@ class Descent:
         blind = self._starts.blind(directions, count)
         starts = np.r_[blind, self._starts.guesses(directions, before.sample, count)]
         maps, losses = problem_at(verifier, points, directions).solve(starts, gain=GAIN)
+        self._starts.remember(maps[: len(blind)], losses[: len(blind)])
 
         hits = np.flatnonzero(losses < HIT)
         if isinstance(before, Components):
@@ -149,4 +151,11 @@ def problem_at(verifier: Verifier, points: np.ndarray, directions: np.ndarray) -
     points, targets = verifier.pairs(points)
     speeds = np.linalg.norm(targets, axis=1)
     weights = 1 / (speeds + np.median(speeds) + 1e-150)[:, None, None]
+    paces = np.median(np.abs(targets), axis=0)
+    if paces.max() > STIFF * paces.min():  # the fast equations would drown the slow ones
+        weights = (
+            np.eye(verifier.n)
+            / (np.abs(targets) + paces + 1e-9 * paces.max())[..., None]
+            / verifier.n**0.5
+        )
     return Problem(verifier.field, points, targets, weights, directions, robust=True)

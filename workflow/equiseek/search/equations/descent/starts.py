@@ -19,7 +19,12 @@ class Starts:
 
     def __init__(self, verifier: Verifier, plain: Frame, translations: np.ndarray) -> None:
         self._verifier, self._plain, self._rng = verifier, plain, verifier.sampler.rng
+        self._leftovers = np.empty((0, verifier.n + 1, verifier.n + 1))
         self._half_turns = translations / 2
+
+    def remember(self, maps: np.ndarray, losses: np.ndarray) -> None:
+        ranked = np.argsort(losses)[: len(losses) // 4]
+        self._leftovers = maps[ranked[np.isfinite(losses[ranked])]]
 
     def blind(self, directions: np.ndarray, count: int) -> np.ndarray:
         """Starts that favour no element of the group over another."""
@@ -32,6 +37,16 @@ class Starts:
             as_maps(np.eye(n) + rng.normal(size=(count // 4, n, n)) / n**0.5), directions
         )
         maps[: len(shears)] = maps[: len(shears)] @ shears
+        if len(self._leftovers):
+            # A low local minimum is often right on some coordinates, and a product of two on more.
+            first, second = self._leftovers[
+                rng.integers(len(self._leftovers), size=(2, count // 2))
+            ]
+            jolts = np.tensordot(rng.normal(size=(count // 2, len(directions))), directions, 1)
+            products = first @ second + 0.4 * jolts * (n / len(directions)) ** 0.5
+            maps = np.r_[
+                maps, _project(as_maps(nearest_orthogonal(products[:, :n, :n])), directions)
+            ]
         if self._verifier.affine:
             maps[:, :n, n] = rng.normal(size=(len(maps), n)) * rng.choice(
                 [0.1, 1, 3], (len(maps), 1)

@@ -72,7 +72,7 @@ def read_structure(model: Model, sampler: Sampler, checker: Checker, affine: boo
             form = Canonical(system)
     balance = Balance(form)
     relabellings = relabellings_of(form, balance, centre)
-    scales = relabellings.evened(balance.robust_scales())
+    scales = relabellings.evened(_with_start(balance.robust_scales(), system))
     frame = first_frame(sampler.typical, None if affine else centre, scales)
     # A series at the centre says nothing of a domain elsewhere, unless the field is a polynomial.
     count = None
@@ -104,3 +104,9 @@ def _probed(structure: Structure, sampler: Sampler, checker: Checker) -> Structu
     return replace(
         structure, relabellings=found, frame=even if sampler.is_finite_in(even) else frame
     )
+
+
+def _with_start(scales: np.ndarray, system: System) -> np.ndarray:
+    """Halfway, on a log scale, between the equations' own sizes and a model's initial state."""
+    start = np.abs([system.start.get(name, 0) for name in system.variables])
+    return np.asarray(np.where(start > 1e-3 * scales, np.sqrt(start * scales), scales))
