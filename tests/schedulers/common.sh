@@ -25,6 +25,7 @@ prepare_the_copy() {
     mount -t overlay overlay /$folder \
       -o "lowerdir=/$folder,upperdir=$scratch/changes/$folder,workdir=$scratch/work/$folder"
   done
+  mount -t tmpfs -o ro tmpfs /sys/fs/cgroup # so that no daemon changes this machine's control groups
   mount -t tmpfs tmpfs /run # so that no package finds this machine's systemd
   printf '#!/bin/sh\nexit 101\n' >/usr/sbin/policy-rc.d # or starts a daemon of its own
   chmod +x /usr/sbin/policy-rc.d

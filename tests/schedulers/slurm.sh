@@ -29,6 +29,7 @@ NodeName=node1 NodeHostname=$host NodeAddr=127.0.0.1 Port=17001 CPUs=1 RealMemor
 NodeName=node2 NodeHostname=$host NodeAddr=127.0.0.1 Port=17002 CPUs=1 RealMemory=8000
 PartitionName=test Nodes=ALL Default=YES State=UP
 END
+echo CgroupPlugin=cgroup/v1 >/etc/slurm/cgroup.conf # unused, but v2 would ask systemd for a scope
 install_downloaded "${packages[@]}"
 
 mungekey --create --keyfile "$scratch/munge.key"
