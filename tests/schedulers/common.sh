@@ -30,6 +30,7 @@ prepare_the_copy() {
   printf '#!/bin/sh\nexit 101\n' >/usr/sbin/policy-rc.d # or starts a daemon of its own
   chmod +x /usr/sbin/policy-rc.d
   ip link set lo up
+  ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, glibc resolves no IPv4 name for SLURM
   hostname $host
   echo "127.0.0.1 $host localhost" >/etc/hosts
   sed -i 's/^hosts:.*/hosts: files/' /etc/nsswitch.conf
