@@ -13,6 +13,7 @@ END
 mkdir -p $SGE_ROOT/$SGE_CELL/common
 echo $host >$SGE_ROOT/$SGE_CELL/common/act_qmaster
 install_downloaded "${packages[@]}"
+chown sgeadmin $SGE_ROOT/$SGE_CELL/common/act_qmaster # the master writes it again
 
 SGE_ND=1 sge_qmaster >"$scratch/qmaster.log" 2>&1 &
 wait_for 60 "the master" qconf -sconf
