@@ -7,7 +7,7 @@ from threading import Thread
 
 import pytest
 
-from conftest import ROOT, run
+from conftest import ROOT, run, written
 from equiseek.scaffold import write_workflow
 from equiseek_pipeline.running import alone
 
@@ -127,3 +127,38 @@ def test_a_lost_job_keeps_no_old_answer_even_if_the_scheduler_reports_success(tm
     assert done.returncode == 1
     assert "MissingOutputException" in done.stderr
     assert not old.exists()
+
+
+@pytest.mark.slow
+def test_every_rule_stays_here_or_says_what_it_needs(tmp_path):
+    """A rule made by `use rule` does not inherit `localrule`."""
+    write_workflow(tmp_path)
+    with (tmp_path / "Snakefile").open("a") as snakefile:
+        snakefile.write(
+            "for each in workflow.rules:\n"
+            "    is_local = each.norun or each.name in workflow._localrules\n"
+            "    asks = {'mem_mb', 'runtime'} <= set(each.resources.keys())\n"
+            "    print('local' if is_local else 'submitted' if asks else 'vague', each.name)\n"
+        )
+    lines = run("snakemake", "--list-target-rules", cwd=tmp_path).stdout.splitlines()
+    assert [line for line in lines if line.startswith("vague")] == []
+    assert {"local simulate_unseen", "submitted train_figure3"} <= set(lines)
+
+
+@pytest.mark.slow
+def test_a_users_rule_without_resources_is_submitted(tmp_path, monkeypatch):
+    write_workflow(tmp_path)
+    with (tmp_path / "Snakefile").open("a") as snakefile:
+        snakefile.write("rule extra:\n    output: 'extra.txt'\n    shell: 'touch {output}'\n")
+    stand_ins = {
+        "qsub": 'echo "$@" >asked; for last; do :; done; bash "$last" >&2; echo 7',
+        "qstat": f"echo '{GONE[True]}' >&2; exit 1",
+    }
+    for name, body in stand_ins.items():
+        written(tmp_path, name, f"#!/bin/sh\n{body}\n").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.setenv("SGE_ROOT", "sge")
+    options = ["--profile", "profiles/cluster-generic", "--seconds-between-status-checks", 1]
+    done = run("snakemake", "extra.txt", *options, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "h_rt=3600,mem_free=2000M" in (tmp_path / "asked").read_text()

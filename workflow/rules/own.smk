@@ -64,6 +64,7 @@ use rule table_matrices as table_own_matrices with:
         **table_outputs("results/{preset}/tables", "esm_{system}", "matrices"),
     log:
         "results/logs/table_matrices_{preset}_{system}.log",
+    localrule: True
 
 
 rule sweep_batch:

@@ -20,5 +20,6 @@ use rule simulate as simulate_unseen with:
         "results/shared/unseen/{system}.h5",
     log:
         "results/logs/simulate_unseen_{system}.log",
+    localrule: True  # which `use rule` does not inherit
     params:
         settings=lambda w: plan.unseen_simulation(w.system),

@@ -75,6 +75,7 @@ use rule robustness as renew_robustness with:
         },
     log:
         "results/logs/renew_robustness.log",
+    localrule: True
     params:
         earlier=str(own_or_shipped("results/published/robustness/robustness.csv")),
 
