@@ -41,12 +41,13 @@ install_downloaded() {
     >"$scratch/install.log" 2>&1 || fail "the packages did not install. See $scratch/install.log."
 }
 
-# wait_for SECONDS WHAT COMMAND...
+# wait_for SECONDS WHAT COMMAND... It gives up early if the process $workflow has ended.
 wait_for() {
   local end=$((SECONDS + $1)) what=$2
   shift 2
   until "$@" >/dev/null 2>&1; do
     [ $SECONDS -lt $end ] || fail "waited in vain for $what."
+    [ -z "${workflow:-}" ] || kill -0 "$workflow" 2>/dev/null || fail "Snakemake ended before $what."
     sleep 0.3
   done
 }

@@ -50,8 +50,8 @@ small_workflow "${on_slurm[@]}" &
 workflow=$!
 wait_for 600 "the oracle's first checkpoint" test -e $checkpoint
 scancel "$(squeue -h -o '%i %k' | awk '/train_oracle.*thomas/ {print $1}')"
-# Snakemake takes a cancellation as final, so the same command is given again.
-wait $workflow || small_workflow "${on_slurm[@]}" || fail "the workflow failed."
+wait $workflow || fail "the workflow failed."
+grep "status is: 'CANCELLED'" snakemake.log || fail "no job counted as cancelled."
 
 for node in node1 node2; do
   done_there=$(grep -c "JobState=COMPLETED.* NodeList=$node " "$scratch/jobs.txt") || fail "$node completed no job."
