@@ -12,7 +12,7 @@ mkdir -p $logs
 exit_file=$(mktemp "$PWD/$logs/.exit.XXXXXX")
 printf '#!/bin/bash\n%q\ncode=$?\necho $code >%q\nexit $code\n' "$script" "$exit_file" >"$script.job"
 
-options=(-V -S /bin/bash -o $logs/ ${account:+-A "$account"} ${queue:+-q "$queue"})
+options=(-V -S /bin/bash -o "$logs/" ${account:+-A "$account"} ${queue:+-q "$queue"})
 if [ -n "${SGE_ROOT:-}" ]; then
   if [ "$threads" != 1 ] && [ -n "$parallel_environment" ]; then
     options+=(-pe "$parallel_environment" "$threads")

@@ -1,6 +1,7 @@
+# shellcheck shell=bash
 # What the runs on real schedulers share: a sealed copy of this machine, and the comparison with a
-# local run. They need Debian, as root. The scheduler sees only loopback and its own processes, and
-# what it installs or starts is gone afterwards.
+# local run. They need Debian, as root. The scheduler sees only loopback and its own processes.
+# Those end with the script, and what it installs stays in the folder of the logs.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/../.." && pwd)
 host=cluster
@@ -74,7 +75,9 @@ compare_with_a_local_run() {
   small_workflow --cores all || fail "the local run failed."
   diff -r "$scratch"/{cluster,local}/results/quick/groups
   diff "$scratch"/{cluster,local}/results/discover/driven.csv
-  grep -q '"order": 2' results/quick/groups/well_M6_oracle.json || fail "the ESM missed the recording's group."
+  for known in thomas_M30_oracle:C6 thomas_M30_analytic:C6 cubic_M3_oracle:C2 well_M6_oracle:C2; do
+    grep -q "\"name\": \"${known#*:}\"" "results/quick/groups/${known%:*}.json" || fail "$known was not found."
+  done
   [ "$(grep -c ',C2,' results/discover/driven.csv)" = 3 ] || fail "the sweep has other groups."
   echo "The $(ls results/quick/groups | wc -l) group files and the sweep equal those of a local run."
 }
