@@ -52,7 +52,8 @@ def _moments(values: np.ndarray, u: np.ndarray) -> np.ndarray:
     flat = u.reshape(-1, u.shape[-1])
     z = (values - flat.mean(axis=0)) / flat.std(axis=0)
     nexts = [np.roll(z, (1, 1), (k, -2)) for k in range(z.ndim - 2)]
-    factors = [1, np.abs(z), z, z[..., ::-1], *nexts, *(each[..., ::-1] for each in nexts)]
+    swapped = [each[..., ::-1] for each in nexts]
+    factors: list[np.ndarray | int] = [1, np.abs(z), z, z[..., ::-1], *nexts, *swapped]
     return np.array([np.moveaxis((z * each).mean(axis=-2), -1, 0) for each in factors]).reshape(
         -1, *z.shape[:-2]
     )

@@ -56,7 +56,7 @@ def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
         if pace * period < MOST_LOOPS * 2 * np.pi * size * late.shape[1] ** 0.5:
             away = _off_the_orbit(series, points, period, slice(run.stop - len(late), run.stop))
             is_periodic = away.mean() < 1 - MOSTLY and _repeats(points / size, series.room, period)
-            return Cycle(period, away, is_periodic)
+            return Cycle(period, away, bool(is_periodic))
     return None
 
 
