@@ -71,6 +71,18 @@ def test_published_oracles_are_used_only_when_asked_for_and_only_if_they_match(t
     assert "Traceback" not in stopped.stderr
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("were_published", [False, True])
+def test_only_newly_trained_oracles_are_published(tmp_path, were_published):
+    """Writing one again would rerun all that was trained on it."""
+    run("equiseek", "init", tmp_path)
+    options = ["--dry-run", "publish_paper", "--config", f"published_oracles={were_published}"]
+    shutil.copytree(ORACLES, tmp_path / "results/published/oracles")
+    jobs = run("snakemake", *options, cwd=tmp_path).stdout
+    inputs = jobs.split("rule publish_paper:")[1].split("log:")[0]
+    assert ("oracles/thomas.h5" in inputs) != were_published
+
+
 def test_every_chosen_seed_has_a_count_for_its_present_settings(plan):
     experiments = [plan.experiment("shared", plan.figure2(training)) for training in "ab"]
     for system, branches, mode in plan.chosen_runs():
