@@ -12,9 +12,12 @@ from equiseek.scaffold import write_workflow
 from equiseek_pipeline.running import alone
 
 
+def write_command(folder, name, body):
+    written(folder, name, f"#!/bin/sh\n{body}\n").chmod(0o755)
+
+
 def call(folder, script, stand_in, body, *arguments, sge=False):
-    (folder / stand_in).write_text(f"#!/bin/sh\n{body}\n")
-    (folder / stand_in).chmod(0o755)
+    write_command(folder, stand_in, body)
     environment = {"PATH": f"{folder}:{os.environ['PATH']}", "SGE_ROOT": "sge" * sge}
     line = [ROOT / "profiles/cluster-generic" / script, *arguments]
     return subprocess.check_output(line, cwd=folder, env=environment, text=True).splitlines()
@@ -25,8 +28,7 @@ GONE = {True: "Following jobs do not exist: 7", False: "qstat: Unknown Job Id 7.
 
 def submit(folder, job, sge, is_started=True):
     """A scheduler that runs the job at once, or loses it. Gives the arguments of qsub."""
-    (folder / "my job.sh").write_text(f"#!/bin/sh\n{job}\n")
-    (folder / "my job.sh").chmod(0o755)
+    write_command(folder, "my job.sh", job)
     start = 'for last; do :; done; bash "$last" >results/logs/cluster/job.o7 2>&1;' * is_started
     qsub = f'printf "%s\\n" "$@" >asked; {start} echo {"7" if sge else "7.server"}'
     printed = call(folder, "submit.sh", "qsub", qsub, "2", "2000", "10", "./my job.sh", sge=sge)
@@ -81,8 +83,7 @@ def test_status(tmp_path, sge, qstat, status):
 
 
 def test_a_job_that_is_held_in_error_is_deleted(tmp_path):
-    (tmp_path / "qdel").write_text("#!/bin/sh\necho $1 >deleted\n")
-    (tmp_path / "qdel").chmod(0o755)
+    write_command(tmp_path, "qdel", "echo $1 >deleted")
     held = "echo 'error reason    1:  cannot open the output file'"
     assert call(tmp_path, "status.sh", "qstat", held, "7", sge=True) == ["failed"]
     assert (tmp_path / "deleted").read_text() == "7\n"
@@ -150,12 +151,9 @@ def test_a_users_rule_without_resources_is_submitted(tmp_path, monkeypatch):
     write_workflow(tmp_path)
     with (tmp_path / "Snakefile").open("a") as snakefile:
         snakefile.write("rule extra:\n    output: 'extra.txt'\n    shell: 'touch {output}'\n")
-    stand_ins = {
-        "qsub": 'echo "$@" >asked; for last; do :; done; bash "$last" >&2; echo 7',
-        "qstat": f"echo '{GONE[True]}' >&2; exit 1",
-    }
-    for name, body in stand_ins.items():
-        written(tmp_path, name, f"#!/bin/sh\n{body}\n").chmod(0o755)
+    qsub = 'echo "$@" >asked; for last; do :; done; bash "$last" >&2; echo 7'
+    write_command(tmp_path, "qsub", qsub)
+    write_command(tmp_path, "qstat", f"echo '{GONE[True]}' >&2; exit 1")
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
     monkeypatch.setenv("SGE_ROOT", "sge")
     options = ["--profile", "profiles/cluster-generic", "--seconds-between-status-checks", 1]
