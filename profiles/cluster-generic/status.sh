@@ -27,7 +27,7 @@ elif reason=$(grep -m 1 '^error reason' <<<"$report"); then
 elif grep -qiE 'job_state = F|unknown job|do not exist|has finished' <<<"$report"; then
   case $(cat "$folder/${job%%.*}.exit" 2>/dev/null) in
     0) echo success ;;
-    "") fail "it was deleted, ran out of time or memory, or never started. $(grep -E 'Exit_status|comment' <<<"$report")" ;;
+    "") fail "it was deleted, or killed (as at a time or memory limit), or never started. $(grep -E 'Exit_status|comment' <<<"$report")" ;;
     *) fail "its log ends as follows." ;;
   esac
 else
