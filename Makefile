@@ -2,7 +2,7 @@ PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 PIP = .venv/bin/python -m pip install --quiet --no-deps --no-compile
 PYTEST = .venv/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
-COMPILE = .venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib workflow  # on every core
+COMPILE = .venv/bin/python -m compileall -qq -j 0 -x /tests/ .venv/lib src  # on every core
 
 .PHONY: all install docs lint test test-all test-quick test-conda test-slurm test-sge
 all: .venv/installed

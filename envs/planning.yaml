@@ -7,6 +7,7 @@ dependencies:
   - pip:
       - --constraint "${EQUISEEK_LOCK}"
       - antimony
+      - charset-normalizer
       - h5py
       - igraph
       - numpy

@@ -5,9 +5,9 @@ import re
 import pandas as pd
 import pytest
 
-from benchmarks.studies.planted_recordings import GROUPS
 from conftest import ROOT, assert_same_set, matrices_of
 from equiseek import Result, discover
+from studies.planted_recordings import GROUPS
 
 PUBLISHED = ROOT / "results/published"
 README = " ".join((ROOT / "README.md").read_text().split())

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.studies.robustness import judged_runs
 from conftest import ROOT
 from equiseek import InputError, Result
 from equiseek.runtime.checkpoint import Checkpoint, fingerprint
 from equiseek.storage import Record, load_json, load_record, save_record, write_atomically
-from equiseek_pipeline.provenance import publish
-from equiseek_pipeline.tables import write_table
+from equiseek.study.provenance import publish
+from equiseek.study.tables import KINDS, write_table
+from studies.robustness import judged_runs
 
 STORED = ROOT / "tests/stored"
 
@@ -101,7 +101,7 @@ def test_the_fingerprint_covers_settings_data_and_code():
 
 def test_text_stays_text_in_tables(tmp_path):
     paths = [tmp_path / name for name in ("t.csv", "t.md", "t.tex", "t.html")]
-    write_table(pd.DataFrame({"a_b": [r"\input{x}|<b>"]}), *paths)
+    write_table(pd.DataFrame({"a_b": [r"\input{x}|<b>"]}), dict(zip(KINDS, paths, strict=True)))
     assert r"\\input{x}\|\<b>" in paths[1].read_text()
     assert r"\textbackslash{}input\{x\}" in paths[2].read_text()
     assert "|&lt;b&gt;" in paths[3].read_text()

@@ -11,8 +11,8 @@ from equiseek.esm.problem import refine
 from equiseek.search.question import Question
 from equiseek.search.trained import recorded
 from equiseek.search.trained.answering import answer_by_training
-from equiseek_pipeline.config import validate
-from equiseek_pipeline.plan import Plan
+from equiseek.study.config import validate
+from equiseek.study.plan import Plan
 
 
 def test_the_command_trains_as_the_default_configuration_does(config):

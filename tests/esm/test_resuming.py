@@ -17,8 +17,8 @@ from equiseek.oracles.settings import Oracle
 from equiseek.oracles.training import train_oracle
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.storage import load_record
-from equiseek_pipeline.config import validate
-from equiseek_pipeline.plan import Plan
+from equiseek.study.config import validate
+from equiseek.study.plan import Plan
 
 CHILD = "import pickle, sys; pickle.load(sys.stdin.buffer)()"
 

@@ -4,7 +4,6 @@ import tensorflow as tf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.studies.plain_esm import PlainEsm
 from equiseek import ESM
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.fields import BatchFunction
@@ -17,6 +16,7 @@ from equiseek.esm.state import State
 from equiseek.esm.training import block_of
 from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint
+from studies.plain_esm import PlainEsm
 
 PROTOCOL = {
     "optimiser": "rmsprop",

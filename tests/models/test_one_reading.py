@@ -41,7 +41,7 @@ from equiseek import InputError
 )
 def test_read_as_meant(text, plain):
     read, meant = model_of(text), model_of(plain)
-    assert (read.variables, read.field.sides) == (meant.variables, meant.field.sides)
+    assert (read.variables, read.field.rhs) == (meant.variables, meant.field.rhs)
 
 
 @pytest.mark.parametrize(
@@ -76,4 +76,4 @@ def test_the_first_line_names_what_may_be_a_slip():
     ],
 )
 def test_xpp_names(tmp_path, text, side):
-    assert str(model_of(written(tmp_path, "model.ode", text)).field.sides[0]) == side
+    assert str(model_of(written(tmp_path, "model.ode", text)).field.rhs[0]) == side

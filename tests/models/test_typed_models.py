@@ -11,8 +11,8 @@ from conftest import DOUBLE_WELL, model_of, run, trajectories
 from equiseek import InputError, discover
 from equiseek.dynamics.simulate import simulate
 from equiseek.search.api import investigate
-from equiseek_pipeline.config import validate
-from equiseek_pipeline.plan import Plan
+from equiseek.study.config import validate
+from equiseek.study.plan import Plan
 
 STATE = np.array([[0.7, -0.4]])
 WELL = [-0.4, 0.7 - 0.7**3 + 0.3 * 0.4]
@@ -336,7 +336,7 @@ def test_rows_of_boundary_cells():
 
 def test_a_hamiltonian_is_differentiated():
     typed = model_of("H = p^2/2 + x^4/4 - x^2/2; x' = diff(H, p); p' = -diff(H, x)")
-    assert typed.field.sides == model_of("x' = p; p' = x - x^3").field.sides
+    assert typed.field.rhs == model_of("x' = p; p' = x - x^3").field.rhs
 
 
 def test_typed_reactions_are_pointed_to_antimony():

@@ -17,7 +17,7 @@ from scipy.io import netcdf_file, savemat, wavfile
 
 from conftest import DOUBLE_WELL, recording_of, trajectories
 from equiseek import InputError
-from equiseek_pipeline.tables import write_table
+from equiseek.study.tables import write_table
 
 T = np.arange(400) / 20
 X, V = np.sin(T).round(3), (2 * np.cos(1.3 * T)).round(3)
@@ -213,7 +213,7 @@ def test_refusals(tmp_path, name, content, message):
 
 def test_text_stays_text_in_markdown(tmp_path):
     table = pd.DataFrame({"a|b": ["![x](y) `c` _d_ <e>\n&lt;"]})
-    write_table(table, *(tmp_path / kind for kind in ("csv", "md", "tex", "html")))
+    write_table(table, {kind: tmp_path / kind for kind in ("csv", "md", "tex", "html")})
     title, _, row = (tmp_path / "md").read_text().splitlines()
     assert r"a\|b" in title
     assert r"![x]\(y) \`c\` \_d\_ \<e> \&lt;" in row

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsWriter
 from scipy.io import savemat
 
-from benchmarks.studies.discovery import oscillator_ring
 from conftest import DOUBLE_WELL, recording_of, run, trajectories
 from equiseek import InputError
+from studies.discovery import oscillator_ring
 
 LORENZ = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}
 ROWS = 240

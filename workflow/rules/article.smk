@@ -4,7 +4,7 @@ CAPTIONS = [os.path.relpath(HERE / f"report/{caption_of(number)}.rst") for numbe
 rule article:
     """The replication article: the method, every figure and claim, and where we depart."""
     input:
-        template=os.path.relpath(HERE / "paper/article.typ"),
+        template=os.path.relpath(HERE / "report/article.typ"),
         paper=PAPER_VALUES,
         figures=expand("results/{{preset}}/figures/figure{number}.pdf", number=FIGURES),
         captions=CAPTIONS,
@@ -12,11 +12,14 @@ rule article:
         runs=files.runs("{preset}", *plan.paper_systems),
         groups=files.runs("{preset}", *plan.paper_systems, suffix="json"),
         figure2=files.figure2_runs,
+        recipe=recipe("article"),
     output:
         "results/{preset}/article.pdf",
     log:
         "results/logs/article_{preset}.log",
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     params:
         simulations=lambda w: [plan.simulation(name) for name in plan.paper_systems],
         oracles=lambda w: [plan.oracle(w.preset, name) for name in plan.paper_systems],
@@ -35,12 +38,15 @@ rule overview:
         groups=files.runs("{preset}", *plan.paper_systems, suffix="json"),
         own_groups=files.own_groups("{preset}"),
         claims="results/{preset}/tables/claims.csv",
+        recipe=recipe("overview"),
     output:
         page="results/{preset}/index.html",
         groups=files.groups("{preset}", *plan.paper_systems),
     log:
         "results/logs/overview_{preset}.log",
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     params:
         seeds=lambda w: [draws.caption(w.preset, number) for number in FIGURES],
     script:
@@ -56,6 +62,8 @@ rule group_file:
     log:
         "results/logs/group_{preset}_{system}_M{branches}_{mode}.log",
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     shell:
         "cp {input:q} {output:q} 2>{log:q}"
 

@@ -1,17 +1,22 @@
 import re
+import time
 from dataclasses import asdict
 
 from snakemake.exceptions import WorkflowError
 
-from equiseek_pipeline.published_oracles import require_settings
-from equiseek_pipeline.code_digests import FOR_PRUNING, FOR_TRAINING, PARSER, code_digest
-from equiseek_pipeline.draws import Draws
-from equiseek_pipeline.files import FIGURES, Files
-from equiseek_pipeline.hooks import Hooks, load_plan, stopping_on_faults
-from equiseek_pipeline.upkeep import PAGE, batch_file, last_failure
+from equiseek.study.code_digests import FOR_PRUNING, FOR_TRAINING, PARSER
+from equiseek.study.draws import Draws
+from equiseek.study.engine import Engine
+from equiseek.study.files import FIGURES, Files
+from equiseek.study.hooks import Hooks, load_plan, stopping_on_faults
+from equiseek.study.published_oracles import require_settings
+from equiseek.study.recipes import Recipes
+from equiseek.study.upkeep import PAGE, batch_file, last_failure
 
-plan = load_plan(workflow, config)
-files, draws, hooks = Files(plan), Draws(plan), Hooks(plan, workflow)
+engine = Engine(workflow, HERE)
+engine.use_plain_interpreter_path()
+plan = load_plan(engine, config)
+files, draws, recipes, hooks = Files(plan), Draws(plan), Recipes(engine), Hooks(plan, engine)
 RUN = "{system}_M{branches}_{mode}"
 PAPER_VALUES = os.path.relpath(HERE / "resources/paper.yaml")
 
@@ -33,19 +38,38 @@ def none_of(names):
     return rf"(?!(?:{one_of(names)})(?:\.|_M\d+_(?:oracle|analytic)\.))\w[\w-]*"
 
 
-def complete_the_rules():
-    """Every job has the one environment, and reruns when its script or what that imports changes."""
-    for each in workflow.rules:
-        if not each.norun:
-            each.conda_env = str(ENVIRONMENTS / "environment.yaml")
-        if each.script and "code" not in each.params.keys():
-            folder = Path(each.basedir.get_path_or_uri(secret_free=True))
-            each.set_params(code=code_of(folder / each.script))
+def recipe(name, data=lambda wildcards: (), without=()):
+    """An input that changes with the rule's `params`, with what its script imports, and with the
+    content of `data`. The modules in `without` cannot affect the job.
+    """
+
+    def path(wildcards):
+        hooks.arm()
+        with stopping_on_faults():
+            return recipes.file(name, wildcards, data(wildcards), without)
+
+    return path
 
 
-def code_of(script, without=()):
-    """A parameter that stands for the code of a job, without the modules that cannot affect it."""
-    return lambda wildcards: code_digest(HERE / "scripts" / script, without)
+def sources(wildcards):
+    """The recordings, models and graphs that a job reads."""
+    batch = wildcards.get("batch")
+    return plan.sources(wildcards.system, batch and int(batch))
+
+
+def own_files(wildcards):
+    """The same, as inputs. The recipe follows the content of those that no rule makes."""
+    inputs = []
+    for path in sources(wildcards):
+        if not recipes.is_given(path):
+            inputs.append(path)
+            continue
+        with stopping_on_faults(f"systems.{wildcards.system}: "):
+            plan.config.systems[wildcards.system].require_file(path)
+        # Snakemake would expand these signs, and takes a date in the future for a fault.
+        if not re.search("[{}<]", path) and os.path.getmtime(path) < time.time():
+            inputs.append(ancient(path))
+    return inputs
 
 
 def needs(megabytes, minutes, minutes_at_full_size=None):
@@ -54,11 +78,11 @@ def needs(megabytes, minutes, minutes_at_full_size=None):
     def memory(wildcards, attempt):
         return megabytes * 2 ** (attempt - 1)
 
-    def time(wildcards, attempt):
+    def runtime(wildcards, attempt):
         is_full_size = minutes_at_full_size and "paper" in list(wildcards)
         return (minutes_at_full_size if is_full_size else minutes) * 2 ** (attempt - 1)
 
-    return {"mem_mb": memory, "runtime": time}
+    return {"mem_mb": memory, "runtime": runtime}
 
 
 def esm_runs(wildcards):

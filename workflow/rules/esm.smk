@@ -2,6 +2,7 @@ rule train_esm:
     """The ESM, up to the first removal."""
     input:
         data=esm_inputs,
+        recipe=recipe("train_esm", without=FOR_TRAINING),
     output:
         f"results/{{scope}}/esm/{RUN}.h5",
     log:
@@ -9,11 +10,12 @@ rule train_esm:
     benchmark:
         "results/runtimes/esm_{scope}_{system}_M{branches}_{mode}.tsv"
     priority: 2
+    conda:
+        "../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=60),
     params:
         runs=esm_runs,
-        code=code_of("train_esm.py", without=FOR_TRAINING),
     script:
         "../scripts/train_esm.py"
 
@@ -21,6 +23,7 @@ rule train_esm:
 use rule train_esm as train_figure2 with:
     input:
         data=[plan.samples_file(plan.config.figures.figure2.system)],
+        recipe=recipe("train_figure2", without=FOR_TRAINING),
     output:
         files.figure2_runs,
     log:
@@ -32,6 +35,9 @@ use rule train_esm as train_figure2 with:
 
 
 use rule train_esm as train_figure3 with:
+    input:
+        data=esm_inputs,
+        recipe=recipe("train_figure3", without=FOR_TRAINING),
     output:
         of_figure3("esm", "h5"),
     log:

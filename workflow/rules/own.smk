@@ -1,5 +1,8 @@
 rule discover:
     """The group of one system or recording, by second-order search."""
+    input:
+        sources=own_files,
+        recipe=recipe("discover", sources),
     output:
         **figure_outputs("results/discover/{system}", "discover", "Your systems", "{system}"),
         group="results/discover/{system}.json",
@@ -9,28 +12,32 @@ rule discover:
         "results/runtimes/discover_{system}.tsv"
     wildcard_constraints:
         system=none_of(plan.sweeps),
+    conda:
+        "../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=10),
     params:
         settings=lambda w: plan.discovery(w.system),
-        contents=lambda w: plan.contents(w.system),
     script:
         "../scripts/discover.py"
 
 
 rule read_recording:
     """A recording as whitened samples, split by blocks of time."""
+    input:
+        sources=own_files,
+        recipe=recipe("read_recording", sources, without=(*FOR_PRUNING, "equiseek.models")),
     output:
         "results/shared/recordings/{system}.h5",
     log:
         "results/logs/read_{system}.log",
     priority: 3
+    conda:
+        "../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=10),
     params:
         settings=lambda w: plan.recording(w.system),
-        contents=lambda w: plan.contents(w.system),
-        code=code_of("read_recording.py", without=(*FOR_PRUNING, "equiseek.models")),
     script:
         "../scripts/read_recording.py"
 
@@ -40,6 +47,8 @@ rule prune_recorded:
     input:
         trained=f"results/{{scope}}/esm/{RUN}.h5",
         data=esm_inputs,
+        sources=own_files,
+        recipe=recipe("prune_recorded", sources),
     output:
         pruned=f"results/{{scope}}/pruned/{RUN}.h5",
         group=f"results/{{scope}}/pruned/{RUN}.json",
@@ -47,10 +56,10 @@ rule prune_recorded:
         "results/logs/prune_{scope}_{system}_M{branches}_{mode}.log",
     wildcard_constraints:
         system=one_of(plan.recorded),
+    conda:
+        "../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
-    params:
-        contents=lambda w: plan.contents(w.system),
     script:
         "../scripts/prune_recorded.py"
 
@@ -60,6 +69,7 @@ use rule table_matrices as table_own_matrices with:
         groups=lambda w: [
             files.run(w.preset, w.system, max(plan.sizes(w.system)), "oracle", "json")
         ],
+        recipe=recipe("table_own_matrices"),
     output:
         **table_outputs("results/{preset}/tables", "esm_{system}", "matrices"),
     log:
@@ -69,10 +79,15 @@ use rule table_matrices as table_own_matrices with:
 
 rule sweep_batch:
     """Several members of a sweep in one job, since starting a job takes longer than many answers."""
+    input:
+        sources=own_files,
+        recipe=recipe("sweep_batch", sources),
     output:
         r"results/sweeps/{system}/batch{batch,\d+}.json",
     log:
         "results/logs/sweep_{system}_{batch}.log",
+    conda:
+        "../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=60),
     params:
@@ -86,6 +101,7 @@ rule sweep:
     """The group along a sweep, as a table and a figure."""
     input:
         batches=lambda w: [batch_file(w.system, number) for number in sorted(plan.sweeps[w.system])],
+        recipe=recipe("sweep"),
     output:
         **figure_outputs("results/discover/{system}", "sweep", "Your systems", "{system}"),
         **table_outputs("results/discover", "{system}", "sweep"),
@@ -94,6 +110,8 @@ rule sweep:
     wildcard_constraints:
         system=one_of(plan.sweeps),
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     params:
         members=lambda w: [each.values for each in plan.config.systems[w.system].members],
         of_recordings=lambda w: bool(plan.config.systems[w.system].data),
@@ -108,11 +126,14 @@ rule own_page:
         shown=[
             path for e in files.own_entries() for path in [*e["answers"].values(), *e["pictures"]]
         ],
+        recipe=recipe("own_page"),
     output:
         "results/discover/index.html",
     log:
         "results/logs/own_page.log",
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     params:
         entries=lambda _: files.own_entries(),
         failed=last_failure(PAGE),

@@ -4,6 +4,7 @@ rule prune:
         trained=[f"results/{{scope}}/esm/{RUN}.h5"],
         data=esm_inputs,
         unseen=lambda w: files.unseen_trajectories(w.scope, w.system),
+        recipe=recipe("prune", without=FOR_PRUNING),
     output:
         pruned=[f"results/{{scope}}/pruned/{RUN}.h5"],
         group=[f"results/{{scope}}/pruned/{RUN}.json"],
@@ -14,10 +15,10 @@ rule prune:
     wildcard_constraints:
         system=none_of(plan.recorded),
     priority: 1
+    conda:
+        "../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
-    params:
-        code=code_of("prune.py", without=FOR_PRUNING),
     script:
         "../scripts/prune.py"
 
@@ -27,6 +28,7 @@ use rule prune as prune_figure3 with:
         trained=of_figure3("esm", "h5"),
         data=esm_inputs,
         unseen=lambda w: files.unseen_trajectories(w.scope, w.system),
+        recipe=recipe("prune_figure3", without=FOR_PRUNING),
     output:
         pruned=of_figure3("pruned", "h5"),
         group=of_figure3("pruned", "json"),

@@ -37,9 +37,12 @@ for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.
             files=[name for part in parts for name in PARTS[part]],
             oracles=[plan.oracle_file("paper", system) for system in trained],
             simulations=expand("results/shared/simulations/{system}.h5", system=trained),
+            recipe=recipe(target),
         log:
             f"results/logs/{target}.log",
         localrule: True
+        conda:
+            "../../envs/environment.yaml"
         params:
             groups=files.groups("paper", *systems) if systems else [],  # the overview writes them
         script:

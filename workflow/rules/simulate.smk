@@ -1,21 +1,26 @@
 rule simulate:
     """Trajectories, derivatives and the three-way split."""
+    input:
+        recipe=recipe("simulate", without=PARSER),
     output:
         "results/shared/simulations/{system}.h5",
     log:
         "results/logs/simulate_{system}.log",
     priority: 4
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     params:
         settings=lambda w: plan.simulation(w.system),
         # What the parser gives stands for the parser, here and in every later rule.
         equations=lambda w: plan.parsed(w.system),
-        code=code_of("simulate.py", without=PARSER),
     script:
         "../scripts/simulate.py"
 
 
 use rule simulate as simulate_unseen with:
+    input:
+        recipe=recipe("simulate_unseen", without=PARSER),
     output:
         "results/shared/unseen/{system}.h5",
     log:

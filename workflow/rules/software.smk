@@ -9,7 +9,9 @@ from snakemake.settings.types import DeploymentMethod
 HERE = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parent
 ENVIRONMENTS = HERE.parent / "envs"
 os.environ.update(EQUISEEK_LOCK=str(ENVIRONMENTS / "requirements.txt"))  # both environments read it
-PLANNING_NEEDS = "antimony flint h5py igraph libsbml numpy pandas scipy sympy".split()
+PLANNING_NEEDS = (
+    "antimony charset_normalizer flint h5py igraph libsbml numpy pandas scipy sympy".split()
+)
 
 if missing := [name for name in PLANNING_NEEDS if not find_spec(name)]:
     if DeploymentMethod.CONDA not in workflow.deployment_settings.deployment_method:
@@ -23,9 +25,9 @@ if missing := [name for name in PLANNING_NEEDS if not find_spec(name)]:
     conda: str(ENVIRONMENTS / "planning.yaml")
 
 
-# No environment holds a copy of equiseek, so jobs always run the code that planned them.
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(HERE), os.getenv("PYTHONPATH")])))
+# No environment holds a copy of equiseek. Snakemake hands its sys.path to the jobs.
 if not find_spec("equiseek"):
-    sys.path.append(str(HERE.parents[2]))  # the installed package, which holds this file
+    checkout = HERE.parent / "src"
+    sys.path.append(str(checkout if checkout.is_dir() else HERE.parents[2]))
 
 from equiseek.places import own_or_shipped

@@ -1,20 +1,225 @@
-from pathlib import Path
+"""What the article says of a run. Typst reads it as JSON, so none of it is taken for markup."""
 
+import json
+import platform
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
 import pandas as pd
+import typst
 import yaml
 
-from equiseek import Result
-from equiseek.storage import load_record
-from equiseek_pipeline.running import running
-from paper.article import Replication, write_article
-from paper.overview import caption
+from equiseek.answers.result import Result
+from equiseek.storage import Record, load_record, package_versions, write_atomically
+from equiseek.study.closing import NO_GROUP, in_the_paper
+from equiseek.study.draws import caption
+from equiseek.study.plan import Settings
+from equiseek.study.provenance import commit_of_the_code
+from equiseek.study.running import running
+from table_claims import FIELDS, by_figure, title_of
+from table_matrices import DECIMALS
 
-with running(snakemake):
-    given, params = snakemake.input, snakemake.params
+Rows = list[list[str]]  # a table, with its heading first
+
+
+@dataclass(frozen=True)
+class Replication:
+    preset: str
+    paper: Mapping[str, Any]
+    simulations: Sequence[Settings]
+    oracles: Sequence[Settings]
+    oracles_were_published: bool
+    systems: Mapping[str, str]  # behind Figures 3 to 6
+    runs: Mapping[str, Record]
+    groups: Mapping[str, Result]
+    figures: Mapping[Path, str]  # each with its caption
+    tables: Mapping[str, pd.DataFrame]
+
+
+def write_article(path: Path, template: Path, replication: Replication) -> None:
+    with TemporaryDirectory() as folder:
+        for figure in replication.figures:
+            shutil.copy(figure, folder)
+        Path(folder, "run.json").write_text(json.dumps(contents(replication)))
+        pdf = typst.compile(shutil.copy(template, folder), root=folder, ignore_system_fonts=True)
+    write_atomically(path, pdf)
+
+
+def contents(run: Replication) -> dict[str, object]:
+    claims, readings = run.tables["claims"], run.tables.get("readings")
+    tally = by_figure(claims)
+    figures = {path.stem.removeprefix("figure"): text for path, text in run.figures.items()}
+    return {
+        "preset": run.preset,
+        "oracles_were_published": run.oracles_were_published,
+        "systems": [_system(simulation) for simulation in run.simulations],
+        "simulations": _simulations(run.simulations),
+        "oracles": _oracles(run.oracles),
+        "hyperparameters": _rows(run.tables["hyperparameters"]),
+        "groups": _groups(run),
+        "agreement": _agreement(run),
+        "captions": figures,
+        "figure_systems": {n: run.systems[f"figure{n}"].capitalize() for n in "456"},
+        "tally": _rows(tally),
+        "totals": {key: str(value) for key, value in tally.iloc[-1].items()},
+        "claims": _claims(claims),
+        "differing": _rows(claims[claims["Outcome"] == "differs"][["Claim", "Paper", "Ours"]]),
+        "readings": None if readings is None else _rows(readings),
+        "changed": _changed_runs(run),
+        "spreads": sorted(
+            {str(r.settings["protocol"]["initial_spread"]) for r in run.runs.values()}
+        ),
+        "matrices": _matrices(run),
+        "seeds": _seeds(run),
+        "commit": commit_of_the_code(),
+        "versions": package_versions()
+        | {"typst": version("typst"), "Python": platform.python_version()},
+    }
+
+
+def _rows(table: pd.DataFrame) -> Rows:
+    return [list(table.columns), *table.astype(str).to_numpy().tolist()]
+
+
+def _side_by_side(heading: str, columns: Iterable[tuple[str, Mapping[str, object]]]) -> Rows:
+    """Systems with the same settings share a column."""
+    names: dict[tuple[tuple[str, object], ...], list[str]] = {}
+    for name, column in columns:
+        names.setdefault(tuple(column.items()), []).append(name.capitalize())
+    table = pd.DataFrame({", ".join(each): dict(column) for column, each in names.items()})
+    return _rows(table.reset_index(names=heading))
+
+
+def _system(simulation: Settings) -> dict[str, object]:
+    definition = simulation["system"]
+    parameters = definition.get("parameters") or {}
+    return {
+        "name": simulation["name"].capitalize(),
+        "equations": [f"{name}' = {side}" for name, side in definition["equations"].items()],
+        "parameters": [f"{name} = {value}" for name, value in parameters.items()],
+    }
+
+
+def _simulations(simulations: Sequence[Settings]) -> Rows:
+    def column(settings: Settings) -> dict[str, object]:
+        return {
+            "Trajectories × steps": "{trajectories} × {steps}".format(**settings),
+            "Time step": f"{settings['dt']:g}",
+            "Range of the starting points": "{:g} to {:g}".format(*settings["box"]),
+            "Samples: oracle, validation, ESM": "{train}, {validation}, {esm}".format(
+                **settings["split"]
+            ),
+        }
+
+    return _side_by_side("Simulation", ((each["name"], column(each)) for each in simulations))
+
+
+def _oracles(oracles: Sequence[Settings]) -> Rows:
+    def column(settings: Settings) -> dict[str, object]:
+        decay = ", with cosine decay" * settings["cosine_decay"]
+        return {
+            "Hidden layers": ", ".join(map(str, settings["hidden"])),
+            "Activation": f"{settings['activation'][:2].title()}LU",
+            "Epochs": settings["epochs"],
+            "Mini-batch size": settings["batch_size"],
+            "Adam's learning rate": f"{settings['learning_rate']:g}{decay}",
+            "Standardised data": "yes" if settings["standardise"] else "no",
+        }
+
+    return _side_by_side("Oracle", ((each["name"], column(each)) for each in oracles))
+
+
+def _groups(run: Replication) -> Rows:
+    rows = [["System", "M", "Field", "The paper", "Ours", "Local minima", "Group metric"]]
+    for group in run.groups.values():
+        about = group.details
+        metric = about["group_metric"]
+        rows.append(
+            [
+                about["system"].capitalize(),
+                str(about["branches"]),
+                FIELDS[about["mode"]],
+                in_the_paper(run.paper, about["system"], about["branches"]) or "not run",
+                f"{group.name}, order {group.order}" if group.order else NO_GROUP,
+                str(about["local_minima"]),
+                "" if metric is None else f"{metric:.1e}",
+            ]
+        )
+    return rows
+
+
+def _agreement(run: Replication) -> dict[str, int]:
+    """Of the runs that the paper has, how many end as they do there."""
+    pairs = [row[3:5] for row in _groups(run)[1:] if row[3] != "not run"]
+    return {"runs": len(pairs), "same": sum(ours.endswith(theirs) for theirs, ours in pairs)}
+
+
+def _claims(claims: pd.DataFrame) -> list[dict[str, object]]:
+    """By run, whose title stands before the colon of each claim."""
+    parts = claims["Claim"].str.split(": ", n=1, expand=True)
+    table = claims.assign(Claim=parts[1])[["Claim", "Paper", "Ours", "Rule", "Outcome"]]
+    return [
+        {"title": f"{title} (Figure {figure})", "rows": _rows(rows)[1:]}
+        for (title, figure), rows in table.groupby([parts[0], claims["Figure"]], sort=False)
+    ]
+
+
+def _changed_runs(run: Replication) -> dict[str, list[str]]:
+    """The runs to which each change of the paper's protocol was applied."""
+    changed: dict[str, list[str]] = {"refined": [], "held_out": [], "raised": [], "linearised": []}
+    for name, group in run.groups.items():
+        about, record = group.details, run.runs[name]
+        applies = {
+            "refined": about["refined"],
+            "held_out": about["held_out"],
+            "raised": about["tolerance"] > about["literal_tolerance"],
+            "linearised": record.settings["protocol"]["linearisation"],
+        }
+        for change in filter(applies.get, applies):
+            changed[change].append(title_of(record))
+    return changed
+
+
+def _matrices(run: Replication) -> list[dict[str, object]]:
+    """Of the runs in the table of matrices, with that table's metrics."""
+    table, appendix = run.tables["matrices"], []
+    for system, lines in table.groupby("System", sort=False):
+        trained = [g for g in run.groups.values() if g.details["system"] == system]
+        group = max(trained, key=lambda g: (g.details["mode"] == "oracle", g.details["branches"]))
+        as_text = np.vectorize(f"{{:.{DECIMALS}f}}".format)
+        summary = lines.iloc[0].reindex(["Group metric", "Best decimals", "Metric after rounding"])
+        appendix.append(
+            {
+                "title": f"{system.capitalize()}, M = {group.details['branches']}",
+                "elements": [as_text(element.matrix).tolist() for element in group.elements],
+                "metrics": summary.fillna("").tolist(),
+            }
+        )
+    return appendix
+
+
+def _seeds(run: Replication) -> Rows:
+    seeds = {f"{each['name']}, simulation": each["seed"] for each in run.simulations}
+    seeds |= {f"{each['name']}, oracle": each["seed"] for each in run.oracles}
+    seeds |= {name: record.settings["seed"] for name, record in run.runs.items()}
+    rows = [["Seed", "Used by"]]
+    for seed in sorted(set(seeds.values())):
+        rows.append([str(seed), "; ".join(name for name in seeds if seeds[name] == seed)])
+    return rows
+
+
+def main(job: Any) -> None:
+    given, params = job.input, job.params
     captions = map(caption, map(Path, given.captions), params.seeds)
     tables = {Path(p).stem: pd.read_csv(p, dtype=str, keep_default_na=False) for p in given.tables}
     replication = Replication(
-        preset=snakemake.wildcards.preset,
+        preset=job.wildcards.preset,
         paper=yaml.safe_load(Path(given.paper).read_bytes()),
         simulations=params.simulations,
         oracles=params.oracles,
@@ -25,4 +230,9 @@ with running(snakemake):
         figures=dict(zip(map(Path, given.figures), captions, strict=True)),
         tables=tables,
     )
-    write_article(Path(snakemake.output[0]), Path(given.template), replication)
+    write_article(Path(job.output[0]), Path(given.template), replication)
+
+
+if __name__ == "__main__":
+    with running(snakemake):
+        main(snakemake)

@@ -1,7 +1,7 @@
 from equiseek.figures.discovery import draw
 from equiseek.figures.style import save
 from equiseek.search.api import investigate
-from equiseek_pipeline.running import running
+from equiseek.study.running import running
 
 with running(snakemake):
     result, orbit = investigate(**snakemake.params.settings)

@@ -1,7 +1,7 @@
 from equiseek.figures.style import save, with_remarks
 from equiseek.figures.training import draw
 from equiseek.storage import load_record
-from equiseek_pipeline.running import running
+from equiseek.study.running import running
 
 with running(snakemake):
     figure = draw([load_record(path) for path in snakemake.input.runs])

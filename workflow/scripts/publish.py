@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from equiseek_pipeline.provenance import publish
-from equiseek_pipeline.published_oracles import publish_oracle
-from equiseek_pipeline.running import running
+from equiseek.study.provenance import publish
+from equiseek.study.published_oracles import publish_oracle
+from equiseek.study.running import running
 
 with running(snakemake):
     given, target = snakemake.input, Path("results/published")

@@ -1,7 +1,7 @@
 from equiseek.search.question import Question
 from equiseek.search.trained.recorded import prepare, samples_of
 from equiseek.storage import save_record
-from equiseek_pipeline.running import running
+from equiseek.study.running import running
 
 with running(snakemake):
     settings = snakemake.params.settings

@@ -5,10 +5,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the search multiplies only small mat
 from pathlib import Path
 
 from equiseek.storage import save_json
-from equiseek_pipeline.running import running
-from equiseek_pipeline.sweeps import answer_batch
+from equiseek.study.running import code_of, running
+from equiseek.study.sweeps import answer_batch
 
 with running(snakemake):
     folder = Path("results/discover", snakemake.wildcards.system)
-    rows = answer_batch(snakemake.params.settings, snakemake.params.code, folder)
+    rows = answer_batch(snakemake.params.settings, code_of(snakemake), folder)
     save_json(snakemake.output[0], {"rows": rows})

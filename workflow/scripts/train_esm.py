@@ -1,10 +1,11 @@
+"""Train the ESM's branches, up to the epoch of the first removal."""
+
 from equiseek.esm.model import ESM
 from equiseek.esm.problem import Problem
 from equiseek.esm.protocol import Experiment
 from equiseek.runtime.tensorflow import import_tensorflow_alone
 from equiseek.storage import load_record, save_record
-from equiseek_pipeline.lookahead import pruning_checkpoint
-from equiseek_pipeline.running import checkpoint_beside, running
+from equiseek.study.running import checkpoint_beside, code_of, running
 
 with running(snakemake):
     import_tensorflow_alone()
@@ -12,12 +13,8 @@ with running(snakemake):
     first, checkpoints = ESM.of(Experiment(**runs[0]), Problem.stored(*data)), []
     for settings, output in zip(runs, snakemake.output, strict=True):
         model = first.varied(branches=settings["branches"], seed=settings["seed"])
-        checkpoints.append(checkpoint_beside(output, settings, data, snakemake.params.code))
+        checkpoints.append(checkpoint_beside(output, settings, data, code_of(snakemake)))
         model.train(checkpoints[-1])
-        save_record(output, "esm", trained := model.record())
-        if model.experiment.protocol.removals:
-            checkpoints[-1].save(trained.arrays)
-            model.prune(ahead := pruning_checkpoint(output, trained, data))
-            ahead.save(model.state.arrays)
+        save_record(output, "esm", model.record())
     for checkpoint in checkpoints:
         checkpoint.discard()

@@ -2,7 +2,7 @@ from equiseek.dynamics.simulate import samples
 from equiseek.oracles.settings import Oracle
 from equiseek.runtime.tensorflow import importing_without
 from equiseek.storage import load_record, save_record
-from equiseek_pipeline.running import checkpoint_beside, running
+from equiseek.study.running import checkpoint_beside, code_of, running
 
 with running(snakemake):
     with importing_without("matplotlib", "pandas", "sklearn", "scipy.ndimage", "scipy.signal"):
@@ -10,8 +10,8 @@ with running(snakemake):
 
     simulation = load_record(snakemake.input.simulation)
     settings, output = snakemake.params.settings, snakemake.output[0]
-    checkpoint = checkpoint_beside(output, settings, [simulation], snakemake.params.code)
-    parts = [samples(simulation, part, "oracle") for part in ("train", "validation")]
-    oracle = train_oracle(Oracle(**settings), *parts, checkpoint)
+    checkpoint = checkpoint_beside(output, settings, [simulation], code_of(snakemake))
+    train, validation = (samples(simulation, part, "oracle") for part in ("train", "validation"))
+    oracle = train_oracle(Oracle(**settings), train, validation, checkpoint)
     save_record(output, "oracle", oracle)
     checkpoint.discard()

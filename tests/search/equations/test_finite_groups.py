@@ -8,10 +8,10 @@ import sympy
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.studies.discovery import advected_ring, cubic_crystal
 from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
 from equiseek import InputError, Result, discover
 from equiseek.groups.closure import close
+from studies.discovery import advected_ring, cubic_crystal
 
 
 def rotation(order):
@@ -163,10 +163,10 @@ def test_an_unknown_centre():
 @pytest.mark.slow
 def test_every_way_in_gives_the_same_group(tmp_path):
     x, y = sympy.symbols("x y")
-    sides = [y, x - x**3 - 0.3 * y]
+    rhs = [y, x - x**3 - 0.3 * y]
     for result in (
-        discover(sides, variables=[x, y]),
-        discover({x: sides[0], y: sides[1]}),
+        discover(rhs, variables=[x, y]),
+        discover({x: rhs[0], y: rhs[1]}),
         discover(lambda s: [float(s[1]), s[0] - s[0] ** 3 - 0.3 * s[1]], dimension=2),
     ):
         assert_same_set(matrices_of(result), [np.eye(2), -np.eye(2)], 0)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.studies.planted_fields import planted_field
-from benchmarks.studies.planted_nearby import Score, run_nearby, score_of, with_a_parameter
 from equiseek import Result, discover
+from studies.planted_fields import planted_field
+from studies.planted_nearby import Score, run_nearby, score_of, with_a_parameter
 
 
 def larger(equations, *free):

@@ -12,7 +12,6 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.studies.commands import NETWORKS, measure, time_against_cells
 from conftest import ROOT, command
 from equiseek import InputError, Result, discover
 from equiseek.answers import result as result_module
@@ -26,6 +25,7 @@ from equiseek.search.equations.text.exact import separable
 from equiseek.search.equations.text.exact.counting import upper_bound
 from equiseek.search.equations.text.graph import _Drawing
 from equiseek.search.equations.text.relabellings import Relabellings
+from studies.commands import NETWORKS, measure, time_against_cells
 
 NAGUMO = "u[i]' = u[i]*(1 - u[i])*(u[i] - 0.3) + 0.2*sum(u[j] - u[i])"
 LORENZ_CELLS = (
@@ -71,7 +71,7 @@ def test_neither_units_nor_the_order_of_equations_matter(known, seed):
     units = [sympy.Rational(f"{10 ** rng.uniform(-9, 9):.3e}") for _ in system.symbols]
     swaps = {x: unit * x for x, unit in zip(system.symbols, units, strict=True)}
     rescaled = {
-        system.symbols[k]: system.sides[k].xreplace(swaps) / units[k]
+        system.symbols[k]: system.rhs[k].xreplace(swaps) / units[k]
         for k in rng.permutation(len(units))
     }
     result = discover(rescaled)

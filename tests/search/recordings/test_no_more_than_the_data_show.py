@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.integrate import odeint
 
-from benchmarks.studies.planted_rigs import planted_rig
 from conftest import trajectories
 from equiseek import discover
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.simulate import runge_kutta
+from studies.planted_rigs import planted_rig
 
 pytestmark = pytest.mark.slow
 SQUARE = {"x": "x - x^3 - 0.4*x*y^2", "y": "y - y^3 - 0.4*y*x^2"}

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from benchmarks.studies.calibration import calibrate, summarise
 from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 from equiseek import Result, discover
 from equiseek.dynamics.building import build_system
 from equiseek.figures.discovery import draw
 from equiseek.search.api import investigate
+from studies.calibration import calibrate, summarise
 
 LORENZ = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}
 VAN_DER_POL = {"x": "y", "y": "(1 - x^2)*y - x"}

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from benchmarks.studies.planted_recordings import planted_recording
-from benchmarks.studies.planted_scores import Score, score_of
 from conftest import assert_same_set, matrices_of, trajectories
 from equiseek import check, discover
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.simulate import runge_kutta
+from studies.planted_recordings import planted_recording
+from studies.planted_scores import Score, score_of
 
 RNG = np.random.default_rng
 THOMAS = {"x": "sin(y) - 0.2*x", "y": "sin(z) - 0.2*y", "z": "sin(x) - 0.2*z"}

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from benchmarks.studies.discovery import oscillator_ring
 from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 from equiseek import discover
 from equiseek.dynamics.building import build_system
@@ -10,6 +9,7 @@ from equiseek.figures.discovery import draw
 from equiseek.figures.style import save
 from equiseek.groups.metric import group_metric
 from equiseek.storage import save_record
+from studies.discovery import oscillator_ring
 
 INVERSION = [np.eye(2), -np.eye(2)]
 HOPF = {"x": "0.3*x - y - 0.3*x*(x^2 + y^2)", "y": "x + 0.3*y - 0.3*y*(x^2 + y^2)"}

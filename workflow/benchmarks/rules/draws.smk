@@ -1,14 +1,17 @@
-from equiseek_pipeline.draws import DRAWS, key_of
+from equiseek.study.draws import DRAWS, key_of
 
 
 rule count_outcomes:
     """How an experiment with a chosen seed ends on other seeds."""
     input:
         data=esm_inputs,
+        recipe=recipe("count_outcomes"),
     output:
         f"results/draws/{{scope}}_{RUN}.json",
     log:
         "results/logs/draws_{scope}_{system}_M{branches}_{mode}.log",
+    conda:
+        "../../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=20, minutes_at_full_size=60),
     params:
@@ -21,6 +24,7 @@ rule count_outcomes:
 use rule count_outcomes as count_outcomes_of_figure2 with:
     input:
         data=[f"results/shared/simulations/{plan.config.figures.figure2.system}.h5"],
+        recipe=recipe("count_outcomes_of_figure2"),
     output:
         "results/draws/figure2.json",
     log:
@@ -33,18 +37,21 @@ use rule count_outcomes as count_outcomes_of_figure2 with:
 rule draws:
     """Renew the counts that captions and claims quote."""
     input:
-        "results/draws/figure2.json",
-        sorted(
+        counts=["results/draws/figure2.json"]
+        + sorted(
             {
                 f"results/draws/{files.scope_of(preset, mode)}_{system}_M{branches}_{mode}.json"
                 for preset in ("quick", "paper")
                 for system, branches, mode in plan.chosen_runs()
             }
         ),
+        recipe=recipe("draws"),
     # Like `publish`, it declares no output, because its file is tracked.
     log:
         "results/logs/draws.log",
     localrule: True
+    conda:
+        "../../../envs/environment.yaml"
     params:
         target=DRAWS,
     script:

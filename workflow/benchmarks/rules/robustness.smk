@@ -2,12 +2,15 @@ rule train_over_seeds:
     """One experiment, with many seeds."""
     input:
         data=esm_inputs,
+        recipe=recipe("train_over_seeds"),
     output:
         f"results/robustness/runs/{RUN}_{{variant}}.json",
     log:
         "results/logs/seeds_{system}_M{branches}_{mode}_{variant}.log",
     benchmark:
         "results/runtimes/seeds_{system}_M{branches}_{mode}_{variant}.tsv"
+    conda:
+        "../../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=60),
     params:
@@ -20,12 +23,15 @@ rule discover_over_seeds:
     """`discover` with many seeds, from one system's equations and from its trajectories."""
     input:
         simulation="results/shared/simulations/{system}.h5",
+        recipe=recipe("discover_over_seeds"),
     output:
         "results/robustness/runs/{system}_discover.json",
     log:
         "results/logs/seeds_{system}_discover.log",
     benchmark:
         "results/runtimes/seeds_{system}_discover.tsv"
+    conda:
+        "../../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=20),
     params:
@@ -36,12 +42,16 @@ rule discover_over_seeds:
 
 rule recording_over_seeds:
     """The ESM on a noisy recording of one system, with many seeds."""
+    input:
+        recipe=recipe("recording_over_seeds"),
     output:
         "results/robustness/runs/{system}_recording.json",
     log:
         "results/logs/seeds_{system}_recording.log",
     benchmark:
         "results/runtimes/seeds_{system}_recording.tsv"
+    conda:
+        "../../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=60),
     params:
@@ -54,12 +64,15 @@ rule robustness:
     """How often each method finds the whole group."""
     input:
         runs=seeded_files(plan.seeded_runs()) + RECORDED_RUNS,
+        recipe=recipe("robustness"),
     output:
         **figure_outputs("results/robustness/robustness", "robustness", "Studies", "robustness"),
         **table_outputs("results/robustness", "robustness"),
     log:
         "results/logs/robustness.log",
     localrule: True
+    conda:
+        "../../../envs/environment.yaml"
     script:
         "../scripts/robustness.py"
 
@@ -68,6 +81,7 @@ use rule robustness as renew_robustness with:
     input:
         runs=expand("results/robustness/runs/{name}_discover.json", name=plan.paper_systems)
         + RECORDED_RUNS,
+        recipe=recipe("renew_robustness"),
     output:
         **{
             k: f"results/renewed/robustness/robustness.{k}"
@@ -84,10 +98,13 @@ rule linearisation:
     """Cached linearisation beside the literal computation."""
     input:
         runs=seeded_files(plan.linearisation_runs()),
+        recipe=recipe("linearisation"),
     output:
         **table_outputs("results/robustness", "linearisation"),
     log:
         "results/logs/linearisation.log",
     localrule: True
+    conda:
+        "../../../envs/environment.yaml"
     script:
         "../scripts/linearisation.py"

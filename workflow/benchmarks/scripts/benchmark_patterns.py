@@ -1,6 +1,6 @@
-from benchmarks.studies.commands import time_of_patterns
-from equiseek_pipeline.running import running
-from equiseek_pipeline.tables import write_table
+from equiseek.study.running import running
+from equiseek.study.tables import write_table
+from studies.commands import time_of_patterns
 
 with running(snakemake):
-    write_table(time_of_patterns(), *(snakemake.output[k] for k in ("csv", "md", "tex", "html")))
+    write_table(time_of_patterns(), snakemake.output)

@@ -1,10 +1,10 @@
-from benchmarks.figures import draw_recovery
-from benchmarks.studies.discovery import recovery
 from equiseek.figures.style import save
-from equiseek_pipeline.running import running
-from equiseek_pipeline.tables import write_table
+from equiseek.study.running import running
+from equiseek.study.tables import write_table
+from studies.discovery import recovery
+from studies.figures import draw_recovery
 
 with running(snakemake):
     table = recovery(snakemake.params.settings)
-    write_table(table, *(snakemake.output[kind] for kind in ("csv", "md", "tex", "html")))
+    write_table(table, snakemake.output)
     save(draw_recovery(table), snakemake.output.pdf, snakemake.output.png)

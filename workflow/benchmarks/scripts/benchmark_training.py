@@ -1,8 +1,8 @@
-from benchmarks.studies.speed import compare
 from equiseek.runtime.tensorflow import configure_tensorflow
-from equiseek_pipeline.running import running
-from equiseek_pipeline.tables import write_table
+from equiseek.study.running import running
+from equiseek.study.tables import write_table
+from studies.speed import compare
 
 with running(snakemake):
     configure_tensorflow(1)  # as in a training job
-    write_table(compare(snakemake.params.settings["cases"]), *snakemake.output)
+    write_table(compare(snakemake.params.settings["cases"]), snakemake.output)

@@ -1,6 +1,6 @@
-from benchmarks.studies.outcomes import outcomes_over_seeds
 from equiseek.storage import load_record, save_json
-from equiseek_pipeline.running import running
+from equiseek.study.running import running
+from studies.outcomes import outcomes_over_seeds
 
 with running(snakemake):
     settings = snakemake.params.settings

@@ -1,6 +1,6 @@
-from benchmarks.studies.discovery import discover_over_seeds
 from equiseek.storage import load_record, save_json
-from equiseek_pipeline.running import running
+from equiseek.study.running import running
+from studies.discovery import discover_over_seeds
 
 with running(snakemake):
     simulation = load_record(snakemake.input.simulation)

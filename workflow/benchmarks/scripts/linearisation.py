@@ -1,6 +1,6 @@
-from benchmarks.studies.robustness import judged_runs, linearisation_pairs
-from equiseek_pipeline.running import running
-from equiseek_pipeline.tables import write_table
+from equiseek.study.running import running
+from equiseek.study.tables import write_table
+from studies.robustness import judged_runs, linearisation_pairs
 
 with running(snakemake):
-    write_table(linearisation_pairs(judged_runs(snakemake.input.runs)), *snakemake.output)
+    write_table(linearisation_pairs(judged_runs(snakemake.input.runs)), snakemake.output)

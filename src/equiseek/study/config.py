@@ -1,0 +1,136 @@
+"""The schema of config.yaml. Every fault is found before a job starts, and names its key."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Self
+
+import yaml
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+
+from equiseek.errors import InputError
+from equiseek.esm.protocol import Protocol
+from equiseek.oracles.settings import Training
+from equiseek.places import PROJECT
+from equiseek.settings import Section, naming_faults, require
+from equiseek.study.study_config import Benchmarks, Robustness
+from equiseek.study.system_config import SystemEntry
+
+
+class Split(Section):
+    train: PositiveInt
+    validation: PositiveInt
+    esm: PositiveInt
+
+
+class Simulation(Section):
+    trajectories: PositiveInt
+    steps: PositiveInt
+    dt: PositiveFloat
+    box: tuple[float, float]
+    split: Split
+    seed: NonNegativeInt = 0
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        wanted, available = sum(self.split.model_dump().values()), self.trajectories * self.steps
+        require(self.box[0] < self.box[1], "box: the lower bound must come first.")
+        require(
+            wanted <= available,
+            f"split asks for {wanted} samples, and trajectories × steps gives {available}.",
+        )
+        return self
+
+
+class Presets(Section):
+    quick: dict[str, Training]
+    paper: dict[str, Training]
+
+
+class Figure2(Section):
+    system: str
+    protocol: str
+    seeds: tuple[NonNegativeInt, NonNegativeInt]
+    snapshots: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt]
+
+
+class Figures(Section):
+    figure2: Figure2
+    figure3: str
+    figure4: str
+    figure5: str
+    figure6: str
+
+
+class Config(Section):
+    systems: dict[str, SystemEntry]
+    simulations: dict[str, Simulation]
+    oracles: Presets
+    protocols: dict[str, Protocol]
+    figures: Figures
+    robustness: Robustness
+    benchmarks: Benchmarks
+    published_oracles: bool = False
+    pathvars: dict[str, str] = {}  # Snakemake's own key
+
+    @model_validator(mode="after")
+    def _references_exist(self) -> Self:
+        def refers(key: str, name: str, section: str, known: Mapping[str, Any]) -> None:
+            require(name in known, f"{key}: '{name}' is not among the {section}: {[*known]}.")
+
+        trained = {name: entry.esm for name, entry in self.systems.items() if entry.esm}
+        for name in self.systems:
+            require(bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -.")
+        for name, esm in trained.items():
+            refers(f"systems.{name}.esm.protocol", esm.protocol, "protocols", self.protocols)
+            refers(f"systems.{name}.esm.size", esm.size, "simulations", self.simulations)
+            for preset, oracles in self.oracles:
+                refers(f"systems.{name}.esm.size", esm.size, f"oracles.{preset}", oracles)
+        simulated = {name: None for name in trained if not self.systems[name].data}
+        second = self.figures.figure2
+        for key, name in dict(self.figures, figure2=second.system).items():
+            refers(f"figures.{key}", name, "systems with an `esm` entry", simulated)
+        refers("figures.figure2.protocol", second.protocol, "protocols", self.protocols)
+        dimension = len(self.systems[second.system].definition()["equations"])
+        require(dimension == 1, "figures.figure2.system must have one variable.")
+        last = self.protocols[second.protocol].epochs
+        require(max(second.snapshots) <= last, f"figures.figure2.snapshots must be ≤ {last}.")
+        return self
+
+
+def validate(content: Mapping[str, Any], as_text: Mapping[str, Any] | None = None) -> Config:
+    """`as_text` is the config files' content with every scalar left as text."""
+    from snakemake.utils import update_config
+
+    whole = yaml.safe_load((PROJECT / "workflow/benchmarks/config.yaml").read_bytes())
+    update_config(whole, _restore_names(content, as_text))
+    with naming_faults():
+        return Config.model_validate(whole)
+
+
+def _restore_names(content: Any, as_text: Any) -> Any:
+    """Undo YAML's reading of names such as `on` and `no` as booleans, and of 010 as 8."""
+    if type(content) is int and re.fullmatch(r"[-+]?0[0-7]+", str(as_text)):
+        return as_text if int(as_text, 8) == content else content
+    if isinstance(content, bool):
+        return as_text if _as_boolean(as_text) is content else content
+    if isinstance(content, list) and isinstance(as_text, list) and len(content) == len(as_text):
+        return [_restore_names(*pair) for pair in zip(content, as_text, strict=True)]
+    if not isinstance(content, Mapping):
+        return content
+    texts = as_text if isinstance(as_text, Mapping) else {}
+    restored = {}
+    for key, value in content.items():
+        names = [name for name in texts if _as_boolean(name) is key] or [str(key)]
+        _require_distinct(names)
+        restored[names[0]] = _restore_names(value, texts.get(names[0]))
+    return restored
+
+
+def _require_distinct(names: list[str]) -> None:
+    if len(names) > 1:
+        raise InputError(f"YAML reads the keys {names} as the same boolean. Put them in quotes.")
+
+
+def _as_boolean(text: Any) -> bool | None:
+    words = {"on": True, "yes": True, "true": True, "off": False, "no": False, "false": False}
+    return words.get(text.lower()) if isinstance(text, str) else None

@@ -1,1 +1,0 @@
-"""Benchmarks and robustness studies: how well, and how fast, the methods do."""
