@@ -6,6 +6,8 @@ import numpy as np
 
 from equiseek.storage import Record
 
+CACHED_ROWS = 256  # whose signals stay in the processor's cache
+
 
 @dataclass(frozen=True)
 class Network:
@@ -26,14 +28,19 @@ class Network:
         return Network(layers, self.activation)
 
     def value(self, states: np.ndarray) -> np.ndarray:
-        signal = states.reshape(-1, states.shape[-1])
+        rows = states.reshape(-1, states.shape[-1])
+        parts = np.array_split(rows, 1 + len(rows) // CACHED_ROWS)
+        return np.concatenate([*map(self._forward, parts)]).reshape(states.shape)
+
+    def _forward(self, signal: np.ndarray) -> np.ndarray:
         for kernel, bias in self.layers[:-1]:
             signal = signal @ kernel + bias
-            signal = signal * self._gate(signal)
+            signal *= self._gate(signal)
         kernel, bias = self.layers[-1]
-        return (signal @ kernel + bias).reshape(states.shape)
+        return signal @ kernel + bias
 
     def jacobian(self, states: np.ndarray) -> np.ndarray:
+        """By the chain rule, carried forwards through the layers for all n directions at once."""
         n = states.shape[-1]
         signal, tangents = states.reshape(-1, n), np.eye(n)[:, None]
         for kernel, bias in self.layers[:-1]:

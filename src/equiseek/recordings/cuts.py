@@ -62,7 +62,10 @@ def _outside_glitches(lengths: np.ndarray) -> np.ndarray:
 
 
 def _jumps(states: np.ndarray) -> np.ndarray:
-    """Steps far longer than those around them: a wrapped angle, a glitch, or a code like -9999."""
+    """Steps far longer than those around them: a wrapped angle, a glitch, or a code like -9999.
+
+    A step is compared with its two neighbours, and with the running median of nine.
+    """
     spreads = np.subtract(*np.quantile(states, [0.95, 0.05], axis=0))
     spreads = np.where(spreads > 0, spreads, states.std(axis=0))
     speeds = np.linalg.norm(np.diff(states, axis=0) / spreads, axis=1)

@@ -28,7 +28,11 @@ class Smoothed:
 
 
 def differentiate(recording: Recording) -> Smoothed:
-    """Uses the window whose fits best predict a sample that is left out of them."""
+    """Savitzky and Golay's filter (1964), with the window chosen by leave-one-out errors.
+
+    A linear smoother that gives a sample the weight h misses it by (x − fit) / (1 − h) when it is
+    left out. So each window needs only one fit.
+    """
     states, silent = recording.states, np.zeros(recording.states.shape[1])
     if recording.derivatives is not None:
         rows = some_rows(np.arange(len(states)))
@@ -86,7 +90,10 @@ def some_rows(rows: np.ndarray) -> np.ndarray:
 def _fit(
     recording: Recording, centres: np.ndarray, window: int, degree: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The value and slope at each centre, and the weights that give them."""
+    """The value and slope at each centre, and the weights that give them.
+
+    With V the powers of t − t_centre in a window, the weights are the first two rows of (VᵀV)⁻¹ Vᵀ.
+    """
     starts, stops = recording.ends_of_pieces(centres)
     firsts = np.clip(centres - window // 2, starts, stops - window)
     rows = firsts[:, None] + np.arange(window)

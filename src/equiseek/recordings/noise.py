@@ -45,7 +45,11 @@ def is_only_noise(samples: Samples, column: int, others: np.ndarray) -> bool:
 
 
 def drives(samples: Samples, column: int, others: np.ndarray) -> bool:
-    """Whether the way in which the others go on tells what the column was."""
+    """Whether the way in which the others go on tells what the column was.
+
+    This is Granger's test turned round: the others' future, beyond their present, explains the
+    column.
+    """
     path = [each[:, others] for each in (samples.before, samples.now, samples.after)]
     present = np.c_[path[0], path[1]]
     both = np.c_[present, path[2], samples.after_next[:, others]]

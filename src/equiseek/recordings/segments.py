@@ -1,4 +1,8 @@
-"""Copy a field's arrays into takes, and join those into one movie."""
+"""A movie from its files.
+
+The arrays of one file become a `Segment`, in one order of axes and in single precision. Segments
+are then joined on a common grid and clock, and cut into runs where the clock restarts or has a gap.
+"""
 
 import math
 from collections.abc import Sequence
@@ -70,6 +74,7 @@ def check_values(count: int, allowance: int) -> None:
 
 
 def segment_of(arrays: dict[str, Stored], dt: float | None) -> Segment:
+    """The arrays as components of one segment. A complex array gives two."""
     first = next(iter(arrays.values()))
     _check_axes(first)
     sizes = {(each.size_of(Role.RUNS), each.size_of(Role.TIME)) for each in arrays.values()}
@@ -166,7 +171,7 @@ def _without_glitches(values: np.ndarray) -> np.ndarray:
 
 
 def joined(segments: list[Segment], variables: Sequence[Any] | None) -> tuple[Movie, np.ndarray]:
-    """As the runs of one recording, and each snapshot's time in steps from the start of its run.
+    """One movie, and each snapshot's time in steps from the start of its run.
 
     A segment that goes on where the last one ended is no new run.
     """

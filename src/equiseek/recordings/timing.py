@@ -93,7 +93,10 @@ def resampled(
 def evenly_sampled(
     times: np.ndarray, states: np.ndarray, pieces: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The nearest recorded rows, the states, and where each piece begins."""
+    """The nearest recorded rows, the states, and where each piece begins.
+
+    An uneven clock is replaced by its median step, through a cubic spline in each piece.
+    """
     steps = np.delete(np.diff(times), pieces[1:-1] - 1)
     step = np.median(steps) if len(steps) else 1.0
     if (np.abs(steps - step) < JITTER * step).all():

@@ -1,1 +1,6 @@
-"""How long work is run: progress, checkpoints, TensorFlow's settings and the garbage collector."""
+"""How long work is run.
+
+Progress is shown as a bar or as lines in a log. A checkpoint lets a killed training end with the
+same numbers. The guard gives other people's parsers a child process with limits. TensorFlow is
+imported only where it is needed.
+"""

@@ -72,6 +72,11 @@ class Comparison:
         return float(np.median(self.errors + self.excesses))
 
     def interval(self, weights: np.ndarray) -> Interval:
+        """The 95% interval of the asymmetry, from means over the samples with these weights.
+
+        Its ends are widened for the probes' own error, and a lower end within the model's
+        resolution counts as 0.
+        """
         means, model = _Means(self, weights), self.model
         least, most = means.least(), means.most()
         # Mapped windows lie beside the recorded ones, where the data leave the model some freedom.
@@ -97,6 +102,7 @@ class _Means:
         return float(np.median(self._weights @ self._terms.perfect_pulls / self._probe_sizes))
 
     def likeliest(self) -> float:
+        """√(pull / the pull of a probe whose asymmetry is 1)."""
         return _asymmetry(self._pull, max(np.median(self._pull_scales), self._perfect_scale / 2))
 
     def least(self) -> float:
@@ -129,8 +135,9 @@ class _Means:
 
 
 def margin_of(terms: np.ndarray, weights: np.ndarray, blocks: np.ndarray) -> float:
-    """Of a mean, from the scatter between blocks. Each block also trains the model for the others,
-    which doubles the variance.
+    """The half-width of a weighted mean's 95% interval: Student's t on the sums over blocks.
+
+    Each block also trains the model for the others, which doubles the variance.
     """
     count = max(1 / np.square(np.bincount(blocks, weights)).sum(), 2)  # if all weighed alike
     scatter = np.linalg.norm(np.bincount(blocks, weights * (terms - weights @ terms)))

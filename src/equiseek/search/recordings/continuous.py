@@ -50,7 +50,11 @@ class LieGroup:
 def least_broken_flows(
     descent: Descent, tests: SymmetryTests, keeps: Callable[[Evidence], bool]
 ) -> list[Flow]:
-    """Those that are kept, and then the best one that is not."""
+    """The generators that are kept, and then the best one that is not.
+
+    Near the identity, the loss of 1 + E is a quadratic form in E. Its eigenvectors are tried from
+    the lowest up, each by testing some maps exp(sE).
+    """
     space, flows = descent.space, list[Flow]()
     # A steady cloud can only be turned.
     is_steady = tests.regime is not Regime.CHOSEN or not tests.imposers
@@ -170,6 +174,7 @@ def _pure_rotation(generator: np.ndarray) -> np.ndarray:
 
 
 def _followed(generator: np.ndarray, descent: Descent, tests: SymmetryTests) -> Flow:
+    """The flow of one generator, as a rotation of unit speed if it is nearly one, with its test."""
     space, rates = descent.space, np.linalg.eigvals(generator)
     speed, size = rates.imag.max(), np.linalg.norm(generator, 2)
     is_rotation = bool(speed > DISTINCT * size and np.abs(rates.real).max() < NEGLIGIBLE * speed)

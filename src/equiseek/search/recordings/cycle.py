@@ -40,7 +40,11 @@ class Cycle:
 
 
 def find_cycle(series: Series, weights: np.ndarray) -> Cycle | None:
-    """`weights` turn the points into coordinates in which noise has not been blown up."""
+    """The closed orbit on which the longest run ends, if there is one.
+
+    Its period is the first lag τ at which the mean of ‖x(t + τ) − x(t)‖² returns to about 0.
+    `weights` turn the points into coordinates in which noise has not been blown up.
+    """
     points, runs = series.points @ weights, series.runs[: 2 * MOST_LOOPS]
     half = len(late_points(series))
     # The late half of the longest run should repeat. Of many short ones, any may return just once.
@@ -179,7 +183,10 @@ def _usual_change(points: np.ndarray, lag: float) -> float:
 
 
 def _mean_squares(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
-    """For each lag below `count`, the mean square of second[t + lag] - first[t]."""
+    """For each lag below `count`, the mean square of second[t + lag] − first[t].
+
+    The cross term of that square is a correlation, which the FFT gives for all lags at once.
+    """
     rows, lags = len(first), np.arange(min(count, len(first) - 1))
     size = next_fast_len(2 * rows)
     spectrum = (rfft(first, size, axis=0).conj() * rfft(second, size, axis=0)).mean(axis=1)

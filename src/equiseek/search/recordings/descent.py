@@ -57,12 +57,16 @@ class Descent:
         return maps
 
     def on_best_axes(self, maps: np.ndarray) -> np.ndarray:
-        """Each on its own."""
+        """Each map W becomes A W A⁻¹, with the change A of axes and centre that suits it best.
+
+        Conjugation keeps the eigenvalues, so a mirror stays a mirror.
+        """
         for _ in range(STEPS):
             maps = self._turned(maps, self.loss(maps, FINEST, False))
         return maps
 
     def polished(self, candidate: np.ndarray) -> np.ndarray:
+        """A few Gauss-Newton steps in all the entries of one map, at the finest tolerance."""
         maps = candidate[None]
         for _ in range(STEPS):
             maps = self._moved(maps, self.loss(maps, FINEST, False))
@@ -84,13 +88,14 @@ class Descent:
         return basis
 
     def _moved(self, maps: np.ndarray, here: Linearised) -> np.ndarray:
-        """A map of finite order keeps volumes."""
+        """One step to W(1 + E), with tr E = 0, since a map of finite order keeps volumes."""
         directions, n = self.space.directions, self.space.n
         traces = np.trace(directions, axis1=1, axis2=2)[:, None, None]
         directions = directions - traces * np.diag(np.r_[np.ones(n), 0]) / n
         return np.asarray(maps @ _solved(*_along(here, directions[None]), directions))
 
     def _turned(self, maps: np.ndarray, here: Linearised) -> np.ndarray:
+        """One step to A W A⁻¹. To first order, A = 1 + D changes W by E = W⁻¹ D W − D."""
         directions = self.space.directions
         bases = _solved(*_along(here, _turns(maps, directions)), directions)
         return np.asarray(bases @ maps @ invert(bases))
@@ -123,12 +128,13 @@ def _turns(maps: np.ndarray, directions: np.ndarray) -> np.ndarray:
 
 
 def _along(here: Linearised, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The curvature C H Cᵀ and the gradient C g, within the span of the changes C."""
     entries = changes[..., :-1, :].reshape(*changes.shape[:2], -1)
     return entries @ here.curvature @ entries.mT, entries @ here.gradient[..., None]
 
 
 def _solved(curvature: np.ndarray, gradient: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """The steps as maps. Cayley's form of 1 + E stays on a group of rotations."""
+    """Damped Gauss-Newton steps, as maps. None is so long that it could reach another symmetry."""
     curvature, gradient = np.nan_to_num(curvature), np.nan_to_num(gradient)
     damping = 1e-4 * np.trace(curvature, axis1=1, axis2=2) / len(directions) + 1e-12
     changes = np.tensordot(damped_steps(curvature, gradient, damping[:, None]), directions, 1)

@@ -153,7 +153,11 @@ def without_thin_directions(frame: Frame) -> np.ndarray:
 
 
 def interval_of(gaps: np.ndarray) -> Interval:
-    """From each block's gaps. Blocks that resemble their neighbours count for less than one."""
+    """The 95% interval of ‖mean gap‖, from each block's gaps.
+
+    Noise adds the trace of the mean's covariance to its square, so that is taken off. With a
+    correlation ρ between neighbours, B blocks count as B (1 − ρ) / (1 + ρ) independent ones.
+    """
     mean, blocks = gaps.mean(axis=0), len(gaps)
     scatter = gaps - mean
     likeness = (scatter[1:] * scatter[:-1]).sum() / (np.square(scatter).sum() + 1e-100) + 1 / blocks

@@ -153,6 +153,7 @@ def _is_under_half(size: Interval | None, refuted: Interval | None) -> bool:
 
 
 def _outcome(size: Interval, slight: float) -> TestOutcome:
+    """What an interval says: that the map holds, nearly holds, is broken, or cannot be told."""
     if size.low == 0:
         return TestOutcome.SYMMETRY if size.high < NARROW else TestOutcome.UNDECIDED
     if size.estimate <= slight and size.high <= 2 * SLIGHT:

@@ -69,6 +69,7 @@ class Imposer:
         return Prediction(asymmetry, coverage, loss, loss / free_loss, is_worse, horizon)
 
     def _coverage(self, maps: np.ndarray) -> float:
+        """The share of the images that lie within reach of a sample, for the worst map."""
         samples = self.model.samples
         images, recorded = samples.images(maps, self.some[:FEATURES]), samples.x[self.some]
         return min(float((distances(each, recorded) < self._reach).mean()) for each in images)

@@ -130,6 +130,7 @@ def with_dynamics(found: Measurements, choice: OracleChoice) -> Measurements:
 
 
 def _contrast(imposer: Imposer, space: Space) -> float:
+    """The asymmetry of a few random orthogonal maps, which shows how much the drift can tell."""
     turns = nearest_orthogonal(np.random.default_rng(0).normal(size=(6, space.n, space.n)))
     maps = np.array([space.conform(each) for each in as_maps(turns)])
     return imposer.test(maps, is_covered=True).asymmetry.estimate

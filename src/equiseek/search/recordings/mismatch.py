@@ -35,6 +35,12 @@ class Mismatch:
         return Linearised(*map(np.concatenate, zip(*found, strict=True)))
 
     def _linearised(self, maps: np.ndarray, tolerance: float, count: int) -> Linearised:
+        """The mean of log(tolerance² + remoteness / 4 + ‖r‖² / 3), and its Gauss-Newton expansion.
+
+        Here r = W⁻¹ f(Wx + b) − f(x), whitened, and the remoteness is the squared distance of the
+        image from the data. The logarithm makes this a robust loss, which is solved by reweighted
+        least squares.
+        """
         samples, whitener, n = self._samples, self._whitener, self._samples.n
         rows, matrices = self._rows[:count], maps[:, :-1, :-1]
         images, back = samples.images(maps, rows), invert(matrices)

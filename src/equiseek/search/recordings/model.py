@@ -125,6 +125,7 @@ def fit_model(
 
 
 def _simplest(candidates: Iterable[Samples]) -> tuple[Samples | None, float]:
+    """The first form whose error is within `WORTH_A_LAG` of the least, and that error."""
     forms, errors = list[Samples](), list[float]()
     for samples in candidates:
         forms.append(samples)
@@ -157,6 +158,11 @@ def farther_model(
 
 
 def model_of(samples: Samples, choice: OracleChoice) -> Model:
+    """The family and ridge that predict held-out samples best, chosen twice.
+
+    The second choice is for y plus a smooth nonlinear bump of size `SLIGHT`. That model could see a
+    break, where the best one for y alone might be linear, and lend the system its own symmetries.
+    """
     excluded = {"polynomial": Kernel, "kernel": Polynomial}.get(str(choice))
     families = [each for each in FAMILIES if type(each) is not excluded and each.fits(samples.x)]
     rough = Regression(samples, Kernel(1).placed_on(samples.x, samples.n, 1e-5)).fitted(1e-5)
@@ -179,6 +185,7 @@ def model_of(samples: Samples, choice: OracleChoice) -> Model:
 
 
 def _windows(series: Series) -> Iterator[Samples]:
+    """Delay embeddings of 1, 2, ... lags (Takens, 1981), while there are samples enough."""
     n = series.points.shape[1]
     for lags in range(1, max(2, MOST_STATES // max(n, 2)) + 1):
         if _suffice(samples := of_windows(series, lags), series):
@@ -245,7 +252,10 @@ def _no_maps(n: int) -> np.ndarray:
 
 
 def _whitener(values: np.ndarray) -> np.ndarray:
-    """Inputs are not predicted, and count for nothing."""
+    """The T for which T y has uncorrelated parts, and a mean square of 1 in all.
+
+    Inputs are not predicted, and count for nothing.
+    """
     is_predicted = values.any(axis=0)
     moments = values.T @ values / len(values)
     moments += 1e-9 * moments.trace() * np.eye(len(moments))

@@ -67,7 +67,12 @@ def principal_axes(states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def signal_modes(recording: Recording, affine: bool) -> Modes | None:
-    """None if every direction carries signal. There may be more of them than can be searched."""
+    """The principal components that carry signal. None if all do.
+
+    From the weakest up, a thin mode is dropped while it is only noise. If too many remain to be
+    searched, they are cut at the widest gap between their variances, provided that it is a clear
+    one.
+    """
     states = recording.states[:, recording.responses]
     variances, axes = principal_axes(states)
     most = MOST_STATES - len(recording.inputs)

@@ -39,6 +39,7 @@ class Regression:
         return len(self._designs[0])
 
     def with_maps(self, maps: np.ndarray) -> "Regression":
+        """The regression on the samples (x, y) together with their images (Wx + b, Wy)."""
         imposed, designs = copy(self), [*map(self._features, self._samples.images(maps))]
         imposed._matrices = [*self._matrices, *maps[:, :-1, :-1]]
         imposed._designs, imposed._factors = [*self._designs, *designs], {}
@@ -56,7 +57,10 @@ class Regression:
         return np.concatenate(parts).reshape(targets.shape)
 
     def leverages(self, ridge: float) -> np.ndarray:
-        """For each sample, the variance of its held-out prediction, over that of the noise."""
+        """For each sample, the variance of its held-out prediction, over that of the noise.
+
+        That is φᵀ (Φ Φᵀ + ridge)⁻¹ φ, for its own features φ and those Φ of the other folds.
+        """
         parts = [
             solve_triangular(factor, self._designs[0][:, fold], lower=True, check_finite=False)
             for fold, (factor, _) in zip(self._folds, self._by_fold(ridge), strict=True)
@@ -64,6 +68,7 @@ class Regression:
         return np.concatenate([np.square(part).sum(axis=0) for part in parts])
 
     def fitted(self, ridge: float) -> Fitted:
+        """The coefficients c, from (Φ Φᵀ + ridge) c = Φ y, for the features Φ of all samples."""
         factor = self._factor(self._grams.sum(axis=0), ridge)
         moments = self._moments(self._samples.y[:, None]).sum(axis=0)
         return Fitted(self._features, cho_solve(factor, moments, check_finite=False))

@@ -46,6 +46,7 @@ class Samples:
         return [slice(*edges[k : k + 2]) for k in range(FOLDS) if edges[k] < edges[k + 1]]
 
     def images(self, maps: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Each sample x under each map, which acts alike on all its lags."""
         return apply(on_windows(maps, self.lags), self.x[rows])
 
     def thinned(self, count: int) -> "Samples":
@@ -100,7 +101,10 @@ def on_windows(maps: np.ndarray, lags: int) -> np.ndarray:
 
 
 def of_rates(recording: Recording, frame: Frame, series: Series) -> tuple[Samples, bool]:
-    """And whether the path is smooth enough to have a slope."""
+    """Samples (x, dx/dt) from local polynomial fits, and whether the path is smooth enough.
+
+    It is, if the fits leave little noise in both the states and the rates.
+    """
     smooth = differentiate(recording)
     x, y = frame.points(smooth.states), smooth.derivatives @ frame.inverse.T
     y[:, recording.inputs] = 0

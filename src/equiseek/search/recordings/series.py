@@ -60,7 +60,10 @@ class Series:
 
 
 def as_series(recording: Recording, frame: Frame, lag: int | None = None) -> Series:
-    """By default, with the lag of the fastest motion that stands out."""
+    """The recording on an even clock, whitened, and averaged over half a lag.
+
+    By default, the lag is that of the fastest motion that stands out from the noise.
+    """
     sources, states, pieces = evenly_sampled(recording.times, recording.states, recording.pieces)
     points, slow = frame.points(states), None
     history = np.arange(len(points)) - np.repeat(pieces[:-1], np.diff(pieces))
@@ -81,8 +84,10 @@ def as_series(recording: Recording, frame: Frame, lag: int | None = None) -> Ser
 
 
 def _natural_lags(points: np.ndarray, history: np.ndarray) -> tuple[int, int | None]:
-    """How long the signal takes to change, or to bend if that is sooner. And the same for a much
-    slower and larger motion beneath it, if there is one.
+    """How long the signal takes to change, and the same for any slower motion beneath it.
+
+    Both are read off the structure function S(τ), the mean of ‖x(t + τ) − x(t)‖². The lag is where
+    S reaches `LAG_SHARE` of its first peak, or stops growing as τ², if that is sooner.
     """
     rows, longest = some_rows(np.arange(len(points))), max(1, int(np.median(history)))
 
@@ -157,7 +162,11 @@ class Regime(Enum):
 
 
 def mixes(series: Series) -> bool:
-    """Whether the runs forget where they were, and look the same late as early."""
+    """Whether the runs forget where they were, and look the same late as early.
+
+    The first is a small autocorrelation at long lags. The second compares the mean squares of the
+    runs' two halves.
+    """
     points, history = series.points - series.points.mean(axis=0), series.history
     lengths = np.diff(series.pieces)
     is_late = history >= np.repeat(lengths, lengths) / 2

@@ -84,7 +84,11 @@ class Space:
 
 
 def _whitening(recording: Recording, affine: bool) -> Frame:
-    """Coordinates in which a symmetry of the cloud is orthogonal. Inputs are whitened apart."""
+    """The frame x = centre + S C^½ u, for the spreads S and the correlation matrix C.
+
+    The cloud of u has unit covariance, so a map that keeps it is orthogonal. Inputs are whitened
+    apart.
+    """
     states = recording.states
     centre = states.mean(axis=0) if affine else np.zeros(states.shape[1])
     spreads = np.sqrt(np.square(states - centre).mean(axis=0))

@@ -38,7 +38,11 @@ def starts_for(
 
 
 def _nearly_commuting(series: Series, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Random matrices, weighted to those that commute with the moments of states and changes."""
+    """Random matrices W that nearly commute with the moments M of states and changes.
+
+    An orthogonal symmetry has W M = M W for each of them. So W is drawn mostly along the lowest
+    eigenvectors of the quadratic form Σ ‖MW − WM‖² / ‖M‖².
+    """
     rows, n = series.ends(1, series.lag), series.points.shape[1]
     x, y = series.points[rows], series.changes(rows, series.lag)
     form = np.zeros((n * n, n * n))
@@ -57,5 +61,6 @@ def _orthogonal(matrices: np.ndarray) -> np.ndarray:
 
 
 def _of_low_order(start: np.ndarray, is_mirror: bool) -> np.ndarray:
+    """The start, with its eigenvalues rounded to roots of unity of low order."""
     rounded = of_finite_order(start, np.pi / 2 if is_mirror else np.pi / 6)
     return start if rounded is None else rounded

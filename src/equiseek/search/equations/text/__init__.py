@@ -1,1 +1,6 @@
-"""Step 1, what the text of the equations gives: relabellings, scales and a bound on the order."""
+"""Step 1, what the text of the equations gives.
+
+The equations are drawn as a coloured graph, whose automorphisms are the relabellings and sign
+changes. Periodic functions give the translations, and the coefficients give each variable's natural
+size. `exact` bounds the order.
+"""
