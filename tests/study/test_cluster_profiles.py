@@ -144,11 +144,13 @@ def test_every_rule_stays_here_or_says_what_it_needs(tmp_path):
             "    is_local = each.norun or each.name in workflow._localrules\n"
             "    asks = {'mem_mb', 'runtime'} <= set(each.resources.keys())\n"
             "    recipe = each.input.get('recipe')\n"
-            "    follows = recipe and getclosurevars(recipe._file.callable).nonlocals['name']\n"
+            "    follows = recipe and getclosurevars(recipe).nonlocals['name']\n"
             "    assert not each.script or (each.conda_env and follows == each.name), each.name\n"
             "    print('local' if is_local else 'submitted' if asks else 'vague', each.name)\n"
         )
-    lines = run("snakemake", "--list-target-rules", cwd=tmp_path).stdout.splitlines()
+    done = run("snakemake", "--list-target-rules", cwd=tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr
+    lines = done.stdout.splitlines()
     assert [line for line in lines if line.startswith("vague")] == []
     assert {"local simulate_unseen", "submitted train_figure3"} <= set(lines)
 

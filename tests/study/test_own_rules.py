@@ -57,6 +57,7 @@ rule folder:
     )
     (study / "ledger.txt").write_text("old\n")
     (study / "out").mkdir()
+    (study / "mine.yaml").write_text("dependencies: []")
     well = "{well: {equations: {x: -x^3}}}"
     printed = snakemake(study, "ledger.txt", "out", "--force", *ON_A_CLUSTER, systems=well)
     assert (study / "ledger.txt").read_text() == "old\none\n"

@@ -72,8 +72,9 @@ class Candidate:
         return bool(np.abs(change * spreads / np.c_[spreads]).max() < NEAR_IDENTITY)
 
     def to_plain(self) -> dict[str, Any]:
-        plain = {"rows": self.rows.tolist(), "standing": self.outcome.value}
-        return asdict(self) | plain | {"asymmetry": self.interval.estimate}
+        plain = asdict(self) | {"rows": self.rows.tolist(), "asymmetry": self.interval.estimate}
+        plain["standing"] = plain.pop("outcome").value  # its key in files
+        return plain
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Candidate":

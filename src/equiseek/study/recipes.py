@@ -31,7 +31,8 @@ class Recipes:
         self, rule: str, wildcards: Any, sources: Iterable[str] = (), without: tuple[str, ...] = ()
     ) -> str:
         """The up-to-date recipe of one job. The modules in `without` cannot affect its result."""
-        path = FOLDER / f"{'.'.join([rule, *wildcards])}.json"
+        # A folder each, since Snakemake lists a folder once, and would miss what is added later.
+        path = FOLDER / ".".join([rule, *wildcards]) / "recipe.json"
         if not self._engine.is_planning:
             return str(path)
         recipe = {
@@ -54,7 +55,7 @@ class Recipes:
     def _in_scratch(self, path: Path) -> Path:
         """A dry run leaves the study alone, and still sees a new file."""
         self._scratch = self._scratch or TemporaryDirectory()
-        return Path(self._scratch.name, path.name)
+        return Path(self._scratch.name, path.relative_to(FOLDER))
 
 
 def _digest(values: object) -> str:
