@@ -1,4 +1,5 @@
-# Every number of the paper, and your own systems. docs/configuration.md describes each key.
+# The paper's experiments, and your own. docs/configuration.md describes each key.
+# `PAPER`, `SIMULATION` and `ORACLE` are in equiseek/esm/defaults.py, since the class uses them too.
 
 systems:
   cubic:
@@ -54,22 +55,14 @@ simulations:
     box: [-2.5, 2.5]
     split: {train: 500, validation: 250, esm: 250}
     seed: 0
-  large:
-    trajectories: 1000
-    steps: 100
-    dt: 1.0e-3
-    box: [-2.5, 2.5]
-    split: {train: 90000, validation: 5000, esm: 5000}
-    seed: 0
+  large: {} # changes to `SIMULATION`
 
 oracles:
   quick:
     small:
       {hidden: [48, 48, 48], activation: silu, epochs: 300, batch_size: 32,
        learning_rate: 1.0e-2, cosine_decay: true, standardise: true}
-    large:
-      {hidden: [48, 48, 48], activation: silu, epochs: 60, batch_size: 256,
-       learning_rate: 1.0e-2, cosine_decay: true, standardise: true}
+    large: {} # changes to `ORACLE`
   paper:
     small: {hidden: [100, 100], activation: relu, epochs: 300, batch_size: 32, learning_rate: 1.0e-4}
     large:
@@ -92,18 +85,7 @@ protocols:
     sigma: {start: 1.0e+4, end: 1.0e-2, epochs: [400, 800]}
     amplitude: {start: 1.0e+3, end: 1.0e-8, epochs: [800, 1200]}
     learning_rate: {start: 1.0e-3, end: 1.0e-6, epochs: [1200, 1600]}
-  full: # Figures 4 to 6
-    optimiser: rmsprop
-    batch_size: 1024
-    epochs: 3000
-    sigma: {start: 1.0e-1, end: 1.0e-4, epochs: [600, 1200]}
-    amplitude: {start: 1.0e+6, end: 1.0e-8, epochs: [1200, 1800]}
-    learning_rate: {start: 1.0e-3, end: 1.0e-6, epochs: [1800, 2400]}
-    removals: [2600, 2800]
-    tolerance: 1.0e-6
-    initial_spread: 0.5
-    # [from epoch, radius]. An empty list evaluates the oracle at every step.
-    linearisation: [[0, 0.1], [1800, 0.025], [2100, 0.005]]
+  full: {} # Figures 4 to 6: changes to `PAPER`, such as {batch_size: 32}
 
 figures:
   figure2: {system: cubic, protocol: landscape, seeds: [9, 1], snapshots: [400, 655, 800, 1200]}

@@ -86,7 +86,7 @@ def discover(
         complex: The variables that are complex. Each becomes two real ones, and i is then √-1.
         inputs: The columns that drive the system. Maps act on them, and they are not predicted.
         method: "esm" trains the paper's model, in place of the default search.
-        branches: The ESM's M, which should be well above the group's order. By default 20.
+        branches: The ESM's M. By default it starts with 60, and adds more as needed.
         plot: A .png, .pdf or .svg file in which to draw the answer, or the ESM's training.
         axes: The recording is a field, and these are its array's axes in order, such as "t,y,x".
             An axis of components is called c, and one of runs is called run.
@@ -175,9 +175,9 @@ def solve(question: Question, verbose: bool = False) -> Result:
         found = answer(question)
         attach(found.result, partial(_draw_answer, found), verbose)
         return found.result
-    from equiseek.search.trained.answering import answer_by_training
+    from equiseek.esm.answering import trained_on
 
-    result, esm = answer_by_training(question)
+    result = (esm := trained_on(question)).result()
     attach(result, partial(esm.plot, headline(result)), verbose)
     return result
 

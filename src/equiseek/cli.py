@@ -26,6 +26,7 @@ from equiseek.flags import (
 )
 from equiseek.places import VERSION
 from equiseek.runtime.garbage import collected_rarely
+from equiseek.runtime.tensorflow import configure_tensorflow
 
 if TYPE_CHECKING:  # the command starts sooner, and limits NumPy's threads, without it
     from equiseek.search.question import Question
@@ -206,6 +207,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Arrow's own allocator reserves a gigabyte, which counts where the address space is limited.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    if "TF_NUM_INTRAOP_THREADS" not in os.environ:
+        configure_tensorflow(1)
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("equiseek")

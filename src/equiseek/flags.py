@@ -68,7 +68,7 @@ OF_THE_SEARCH: dict[str, Any] = {
     "seed": (int, "--seed N", "Seeds the random starts."),
     "oracle": (str, "--oracle KIND", "A recording's model: polynomial, kernel or network."),
     "method": (str, "--method esm", "Train the paper's model, in place of the default search."),
-    "branches": (int, "--branches M", "The ESM's number of branches. By default 20."),
+    "branches": (int, "--branches M", "The ESM's number of branches. By default, as needed."),
     "settings": (list[str], "--set KEY=VALUE", "Of the ESM, such as epochs=1500. Repeat it."),
 }
 PANELS = ((EQUATIONS, OF_EQUATIONS), (RECORDINGS, OF_RECORDINGS))

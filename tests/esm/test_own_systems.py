@@ -6,11 +6,10 @@ import pytest
 from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
 from equiseek import InputError, discover
 from equiseek.dynamics.building import build_system
-from equiseek.esm import defaults
+from equiseek.esm import defaults, recorded
+from equiseek.esm.answering import answer_by_training
 from equiseek.esm.problem import refine
 from equiseek.search.question import Question
-from equiseek.search.trained import recorded
-from equiseek.search.trained.answering import answer_by_training
 from equiseek.study.config import validate
 from equiseek.study.plan import Plan
 

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from equiseek import ESM
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.fields import BatchFunction
-from equiseek.esm import gradients
-from equiseek.esm.equation_block import FUNCTIONS
+from equiseek.esm.kernels import gradients
+from equiseek.esm.kernels.equation_block import FUNCTIONS
+from equiseek.esm.kernels.training import block_of
 from equiseek.esm.problem import PapersObjective, Problem, oracle_errors, refine
 from equiseek.esm.protocol import Experiment, Schedule
 from equiseek.esm.removals import merge_distance, remove_local_minima
 from equiseek.esm.state import State
-from equiseek.esm.training import block_of
 from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint
 from studies.plain_esm import PlainEsm

@@ -72,6 +72,15 @@ def own_files(wildcards):
     return inputs
 
 
+def recordings(wildcards):
+    """Those on which an ESM's claims are tested."""
+    return sources(wildcards) if wildcards.system in plan.recorded else []
+
+
+def own_recordings(wildcards):
+    return own_files(wildcards) if wildcards.system in plan.recorded else []
+
+
 def needs(megabytes, minutes, minutes_at_full_size=None):
     """A job's memory and time, which double on each retry."""
 

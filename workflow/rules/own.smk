@@ -26,7 +26,7 @@ rule read_recording:
     """A recording as whitened samples, split by blocks of time."""
     input:
         sources=own_files,
-        recipe=recipe("read_recording", sources, without=(*FOR_PRUNING, "equiseek.models")),
+        recipe=recipe("read_recording", sources, without=FOR_PRUNING),
     output:
         "results/shared/recordings/{system}.h5",
     log:
@@ -40,28 +40,6 @@ rule read_recording:
         settings=lambda w: plan.recording(w.system),
     script:
         "../scripts/read_recording.py"
-
-
-rule prune_recorded:
-    """Both removals, and then closure and the check, in the recording's own units."""
-    input:
-        trained=f"results/{{scope}}/esm/{RUN}.h5",
-        data=esm_inputs,
-        sources=own_files,
-        recipe=recipe("prune_recorded", sources),
-    output:
-        pruned=f"results/{{scope}}/pruned/{RUN}.h5",
-        group=f"results/{{scope}}/pruned/{RUN}.json",
-    log:
-        "results/logs/prune_{scope}_{system}_M{branches}_{mode}.log",
-    wildcard_constraints:
-        system=one_of(plan.recorded),
-    conda:
-        "../../envs/environment.yaml"
-    resources:
-        **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
-    script:
-        "../scripts/prune_recorded.py"
 
 
 use rule table_matrices as table_own_matrices with:

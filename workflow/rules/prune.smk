@@ -4,7 +4,8 @@ rule prune:
         trained=[f"results/{{scope}}/esm/{RUN}.h5"],
         data=esm_inputs,
         unseen=lambda w: files.unseen_trajectories(w.scope, w.system),
-        recipe=recipe("prune", without=FOR_PRUNING),
+        recording=own_recordings,
+        recipe=recipe("prune", recordings, without=FOR_PRUNING),
     output:
         pruned=[f"results/{{scope}}/pruned/{RUN}.h5"],
         group=[f"results/{{scope}}/pruned/{RUN}.json"],
@@ -12,13 +13,14 @@ rule prune:
         "results/logs/prune_{scope}_{system}_M{branches}_{mode}.log",
     benchmark:
         "results/runtimes/prune_{scope}_{system}_M{branches}_{mode}.tsv"
-    wildcard_constraints:
-        system=none_of(plan.recorded),
     priority: 1
     conda:
         "../../envs/environment.yaml"
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=20),
+    params:
+        # The paper's figures show what the removals left, and not the group that this generates.
+        is_the_papers=lambda w: w.system in plan.paper_systems,
     script:
         "../scripts/prune.py"
 

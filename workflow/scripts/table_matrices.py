@@ -36,7 +36,7 @@ def tabulate(groups: Sequence[Result]) -> pd.DataFrame:
 
 def _summary(group: Result, matrices: np.ndarray) -> dict[str, str]:
     summary = {"Oracle": group.details["oracle"]}
-    if "trained" in group.details:  # a recording's elements were made exact after the training
+    if "trained" in group.details:  # the elements were made exact after the training
         metric = group.details["group_metric"]
         as_trained = "" if metric is None else f"{metric:.2e}"
         return summary | {"Answer": headline(group), "Group metric, as trained": as_trained}

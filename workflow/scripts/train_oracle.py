@@ -1,12 +1,12 @@
 from equiseek.dynamics.simulate import samples
 from equiseek.oracles.settings import Oracle
-from equiseek.runtime.tensorflow import importing_without
+from equiseek.runtime.tensorflow import import_tensorflow_alone
 from equiseek.storage import load_record, save_record
 from equiseek.study.running import checkpoint_beside, code_of, running
 
 with running(snakemake):
-    with importing_without("matplotlib", "pandas", "sklearn", "scipy.ndimage", "scipy.signal"):
-        from equiseek.oracles.training import train_oracle  # after the threads are set
+    import_tensorflow_alone()
+    from equiseek.oracles.training import train_oracle  # after the threads are set
 
     simulation = load_record(snakemake.input.simulation)
     settings, output = snakemake.params.settings, snakemake.output[0]

@@ -114,7 +114,7 @@ class Details:
     bound: float | None = None  # on how far any claimed map is broken
     broken_by: Interval | None = None  # the worst map of the group that nearly holds
 
-    at_least: NamedGroup | None = None  # what holds, in an inconclusive answer
+    at_least: NamedGroup | None = None  # what holds, where it may not be the whole group
     probable: NamedGroup | None = None  # what fits there, with too wide an interval
 
     asides: list[int] | None = None  # the notes that only --verbose prints

@@ -36,6 +36,8 @@ def headline(result: Answer) -> str:
         near = _group(result.nearly["name"])
         first = "No exact symmetry" if result.order == 1 else exact
         return f"{first}. Nearly {near}: broken by {worst}"
+    if details_of(result).at_least:  # a training cannot tell that it has missed an element
+        return f"Symmetry: at least the {exact[0].lower()}{exact[1:]}"
     if result.order == 1:
         is_recorded = details_of(result).spreads or details_of(result).method is Method.DATA
         where = "where the data reach" if is_recorded else "but the identity"

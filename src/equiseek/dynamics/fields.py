@@ -99,6 +99,8 @@ def apply(maps: np.ndarray, points: np.ndarray) -> np.ndarray:
 class BatchFunction:
     """A function from states (N, n) to derivatives (N, n), differentiated numerically."""
 
+    step = 5e-6  # of a central difference, as a share of the state
+
     def __init__(self, function: Callable[[np.ndarray], Any]) -> None:
         self._function = function
 
@@ -118,9 +120,15 @@ class BatchFunction:
     def jacobian(self, states: np.ndarray) -> np.ndarray:
         n, sizes = states.shape[-1], np.abs(states)
         typical = np.median(np.nan_to_num(sizes.reshape(-1, n)), axis=0) if sizes.size else 0
-        steps = 5e-6 * (sizes + typical)
+        steps = self.step * (sizes + typical)
         steps[steps == 0] = 1e-8
         shifts, states = steps[..., None] * np.eye(n), states[..., None, :]
         return (self.value(states + shifts) - self.value(states - shifts)).mT / (
             2 * steps[..., None, :]
         )
+
+    def rounds_to_single_precision(self, probes: np.ndarray) -> bool:
+        """If so, a value follows a large step of the state, and none of a tiny one."""
+        values, tiny, large = (self.value(probes * (1 + step)) for step in (0, 1e-10, 1e-3))
+        responds = np.abs(large - values) > 1e-6 * np.abs(values)
+        return bool(responds.sum() >= 3 and (tiny == values)[responds].mean() > 0.5)

@@ -1,14 +1,17 @@
 """The paper's data: short Runge-Kutta trajectories, their derivatives and a three-way split."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from equiseek.errors import InputError
 from equiseek.storage import Record
 
-DIVERGED = 1e12
+if TYPE_CHECKING:
+    from equiseek.dynamics.system import System
+
+DIVERGED = 1e12  # times the size of the starts, if that is above 1
 BLOCKS = 50  # of consecutive rows, which are dealt to the parts of a split in turn
 TURNS = ("train", "train", "esm", "train", "train", "validation", "train", "esm", "train", "train")
 
@@ -36,8 +39,17 @@ def simulate(settings: dict[str, Any]) -> Record:
     rng = np.random.default_rng(settings["seed"])
     low, high = np.transpose([system.domain.get(v, settings["box"]) for v in system.variables])
     starts = rng.uniform(low, high, (settings["trajectories"], len(low)))
+    return integrated(system, starts, settings, rng)
+
+
+def integrated(
+    system: "System", starts: np.ndarray, settings: dict[str, Any], rng: np.random.Generator
+) -> Record:
+    """The trajectories from these starts, with both kinds of derivative and a shuffled split."""
     paths = runge_kutta(system.value, starts, settings["dt"], settings["steps"])
-    for trajectory, step in np.argwhere(~(np.abs(paths) < DIVERGED).all(axis=2))[:1]:
+    for trajectory, step in np.argwhere(
+        ~(np.abs(paths) < DIVERGED * max(np.abs(starts).max(), 1)).all(axis=2)
+    )[:1]:
         raise InputError(
             f"System '{settings['name']}': trajectory {trajectory}, from {starts[trajectory]}, "
             f"diverges at step {step}. Narrow the system's domain, or lower dt or steps."

@@ -2,17 +2,18 @@
 
 import copy
 import logging
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from equiseek.errors import InputError
-from equiseek.esm import removals
+from equiseek.esm import defaults, removals
 from equiseek.esm.problem import PapersObjective, Problem, oracle_errors
-from equiseek.esm.protocol import BRANCHES, SCHEDULED, Experiment
+from equiseek.esm.protocol import SCHEDULED, Experiment
 from equiseek.esm.state import State
-from equiseek.groups.metric import aed
+from equiseek.esm.units import Units
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.runtime.tensorflow import import_tensorflow_quietly
 from equiseek.storage import PathLike, Record, load_record, save_record
@@ -24,42 +25,55 @@ if TYPE_CHECKING:  # each is slow to import, and is needed by few methods
 
     from equiseek.answers.result import Result
     from equiseek.esm.given import Given
-    from equiseek.esm.training import Trainer
+    from equiseek.esm.kernels.training import Trainer
 
 log = logging.getLogger("equiseek")
+
+STRETCHES = (1, 0.4, 2.5, 1, 0.4, 0.16)  # of the states, in each round of training
 
 
 class ESM:
     """The paper's model: M matrices W, trained towards distinct symmetries y(Wx) = W y(x).
 
     To change the method, override either loss. The gradients, `history` and the removals follow.
+    Such a subclass is trained in the user's own coordinates, unless it sets `standardise = True`.
 
     Args:
-        field: Equations, in any form that `discover` reads. Or a Keras model, or a TensorFlow
-            function from states (N, n) to their rates. Without it, `fit` trains an oracle.
-        branches: M, which should be well above the order of the group.
+        field: Equations, in any form that `discover` reads. Or a function or a model of NumPy,
+            TensorFlow, PyTorch or JAX, from states (N, n) to their rates. Without it, `fit` trains
+            an oracle.
+        branches: M. By default there are 60, and more are added while elements may be missing.
         seed: Seeds the first matrices and the batches.
-        **settings: Changes to the protocol of Figures 4 to 6: `optimiser`, `batch_size`, `epochs`,
-            `sigma`, `amplitude`, `learning_rate`, `removals`, `tolerance`, `initial_spread`,
-            `linearisation` and `refine`. `epochs` stretches the whole schedule. Equations also
-            take the keywords that read them in `discover`, such as `parameters` and `domain`.
+        **settings: `protocol="paper"` is the paper's letter: its box, schedule and tolerance.
+            Either protocol is changed by `optimiser`, `batch_size`, `steps`, `epochs`, `sigma`,
+            `amplitude`, `learning_rate`, `removals`, `tolerance`, `initial_spread`,
+            `linearisation`, `refine` and `standardise`. `epochs` stretches the whole schedule.
+            The keywords that read equations in `discover` work too, such as `parameters`.
 
     Raises:
         InputError: The field or a setting cannot be used. The message says why, and what to do.
     """
 
+    standardise: bool | None = None
+
     _given: "Given | None" = None
     _problem: Problem | None = None
     _state: State | None = None
-    _stored_result: object = None
+    _samples: tuple[Any, Any] | None = None  # while their oracle is not yet trained
+    _draws_its_states = False
+    _result: "Result | None" = None
 
     def __init__(
-        self, field: Any = None, branches: int = BRANCHES, seed: int = 0, **settings: Any
+        self, field: Any = None, branches: int | None = None, seed: int = 0, **settings: Any
     ) -> None:
         from equiseek.esm.given import Given
 
-        self._given = Given(field, branches, seed, settings)
+        own = {"seed": seed} if branches is None else {"seed": seed, "branches": branches}
+        self._given = Given(field, self.own_settings() | settings | own)
         self.experiment = self._given.experiment
+
+    # Unless they are overridden, these two run as their tuned twins in kernels/gradients.py. The
+    # test `test_the_closed_forms_equal_the_readable_losses` holds the two forms together.
 
     def equivariance_loss(self, matrices: "Tensor", states: "Tensor", rates: "Tensor") -> "Tensor":
         """l(W) for each branch: tensors (M, n, n), (N, n) and (N, n) give (M,)."""
@@ -90,28 +104,28 @@ class ESM:
             states: An array (N, n). Equations supply their own.
             rates: The measured dx/dt there. By default, the field's own values.
         """
-        is_unfinished = self._problem and self._state and not self._is_finished
-        if not is_unfinished or states is not None or rates is not None:
-            self._begin(states, rates)
+        self._result = None
         try:
+            if states is not None or rates is not None or not self._can_go_on:
+                self._begin(states, rates)
             self.train()
             self.prune()
         except KeyboardInterrupt:
-            log.warning("Stopped at epoch %d. What was trained is kept.", self.state.epoch)
-            self.state.add_group_metric()
+            where = f"at epoch {self._state.epoch}" if self._state else "in the oracle's training"
+            log.warning("Stopped %s. What was trained is kept, and `fit()` goes on.", where)
         return self
 
     @property
     def matrices(self) -> np.ndarray:
         """What both removals left, as (K, n, n), from the one that is nearest to the identity."""
-        left = self.state.weights[self.state.alive].astype(float)
-        return left[np.argsort(aed(left, np.eye(left.shape[1]))[:, 0], kind="stable")]
+        return self.state.left()
 
     @property
     def history(self) -> "DataFrame":
         """A row for each epoch: both losses, σ, A, η, the group metric and the living branches."""
         import pandas as pd
 
+        self.state.add_group_metric()
         state, epochs = self.state, np.arange(self.experiment.protocol.epochs)
         columns = {"equivariance": state.equivariance_loss, "repetition": state.repetition_loss}
         columns |= {key: getattr(self.experiment.protocol, key).at(epochs) for key in SCHEDULED}
@@ -119,19 +133,14 @@ class ESM:
         return pd.DataFrame(columns).rename_axis("epoch").head(state.epoch)
 
     def result(self) -> "Result":
-        """The group that the matrices form, or why they form none. A subgroup is closed too."""
-        from equiseek.answers.result import attach, from_dict
-        from equiseek.answers.verdict import verdict_of
-        from equiseek.esm.verdict import judge
+        """The group that the matrices generate, with each element checked. Or why there is none."""
+        from equiseek.answers.result import attach
+        from equiseek.esm.verdict import checked
 
-        if isinstance(self._stored_result, dict):
-            result = from_dict(self._stored_result)
-        else:
-            has_own_loss = self._own("equivariance_loss") is not None
-            found = judge(self.matrices, self.state, self.experiment, self.problem, has_own_loss)
-            result = verdict_of(self._given.qualified(found) if self._given else found)
-        attach(result, self.plot, verbose=False)
-        return result
+        if self._result is None:
+            self._result = checked(self.experiment, self.state, self.problem, self._has_own_loss)
+        attach(self._result, self.plot, verbose=False)
+        return self._result
 
     def plot(self, title: str | None = None) -> "Figure":
         """The paper's figure of a training: the losses, the group metric and both removals."""
@@ -142,29 +151,39 @@ class ESM:
     def save(self, path: PathLike) -> None:
         """Write the matrices, the history and the result as HDF5. The field is not stored."""
         run = self.record()
-        if self._problem or self._stored_result:
+        if self._problem or self._result:
             run.info["result"] = self.result().to_dict()
         save_record(path, "pruned" if self.state.second else "esm", run)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a file from `save`, or a run of the workflow, of this or any earlier release."""
+        from equiseek.answers.result import from_dict
+
         run = load_record(path)
         if "weights" not in run.arrays or "protocol" not in run.settings:
             raise InputError(f"{path} holds no run of the ESM. Give a file from `ESM.save`.")
         model = cls.stored(run)
-        model._stored_result = run.info.get("result")
+        if "result" in run.info:
+            model._result = from_dict(run.info["result"])
         return model
 
     # The rest serves the workflow, which runs the steps of `fit` as separate jobs.
 
     @classmethod
+    def own_settings(cls) -> dict[str, bool]:
+        """What a subclass changes of the defaults. Its losses may assume the user's coordinates."""
+        if cls.standardise is not None:
+            return {"standardise": cls.standardise}
+        is_changed = any(getattr(cls, name) is not loss for name, loss in PAPERS_LOSSES.items())
+        return {"standardise": False} if is_changed else {}
+
+    @classmethod
     def of(cls, run: Experiment, problem: Problem | None, state: State | None = None) -> Self:
         model = cls.__new__(cls)
-        model.experiment, model._problem, model._state = run, problem, state
+        model.experiment, model._state = run, state
         if problem:
-            model.experiment = run.model_copy(update={"held_out": problem.held_out})
-            model._state = state or State.drawn(run, problem.x.shape[1])
+            model._pose(run, problem, state)
         return model
 
     @classmethod
@@ -172,40 +191,40 @@ class ESM:
         return cls.of(Experiment(**run.settings), problem, State.of(run.arrays))
 
     def varied(self, state: State | None = None, **changes: object) -> Self:
-        """Another run of the same protocol, which shares the compiled code."""
+        """Another run on the same problem, which shares the compiled code."""
         other = copy.copy(self)
         other.experiment, other._trainer = self.experiment.model_copy(update=changes), self._trainer
-        other._state = state or State.drawn(other.experiment, self.problem.x.shape[1])
+        other._state, other._result = state or State.drawn(other.experiment, self.state.axes), None
         return other
 
     def train(self, checkpoint: Checkpoint | None = None) -> None:
         """Up to the first removal."""
         protocol = self.experiment.protocol
-        advance = partial(self._advance, self._resumed(checkpoint))
-        advance(protocol.removals[0] if protocol.removals else protocol.epochs)
-        self.state.add_group_metric()
+        until = protocol.removals[0] if protocol.removals else protocol.epochs
+        self._advance(self._resumed(checkpoint), until)
 
     def prune(self, checkpoint: Checkpoint | None = None, unseen: Record | None = None) -> None:
         """Both removals, with the epochs after each. A resumed run goes on where it was.
 
         With `unseen` trajectories, ε is raised to cover the oracle's error on them.
         """
-        advance = partial(self._advance, self._resumed(checkpoint))
-        run, state, protocol = self.experiment, self.state, self.experiment.protocol
-        if state.first is None:
-            errors = oracle_errors(self.problem)
-            unseen_loss = oracle_errors(self.problem.on(unseen)).mean() if unseen else 0
-            removals.remove_local_minima(state, run, self._objective, errors, unseen_loss)
+        advance, protocol = (
+            partial(self._advance, self._resumed(checkpoint)),
+            self.experiment.protocol,
+        )
+        if self.state.first is None:
+            self._remove_local_minima(unseen)
+        if self.experiment.may_add_branches and self.state.second is None:
+            self._add_branches()
         advance(protocol.removals[1] if protocol.removals else 0)
-        if state.second is None:
-            removals.remove_duplicates(state, run, self._objective)
+        if self.state.second is None:
+            removals.remove_duplicates(self.state, self.experiment, self._objective)
         advance(protocol.epochs if protocol.removals else 0)
-        state.add_group_metric()
 
     def record(self) -> Record:
-        return Record(
-            State.of(self.state.arrays).arrays, self.experiment.model_dump(mode="json"), {}
-        )
+        self.state.add_group_metric()
+        arrays = State.of(self.state.arrays).arrays
+        return Record(arrays, self.experiment.model_dump(mode="json"), {})
 
     @property
     def state(self) -> State:
@@ -220,19 +239,72 @@ class ESM:
         return self._problem
 
     @property
-    def _is_finished(self) -> bool:
-        has_ended = (
-            self.state.epoch == self.experiment.protocol.epochs or not self.state.alive.any()
-        )
-        return has_ended and self.state.second is not None
+    def _can_go_on(self) -> bool:
+        """Whether a training of the branches was stopped."""
+        if self._problem is None or (state := self._state) is None:
+            return False
+        has_ended = state.epoch == self.experiment.protocol.epochs or not state.alive.any()
+        return not has_ended or state.second is None
 
     def _begin(self, states: Any, rates: Any) -> None:
         if self._given is None:
             raise InputError(NO_FIELD)
-        self.experiment, self._problem = self._given.posed(states, rates)
-        self._state = State.drawn(self.experiment, self._problem.x.shape[1])
+        if self._samples is None or states is not None or rates is not None:
+            self._samples = states, rates
+            self._given.start_again()
+        self._state = self._problem = None
+        self._pose(*self._given.posed(*self._samples, self._has_own_loss))
+        self._draws_its_states = self._samples[0] is None
+        self._samples = None
+
+    def _pose(self, run: Experiment, problem: Problem, state: State | None = None) -> None:
         for compiled in ("_trainer", "_objective"):
             vars(self).pop(compiled, None)
+        units = None
+        if run.standardise and not problem.is_standard:
+            units = problem.units or Units.whitening(problem.x, problem.y)
+        self.experiment = run.model_copy(update={"held_out": problem.held_out})
+        self._problem = replace(problem, units=units)
+        self._state = state or State.drawn(run, units.axes if units else np.eye(problem.x.shape[1]))
+
+    def _remove_local_minima(self, unseen: Record | None = None) -> None:
+        run, judged = self.experiment, self._as_judged(self.problem)
+        unseen_loss = (
+            oracle_errors(self._as_judged(self.problem.on(unseen))).mean() if unseen else 0
+        )
+        tolerance = removals.tolerance_of(run, judged, self._has_own_loss)
+        errors = oracle_errors(judged)
+        removals.remove_local_minima(
+            self.state, run, self._objective, errors, tolerance, unseen_loss
+        )
+
+    def _as_judged(self, problem: Problem) -> Problem:
+        """A user's own ε is in the user's own units."""
+        return problem if self.experiment.tolerance else problem.as_trained()
+
+    def _add_branches(self) -> None:
+        """Train as many again, from new matrices, while the group may lack elements.
+
+        Where the ESM drew its own states, each round draws them at another distance.
+        """
+        each = defaults.OPTIONS["default"]["branches"]
+        for stretch in STRETCHES[self.experiment.branches // each :]:
+            if not removals.may_lack_elements(self.state):
+                break
+            log.info("Elements may be missing, so %d more branches are trained.", each)
+            seeds = np.random.SeedSequence([self.experiment.seed, self.experiment.branches])
+            further = self.varied(branches=each, seed=int(seeds.generate_state(1)[0]))
+            if self._given and self._draws_its_states and stretch != 1:
+                problem = self._given.stretched(stretch, self._has_own_loss)
+                further._pose(further.experiment, problem)
+            further.train()
+            further._remove_local_minima()
+            self._state = self.state.joined(further.state)
+            self.experiment = self.experiment.model_copy(update={"branches": len(self.state.alive)})
+
+    @property
+    def _has_own_loss(self) -> bool:
+        return self._own("equivariance_loss") is not None
 
     def _resumed(self, checkpoint: Checkpoint | None) -> Checkpoint:
         if checkpoint and (saved := checkpoint.load()):
@@ -251,17 +323,18 @@ class ESM:
     @cached_property
     def _trainer(self) -> "Trainer":
         import_tensorflow_quietly()
-        from equiseek.esm.training import Trainer
+        from equiseek.esm.kernels.training import Trainer
 
-        return Trainer(self.experiment, self.problem, *map(self._own, PAPERS_LOSSES))
+        return Trainer(self.experiment, self.problem.as_trained(), *map(self._own, PAPERS_LOSSES))
 
     @cached_property
     def _objective(self) -> removals.Objective:
         if (loss := self._own("equivariance_loss")) is None:
-            return PapersObjective(self.problem)
-        from equiseek.esm.automatic import OwnObjective
+            is_exact, in_own_units = self.experiment.mode == "analytic", self.experiment.tolerance
+            return PapersObjective(self.problem, is_exact, bool(in_own_units))
+        from equiseek.esm.kernels.automatic import OwnObjective
 
-        return OwnObjective(loss, self.problem)
+        return OwnObjective(loss, self.problem.as_trained())
 
 
 PAPERS_LOSSES = {name: getattr(ESM, name) for name in ("equivariance_loss", "repetition_loss")}

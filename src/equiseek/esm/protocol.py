@@ -8,7 +8,7 @@ from pydantic import model_validator as validator
 
 from equiseek.settings import Section, require
 
-BRANCHES, MAX_BRANCHES = 20, 500
+MAX_BRANCHES, MOST_EPOCHS = 500, 1_000_000
 SCHEDULED = ("sigma", "amplitude", "learning_rate")
 Branches = Annotated[int, Field(ge=1, le=MAX_BRANCHES)]
 Mode = Literal["analytic", "oracle"]
@@ -39,7 +39,7 @@ class Schedule(Section):
 class Protocol(Section):
     optimiser: Literal["sgd", "rmsprop"]
     batch_size: PositiveInt
-    epochs: PositiveInt
+    epochs: Annotated[int, Field(ge=1, le=MOST_EPOCHS)]
     sigma: Schedule
     amplitude: Schedule
     learning_rate: Schedule
@@ -70,7 +70,7 @@ class Experiment(Section):
     """All that decides one run, apart from its field and samples. Its file stores this."""
 
     system: str = "given"
-    branches: Branches = BRANCHES
+    branches: Branches
     mode: Mode = "analytic"
     oracle: str | None = None  # in words, for figures
     protocol: Protocol
@@ -79,3 +79,7 @@ class Experiment(Section):
     offsets: bool = False  # each branch is x -> Wx + b
     held_out: bool = False  # the oracle has not seen the samples' trajectories
     tolerance: PositiveFloat | None = None  # a user's ε, which replaces the oracle's error too
+    standardise: bool = False  # the branches are trained in standard units
+    relative: bool = False  # the protocol's ε is a share of the rates' mean square
+    steps: PositiveInt | None = None  # in an epoch, on random batches; by default, one pass
+    may_add_branches: bool = False  # where the matrices show that elements may be missing

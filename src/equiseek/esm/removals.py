@@ -4,12 +4,17 @@ from typing import Protocol
 
 import numpy as np
 
+from equiseek.esm.problem import Problem, oracle_errors
 from equiseek.esm.protocol import Experiment
 from equiseek.esm.state import FirstRemoval, SecondRemoval, State
+from equiseek.esm.units import mean_square
 from equiseek.groups.metric import aed
+from equiseek.groups.projection import generated_roughly
 
 MERGE_DISTANCES = (0.01, 0.1)  # the authors' value, and the most that the gap may raise it to
 UNSEEN_FACTOR = 3
+OWN_LOSS_TOLERANCE = 1e-7  # a subclass's loss is minimised in single precision
+FEWEST_CONVERGED, LARGEST_GROUP = 16, 400
 
 
 class Objective(Protocol):
@@ -17,23 +22,35 @@ class Objective(Protocol):
 
     def losses(self, maps: np.ndarray) -> np.ndarray: ...
 
-    def refined(self, matrix: np.ndarray) -> np.ndarray: ...
+    def refined(self, maps: np.ndarray) -> np.ndarray: ...
+
+
+def tolerance_of(run: Experiment, problem: Problem, has_own_loss: bool) -> float:
+    """ε: the user's own, or an oracle's largest squared error, or else the protocol's."""
+    if run.tolerance or run.mode == "oracle":
+        return run.tolerance or float(oracle_errors(problem).max())
+    if not run.relative:
+        return run.protocol.tolerance
+    return (OWN_LOSS_TOLERANCE if has_own_loss else run.protocol.tolerance) * mean_square(problem.y)
 
 
 def remove_local_minima(
-    state: State, run: Experiment, objective: Objective, errors: np.ndarray, unseen_loss: float
+    state: State,
+    run: Experiment,
+    objective: Objective,
+    errors: np.ndarray,
+    papers: float,
+    unseen_loss: float = 0,
 ) -> None:
-    """Remove l(W) > ε, where ε is fixed for equations, and an oracle's largest squared error.
+    """Remove l(W) > ε, after any refinement. `papers` is ε, and `errors` are the oracle's.
 
     A true symmetry maps the samples to unseen states, so ε can be raised to cover the error there.
     """
-    papers = run.tolerance or (errors.max() if run.mode == "oracle" else run.protocol.tolerance)
     tolerance, n = max(papers, UNSEEN_FACTOR * unseen_loss), state.weights.shape[1]
     maps, trained = state.maps(run.offsets), state.weights.copy()
     literal = losses = np.where(state.alive, objective.losses(maps), np.inf)
     if run.refine:
-        for branch in np.flatnonzero(state.alive):
-            maps[branch] = objective.refined(maps[branch])
+        maps[state.alive] = objective.refined(maps[state.alive])
         losses = np.where(state.alive, objective.losses(maps), np.inf)
         state.weights = maps[..., :n].copy()
         state.velocity = np.ones_like(state.velocity)  # or RMSprop would jump off the minimum
@@ -43,6 +60,23 @@ def remove_local_minima(
     state.alive, state.anchors = losses <= tolerance, state.weights.copy()
     converged = state.alive.copy()
     state.first = FirstRemoval(errors, tolerance, losses, converged, papers, literal, trained)
+
+
+def may_lack_elements(state: State) -> bool:
+    """Whether the branches that passed the first removal are too few to vouch for their group.
+
+    They vouch for it if each half of them generates it alone. Were it a proper subgroup, about
+    half of all branches or more would have ended outside it.
+    """
+    converged = state.weights[state.alive].astype(float)
+    if len(converged) < FEWEST_CONVERGED:
+        return True
+    same = 3 * MERGE_DISTANCES[1]  # in the largest entry
+    parts = (converged, converged[::2], converged[1::2])
+    whole, *halves = (generated_roughly(each, same, LARGEST_GROUP) for each in parts)
+    if whole is None:  # no finite group, which more branches cannot mend
+        return False
+    return any(half is None or len(half[0]) < len(whole[0]) for half in halves)
 
 
 def remove_duplicates(state: State, run: Experiment, objective: Objective) -> None:

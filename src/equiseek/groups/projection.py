@@ -1,5 +1,6 @@
 """Turn approximate symmetries into an exact group."""
 
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -28,6 +29,25 @@ def close_roughly(
     latin = (np.sort(table) == np.arange(len(table))).all()
     associative = latin and all((table[row] == row[table]).all() for row in table)
     return (listing.elements, table) if associative else None
+
+
+def generated_roughly(
+    candidates: np.ndarray,
+    tolerance: float,
+    limit: int,
+    passes: Callable[[np.ndarray], bool] = lambda _: True,
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The same from many maps. Only one that adds to the group is tested, and made a generator."""
+    generators = candidates[:0]
+    closure = np.eye(candidates.shape[-1])[None], np.zeros((1, 1), int)
+    for candidate in candidates:
+        is_new = np.abs(closure[0] - candidate).max(axis=(1, 2)).min() >= tolerance
+        if is_new and passes(candidate):
+            generators = np.r_[generators, candidate[None]]
+            if (larger := close_roughly(generators, tolerance, limit)) is None:
+                return None
+            closure = larger
+    return closure
 
 
 def project(maps: np.ndarray, table: np.ndarray) -> np.ndarray | None:

@@ -10,6 +10,7 @@ import sympy
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.system import System
 from equiseek.errors import InputError
+from equiseek.models.model import Model
 from equiseek.models.options import ModelOptions
 from equiseek.models.reading import read_model
 
@@ -17,11 +18,9 @@ from equiseek.models.reading import read_model
 def as_plain(source: Any, options: ModelOptions) -> dict[str, Any]:
     """The arguments of `build_system`. Equations that are already plain stay as they were typed."""
     model = read_model(source, options)
-    if not isinstance(system := model.field, System) or system.free or model.is_map:
-        raise InputError(
-            "The ESM simulates a flow, so it needs equations, no `map`, and a value for each "
-            "parameter."
-        )
+    require_a_flow(model)
+    if not isinstance(system := model.field, System):
+        raise InputError("A study's ESM needs equations, and this function could not be traced.")
     bounds = {name: list(each) for name, each in options.domain.items()}
     typed = {"equations": source, "parameters": dict(options.parameters), "domain": bounds}
     with suppress(InputError):
@@ -36,6 +35,13 @@ def as_plain(source: Any, options: ModelOptions) -> dict[str, Any]:
         "parameters": {},
         "domain": bounds,
     }
+
+
+def require_a_flow(model: Model) -> None:
+    if model.is_map or (isinstance(model.field, System) and model.field.free):
+        raise InputError(
+            "The ESM simulates a flow, so it needs no `map`, and a value for each parameter."
+        )
 
 
 def plain_names(variables: Sequence[str]) -> dict[str, str]:

@@ -20,11 +20,11 @@ class Network:
         layers = [(record[f"kernel_{i}"], record[f"bias_{i}"]) for i in range(depth)]
         return cls(layers, record.settings["activation"])
 
-    def with_idle_coordinate(self) -> "Network":
-        """The same on states with one more coordinate, which has no effect and never changes."""
-        layers = list(self.layers)
-        layers[0] = np.pad(layers[0][0], [(0, 1), (0, 0)]), layers[0][1]
-        layers[-1] = np.pad(layers[-1][0], [(0, 0), (0, 1)]), np.pad(layers[-1][1], (0, 1))
+    def in_units(self, axes: np.ndarray, rate: float) -> "Network":
+        """u -> A⁻¹ Y(A u) / rate, with the axes A folded into the first and last layers."""
+        layers, after = list(self.layers), np.linalg.inv(axes).T / rate
+        layers[0] = axes.T @ layers[0][0], layers[0][1]
+        layers[-1] = layers[-1][0] @ after, layers[-1][1] @ after
         return Network(layers, self.activation)
 
     def value(self, states: np.ndarray) -> np.ndarray:

@@ -45,6 +45,27 @@ class Recording:
     inputs: list[int]  # the columns that are not predicted: drives, and those with two levels
     drives: list[int]  # those that the user marked
 
+    @classmethod
+    def of_samples(cls, states: np.ndarray, rates: np.ndarray, names: list[str]) -> "Recording":
+        """States with their measured rates, in any order. Nothing about them is guessed."""
+        return cls(
+            variables=names,
+            times=np.arange(len(states), dtype=float),
+            states=states,
+            derivatives=rates,
+            pieces=np.array([0, len(states)]),
+            jumps=np.empty(0, int),
+            runs=1,
+            clock="rates as given",
+            step=1.0,
+            periods={},
+            dropped=0,
+            glitches=0,
+            left_out=[],
+            inputs=[],
+            drives=[],
+        )
+
     @property
     def responses(self) -> list[int]:
         return [k for k in range(self.states.shape[1]) if k not in self.inputs]

@@ -30,7 +30,7 @@ def fingerprint(settings: Mapping[str, Any], data: Iterable[np.ndarray], code: s
 
 
 class Checkpoint:
-    """One training's saved state. Without a path, it saves nothing."""
+    """One training's saved state. Without a path, it only holds what Ctrl-C stopped."""
 
     def __init__(
         self, path: PathLike | None = None, key: str = "", seed: int = 0, interval: float = 60
@@ -40,10 +40,11 @@ class Checkpoint:
         self._interval = interval
         self._saved_at = time.monotonic()
         self._signal: int | None = None
+        self._held: Arrays | None = None
 
     def load(self) -> Arrays | None:
         if self._path is None or not self._path.exists():
-            return None
+            return self._held
         try:
             record = load_record(self._path)
         except InputError as error:
@@ -66,6 +67,7 @@ class Checkpoint:
         if stop or time.monotonic() - self._saved_at >= self._interval:
             self.save(state)
         if stop and not self._path:
+            self._held, self._signal = state, None
             raise KeyboardInterrupt
         if stop:
             log.warning("Stopped at epoch %d. The same command resumes here.", state["epoch"])

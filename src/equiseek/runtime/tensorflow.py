@@ -7,16 +7,30 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+WISHES = {
+    "TF_CPP_MIN_LOG_LEVEL": "3",
+    "XLA_FLAGS": "--xla_cpu_prefer_vector_width=512",
+    "TF_FORCE_GPU_ALLOW_GROWTH": "true",
+}
+
 
 def configure_tensorflow(threads: int) -> None:
-    """Takes effect only before TensorFlow is imported."""
-    os.environ.update(
-        TF_NUM_INTRAOP_THREADS=str(threads), TF_NUM_INTEROP_THREADS="1", KERAS_BACKEND="tensorflow"
-    )
-    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
-    os.environ.setdefault("XLA_FLAGS", "--xla_cpu_prefer_vector_width=512")
-    os.environ.setdefault("NVIDIA_TF32_OVERRIDE", "0")  # its ten bits would swamp the tolerances
-    os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
+    """For a process that is wholly ours. It takes effect only before TensorFlow is imported."""
+    os.environ.update(TF_NUM_INTRAOP_THREADS=str(threads), TF_NUM_INTEROP_THREADS="1")
+    os.environ.update(WISHES | dict(os.environ))
+
+
+@contextmanager
+def in_full_precision() -> Iterator[None]:
+    """Without a GPU's TF32, whose ten bits would swamp the tolerances. It is then put back."""
+    import tensorflow as tf
+
+    was_enabled = tf.config.experimental.tensor_float_32_execution_enabled()
+    tf.config.experimental.enable_tensor_float_32_execution(False)
+    try:
+        yield
+    finally:
+        tf.config.experimental.enable_tensor_float_32_execution(was_enabled)
 
 
 @contextmanager
@@ -42,17 +56,23 @@ def import_tensorflow_alone() -> None:
 
 
 def import_tensorflow_quietly() -> None:
-    """Its native code prints notices about absent GPUs before any setting can stop it."""
+    """In a user's process, whose environment is left as it was.
+
+    TensorFlow's native code prints notices about absent GPUs before any setting can stop it.
+    """
     if "tensorflow" in sys.modules:
         return
-    configure_tensorflow(1)
-    terminal = os.dup(2)
+    terminal, added = os.dup(2), WISHES.keys() - os.environ.keys()
     try:
+        os.environ.update({name: WISHES[name] for name in added})
         with Path(os.devnull).open("w") as nowhere:
             os.dup2(nowhere.fileno(), 2)
+        import_tensorflow_alone()
         import tensorflow as tf
 
-        tf.function(tf.abs, jit_compile=True)(tf.ones(1))
+        tf.function(tf.abs, jit_compile=True)(tf.ones(1))  # which reads XLA's flags
     finally:
+        for name in added:
+            del os.environ[name]
         os.dup2(terminal, 2)
         os.close(terminal)

@@ -49,6 +49,8 @@ def _of_a_preset(files: Files, preset: str, made: Collection[str]) -> Iterator[s
             result, name = Result.load(path), Path(path).stem
             ours = f"{result.name}, order {result.order}" if result.order else result.verdict
             theirs = in_the_paper(stated, system, branches)
+            if result.order and not theirs and "at_least" in result.details:
+                ours = f"at least {ours}"
             rows.append(f"  {name:<23} {ours:<19} {theirs}".rstrip())
             if theirs == NO_GROUP and not result.order:
                 too_few = f"{branches} branches are too few to hold the group."

@@ -12,8 +12,9 @@ from equiseek.places import PACKAGE
 from equiseek.study.file_digests import OF_CODE, memory_of
 
 # Modules that a job imports, and that cannot change what it writes.
-PARSER = ("equiseek.dynamics.building",)  # `simulate` tracks the equations that it gives
-FOR_PRUNING = (*PARSER, "equiseek.esm.given", "equiseek.figures")
+# `simulate` tracks the equations that the parser gives.
+PARSER = tuple(f"equiseek.dynamics.{name}" for name in ("building", "parser"))
+FOR_PRUNING = (*PARSER, "equiseek.models", "equiseek.esm.given", "equiseek.figures")
 FOR_TRAINING = (*FOR_PRUNING, "equiseek.esm.removals", "equiseek.esm.verdict", "equiseek.answers")
 
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any, Self
 
 import yaml
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from equiseek.errors import InputError
+from equiseek.esm import defaults
 from equiseek.esm.protocol import Protocol
 from equiseek.oracles.settings import Training
 from equiseek.places import PROJECT
@@ -81,7 +83,8 @@ class Config(Section):
         for name in self.systems:
             require(bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -.")
         for name, esm in trained.items():
-            refers(f"systems.{name}.esm.protocol", esm.protocol, "protocols", self.protocols)
+            protocols = defaults.PROTOCOLS | self.protocols
+            refers(f"systems.{name}.esm.protocol", esm.protocol or "full", "protocols", protocols)
             refers(f"systems.{name}.esm.size", esm.size, "simulations", self.simulations)
             for preset, oracles in self.oracles:
                 refers(f"systems.{name}.esm.size", esm.size, f"oracles.{preset}", oracles)
@@ -102,6 +105,9 @@ def validate(content: Mapping[str, Any], as_text: Mapping[str, Any] | None = Non
     from snakemake.utils import update_config
 
     whole = yaml.safe_load((PROJECT / "workflow/benchmarks/config.yaml").read_bytes())
+    whole["simulations"] = {"large": deepcopy(defaults.SIMULATION)}
+    whole["oracles"] = {"quick": {"large": defaults.ORACLE.model_dump(exclude_none=True)}}
+    whole["protocols"] = {"full": defaults.PAPER.model_dump(mode="json")}
     update_config(whole, _restore_names(content, as_text))
     with naming_faults():
         return Config.model_validate(whole)

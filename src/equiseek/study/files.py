@@ -39,12 +39,13 @@ class Files:
         samples = self.plan.samples_file(system)
         if mode == "analytic":
             return [samples]
-        if scope in self.plan.trained[system].held_out:
+        if scope in self.plan.trained[system].held_out and system not in self.plan.natural:
             samples = f"results/shared/unseen/{system}.h5"
         return [samples, self.plan.oracle_file(scope, system)]
 
     def unseen_trajectories(self, scope: str, system: str) -> list[str]:
         is_wanted = scope in self.plan.trained[system].unseen_tolerance
+        is_wanted &= system not in self.plan.natural  # whose samples share no trajectory
         return [f"results/shared/unseen/{system}.h5"] * is_wanted
 
     def readings_behind_claims(self, preset: str) -> list[str]:

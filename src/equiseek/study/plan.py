@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from equiseek.dynamics.building import build_system
+from equiseek.esm import defaults
 from equiseek.study.config import Config
 from equiseek.study.members import Member
 from equiseek.study.system_config import Esm
@@ -53,6 +54,23 @@ class Plan:
         """The systems whose ESM is trained on a recording."""
         return [name for name in self.trained if self.config.systems[name].data]
 
+    def protocol_name(self, system: str) -> str:
+        is_papers = system in (*self.paper_systems, self.config.figures.figure2.system)
+        return self.trained[system].protocol or ("full" if is_papers else "default")
+
+    def has_default_protocol(self, system: str) -> bool:
+        return self.protocol_name(system) == "default" and "default" not in self.config.protocols
+
+    @property
+    def natural(self) -> list[str]:
+        """The systems that are sampled where their terms balance, and not in a simulation's box."""
+        return [
+            name
+            for name, esm in self.trained.items()
+            if self.has_default_protocol(name) and "size" not in esm.model_fields_set
+            if name not in self.recorded
+        ]
+
     def samples_file(self, system: str) -> str:
         folder = "recordings" if system in self.recorded else "simulations"
         return f"results/shared/{folder}/{system}.h5"
@@ -87,6 +105,8 @@ class Plan:
 
     def simulation(self, system: str) -> Settings:
         simulation = self.config.simulations[self.trained[system].size].model_dump(mode="json")
+        if system in self.natural:
+            simulation = {key: simulation[key] for key in ("split", "seed")}
         return {"name": system, "system": self.config.systems[system].definition(), **simulation}
 
     def parsed(self, system: str) -> str:
@@ -116,16 +136,17 @@ class Plan:
             "branches": branches,
             "mode": mode,
             "oracle": describe_oracle(self.oracle(scope, system)) if mode == "oracle" else None,
-            "protocol": self._protocol(esm.protocol, mode),
+            "protocol": self._protocol(self.protocol_name(system), mode),
             "refine": mode in esm.refine,
             "seed": esm.seeds.get(f"M{branches}_{mode}", esm.seed),
         }
-        if system not in self.recorded:
-            return settings
-        return settings | {
-            "refine": settings["refine"] or "refine" not in esm.model_fields_set,
-            "offsets": self.config.systems[system].affine is not False,
-        }
+        if self.has_default_protocol(system):
+            settings = defaults.OPTIONS["default"] | settings
+        if self.has_default_protocol(system) or system in self.recorded:
+            settings["refine"] = settings["refine"] or "refine" not in esm.model_fields_set
+        if system in self.recorded:
+            settings["offsets"] = self.config.systems[system].affine is not False
+        return settings
 
     def figure2(self, training: str) -> Settings:
         figure = self.config.figures.figure2
@@ -169,7 +190,7 @@ class Plan:
     def hyperparameters(self) -> Settings:
         """The protocol and the ESM's sample count behind each of Figures 2 to 6."""
         systems = {"figure2": self.config.figures.figure2.system, **self.paper_figures}
-        protocols = {key: self.trained[name].protocol for key, name in systems.items()}
+        protocols = {key: self.protocol_name(name) for key, name in systems.items()}
         protocols["figure2"] = self.config.figures.figure2.protocol
         return {
             key: self._protocol(protocols[key], "analytic")
@@ -238,7 +259,7 @@ class Plan:
         return [(system, max(self.trained[system].branches)) for system in systems]
 
     def _protocol(self, name: str, mode: str) -> Settings:
-        protocol = self.config.protocols[name].model_dump(mode="json")
+        protocol = (defaults.PROTOCOLS | self.config.protocols)[name].model_dump(mode="json")
         return protocol if mode == "oracle" else protocol | {"linearisation": []}
 
 

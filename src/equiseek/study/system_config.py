@@ -27,7 +27,7 @@ from equiseek.study.members import Member, has_placeholder, members_of
 class Esm(Section):
     branches: Annotated[list[Branches], Field(min_length=1)]
     size: str = "large"
-    protocol: str = "full"
+    protocol: str | None = None  # `full` for the systems of the paper's figures, and else `default`
     seed: NonNegativeInt = 0
     seeds: dict[str, NonNegativeInt] = {}
     refine: list[Mode] = []

@@ -126,10 +126,7 @@ def _batched(function: StateFunction, probes: np.ndarray) -> BatchFunction:
 
 
 def _refuse_low_precision(field: BatchFunction, probes: np.ndarray) -> None:
-    """In single precision, a value follows a large step of the state, and none of a tiny one."""
-    values, tiny, large = (field.value(probes * (1 + step)) for step in (0, 1e-10, 1e-4))
-    responds = np.abs(large - values) > 1e-6 * np.abs(values)
-    if responds.sum() >= 3 and (tiny == values)[responds].mean() > 0.5:
+    if field.rounds_to_single_precision(probes):
         raise InputError(
             "The function computes in single precision (float32), which is too coarse to test a "
             "symmetry. Compute in float64, or simulate it and give the recording."

@@ -28,8 +28,12 @@ from equiseek.search.recordings.starts import starts_for
 
 def study(recording: Recording, affine: bool, seed: int, choice: OracleChoice) -> Measurements:
     found = with_dynamics(_in_its_own_space(recording, affine, choice), choice)
-    if not found.tests:
-        return found
+    return searched(found, seed, choice) if found.tests else found
+
+
+def searched(found: Measurements, seed: int, choice: OracleChoice) -> Measurements:
+    """With the groups of the motion and of the system, for a recording that has its tests."""
+    recording = found.recording
     tell(recording, "[2/3] Searching for symmetries of the motion.")
     found = replace(found, own=_groups_of_the_motion(found, np.random.default_rng([seed, 1])))
     if found.obstacle:

@@ -11,8 +11,8 @@ import sympy
 import tensorflow as tf
 
 from equiseek.dynamics.system import System
+from equiseek.esm.kernels.training import shuffled
 from equiseek.esm.protocol import Protocol
-from equiseek.esm.training import shuffled
 
 
 def block_of(field: Any) -> Any:

@@ -8,17 +8,18 @@ import numpy as np
 from equiseek.answers.verdict import verdict_of
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.simulate import runge_kutta
+from equiseek.esm import recorded
 from equiseek.oracles.settings import Oracle
 from equiseek.runtime.progress import Progress
 from equiseek.search.question import Question
-from equiseek.search.trained import recorded
 from studies.seeds import model_of
 
 
 def train_on_a_recording(settings: dict[str, Any]) -> list[dict[str, Any]]:
     """One recording and one oracle. The seed is that of the branches and their batches."""
     states = _recording(settings["simulation"], settings["recording"])
-    found = recorded.prepare(Question.from_keywords(states, dt=settings["recording"]["dt"]))
+    question = Question.from_keywords(states, dt=settings["recording"]["dt"])
+    found = (measured := recorded.Measured.of_question(question)).found
     data = recorded.samples_of(found, {"split": settings["simulation"]["split"]})
     oracle = recorded.fit_oracle(data, Oracle(**settings["oracle"]))
     first, rows = model_of(settings["esm"], data, oracle), []
@@ -27,7 +28,7 @@ def train_on_a_recording(settings: dict[str, Any]) -> list[dict[str, Any]]:
         started, chosen = time.perf_counter(), settings["esm"] | {"seed": seed}
         (model := first.varied(seed=seed)).train()
         model.prune()
-        result = verdict_of(recorded.checked(found, model.record()))
+        result = verdict_of(measured.findings(model.experiment, model.state))
         rows.append(
             {
                 **{key: chosen[key] for key in ("system", "branches", "seed")},

@@ -102,7 +102,7 @@ def _line(case: dict[str, Any], timings: dict[str, list[Timing]]) -> dict[str, A
 
 def _measure(case: dict[str, Any], kind: str) -> Timing:
     """Compilation counts once. The time of epochs that are not run is extrapolated."""
-    from equiseek.esm.training import Trainer
+    from equiseek.esm.kernels.training import Trainer
 
     if kind == "plain":  # which loads Keras
         from studies.plain_esm import PlainEsm

@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 import tensorflow as tf
 
-from equiseek.esm.gradients import Coordinates, Evaluation, columns, dot, stored, transform, written
+from equiseek.esm.kernels.gradients import (
+    Coordinates,
+    Evaluation,
+    columns,
+    dot,
+    stored,
+    transform,
+    written,
+)
+from equiseek.esm.units import Units
 from equiseek.oracles.network import Network
 
 # From states (N, n) to Y there, and to the map s -> Jᵀs.
@@ -63,6 +72,31 @@ def oracle_of(network: Network) -> Oracle:
             return s @ tf.transpose(hidden[0][0])
 
         return signal @ last[0] + last[1], pull_back
+
+    return evaluate
+
+
+def in_units(oracle: Oracle, units: Units) -> Oracle:
+    """u -> A⁻¹ Y(centre + A u) / rate, for the axes A."""
+    parts = (units.frame.centre, units.axes, units.frame.inverse / units.rate)
+    centre, before, after = (tf.constant(each, tf.float32) for each in parts)
+
+    def evaluate(points: tf.Tensor) -> Any:
+        rates, pull_back = oracle(centre + points @ tf.transpose(before))
+        return rates @ tf.transpose(after), lambda s: pull_back(s @ after) @ before
+
+    return evaluate
+
+
+def with_idle_coordinate(oracle: Oracle) -> Oracle:
+    """The same on states with one more coordinate, which has no effect and never changes."""
+
+    def padded(rows: tf.Tensor) -> tf.Tensor:
+        return tf.pad(rows, [(0, 0), (0, 1)])
+
+    def evaluate(points: tf.Tensor) -> Any:
+        rates, pull_back = oracle(points[:, :-1])
+        return padded(rates), lambda s: padded(pull_back(s[:, :-1]))
 
     return evaluate
 

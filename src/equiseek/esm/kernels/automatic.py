@@ -8,6 +8,7 @@ import tensorflow as tf
 
 from equiseek.errors import InputError
 from equiseek.esm.problem import Problem
+from equiseek.esm.units import mean_square
 
 Loss = Callable[[tf.Tensor, tf.Tensor, tf.Tensor], tf.Tensor]
 WithGradient = tuple[tf.Tensor, tf.Tensor]
@@ -50,6 +51,7 @@ class OwnObjective:
 
     def __init__(self, loss: Loss, problem: Problem) -> None:
         x, y = tf.constant(problem.x, tf.float32), tf.constant(problem.y, tf.float32)
+        self._size = min(mean_square(problem.y), 1)
         self._compiled = tf.function(
             lambda w: _differentiated(loss, (1,), w[None], x, y), jit_compile=True, autograph=False
         )
@@ -62,10 +64,14 @@ class OwnObjective:
     def losses(self, maps: np.ndarray) -> np.ndarray:
         return np.array([self._at(matrix)[0] for matrix in maps])
 
+    def refined(self, maps: np.ndarray) -> np.ndarray:
+        return np.array([*map(self._refined, maps)]).reshape(maps.shape)
+
     @np.errstate(all="ignore")
-    def refined(self, matrix: np.ndarray) -> np.ndarray:
+    def _refined(self, matrix: np.ndarray) -> np.ndarray:
         """BFGS, since Gauss-Newton needs a sum of squares."""
         from scipy.optimize import minimize
 
-        found = minimize(self._at, matrix.ravel().astype(float), method="BFGS", jac=True, tol=1e-7)
+        start, finest = matrix.ravel().astype(float), 1e-7 * self._size
+        found = minimize(self._at, start, method="BFGS", jac=True, tol=finest)
         return np.asarray(found.x.reshape(matrix.shape))

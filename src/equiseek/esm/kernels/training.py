@@ -2,37 +2,69 @@
 
 import logging
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
 import tensorflow as tf
 
 from equiseek.dynamics.fields import Field, as_maps
-from equiseek.esm import automatic, gradients
-from equiseek.esm.blocks import Block, LinearisedBlock, OracleBlock, oracle_of
+from equiseek.errors import InputError
+from equiseek.esm.functions import FEWEST_PROBES, Function
+from equiseek.esm.kernels import automatic, gradients
+from equiseek.esm.kernels.blocks import (
+    Block,
+    LinearisedBlock,
+    Oracle,
+    OracleBlock,
+    in_units,
+    oracle_of,
+    with_idle_coordinate,
+)
+from equiseek.esm.kernels.traced import traced, with_pull_back
 from equiseek.esm.problem import Problem
 from equiseek.esm.protocol import Experiment
 from equiseek.esm.state import State
+from equiseek.esm.units import Standardised
 from equiseek.oracles.network import Network
-from equiseek.oracles.traced import TracedField
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.runtime.progress import Progress
+from equiseek.runtime.tensorflow import in_full_precision
 
 log = logging.getLogger("equiseek")
 
 RMSPROP_DECAY, RMSPROP_EPSILON = 0.9, 1e-7  # Keras's defaults
 LONGEST_STRETCH = 100  # epochs
 STRETCH_SECONDS = 2.0  # short enough to answer SIGTERM before a scheduler's SIGKILL
+UNTRACEABLE = (
+    "TensorFlow cannot compile this oracle. Leave out `oracle`, so that the ESM trains its own, or "
+    "use the default method, which takes any function."
+)
 CURVES = ("equivariance_loss", "repetition_loss", "matrices", "active")
 
 
-def block_of(field: Field, x: np.ndarray, is_linearised: bool) -> Block:
-    if isinstance(field, Network | TracedField):
-        oracle = oracle_of(field) if isinstance(field, Network) else field.with_pull_back
-        return (LinearisedBlock if is_linearised else OracleBlock)(x, oracle)
-    from equiseek.esm.equation_block import EquationBlock  # only this needs SymPy
+def block_of(field: Field, x: np.ndarray, is_linearised: bool, has_offsets: bool = False) -> Block:
+    """With offsets, the states have one more coordinate, which is always 1."""
+    inner, units = (field.field, field.units) if isinstance(field, Standardised) else (field, None)
+    oracle: Oracle
+    if isinstance(inner, Network):
+        oracle = oracle_of(inner.in_units(units.axes, units.rate) if units else inner)
+    elif isinstance(inner, Function):
+        points = x[:FEWEST_PROBES]
+        if (function := traced(inner, units.frame.states(points) if units else points)) is None:
+            raise InputError(UNTRACEABLE)
+        oracle = partial(with_pull_back, function)
+        oracle = in_units(oracle, units) if units else oracle
+    else:
+        from equiseek.esm.kernels.equation_block import (
+            EquationBlock,
+            StandardBlock,
+        )  # only this needs SymPy
 
-    return EquationBlock(x, field)  # type: ignore[arg-type]
+        return StandardBlock(x, inner, units) if units else EquationBlock(x, inner)  # type: ignore[arg-type]
+    if has_offsets:
+        x, oracle = np.c_[x, np.ones(len(x))], with_idle_coordinate(oracle)
+    return (LinearisedBlock if is_linearised else OracleBlock)(x, oracle)
 
 
 class Trainer:
@@ -51,20 +83,18 @@ class Trainer:
     ) -> None:
         self._protocol, self._has_offsets = run.protocol, run.offsets
         self._equivariance, self._repetition = equivariance, repetition
-        field, x, y = problem.field, problem.x, problem.y
-        self._count, self._n = x.shape
-        if run.offsets:
-            assert isinstance(field, Network | TracedField)
-            field = field.with_idle_coordinate()
-            x, y = np.c_[x, np.ones(len(x))], np.c_[y, np.zeros(len(y))]
+        field, x, y = problem.stand_in or problem.field, problem.x, problem.y
+        self._samples, self._n = x.shape
         # A user's loss may evaluate the field anywhere, so nothing can be cached for it.
         is_linearised = not equivariance and any(r for _, r in run.protocol.linearisation)
-        self.block, self._targets = block_of(field, x, is_linearised), tf.constant(y, tf.float32)
-        batch = min(run.protocol.batch_size, len(x))
+        self.block = block_of(field, x, is_linearised, run.offsets)
+        self._targets = tf.constant(np.pad(y, [(0, 0), (0, int(run.offsets))]), tf.float32)
+        batch, self._is_a_pass = min(run.protocol.batch_size, len(x)), run.steps is None
+        self._count = run.steps * batch if run.steps else len(x)  # of the samples in an epoch
         # The last batch is padded with weightless rows, so that every step has one shape.
-        real = (np.arange(-(-len(x) // batch) * batch) < len(x)).reshape(-1, batch)
+        real = (np.arange(-(-self._count // batch) * batch) < self._count).reshape(-1, batch)
         self._row_weights = tf.constant(real / real.sum(axis=1, keepdims=True), tf.float32)
-        self._batch_shares = tf.constant(real.sum(axis=1) / len(x), tf.float32)
+        self._batch_shares = tf.constant(real.sum(axis=1) / self._count, tf.float32)
         self._stretch = tf.function(self._run_stretch, jit_compile=True, autograph=False)
 
     def train(self, state: State, until: int, seed: int, checkpoint: Checkpoint) -> None:
@@ -74,13 +104,12 @@ class Trainer:
         # A user's repetition loss gets only the living branches, so a removal compiles it anew.
         living = np.flatnonzero(state.alive).astype(np.int32) if self._repetition else None
         progress = Progress("epoch", self._protocol.epochs, state.epoch)
-        with checkpoint.deferring_signals(), progress:
+        with checkpoint.deferring_signals(), progress, in_full_precision():
             while (first := state.epoch) < until and state.alive.any():
                 started, last = time.monotonic(), min(first + length, until)
                 rows = np.zeros((LONGEST_STRETCH, *self._row_weights.shape), np.int32)
                 for epoch in range(first, last):
-                    order = shuffled(self._count, seed, epoch)
-                    rows[epoch - first] = np.resize(order, rows.shape[1:])
+                    rows[epoch - first] = np.resize(self._rows(seed, epoch), rows.shape[1:])
                 values = self._protocol.at(first + np.arange(LONGEST_STRETCH)).astype(np.float32)
                 count = np.array(last - first, np.int32)
                 carried, cache, curves = self._stretch(
@@ -92,6 +121,11 @@ class Trainer:
                 progress.update(last)
                 fitting = STRETCH_SECONDS * length / (time.monotonic() - started)
                 length = int(np.clip(fitting, 1, LONGEST_STRETCH))
+
+    def _rows(self, seed: int, epoch: int) -> np.ndarray:
+        if self._is_a_pass:
+            return shuffled(self._samples, seed, epoch)
+        return np.random.default_rng([seed, 1, epoch]).integers(self._samples, size=self._count)
 
     def _carried(self, state: State) -> tuple[np.ndarray, ...]:
         parts = [state.weights, state.velocity, state.anchors]
