@@ -42,7 +42,7 @@ systems:
   #   equations: {x: y, y: x - x^3 - 0.3*y}
   # experiment:
   #   data: recordings/run1.csv
-  #   esm: {branches: [20]}
+  #   esm: {branches: [60]}
   # series:
   #   data: recordings/speed_{speed}.csv
   # Then `snakemake mine` answers those, and nothing of the paper.

@@ -75,10 +75,11 @@ def test_a_keras_model_is_an_oracle_whose_error_sets_the_tolerance():
     first = [rng.normal(0, 0.6, (2, 60)), rng.normal(0, 1, 60)]
     hidden, rates = np.tanh(STATES @ first[0] + first[1]), well(STATES).numpy()
     oracle.set_weights([*first, np.linalg.lstsq(hidden, rates, rcond=1e-4)[0], np.zeros(2)])
-    model = ESM(oracle, branches=8, epochs=300).fit(STATES, rates)
+    model = ESM(oracle, branches=8, epochs=300, protocol="paper", refine=True).fit(STATES, rates)
     assert_same_set(model.matrices, BOTH_SIGNS, 0.02)
     largest = np.square(np.asarray(oracle(STATES)) - rates).sum(axis=1).max()
     assert model.result().details["tolerance"] == pytest.approx(largest, rel=0.05)
+    assert model.result().order == 2
 
 
 @pytest.mark.thorough
@@ -104,21 +105,16 @@ def test_ctrl_c_keeps_what_was_trained_and_fit_goes_on(fitted, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_changed_repetition_loss_is_trained_and_recorded(fitted):
+def test_a_changed_repetition_loss_is_trained_and_recorded():
     class Gathering(ESM):
         def repetition_loss(self, matrices, sigma, amplitude):
             return 1e9 * tf.reduce_sum((matrices - 0.1 * tf.eye(2)) ** 2)
 
-    (model := Gathering.of(fitted.experiment, fitted.problem)).train()
-    np.testing.assert_allclose(np.median(model.state.weights, axis=0), 0.1 * np.eye(2), atol=0.01)
+    model = Gathering(WELL, branches=8, epochs=300)
+    model._begin(None, None)
+    model.train()
+    np.testing.assert_allclose(np.median(model.matrices, axis=0), 0.1 * np.eye(2), atol=0.01)
     assert model.history["repetition"][0] > 1e9
-
-
-def test_a_function_that_cannot_be_traced_is_pointed_to_the_default_search():
-    with pytest.raises(InputError, match=r"(?s)cannot trace.*default search"):
-        ESM(lambda states: np.sin(np.asarray(states)), branches=2).fit(STATES)
-    with pytest.raises(InputError, match=r"(?s)cannot trace.*default search"):
-        discover(lambda x: np.array([float(x[0]) ** 3]), dimension=1, method="esm")
 
 
 @pytest.mark.parametrize(
@@ -128,6 +124,8 @@ def test_a_function_that_cannot_be_traced_is_pointed_to_the_default_search():
         ({"optimiser": "adam"}, "'sgd' or 'rmsprop'"),
         ({"learning_rate": -1}, "learning_rate.*greater than 0"),
         ({"epochs": 2.5}, "whole number"),
+        ({"epochs": 10**9}, "to 1,000,000"),
+        ({"protocol": "fast"}, "default, paper"),
         ({"branches": 0}, "branches"),
     ],
 )

@@ -4,26 +4,25 @@ import numpy as np
 import pytest
 
 from conftest import DOUBLE_WELL, assert_same_set, matrices_of, trajectories
-from equiseek import InputError, discover
+from equiseek import ESM, InputError, discover
 from equiseek.dynamics.building import build_system
 from equiseek.esm import defaults, recorded
-from equiseek.esm.answering import answer_by_training
-from equiseek.esm.problem import refine
+from equiseek.esm.answering import trained_on
+from equiseek.esm.problem import refined
+from equiseek.esm.protocol import Experiment
 from equiseek.search.question import Question
 from equiseek.study.config import validate
 from equiseek.study.plan import Plan
 
 
-def test_the_command_trains_as_the_default_configuration_does(config):
-    plan = Plan(validate(config))
-    settings = plan.esm("quick", "thomas", 30, "oracle")
-    assert settings["protocol"] == defaults.PROTOCOL.model_dump(mode="json")
-    assert settings["oracle"] == defaults.ORACLE_NAME
-    assert (
-        plan.oracle("quick", "thomas").items()
-        >= defaults.ORACLE.model_dump(exclude_none=True).items()
-    )
-    assert plan.simulation("thomas").items() >= defaults.SIMULATION.items()
+def test_a_study_gives_each_system_its_protocol(config):
+    own = {"equations": {"x": "-x^3"}, "esm": {"branches": [9]}}
+    named = own | {"esm": {"branches": [9], "protocol": "paper"}}
+    plan = Plan(validate(config | {"systems": config["systems"] | {"own": own, "named": named}}))
+    for system, protocol in [("thomas", "paper"), ("own", "default"), ("named", "paper")]:
+        planned = Experiment(**plan.esm("quick", system, 9, "oracle"))
+        labels = {"system": system, "mode": "oracle", "oracle": defaults.ORACLE_NAME}
+        assert planned == ESM(None, 9, protocol=protocol).experiment.model_copy(update=labels)
 
 
 @pytest.mark.thorough
@@ -49,7 +48,7 @@ def test_a_subgroup_is_not_given_as_the_group():
     [
         ("u[i]' = u[i]^2 + u[i+1]", {"indices": {"i": 300}}, "at most 12 variables"),
         ("x'' = -x^3 + cos(t)", {}, "use the time"),
-        ("x' = log(x) - x", {}, "Give a `domain`"),
+        ("x' = log(x) - x", {"settings": {"protocol": "paper"}}, "Give a `domain`"),
     ],
 )
 def test_equations_that_the_esm_cannot_take(equations, keywords, message):
@@ -60,13 +59,15 @@ def test_equations_that_the_esm_cannot_take(equations, keywords, message):
 def test_refinement_finds_the_centre():
     field = build_system({"x": "y", "y": "(x - 0.2) - (x - 0.2)^3 - 0.3*y"})
     x = np.random.default_rng(0).normal(size=(200, 2))
-    found = refine(field, np.c_[-np.eye(2), [0, 0]], x, field.value(x))
+    found = refined(field, np.c_[-np.eye(2), [0, 0]][None], x, field.value(x))[0]
     np.testing.assert_allclose(found, np.c_[-np.eye(2), [0.4, 0]], atol=1e-6)
 
 
 @pytest.mark.slow
 def test_samples_are_whitened_and_split_by_blocks_of_time():
-    found = recorded.prepare(Question(trajectories(DOUBLE_WELL, noise=0.01) * [1000, 1] + 7))
+    found = recorded.Measured.of_question(
+        Question(trajectories(DOUBLE_WELL, noise=0.01) * [1000, 1] + 7)
+    ).found
     data = recorded.samples_of(found, {"split": {"train": 9000, "validation": 500, "esm": 900}})
     np.testing.assert_allclose(
         np.cov(data["states"][0].T), np.eye(2), atol=0.4
@@ -81,8 +82,8 @@ def test_offsets_are_trained_where_the_mean_is_far_from_the_centre():
     means = runs[..., 0].mean(axis=1)
     runs = np.r_[runs[means > 0], runs[means < 0][:12]]
     assert runs[..., 0].mean() > 0.5 * runs[..., 0].std()
-    result, model = answer_by_training(Question(runs, method="esm", branches=6))
-    run = model.record()
+    model = trained_on(Question(runs, method="esm", branches=12))
+    result, run = model.result(), model.record()
     assert_same_set(matrices_of(result), [np.eye(2), -np.eye(2)], 0.02)
     assert result.centre == pytest.approx([0, 0], abs=0.02)
     assert run["equivariance_loss"][-1] < 2 * run["branch_losses"][run["alive"]].mean() < 0.05

@@ -10,10 +10,13 @@ from equiseek.dynamics.fields import BatchFunction
 from equiseek.esm.kernels import gradients
 from equiseek.esm.kernels.equation_block import FUNCTIONS
 from equiseek.esm.kernels.training import block_of
-from equiseek.esm.problem import PapersObjective, Problem, oracle_errors, refine
+from equiseek.esm.problem import PapersObjective, Problem, oracle_errors, refined
 from equiseek.esm.protocol import Experiment, Schedule
-from equiseek.esm.removals import merge_distance, remove_local_minima
+from equiseek.esm.removals import merge_distance, remove_local_minima, tolerance_of
+from equiseek.esm.report import as_left
 from equiseek.esm.state import State
+from equiseek.esm.units import Standardised, Units
+from equiseek.esm.verdict import KnownField
 from equiseek.oracles.network import Network
 from equiseek.runtime.checkpoint import Checkpoint
 from studies.plain_esm import PlainEsm
@@ -153,7 +156,9 @@ def test_schedule():
 
 
 def test_refinement_reaches_the_symmetry():
-    np.testing.assert_allclose(refine(SYSTEM, -np.eye(2) + 0.05, X, Y), -np.eye(2), atol=1e-9)
+    np.testing.assert_allclose(
+        refined(SYSTEM, -np.eye(2)[None] + 0.05, X, Y)[0], -np.eye(2), atol=1e-9
+    )
 
 
 def test_the_merge_distance_lies_in_the_gap():
@@ -164,7 +169,7 @@ def test_the_merge_distance_lies_in_the_gap():
     ("scalars", "order", "reason"),
     [
         ([1, -1, -1, 0.5], 2, ""),
-        ([-1, -1, 3, 2], None, "not closed"),
+        ([-1, -1, 3, 2], 2, ""),
         ([2, 3, 4, 5], None, "left none"),
     ],
 )
@@ -174,12 +179,38 @@ def test_removals_and_verdict(scalars, order, reason):
     assert reason in (model.result().reason or "")
 
 
+@pytest.mark.parametrize(
+    ("bias", "scalars", "reason"),
+    [
+        ("0", [1, -1, -1, 1], None),
+        ("0", [-1, -1, 3, 2], "not closed"),
+        ("1e-5", [1, -1, 1, 1], "no symmetries"),
+    ],
+)
+def test_the_papers_report_adds_nothing_and_claims_nothing_false(bias, scalars, reason):
+    field = build_system({"x": f"sin(y) - x^3 + {bias}", "y": "x*cos(y) - y"})
+    (model := model_of(field, scalars=scalars)).prune()
+    check = KnownField.of(model.problem, model.experiment).are_symmetries
+    report = as_left(model.experiment, model.state, model.problem, check)
+    assert reason in report.reason if reason else "at least" in str(report)
+
+
+def test_the_standard_block_is_the_field_in_its_units():
+    system = build_system({"x": "1e-20*y^5 - sqrt(2)*x*tanh(y/1e4) + 3", "y": "x^2*1e4 - y"})
+    field = Standardised(system, Units(np.array([[1, 0.3], [2e3, 1e4]]), 7.0))
+    values, pull_back = block_of(field, X, False).at(list(X.T.astype(np.float32)))
+    np.testing.assert_allclose(np.transpose(values), field.value(X), rtol=1e-4, atol=1e-6)
+    pulled = np.transpose(pull_back(list(Y.T.astype(np.float32))))
+    np.testing.assert_allclose(pulled, (Y[:, None] @ field.jacobian(X))[:, 0], rtol=1e-3, atol=1e-5)
+
+
 @pytest.mark.parametrize(("unseen_loss", "kept"), [(0, 1), (1e-4, 2)])
 def test_an_oracle_that_errs_only_off_its_samples(unseen_loss, kept):
     oracle = BatchFunction(lambda states: SYSTEM.value(states) + np.where(states < 0, 7e-3, 1e-4))
     problem = Problem(oracle, np.abs(X), SYSTEM.value(np.abs(X)), ["x", "y"])
     model = model_of(scalars=[1.0, -1, 0.5, 2])
     run, state = model.experiment.model_copy(update={"mode": "oracle"}), model.state
-    remove_local_minima(state, run, PapersObjective(problem), oracle_errors(problem), unseen_loss)
+    errors, tolerance = oracle_errors(problem), tolerance_of(run, problem, has_own_loss=False)
+    remove_local_minima(state, run, PapersObjective(problem), errors, tolerance, unseen_loss)
     assert state.alive.tolist() == [True] * kept + [False] * (4 - kept)
     assert state.first.literal_tolerance == pytest.approx(2e-8)

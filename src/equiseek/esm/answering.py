@@ -25,8 +25,7 @@ def trained_on(question: Question) -> ESM:
         raise InputError("The ESM trains its own oracle, or takes your model. Leave out `oracle`.")
     for key in question.settings:
         defaults.require_setting(key)
-    settings = {**question.settings, "seed": int(question.seed)}
-    settings |= {"branches": int(question.branches)} if question.branches else {}
+    settings = {**question.settings, "seed": int(question.seed), "branches": question.branches}
     if (source := question.model_source()) is None:
         return _on_a_recording(question, settings).fit()
     if question.affine:

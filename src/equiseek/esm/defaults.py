@@ -53,6 +53,7 @@ ORACLE = Oracle(
 
 OF_THE_RUN = ("refine", "standardise", "steps")
 SETTINGS = ("protocol", *Protocol.model_fields, *OF_THE_RUN)
+FEWEST_STEPS = 1500  # in all
 FEWEST_EPOCHS = 15  # that keep the stretched stages apart
 
 
@@ -70,17 +71,22 @@ def experiment_with(
 
     A study has further `protocols`, which are run by the letter, as the paper's is.
     """
+    settings = {k: v for k, v in settings.items() if v is not None or k in ("removals", "steps")}
     name = settings.get("protocol", "default")
     if not isinstance(name, str) or name not in protocols:
         raise InputError(f"protocol: choose one of {', '.join(protocols)}.")
     own = {key: settings[key] for key in settings.keys() & {"branches", "seed", *OF_THE_RUN}}
     changes = {key: settings[key] for key in settings if key not in (*own, "protocol")}
+    options = dict(OPTIONS.get(name, OPTIONS["paper"]))
     with naming_faults():
+        protocol = _changed(protocols[name], changes)
+        if "steps" in options:  # a short schedule gets more, up to the paper's five
+            options["steps"] = min(-(-FEWEST_STEPS // protocol.epochs), 5)
         return Experiment(
             may_add_branches=name == "default" and "branches" not in settings,
-            protocol=_changed(protocols[name], changes),
+            protocol=protocol,
             tolerance=settings.get("tolerance"),
-            **OPTIONS.get(name, OPTIONS["paper"]) | own,
+            **options | own,
         )
 
 

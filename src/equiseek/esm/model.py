@@ -68,7 +68,7 @@ class ESM:
     ) -> None:
         from equiseek.esm.given import Given
 
-        own = {"seed": seed} if branches is None else {"seed": seed, "branches": branches}
+        own = {"seed": seed, "branches": branches}
         self._given = Given(field, self.own_settings() | settings | own)
         self.experiment = self._given.experiment
 

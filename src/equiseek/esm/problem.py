@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from equiseek.esm.recorded import Measured
     from equiseek.models.model import Model
 
-REFINED_ON = 1024  # samples, at most. An exact field needs far fewer: see `few_samples`.
+REFINED_ON = 256  # samples, at most. An exact field needs far fewer: see `few_samples`.
 
 
 @dataclass(frozen=True)

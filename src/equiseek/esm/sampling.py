@@ -24,6 +24,8 @@ from equiseek.storage import Record
 
 RADIUS = 0.8  # of a typical state, where each variable is 1 at the size at which the terms balance
 STRONGEST_SHEAR = 30  # beyond this, balancing has run off along a direction with no minimum
+NONLINEAR = 0.01  # the least share of the rates that an affine field must leave unexplained
+WIDEST_SEARCH, TRIAL_STATES = 40, 200  # in factors of 2
 FASTEST = 0.98  # the quantile of the speeds above which states are left out, as beside a pole
 STEP = 1e-3  # of a forward difference, in standard units
 
@@ -34,17 +36,38 @@ def natural_samples(
 ) -> tuple[np.ndarray, Units]:
     """States that are normal in standard units, as far as the domain allows, and those units."""
     axes = _balanced_frame(Sampler.of(model, 0)).axes
-    axes = axes * stretch * RADIUS / len(axes) ** 0.5
+    axes = axes * RADIUS / len(axes) ** 0.5
+    axes = axes * stretch * _nearest_nonlinear_size(model, axes)
+    states = _drawn(model, axes, count, seed)
+    if len(states) < count:
+        raise InputError("The field has a value at too few states. Give a `domain` where it has.")
+    return states, Units.along(axes, model.field.value(states))
+
+
+def _drawn(model: Model, axes: np.ndarray, count: int, seed: int) -> np.ndarray:
+    """Up to `count` states, at which the field has a value that is not extreme."""
     rng, (low, high) = np.random.default_rng(seed), model.bounds
     states = _folded(rng.normal(size=(2 * count, len(axes))) @ axes.T, low, high)
     if not np.isfinite(model.field.value(states)).all(axis=1).mean() > 0.6:
         states = _folded(np.abs(states), low, high)  # as roots and logarithms often need
     speeds = np.linalg.norm(Units(axes).rates(model.field.value(states)), axis=1)
     states, speeds = states[np.isfinite(speeds)], speeds[np.isfinite(speeds)]
-    states = states[speeds <= np.quantile(np.r_[speeds, 0], FASTEST)][:count]
-    if len(states) < count:
-        raise InputError("The field has a value at too few states. Give a `domain` where it has.")
-    return states, Units.along(axes, model.field.value(states))
+    return states[speeds <= np.quantile(np.r_[speeds, 0], FASTEST)][:count]
+
+
+def _nearest_nonlinear_size(model: Model, axes: np.ndarray) -> float:
+    """The factor nearest to 1 at which no affine field fits. A tiny coefficient, as of a diode's
+    exponential, can put that far from where the terms balance. It is 1 for a linear field.
+    """
+    for power in sorted(range(-WIDEST_SEARCH, WIDEST_SEARCH + 1), key=abs):
+        units = Units(axes * 2.0**power)
+        if len(x := _drawn(model, units.axes, TRIAL_STATES, 0)) < TRIAL_STATES:
+            continue
+        design, rates = np.c_[units.states(x), np.ones(len(x))], units.rates(model.field.value(x))
+        rest = rates - design @ np.linalg.lstsq(design, rates)[0]
+        if np.linalg.norm(rest) > NONLINEAR * np.linalg.norm(rates):
+            return 2.0**power
+    return 1.0
 
 
 def _folded(states: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:

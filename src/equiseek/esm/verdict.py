@@ -6,7 +6,7 @@ asked for a second opinion. It can only object, and adds no element.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -30,15 +30,19 @@ from equiseek.esm.recorded import Measured
 from equiseek.esm.report import diagnostics_of, unfinished
 from equiseek.esm.state import State
 from equiseek.esm.units import Standardised, Units, mean_square
+from equiseek.groups.closure import TooLarge
 from equiseek.groups.exact import PRECISION, recognise
+from equiseek.groups.matrix_group import MatrixGroup
 from equiseek.groups.naming import generators_of, name_of
 from equiseek.groups.projection import generated_roughly, project
+from equiseek.groups.structure import name_group
 from equiseek.models.model import Model
 from equiseek.search.equations.search import find_group
 from equiseek.solver import Problem as LeastSquares
 from equiseek.solver import all_directions
 
-LARGEST_GROUP = 400  # whose elements and table are all listed
+LARGEST_LISTED = 200  # the order up to which every element is listed
+WORD = 20  # generators in a random product
 NEAR = 0.3  # in the largest entry, in standard units: rough matrices this close are one
 DOUBLE, SINGLE = 1e-9, 1e-5  # the relative error of a symmetry, in each precision
 FRESH_STATES = 512
@@ -61,7 +65,9 @@ def checked(run: Experiment, state: State, problem: Problem, has_own_loss: bool 
         found, opinion = field.findings(blank, state, has_own_loss), field.second_opinion
     if has_own_loss and found.doubts:
         return verdict_of(found)
-    account = wording.account_of(run, state, len(found.elements))
+    account = wording.account_of(
+        run, state, found.group.order if isinstance(found.group, Finite) else 0
+    )
     found = replace(found, remarks=(account, *found.remarks))
     return verdict_of(_beside(found, opinion(run.seed), run))
 
@@ -78,6 +84,8 @@ def _beside(found: Findings, default: Result | None, run: Experiment) -> Finding
     if default and (default.order or 0) > group.order:
         details = at_least if group.order > 1 else found.details
         return replace(found, doubts=(wording.missed(headline(default), run),), details=details)
+    if default and default.order and default.order < group.order and not found.elements[-1].proved:
+        return replace(found, doubts=(wording.disputed(headline(default)),))
     if default and default.order == group.order and "scope" not in default.details:
         return replace(found, remarks=(*found.remarks, wording.agrees(default.complete)))
     return replace(found, details=at_least, remarks=(*found.remarks, wording.MAY_BE_MORE))
@@ -112,11 +120,25 @@ class KnownField:
             return replace(blank, doubts=(wording.CONTINUOUS,))
         if not holds.any():
             return replace(blank, doubts=(wording.none_holds(self.run, state),))
-        closure = generated_roughly(candidates[holds], self._sameness, LARGEST_GROUP, self._passes)
-        matrices = closure and project(*closure)
-        if closure is None or matrices is None or not self.holds(matrices).all():
-            return replace(blank, doubts=(wording.unclosed(LARGEST_GROUP),))
-        return self._with_group(blank, matrices, closure[1])
+        try:
+            group = self._generated(candidates[holds])
+        except TooLarge:
+            return replace(blank, doubts=(wording.UNCLOSED,))
+        return self._with_group(blank, group)
+
+    def _generated(self, matrices: np.ndarray) -> MatrixGroup:
+        """Each matrix that adds to the group is put to the check, and becomes a generator."""
+        if self._is_single or self._is_loose:  # so they first become an exact group nearby
+            closure = generated_roughly(matrices, NEAR, LARGEST_LISTED)
+            if closure is None or (exact := project(*closure)) is None:
+                raise TooLarge
+            matrices = exact
+        generators = matrices[:0]
+        group = MatrixGroup(np.eye(matrices.shape[-1])[None])
+        for matrix in matrices:
+            if matrix not in group and self._passes(matrix):
+                group = MatrixGroup(generators := np.r_[generators, matrix[None]])
+        return group
 
     def second_opinion(self, seed: int) -> Result | None:
         """Only equations give it cheaply. With a clock, linear maps are not all that there are."""
@@ -169,23 +191,35 @@ class KnownField:
         least = np.linalg.svd(np.nan_to_num(slopes), compute_uv=False)[-1]
         return bool(least <= (1e-3 if self._is_single else 1e-7) * np.linalg.norm(rates))
 
-    def _with_group(self, blank: Findings, matrices: np.ndarray, table: np.ndarray) -> Findings:
-        elements, generators = self._elements(matrices), generators_of(table)
-        is_proved = self._checker.can_prove and all(
-            self._checker.proves(Claim.of(elements[k])) for k in generators
-        )
-        error = float(self._errors(matrices).max())
-        if self._is_loose and len(matrices) > 1:
-            blank = replace(blank, details=replace(blank.details, bound=error))
-        remarks = [wording.evidence(is_proved, error)] if len(matrices) > 1 else []
-        if len(matrices) == 1 and isinstance(self.model.field, Function):
+    def _with_group(self, blank: Findings, group: MatrixGroup) -> Findings:
+        """A large group is given by its generators, and a sample of its products is checked."""
+        if group.order <= LARGEST_LISTED:
+            listed = products = group.matrices()
+            table = group.permutations.table()
+            generators, finite = (
+                generators_of(table),
+                Finite(group.order, name_of(table), table.tolist()),
+            )
+        else:
+            listed = np.r_[np.eye(group.generators.shape[-1])[None], group.generators]
+            words = np.random.default_rng(0).integers(len(listed), size=(WORD, LARGEST_LISTED))
+            products = reduce(np.matmul, listed[words])
+            generators = list(range(1, len(listed)))
+            finite = Finite(group.order, name_group(group.permutations))
+        if not self.holds(products).all():
+            return replace(blank, doubts=(wording.UNCLOSED,))
+        elements, error = self._elements(listed), float(self._errors(products).max())
+        is_proved = all(self._checker.proves(Claim.of(elements[k])) for k in generators)
+        remarks = [wording.evidence(is_proved, error)] if generators else []
+        if not generators and isinstance(self.model.field, Function):
             remarks.append(wording.UNKNOWN_ERROR)
         return replace(
             blank,
             elements=[with_proof(each, is_proved) for each in elements],
-            group=Finite(len(elements), name_of(table), table.tolist()),
+            group=finite,
             generators=generators,
             clusters=clusters_of(elements, blank.variables, self._scales),
+            details=replace(blank.details, bound=error if self._is_loose and generators else None),
             remarks=tuple(remarks),
         )
 
@@ -240,7 +274,3 @@ class KnownField:
     def _is_loose(self) -> bool:
         """Whether the user has said by how much a function, such as a learned one, may err."""
         return bool(self.run.tolerance) and isinstance(self.model.field, Function)
-
-    @property
-    def _sameness(self) -> float:
-        return NEAR if self._is_loose else 1e-3

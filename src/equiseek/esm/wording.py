@@ -15,6 +15,9 @@ CONTINUOUS = (
     "A continuous family of maps holds, and the ESM can list only a finite group. `discover` gives "
     "its generators."
 )
+UNCLOSED = (
+    "The matrices that hold do not close into a finite group. `discover` can find a continuous one."
+)
 MAY_BE_MORE = "Training can miss elements, and a subgroup is closed too, so there may be more."
 UNKNOWN_ERROR = (
     "A learned model is only nearly symmetric. If this is one, give `fit` the measured rates, or "
@@ -61,10 +64,10 @@ def none_holds(run: Experiment, state: State) -> str:
     return f"No branch reached the tolerance, so the first removal left none. {_remedy(run)}"
 
 
-def unclosed(largest: int) -> str:
+def disputed(default_headline: str) -> str:
     return (
-        f"The matrices that hold close into no group of up to {largest} elements. `discover` can "
-        "find a larger or a continuous one."
+        f"The default method finds less: {default_headline}. Test a generator with `equiseek "
+        "check`, which names any term that breaks it."
     )
 
 

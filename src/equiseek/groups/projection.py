@@ -1,6 +1,5 @@
 """Turn approximate symmetries into an exact group."""
 
-from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -35,14 +34,13 @@ def generated_roughly(
     candidates: np.ndarray,
     tolerance: float,
     limit: int,
-    passes: Callable[[np.ndarray], bool] = lambda _: True,
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """The same from many maps. Only one that adds to the group is tested, and made a generator."""
+    """The same from many maps. Only one that adds to the group becomes a generator."""
     generators = candidates[:0]
     closure = np.eye(candidates.shape[-1])[None], np.zeros((1, 1), int)
     for candidate in candidates:
         is_new = np.abs(closure[0] - candidate).max(axis=(1, 2)).min() >= tolerance
-        if is_new and passes(candidate):
+        if is_new:
             generators = np.r_[generators, candidate[None]]
             if (larger := close_roughly(generators, tolerance, limit)) is None:
                 return None
