@@ -84,7 +84,7 @@ def test_a_keras_model_is_an_oracle_whose_error_sets_the_tolerance():
 
 @pytest.mark.thorough
 def test_samples_alone_train_an_oracle_first():
-    model = ESM(branches=8, epochs=300).fit(STATES, well(STATES).numpy())
+    model = ESM(branches=16, epochs=300).fit(STATES, well(STATES).numpy())
     assert_same_set(model.matrices, BOTH_SIGNS, 0.05)
 
 
