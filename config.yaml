@@ -47,6 +47,13 @@ systems:
   #   data: recordings/speed_{speed}.csv
   # Then `snakemake mine` answers those, and nothing of the paper.
 
+# Experiments on the ESM go here. `snakemake mine` runs them, and writes them up.
+# experiments:
+#   sizes:
+#     systems: [thomas, duffing]
+#     seeds: 20
+#     vary: {branches: [8, 30], protocol: [paper, default]}
+
 simulations:
   small:
     trajectories: 10

@@ -111,7 +111,7 @@ def test_a_changed_repetition_loss_is_trained_and_recorded():
             return 1e9 * tf.reduce_sum((matrices - 0.1 * tf.eye(2)) ** 2)
 
     model = Gathering(WELL, branches=8, epochs=300)
-    model._begin(None, None)
+    model.begin()
     model.train()
     np.testing.assert_allclose(np.median(model.matrices, axis=0), 0.1 * np.eye(2), atol=0.01)
     assert model.history["repetition"][0] > 1e9

@@ -95,7 +95,7 @@ def test_a_rule_can_make_a_recording(study):
 def test_a_recording_is_an_input_whose_content_decides(study):
     data, bench, target = study / "a.csv", "{bench: {data: a.csv}}", "results/discover/bench.json"
     missing = snakemake(study, target, systems=bench, status=2)
-    assert "systems.bench: data: a.csv is not a file" in missing and "Traceback" not in missing
+    assert "systems.bench: a.csv is not a file" in missing and "Traceback" not in missing
 
     data.write_text(table(12))
     assert "input: a.csv" in snakemake(study, target, systems=bench)

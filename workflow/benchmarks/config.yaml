@@ -6,7 +6,16 @@ robustness:
   oracle_seeds: 10
   radius0_seeds: 2
   narrow_sigma: 10
+  few_branches: [3, 4, 6, 7]
   recordings: {runs: 60, rows: 300, noise: 0.01, dt: {thomas: 0.1, lorenz: 0.005, duffing: 0.03}}
+
+beyond: # the ESM on random systems, which served no part of its development
+  variables: [2, 3, 4, 5, 6, 8, 10, 12]
+  draws: 2 # systems of each size
+  seeds: 3
+  ablation_variables: 8 # the most
+  noise_variables: 6
+  noise: [0.01, 0.1]
 
 benchmarks:
   preset: paper # whose oracle is timed

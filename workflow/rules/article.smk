@@ -1,10 +1,13 @@
+from equiseek.study.experiments.shipped import IN_THE_ARTICLE
+
 CAPTIONS = [os.path.relpath(HERE / f"report/{caption_of(number)}.rst") for number in FIGURES]
 
 
 rule article:
     """The replication article: the method, every figure and claim, and where we depart."""
     input:
-        template=os.path.relpath(HERE / "report/article.typ"),
+        **{name: experiment_runs(name) for name in IN_THE_ARTICLE},
+        templates=[template("article"), template("style")],
         paper=PAPER_VALUES,
         figures=expand("results/{{preset}}/figures/figure{number}.pdf", number=FIGURES),
         captions=CAPTIONS,
@@ -24,6 +27,7 @@ rule article:
         simulations=lambda w: [plan.simulation(name) for name in plan.paper_systems],
         oracles=lambda w: [plan.oracle(w.preset, name) for name in plan.paper_systems],
         oracles_were_published=lambda w: w.preset == "paper" and plan.config.published_oracles,
+        experiments_were_published=lambda w: not makes_its_experiments(w),
         systems=plan.paper_figures,
         seeds=lambda w: [draws.caption(w.preset, number) for number in FIGURES],
     script:

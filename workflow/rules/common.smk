@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 from snakemake.exceptions import WorkflowError
 
-from equiseek.study.code_digests import FOR_PRUNING, FOR_TRAINING, PARSER
+from equiseek.study.code_digests import FOR_EXPERIMENTS, FOR_PRUNING, FOR_TRAINING, PARSER
 from equiseek.study.draws import Draws
 from equiseek.study.engine import Engine
 from equiseek.study.files import FIGURES, Files
 from equiseek.study.hooks import Hooks, load_plan, stopping_on_faults
 from equiseek.study.published_oracles import require_settings
-from equiseek.study.recipes import Recipes
+from equiseek.study.recipes import Recipes, require_file
 from equiseek.study.upkeep import PAGE, batch_file, last_failure
 
 engine = Engine(workflow, HERE)
@@ -58,14 +58,18 @@ def sources(wildcards):
 
 
 def own_files(wildcards):
-    """The same, as inputs. The recipe follows the content of those that no rule makes."""
+    return as_inputs(sources(wildcards), f"systems.{wildcards.system}")
+
+
+def as_inputs(paths, key):
+    """The recipe follows the content of those that no rule makes, so their dates do not count."""
     inputs = []
-    for path in sources(wildcards):
+    for path in paths:
         if not recipes.is_given(path):
             inputs.append(path)
             continue
-        with stopping_on_faults(f"systems.{wildcards.system}: "):
-            plan.config.systems[wildcards.system].require_file(path)
+        with stopping_on_faults(f"{key}: "):
+            require_file(path)
         # Snakemake would expand these signs, and takes a date in the future for a fault.
         if not re.search("[{}<]", path) and os.path.getmtime(path) < time.time():
             inputs.append(ancient(path))
@@ -151,3 +155,28 @@ def table_outputs(folder, name, caption=None):
 def study_files(*studies, drawn=()):
     tables = expand("results/{study}.{kind}", study=[*studies, *drawn], kind=["csv", "md", "tex"])
     return tables + expand("results/{study}.{kind}", study=drawn, kind=["png", "pdf"])
+
+
+def experiment_files(*names):
+    """Of our own experiments: each one's runs, its table and its figure."""
+    runs = [f"results/robustness/{name}_runs.csv" for name in names]
+    return runs + study_files(drawn=[f"robustness/{name}" for name in names])
+
+
+def experiment_runs(name):
+    """The runs that an article quotes. Only the full preset, from scratch, makes them itself."""
+
+    def path(wildcards):
+        if makes_its_experiments(wildcards):
+            return f"results/robustness/{name}_runs.csv"
+        return os.path.relpath(own_or_shipped(f"results/published/robustness/{name}_runs.csv"))
+
+    return path
+
+
+def makes_its_experiments(wildcards):
+    return wildcards.preset == "paper" and not plan.config.published_oracles
+
+
+def template(name):
+    return os.path.relpath(HERE / f"report/{name}.typ")

@@ -90,6 +90,24 @@ rule draw_figureA1:
         "../scripts/figure_oracles.py"
 
 
+rule draw_figureB1:
+    """The paper's protocol beside the default, on random systems."""
+    input:
+        protocols=experiment_runs("protocols"),
+        noise=experiment_runs("noise"),
+        ablation=experiment_runs("ablation"),
+        recipe=recipe("draw_figureB1"),
+    output:
+        **paper_figure("B1"),
+    log:
+        "results/logs/figureB1_{preset}.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    script:
+        "../scripts/figure_beyond.py"
+
+
 for number in FIGURES:
 
     rule:

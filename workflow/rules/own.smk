@@ -119,7 +119,29 @@ rule own_page:
         "../scripts/own_page.py"
 
 
+rule own_article:
+    """The write-up of your systems and experiments."""
+    input:
+        templates=[template("own_article"), template("style")],
+        shown=files.in_the_own_article(),
+        recipe=recipe("own_article"),
+    output:
+        "results/discover/article.pdf",
+    log:
+        "results/logs/own_article.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        systems=lambda _: files.own_systems(),
+        experiments={name: each.model_dump() for name, each in plan.config.experiments.items()},
+        files=lambda _: files.read_by_the_study(),
+    script:
+        "../scripts/own_article.py"
+
+
 rule mine:
-    """Your own systems, and nothing of the paper."""
+    """Your own systems and experiments, and nothing of the paper."""
     input:
         "results/discover/index.html",
+        "results/discover/article.pdf",

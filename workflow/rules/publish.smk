@@ -1,7 +1,9 @@
 PARTS = {
     "paper": files.of_the_paper("paper"),
-    "robustness": study_files(drawn=["robustness/robustness"]),
-    "linearisation": study_files("robustness/linearisation"),
+    "robustness": experiment_files("robustness", "subgroups"),
+    "recorded": experiment_files("recorded") if plan.noisy_recordings else [],
+    "linearisation": experiment_files("linearisation"),
+    "beyond": experiment_files("protocols", "ablation", "noise"),
     "speed": study_files("benchmarks/speed"),
     **{
         name: [f"results/benchmarks/{name}_runs.csv", *study_files(f"benchmarks/{name}")]
@@ -20,8 +22,7 @@ PARTS = {
 }
 
 WHOLE = list(PARTS)
-# Parts of parts, for when only one method has changed.
-PARTS["recorded"] = study_files(drawn=["renewed/robustness/robustness"])
+# A part of a part, for when only one method has changed.
 PARTS["calibration"] = [name for name in PARTS["discover"] if "calibration" in name]
 
 for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.items():

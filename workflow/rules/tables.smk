@@ -59,6 +59,8 @@ rule table_claims:
         runs=files.runs("{preset}", *plan.paper_systems),
         groups=files.runs("{preset}", *plan.paper_systems, suffix="json"),
         figure2=files.figure2_runs,
+        robustness=experiment_runs("robustness"),
+        subgroups=experiment_runs("subgroups"),
         readings=lambda w: files.readings_behind_claims(w.preset),
         recipe=recipe("table_claims"),
     output:

@@ -11,7 +11,7 @@ from equiseek.esm.problem import PapersObjective, Problem
 from equiseek.esm.protocol import Protocol
 from equiseek.figures import style
 from equiseek.figures.curves import legend_below, mark_stages, plot_log, plot_schedules
-from equiseek.figures.style import save, with_remarks
+from equiseek.figures.style import save
 from equiseek.storage import Record, load_record
 from equiseek.study.running import running
 
@@ -81,7 +81,7 @@ def main(job: Any) -> None:
     runs = [load_record(path) for path in job.input.runs]
     simulation = load_record(job.input.simulation)
     figure = draw(runs, simulation, job.params.settings["snapshots"])
-    save(with_remarks(figure, job.params.seeds), *job.output)
+    save(figure, *job.output)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,8 @@ from equiseek.study.tables import write_table
 from table_readings import counts_as_written
 
 FIELDS = {"analytic": "equations", "oracle": "oracle"}
+COLUMNS = ["Claim", "Figure", "Paper", "Ours", "Rule", "Outcome"]
+GENERAL = "General"  # in place of a figure, for a claim about every training
 UNDER_EPSILON = "elements under the paper's ε, by the paper's protocol"
 
 
@@ -49,7 +51,38 @@ def tabulate(
             outcome = "differs" if not claim.holds else draw.rate if draw else "reproduced"
             statement = f"{title}: {claim.statement}"
             lines.append((statement, figure, _text(claim.theirs), ours, claim.rule, outcome))
-    return pd.DataFrame(lines, columns=["Claim", "Figure", "Paper", "Ours", "Rule", "Outcome"])
+    return pd.DataFrame(lines, columns=COLUMNS)
+
+
+def general_claims(paper: dict[str, Any], runs: pd.DataFrame) -> pd.DataFrame:
+    """What the paper says of every training, held to runs by its letter on many seeds."""
+    small, large = paper["illustration"], paper["systems"]
+    orders = {small["system"]: small["order"]} | {name: large[name]["order"] for name in large}
+    runs = runs[(runs["mode"] == "analytic") & ~runs["protocol"].fillna("").str.contains("σ₀")]
+    lines = []
+    for (system, branches), some in runs.drop_duplicates(["system", "branches", "seed"]).groupby(
+        ["system", "branches"], sort=False
+    ):
+        for title, statement, holds in _over_seeds(some, branches, orders.get(system)):
+            name = f"{title}: {system.capitalize()}, M = {branches}: {statement}"
+            outcome = "reproduced" if holds.all() else "differs"
+            ours = f"{holds.sum()} of {len(holds)} seeds"
+            lines.append((name, GENERAL, "always", ours, "on every seed", outcome))
+    return pd.DataFrame(sorted(lines, key=lambda line: line[0].split(":")[0]), columns=COLUMNS)
+
+
+def _over_seeds(
+    runs: pd.DataFrame, branches: int, order: int | None
+) -> Iterator[tuple[str, str, pd.Series]]:
+    """By the paper's test, L_rep vanishes while the branches are too few, and not with one more."""
+    if order is None:
+        return
+    if branches >= order:
+        yield "Any first weights", "the whole group is found", runs["trained"]
+    if branches <= order:
+        yield "The test by one more branch", "L_rep vanishes", runs["pairs"] < 0.5
+    if branches == order + 1:
+        yield "The test by one more branch", "L_rep does not vanish", runs["pairs"] >= 0.5
 
 
 def by_figure(claims: pd.DataFrame) -> pd.DataFrame:
@@ -203,7 +236,10 @@ def main(job: Any) -> None:
     groups = {Path(path).stem: Result.load(path) for path in given.groups}
     draws = {name: Draw(**draw) for name, draw in job.params.draws.items()}
     counts = counts_as_written(pd.read_csv(given.readings[0])) if given.readings else {}
-    claims = tabulate(paper, runs, groups, draws, counts)
+    seeded = pd.concat(map(pd.read_csv, [given.robustness, given.subgroups]))
+    claims = pd.concat(
+        [tabulate(paper, runs, groups, draws, counts), general_claims(paper, seeded)]
+    )
     write_table(claims, job.output, summary=by_figure(claims))
 
 

@@ -64,22 +64,22 @@ def require_setting(key: str) -> None:
         raise InputError(f"Unknown setting '{key}'.{hint} The ESM's are {', '.join(SETTINGS)}.")
 
 
-def experiment_with(
-    settings: Mapping[str, Any], protocols: Mapping[str, Protocol] = PROTOCOLS
-) -> Experiment:
+def experiment_with(settings: Mapping[str, Any]) -> Experiment:
     """From the settings that `ESM` takes, with any `branches` and `seed`.
 
-    A study has further `protocols`, which are run by the letter, as the paper's is.
+    A study may give a whole protocol in place of its name. That is run by the letter.
     """
     settings = {k: v for k, v in settings.items() if v is not None or k in ("removals", "steps")}
-    name = settings.get("protocol", "default")
-    if not isinstance(name, str) or name not in protocols:
-        raise InputError(f"protocol: choose one of {', '.join(protocols)}.")
+    chosen = settings.get("protocol", "default")
+    name = "paper" if isinstance(chosen, Mapping) else str(chosen)
+    if name not in PROTOCOLS:
+        raise InputError(f"protocol: choose one of {', '.join(PROTOCOLS)}.")
     own = {key: settings[key] for key in settings.keys() & {"branches", "seed", *OF_THE_RUN}}
     changes = {key: settings[key] for key in settings if key not in (*own, "protocol")}
-    options = dict(OPTIONS.get(name, OPTIONS["paper"]))
+    options = dict(OPTIONS[name])
     with naming_faults():
-        protocol = _changed(protocols[name], changes)
+        base = Protocol(**chosen) if isinstance(chosen, Mapping) else PROTOCOLS[name]
+        protocol = _changed(base, changes)
         if "steps" in options:  # a short schedule gets more, up to the paper's five
             options["steps"] = min(-(-FEWEST_STEPS // protocol.epochs), 5)
         return Experiment(

@@ -16,7 +16,7 @@ from equiseek.errors import InputError
 from equiseek.esm import defaults
 from equiseek.esm.functions import FEWEST_PROBES, Function
 from equiseek.esm.problem import Problem, oracle_errors
-from equiseek.esm.protocol import Experiment
+from equiseek.esm.protocol import MOST_VARIABLES, Experiment
 from equiseek.esm.recorded import Measured
 from equiseek.esm.sampling import natural_samples
 from equiseek.esm.tables import as_samples
@@ -34,7 +34,6 @@ from equiseek.runtime.tensorflow import import_tensorflow_quietly
 
 log = logging.getLogger("equiseek")
 
-MOST_VARIABLES = 12  # the compiled step grows with its square
 FEWEST_SAMPLES, OWN_SAMPLES = 100, 1024
 EXACT = 1e-10  # the share of the rates' mean square by which a field may miss them, as by rounding
 STAND_IN = defaults.ORACLE.model_copy(update={"epochs": 30})

@@ -107,7 +107,7 @@ class ESM:
         self._result = None
         try:
             if states is not None or rates is not None or not self._can_go_on:
-                self._begin(states, rates)
+                self.begin(states, rates)
             self.train()
             self.prune()
         except KeyboardInterrupt:
@@ -183,7 +183,7 @@ class ESM:
         model = cls.__new__(cls)
         model.experiment, model._state = run, state
         if problem:
-            model._pose(run, problem, state)
+            model.pose(run, problem, state)
         return model
 
     @classmethod
@@ -194,8 +194,33 @@ class ESM:
         """Another run on the same problem, which shares the compiled code."""
         other = copy.copy(self)
         other.experiment, other._trainer = self.experiment.model_copy(update=changes), self._trainer
+        if self._has_own_loss:
+            other._own_objective = self._own_objective
         other._state, other._result = state or State.drawn(other.experiment, self.state.axes), None
         return other
+
+    def begin(self, states: Any = None, rates: Any = None) -> None:
+        """Choose the samples and the first matrices, and train any oracle."""
+        if self._given is None:
+            raise InputError(NO_FIELD)
+        if self._samples is None or states is not None or rates is not None:
+            self._samples = states, rates
+            self._given.start_again()
+        self._state = self._problem = None
+        self.pose(*self._given.posed(*self._samples, self._has_own_loss))
+        self._draws_its_states = self._samples[0] is None
+        self._samples = None
+
+    def pose(self, run: Experiment, problem: Problem, state: State | None = None) -> None:
+        """Begin on a problem that is ready, in the units that the run asks for."""
+        for compiled in ("_trainer", "_own_objective"):
+            vars(self).pop(compiled, None)
+        units = None
+        if run.standardise and not problem.is_standard:
+            units = problem.units or Units.whitening(problem.x, problem.y)
+        self.experiment = run.model_copy(update={"held_out": problem.held_out})
+        self._problem = replace(problem, units=units)
+        self._state = state or State.drawn(run, units.axes if units else np.eye(problem.x.shape[1]))
 
     def train(self, checkpoint: Checkpoint | None = None) -> None:
         """Up to the first removal."""
@@ -246,27 +271,6 @@ class ESM:
         has_ended = state.epoch == self.experiment.protocol.epochs or not state.alive.any()
         return not has_ended or state.second is None
 
-    def _begin(self, states: Any, rates: Any) -> None:
-        if self._given is None:
-            raise InputError(NO_FIELD)
-        if self._samples is None or states is not None or rates is not None:
-            self._samples = states, rates
-            self._given.start_again()
-        self._state = self._problem = None
-        self._pose(*self._given.posed(*self._samples, self._has_own_loss))
-        self._draws_its_states = self._samples[0] is None
-        self._samples = None
-
-    def _pose(self, run: Experiment, problem: Problem, state: State | None = None) -> None:
-        for compiled in ("_trainer", "_objective"):
-            vars(self).pop(compiled, None)
-        units = None
-        if run.standardise and not problem.is_standard:
-            units = problem.units or Units.whitening(problem.x, problem.y)
-        self.experiment = run.model_copy(update={"held_out": problem.held_out})
-        self._problem = replace(problem, units=units)
-        self._state = state or State.drawn(run, units.axes if units else np.eye(problem.x.shape[1]))
-
     def _remove_local_minima(self, unseen: Record | None = None) -> None:
         run, judged = self.experiment, self._as_judged(self.problem)
         unseen_loss = (
@@ -296,7 +300,7 @@ class ESM:
             further = self.varied(branches=each, seed=int(seeds.generate_state(1)[0]))
             if self._given and self._draws_its_states and stretch != 1:
                 problem = self._given.stretched(stretch, self._has_own_loss)
-                further._pose(further.experiment, problem)
+                further.pose(further.experiment, problem)
             further.train()
             further._remove_local_minima()
             self._state = self.state.joined(further.state)
@@ -313,7 +317,7 @@ class ESM:
 
     def _advance(self, checkpoint: Checkpoint, until: int) -> None:
         if self.state.epoch < until and self.state.alive.any():  # or TensorFlow need not start
-            self._trainer.train(self.state, until, self.experiment.seed, checkpoint)
+            self._trainer.train(self.state, until, self.experiment, checkpoint)
 
     def _own(self, name: str) -> Any:
         """The loss of that name, if it is not the paper's."""
@@ -327,14 +331,18 @@ class ESM:
 
         return Trainer(self.experiment, self.problem.as_trained(), *map(self._own, PAPERS_LOSSES))
 
-    @cached_property
+    @property
     def _objective(self) -> removals.Objective:
-        if (loss := self._own("equivariance_loss")) is None:
-            is_exact, in_own_units = self.experiment.mode == "analytic", self.experiment.tolerance
-            return PapersObjective(self.problem, is_exact, bool(in_own_units))
+        if self._has_own_loss:
+            return self._own_objective
+        is_exact, in_own_units = self.experiment.mode == "analytic", self.experiment.tolerance
+        return PapersObjective(self.problem, is_exact, bool(in_own_units))
+
+    @cached_property
+    def _own_objective(self) -> removals.Objective:
         from equiseek.esm.kernels.automatic import OwnObjective
 
-        return OwnObjective(loss, self.problem.as_trained())
+        return OwnObjective(self.equivariance_loss, self.problem.as_trained())
 
 
 PAPERS_LOSSES = {name: getattr(ESM, name) for name in ("equivariance_loss", "repetition_loss")}

@@ -9,6 +9,7 @@ from pydantic import model_validator as validator
 from equiseek.settings import Section, require
 
 MAX_BRANCHES, MOST_EPOCHS = 500, 1_000_000
+MOST_VARIABLES = 12  # the compiled step grows with its square
 SCHEDULED = ("sigma", "amplitude", "learning_rate")
 Branches = Annotated[int, Field(ge=1, le=MAX_BRANCHES)]
 Mode = Literal["analytic", "oracle"]

@@ -13,7 +13,7 @@ from equiseek.groups.projection import generated_roughly
 
 MERGE_DISTANCES = (0.01, 0.1)  # the authors' value, and the most that the gap may raise it to
 UNSEEN_FACTOR = 3
-OWN_LOSS_TOLERANCE = 1e-7  # a subclass's loss is minimised in single precision
+ROUGH_TOLERANCE = 1e-7  # relative, where the loss is minimised only in single precision
 FEWEST_CONVERGED, LARGEST_GROUP = 16, 400
 
 
@@ -31,7 +31,8 @@ def tolerance_of(run: Experiment, problem: Problem, has_own_loss: bool) -> float
         return run.tolerance or float(oracle_errors(problem).max())
     if not run.relative:
         return run.protocol.tolerance
-    return (OWN_LOSS_TOLERANCE if has_own_loss else run.protocol.tolerance) * mean_square(problem.y)
+    is_rough = has_own_loss or not run.refine
+    return (ROUGH_TOLERANCE if is_rough else run.protocol.tolerance) * mean_square(problem.y)
 
 
 def remove_local_minima(

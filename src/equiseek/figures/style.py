@@ -61,13 +61,6 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def with_remarks(figure: Figure, remarks: Iterable[str]) -> Figure:
-    """Above the legend, so that they stay with the picture wherever it is copied."""
-    figure.legends[0].set_title(literal("\n".join(remarks)))
-    figure.legends[0].get_title().set_fontsize(7)
-    return figure
-
-
 def save(figure: Figure, *paths: PathLike) -> None:
     if layout := figure.get_layout_engine():  # once, where each file would take a further drawing
         figure.set_dpi(STYLE["savefig.dpi"])

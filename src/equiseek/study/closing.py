@@ -1,5 +1,6 @@
 """The lines that a finished workflow prints."""
 
+import csv
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from equiseek.answers.headline import headline
 from equiseek.answers.result import Result
 from equiseek.places import PROJECT
 from equiseek.study.files import Files
-from equiseek.study.upkeep import PAGE
+from equiseek.study.upkeep import ARTICLE, PAGE
 
 
 def closing_lines(
@@ -22,9 +23,22 @@ def closing_lines(
             yield from _of_a_preset(files, preset, made)
     answers = (f"results/discover/{name}.json" for name in files.plan.config.systems)
     yield from answer_lines([Path(path) for path in answers if path in made])
+    for name in files.plan.config.experiments:
+        if (table := f"results/experiments/{name}.csv") in made:
+            yield f"  {name:<23} {_of_an_experiment(table)}"
     if str(PAGE) in made:
-        yield f"Open {PAGE} to see your own systems."
+        article = f", or {ARTICLE}," if str(ARTICLE) in made else ""
+        yield f"Open {PAGE}{article} to see your own systems."
     yield from failure_lines(failures)
+
+
+def _of_an_experiment(table: str) -> str:
+    lines = list(csv.DictReader(Path(table).read_text(encoding="utf-8").splitlines()))
+    runs, whole, failed = (
+        sum(int(k[key] or 0) for k in lines) for key in ("seeds", "whole", "failed")
+    )
+    failures = f", and {failed} failed" if failed else ""
+    return f"{whole} of {runs} runs give the whole group{failures}: {table}"
 
 
 def answer_lines(answers: list[Path]) -> Iterator[str]:

@@ -15,6 +15,12 @@ from equiseek.study.file_digests import OF_CODE, memory_of
 # `simulate` tracks the equations that the parser gives.
 PARSER = tuple(f"equiseek.dynamics.{name}" for name in ("building", "parser"))
 FOR_PRUNING = (*PARSER, "equiseek.models", "equiseek.esm.given", "equiseek.figures")
+FOR_EXPERIMENTS = (
+    "equiseek.figures",
+    "equiseek.esm.verdict",
+    "equiseek.esm.recorded",
+    "equiseek.answers",
+)
 FOR_TRAINING = (*FOR_PRUNING, "equiseek.esm.removals", "equiseek.esm.verdict", "equiseek.answers")
 
 

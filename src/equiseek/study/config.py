@@ -8,14 +8,20 @@ from typing import Any, Self
 import yaml
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from equiseek.errors import InputError
+from equiseek.errors import InputError, did_you_mean
 from equiseek.esm import defaults
-from equiseek.esm.protocol import Protocol
+from equiseek.esm.protocol import MOST_VARIABLES, Protocol
 from equiseek.oracles.settings import Training
 from equiseek.places import PROJECT
 from equiseek.settings import Section, naming_faults, require
-from equiseek.study.study_config import Benchmarks, Robustness
+from equiseek.study.experiment_config import ExperimentEntry
+from equiseek.study.study_config import Benchmarks, Beyond, Robustness
 from equiseek.study.system_config import SystemEntry
+
+NAME = re.compile(r"\w[\w-]*")
+OURS = re.compile(r"article|random-\d+_\d+|recorded-(thomas|lorenz|duffing)")  # in results/discover
+SHIPPED_SECTIONS = ("simulations", "oracles", "protocols", "figures")
+SOURCES = {"equations", "model", "data"}
 
 
 class Split(Section):
@@ -69,7 +75,9 @@ class Config(Section):
     oracles: Presets
     protocols: dict[str, Protocol]
     figures: Figures
+    experiments: dict[str, ExperimentEntry] = {}
     robustness: Robustness
+    beyond: Beyond
     benchmarks: Benchmarks
     published_oracles: bool = False
     pathvars: dict[str, str] = {}  # Snakemake's own key
@@ -81,7 +89,8 @@ class Config(Section):
 
         trained = {name: entry.esm for name, entry in self.systems.items() if entry.esm}
         for name in self.systems:
-            require(bool(re.fullmatch(r"\w[\w-]*", name)), f"systems.{name}: use letters, _ and -.")
+            require(bool(NAME.fullmatch(name)), f"systems.{name}: use letters, _ and -.")
+            require(not OURS.fullmatch(name), f"systems.{name}: the workflow uses that name.")
         for name, esm in trained.items():
             protocols = defaults.PROTOCOLS | self.protocols
             refers(f"systems.{name}.esm.protocol", esm.protocol or "full", "protocols", protocols)
@@ -99,6 +108,35 @@ class Config(Section):
         require(max(second.snapshots) <= last, f"figures.figure2.snapshots must be ≤ {last}.")
         return self
 
+    @model_validator(mode="after")
+    def _experiments_can_run(self) -> Self:
+        for name, experiment in self.experiments.items():
+            try:
+                require(bool(NAME.fullmatch(name)), "use letters, _ and - in its name.")
+                is_taken = name.endswith("_runs") and name[:-5] in self.experiments
+                require(not is_taken, "another experiment's runs have that name.")
+                experiment.check(self.protocols)
+                for system in experiment.systems:
+                    self._require_trainable(system, experiment)
+            except ValueError as error:
+                raise ValueError(f"experiments.{name}: {error}") from None
+        return self
+
+    def _require_trainable(self, name: str, experiment: ExperimentEntry) -> None:
+        hint = did_you_mean(name, self.systems)
+        require(name in self.systems, f"'{name}' is not among the systems.{hint}")
+        require(
+            not (entry := self.systems[name]).is_sweep, f"'{name}' is a sweep. Give one system."
+        )
+        if not entry.data:
+            variables = len(entry.definition()["equations"])
+            require(variables <= MOST_VARIABLES, f"'{name}' has over {MOST_VARIABLES} variables.")
+            return
+        require(experiment.modes(True) == ["oracle"], f"'{name}' is a recording. Use mode: oracle.")
+        for each in experiment.combinations():
+            is_plain = not each.choices.noise and "oracle" not in each.choices.references
+            require(is_plain, f"'{name}' is a recording, and takes no `noise` or `oracle` file.")
+
 
 def validate(content: Mapping[str, Any], as_text: Mapping[str, Any] | None = None) -> Config:
     """`as_text` is the config files' content with every scalar left as text."""
@@ -108,9 +146,41 @@ def validate(content: Mapping[str, Any], as_text: Mapping[str, Any] | None = Non
     whole["simulations"] = {"large": deepcopy(defaults.SIMULATION)}
     whole["oracles"] = {"quick": {"large": defaults.ORACLE.model_dump(exclude_none=True)}}
     whole["protocols"] = {"full": defaults.PAPER.model_dump(mode="json")}
-    update_config(whole, _restore_names(content, as_text))
+    update_config(whole, _with_shipped_values(_restore_names(content, as_text)))
     with naming_faults():
         return Config.model_validate(whole)
+
+
+def _with_shipped_values(given: dict[str, Any]) -> dict[str, Any]:
+    """Whatever a study's config leaves out comes from the shipped one.
+
+    A system is taken whole, so that the user's equations are never mixed with the paper's.
+    """
+    from snakemake.utils import update_config
+
+    shipped = yaml.safe_load((PROJECT / "config.yaml").read_bytes()) or {}
+    if "figures" not in shipped and "figures" not in given:
+        raise InputError(
+            "A checkout's config.yaml must keep the paper's sections, since they are the shipped "
+            "values. Restore them. A study from `equiseek init` needs only its own systems."
+        )
+    given = {key: {} if value is None else value for key, value in given.items()}
+    whole = {key: shipped[key] for key in SHIPPED_SECTIONS if key in shipped}
+    update_config(whole, given)
+    if not all(isinstance(whole.get(key, {}), dict) for key in ("systems", "figures")):
+        return whole  # for the schema to refuse
+    systems, figures, papers = whole.setdefault("systems", {}), whole["figures"], shipped["systems"]
+    for key, name in list(figures.items()):
+        name = name.get("system") if isinstance(name, dict) else name
+        if not isinstance(name, str) or name not in papers:
+            continue
+        if not (isinstance(own := systems.get(name), dict) and own.keys() & SOURCES):
+            update_config(entry := deepcopy(papers[name]), own if isinstance(own, dict) else {})
+            systems[name] = entry
+        elif key not in given.get("figures", {}):  # the user's own, which only shares its name
+            systems[alias := f"papers_{name}"] = papers[name]
+            figures[key] = figures[key] | {"system": alias} if key == "figure2" else alias
+    return whole
 
 
 def _restore_names(content: Any, as_text: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 from equiseek.study.plan import Plan
 from equiseek.study.upkeep import PAGE
 
-FIGURES = ["1", "2", "3", "4", "5", "6", "A1"]
+FIGURES = ["1", "2", "3", "4", "5", "6", "A1", "B1"]
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Files:
         samples = self.plan.samples_file(system)
         if mode == "analytic":
             return [samples]
-        if scope in self.plan.trained[system].held_out and system not in self.plan.natural:
+        if scope in self.plan.esm_of(system).held_out and system not in self.plan.natural:
             samples = f"results/shared/unseen/{system}.h5"
         return [samples, self.plan.oracle_file(scope, system)]
 
@@ -95,6 +95,40 @@ class Files:
             units = plan.config.systems[name].units
             entries.append({"name": name, "answers": answers, "pictures": pictures, "units": units})
         return entries
+
+    def own_systems(self) -> list[dict[str, Any]]:
+        """What the article on the user's own systems needs to know of each."""
+        systems = []
+        for name in self.plan.own_systems:
+            entry = self.plan.config.systems[name]
+            systems.append(
+                entry.model_dump(include={"equations", "model", "units"})
+                | {"name": name, "reading": entry.model_keywords, "files": entry.files}
+                | {"is_sweep": entry.is_sweep, "pattern": entry.is_sweep and "".join(entry.data)}
+                | {"swept": {key: values[-1] for key, values in entry.sweep.items()}}
+                | {"runs": self.groups("quick", name) if entry.esm else []}
+            )
+        return systems
+
+    def in_the_own_article(self) -> list[str]:
+        entries, experiments = self.own_entries(), self.plan.config.experiments
+        return [
+            *(path for entry in entries for path in entry["answers"].values()),
+            *(f"{path.removesuffix('png')}pdf" for entry in entries for path in entry["pictures"]),
+            *(
+                f"results/experiments/{name}{end}"
+                for name in experiments
+                for end in (".csv", "_runs.csv", ".pdf", ".png", ".md", ".tex")
+            ),
+        ]
+
+    def read_by_the_study(self) -> list[str]:
+        """The user's recordings, models and classes, a sweep's members aside."""
+        paths = [path for name in self.plan.own_systems for path in self.plan.sources(name)]
+        for experiment in self.plan.config.experiments.values():
+            for each in experiment.combinations():
+                paths += [str(reference.path) for reference in each.choices.references.values()]
+        return list(dict.fromkeys(paths))
 
     @property
     def _own_trained(self) -> list[str]:

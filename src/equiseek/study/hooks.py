@@ -19,7 +19,7 @@ from equiseek.study.config import validate
 from equiseek.study.engine import Engine
 from equiseek.study.files import Files
 from equiseek.study.plan import Plan
-from equiseek.study.upkeep import PAGE
+from equiseek.study.upkeep import ARTICLE, PAGE
 
 
 @contextmanager
@@ -56,6 +56,7 @@ class Hooks:
 
     def _start(self) -> None:
         upkeep.remove_leftovers(self._plan, self._engine.jobs(PAGE), self._engine.config_files)
+        upkeep.remove_old_experiments(self._engine.jobs(ARTICLE), self._engine.config_files)
         upkeep.clear_submitted_jobs(self._engine.jobs())
 
     def _succeed(self) -> None:
@@ -68,6 +69,7 @@ class Hooks:
         if failures := upkeep.settle_failures(self._engine.jobs(PAGE)):
             write_page(PAGE, [Entry(**each) for each in Files(self._plan).own_entries()], failures)
             upkeep.note_failure(PAGE)
+            ARTICLE.unlink(missing_ok=True)  # it would show the earlier answers
             self._close(failures)
 
     def _close(self, failures: dict[str, str]) -> None:

@@ -15,7 +15,7 @@ from equiseek.answers.result import Result
 from equiseek.storage import write_atomically
 from equiseek.study.members import Member
 from equiseek.study.sweep_table import SWEPT, in_short, swept_in
-from equiseek.study.tables import HEAD
+from equiseek.study.tables import HEAD, read_csv
 
 MOST_ROWS = 500
 
@@ -66,9 +66,7 @@ def _body(path: Path, entry: Entry, page: Path) -> str:
         return (
             f"<p><b>{escape(headline(result))}</b></p><pre>{brief.removesuffix(MORE)}</pre>{rest}"
         )
-    whole = pd.read_csv(path, dtype=str, keep_default_na=False).replace(
-        r"^'(?=[-+=@])", "", regex=True
-    )
+    whole = read_csv(path)
     table = whole.head(MOST_ROWS)
     shown = (in_short(table, entry.units) if "verdict" in table else table).map(escape)
     if "verdict" in table:

@@ -1,8 +1,10 @@
 """The settings of each workflow job. Each holds only what decides that job's result."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import sympy
@@ -11,7 +13,8 @@ from equiseek.dynamics.building import build_system
 from equiseek.esm import defaults
 from equiseek.study.config import Config
 from equiseek.study.members import Member
-from equiseek.study.system_config import Esm
+from equiseek.study.random_systems import random_system
+from equiseek.study.system_config import Esm, SystemEntry
 
 MODES = ("analytic", "oracle")
 Settings = dict[str, Any]
@@ -20,6 +23,28 @@ Settings = dict[str, Any]
 @dataclass(frozen=True)
 class Plan:
     config: Config
+
+    @cached_property
+    def systems(self) -> Mapping[str, SystemEntry]:
+        """The config's, and those that only our own experiments use, which are made on demand."""
+        return _Systems(self, self.config.systems)
+
+    @cached_property
+    def random_systems(self) -> dict[str, tuple[int, int]]:
+        """The number of variables and the seed of each."""
+        beyond = self.config.beyond
+        draws = product(beyond.variables, range(beyond.draws))
+        return {f"random-{n}_{seed}": (n, seed) for n, seed in draws}
+
+    @cached_property
+    def noisy_recordings(self) -> dict[str, str]:
+        """The system of the paper that each is a recording of."""
+        recorded = self.config.robustness.recordings.dt
+        return {f"recorded-{name}": name for name in recorded if name in self.paper_systems}
+
+    def esm_of(self, system: str) -> Esm:
+        """An experiment needs no `esm` entry, and then samples as the default one would."""
+        return self.systems[system].esm or Esm(branches=[defaults.OPTIONS["default"]["branches"]])
 
     @property
     def trained(self) -> dict[str, Esm]:
@@ -39,7 +64,7 @@ class Plan:
         return [name for name in self.config.systems if name not in self.paper_systems]
 
     def sizes(self, system: str) -> list[int]:
-        return list(dict.fromkeys(self.trained[system].branches))
+        return list(dict.fromkeys(self.esm_of(system).branches))
 
     def runs(self, *systems: str) -> list[tuple[str, int, str]]:
         return [
@@ -49,34 +74,36 @@ class Plan:
             for mode in (["oracle"] if name in self.recorded else MODES)
         ]
 
-    @property
+    @cached_property
     def recorded(self) -> list[str]:
-        """The systems whose ESM is trained on a recording."""
-        return [name for name in self.trained if self.config.systems[name].data]
+        """The systems that are recordings."""
+        return [name for name, entry in self.config.systems.items() if entry.data] + [
+            *self.noisy_recordings
+        ]
 
     def protocol_name(self, system: str) -> str:
         is_papers = system in (*self.paper_systems, self.config.figures.figure2.system)
-        return self.trained[system].protocol or ("full" if is_papers else "default")
+        return self.esm_of(system).protocol or ("full" if is_papers else "default")
 
     def has_default_protocol(self, system: str) -> bool:
         return self.protocol_name(system) == "default" and "default" not in self.config.protocols
 
-    @property
+    @cached_property
     def natural(self) -> list[str]:
         """The systems that are sampled where their terms balance, and not in a simulation's box."""
         return [
             name
-            for name, esm in self.trained.items()
-            if self.has_default_protocol(name) and "size" not in esm.model_fields_set
-            if name not in self.recorded
-        ]
+            for name, entry in self.config.systems.items()
+            if self.has_default_protocol(name) and not entry.data
+            if "size" not in self.esm_of(name).model_fields_set
+        ] + [*self.random_systems]
 
     def samples_file(self, system: str) -> str:
         folder = "recordings" if system in self.recorded else "simulations"
         return f"results/shared/{folder}/{system}.h5"
 
     def recording(self, system: str) -> Settings:
-        split = self.config.simulations[self.trained[system].size].split.model_dump()
+        split = self.config.simulations[self.esm_of(system).size].split.model_dump()
         return {"name": system, "keywords": self.reading(system), "split": split}
 
     def reading(self, system: str) -> Settings:
@@ -95,23 +122,27 @@ class Plan:
 
     def batch(self, system: str, number: int) -> Settings:
         members = [asdict(member) for member in self.sweeps[system][number]]
-        shared = self.config.systems[system].files
+        shared = self.systems[system].files
         return {"keywords": self.discovery(system), "members": members, "shared": shared}
 
     def sources(self, system: str, batch: int | None = None) -> list[str]:
         """The user's files that an entry reads, with those of one batch of its sweep."""
         members = [] if batch is None else self.sweeps[system][batch]
-        return [*self.config.systems[system].files, *(each.file for each in members if each.file)]
+        return [*self.systems[system].files, *(each.file for each in members if each.file)]
 
     def simulation(self, system: str) -> Settings:
-        simulation = self.config.simulations[self.trained[system].size].model_dump(mode="json")
+        settings = self.simulation_in_a_box(system)
         if system in self.natural:
-            simulation = {key: simulation[key] for key in ("split", "seed")}
-        return {"name": system, "system": self.config.systems[system].definition(), **simulation}
+            return {key: settings[key] for key in ("name", "system", "split", "seed")}
+        return settings
+
+    def simulation_in_a_box(self, system: str) -> Settings:
+        simulation = self.config.simulations[self.esm_of(system).size].model_dump(mode="json")
+        return {"name": system, "system": self.systems[system].definition(), **simulation}
 
     def parsed(self, system: str) -> str:
         """A digest of the equations as the parser reads them."""
-        read = build_system(**self.config.systems[system].definition())
+        read = build_system(**self.systems[system].definition())
         text = sympy.srepr([read.symbols, read.rhs]) + repr(read.domain)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -120,7 +151,7 @@ class Plan:
         return settings | {"seed": settings["seed"] + 1, "held_out": True}
 
     def oracle(self, preset: str, system: str) -> Settings:
-        oracle = getattr(self.config.oracles, preset)[self.trained[system].size]
+        oracle = getattr(self.config.oracles, preset)[self.esm_of(system).size]
         return {"name": system, "preset": preset, **oracle.model_dump(mode="json")}
 
     def oracle_file(self, preset: str, system: str) -> str:
@@ -130,7 +161,7 @@ class Plan:
         return f"results/{preset}/{folder}/{system}.h5"
 
     def esm(self, scope: str, system: str, branches: int, mode: str) -> Settings:
-        esm = self.trained[system]
+        esm = self.esm_of(system)
         settings = {
             "system": system,
             "branches": branches,
@@ -145,7 +176,7 @@ class Plan:
         if self.has_default_protocol(system) or system in self.recorded:
             settings["refine"] = settings["refine"] or "refine" not in esm.model_fields_set
         if system in self.recorded:
-            settings["offsets"] = self.config.systems[system].affine is not False
+            settings["offsets"] = self.systems[system].affine is not False
         return settings
 
     def figure2(self, training: str) -> Settings:
@@ -161,24 +192,20 @@ class Plan:
         return [
             (system, branches, mode)
             for system, branches, mode in self.runs(*systems)
-            if f"M{branches}_{mode}" in self.trained[system].seeds and system not in self.recorded
+            if f"M{branches}_{mode}" in self.esm_of(system).seeds and system not in self.recorded
         ]
 
     def experiment(self, scope: str, settings: Settings) -> Settings:
         """An ESM's settings, with those of the data and the oracle behind it."""
         system = settings["system"]
         oracle = self.oracle(scope, system) if settings["mode"] == "oracle" else None
-        esm = self.trained[system]
+        esm = self.esm_of(system)
         changes = {"held_out": scope in esm.held_out, "raised": scope in esm.unseen_tolerance}
         return settings | {"simulation": self.simulation(system), "oracle": oracle} | changes
 
-    def counting(self, settings: Settings, follow_signs: bool = False) -> Settings:
-        seeds = self.config.robustness.seeds
-        return settings | {"seed": 0, "seeds": seeds, "follow_signs": follow_signs}
-
     def discovery(self, system: str) -> Settings:
         """Keyword arguments for `discover`."""
-        entry = self.config.systems[system]
+        entry = self.systems[system]
         if entry.data:
             keys = {"dataset", "time", "trajectory", "columns", "derivatives", "dt"}
             keys |= {"oracle", "affine", "seed"}
@@ -196,37 +223,6 @@ class Plan:
             key: self._protocol(protocols[key], "analytic")
             | {"samples": self.simulation(name)["split"]["esm"]}
             for key, name in systems.items()
-        }
-
-    def seeded_runs(self) -> list[tuple[str, int, str, str]]:
-        runs = [(*run, "standard") for run in self.runs(*self.paper_figures.values())]
-        return runs + [(*run, "narrow") for run in self.runs(self.config.figures.figure3)]
-
-    def linearisation_runs(self) -> list[tuple[str, int, str, str]]:
-        return [(*run, "oracle", v) for run in self.largest_runs() for v in ("radius0", "standard")]
-
-    def seeded(self, system: str, branches: int, mode: str, variant: str) -> Settings:
-        study, settings = self.config.robustness, self.esm("quick", system, branches, mode)
-        costly = mode == "oracle" and (system, branches) in self.largest_runs()
-        label, seeds = "", study.oracle_seeds if costly else study.seeds
-        if variant == "narrow":
-            settings["protocol"]["sigma"]["start"] = study.narrow_sigma
-            label = f"σ₀={study.narrow_sigma:g}"
-        elif variant == "radius0":
-            settings["protocol"]["linearisation"] = []
-            label, seeds = "radius 0", study.radius0_seeds
-        return settings | {"seed": 0, "refine": False, "seeds": seeds, "variant": label}
-
-    def seeded_recording(self, system: str) -> Settings:
-        study, branches = self.config.robustness, max(self.trained[system].branches)
-        recording = study.recordings.model_dump() | {"dt": study.recordings.dt[system]}
-        return {
-            "esm": self.esm("quick", system, branches, "oracle")
-            | {"refine": True, "offsets": True},
-            "oracle": self.oracle("quick", system),
-            "simulation": self.simulation(system),
-            "recording": recording,
-            "seeds": study.oracle_seeds,
         }
 
     def speed_cases(self) -> list[Settings]:
@@ -256,11 +252,28 @@ class Plan:
     def largest_runs(self) -> list[tuple[str, int]]:
         """The runs behind Figures 4 to 6."""
         systems = dict.fromkeys(list(self.paper_figures.values())[1:])
-        return [(system, max(self.trained[system].branches)) for system in systems]
+        return [(system, max(self.esm_of(system).branches)) for system in systems]
 
     def _protocol(self, name: str, mode: str) -> Settings:
         protocol = (defaults.PROTOCOLS | self.config.protocols)[name].model_dump(mode="json")
         return protocol if mode == "oracle" else protocol | {"linearisation": []}
+
+
+class _Systems(dict[str, SystemEntry]):
+    def __init__(self, plan: Plan, given: Mapping[str, SystemEntry]) -> None:
+        super().__init__(given)
+        self._plan = plan
+
+    def __missing__(self, name: str) -> SystemEntry:
+        if system := self._plan.noisy_recordings.get(name):
+            step = self._plan.config.robustness.recordings.dt[system]
+            entry = SystemEntry.model_construct(
+                data=[f"results/shared/noisy/{system}.npy"], dt=step
+            )
+        else:
+            equations = random_system(*self._plan.random_systems[name])
+            entry = SystemEntry.model_construct(equations=equations, affine=False)
+        return self.setdefault(name, entry)
 
 
 def describe_oracle(oracle: Settings) -> str:

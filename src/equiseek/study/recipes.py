@@ -58,6 +58,11 @@ class Recipes:
         return Path(self._scratch.name, path.relative_to(FOLDER))
 
 
+def require_file(path: str) -> None:
+    if not Path(path).is_file():
+        raise InputError(f"{path} is not a file, and no rule makes it. Check the path.")
+
+
 def _digest(values: object) -> str:
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:16]
 

@@ -27,7 +27,23 @@ class Robustness(Section):
     oracle_seeds: PositiveInt
     radius0_seeds: PositiveInt
     narrow_sigma: PositiveFloat
+    few_branches: list[PositiveInt]
     recordings: NoisyRecordings = NoisyRecordings()
+
+
+class Beyond(Section):
+    variables: Annotated[list[Annotated[int, Field(ge=2, le=12)]], Field(min_length=1)]
+    draws: PositiveInt
+    seeds: PositiveInt
+    ablation_variables: PositiveInt
+    noise_variables: PositiveInt
+    noise: Annotated[list[NonNegativeFloat], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _leaves_a_system(self) -> Self:
+        most = min(self.ablation_variables, self.noise_variables)
+        require(min(self.variables) <= most, f"variables: give one of at most {most}.")
+        return self
 
 
 class RecoveryBenchmark(Section):

@@ -128,11 +128,6 @@ class SystemEntry(Section):
         data = data + ([] if self.graph else graphs_named_in(self.model))
         return [*data, *(path for path in (self.model, self.graph) if isinstance(path, str))]
 
-    def require_file(self, path: str) -> None:
-        key = "data" if self.data else "model" if path == self.model else "graph"
-        if not Path(path).is_file():
-            raise InputError(f"{key}: {path} is not a file, and no rule makes it. Check the path.")
-
     @property
     def source(self) -> Any:
         return Path(self.model) if self.model else self.equations

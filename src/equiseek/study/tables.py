@@ -35,16 +35,29 @@ def write_table(
     `in_print` is a narrower form of the table for LaTeX, which is then cut into pages.
     """
     csv, markdown, latex, html = (files[kind] for kind in KINDS)
-    parts = [
-        part.astype(object).fillna("").astype(str) for part in (summary, table) if part is not None
-    ]
-    write_atomically(csv, parts[-1].map(_as_text).rename(columns=_as_text).to_csv(index=False))
+    parts = [as_words(part) for part in (summary, table) if part is not None]
+    write_csv(table, csv)
     write_atomically(markdown, "\n".join(map(_as_markdown, parts)))
     write_atomically(
         latex, "\n".join(map(_as_latex, parts)) if in_print is None else _paged(in_print)
     )
     pages = (part.to_html(index=False, border=0, justify="left") for part in parts)
     write_atomically(html, _PAGE + "<br>".join(pages))
+
+
+def write_csv(table: pd.DataFrame, path: PathLike) -> None:
+    safe = as_words(table).map(_as_text).rename(columns=_as_text)
+    write_atomically(path, safe.to_csv(index=False))
+
+
+def read_csv(path: PathLike) -> pd.DataFrame:
+    """The cells as text, as they were before `write_csv`."""
+    cells = pd.read_csv(path, dtype=str, keep_default_na=False)
+    return cells.replace(r"^'(?=[-+=@])", "", regex=True)
+
+
+def as_words(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(object).where(table.notna(), "").astype(str)
 
 
 def _as_text(cell: str) -> str:

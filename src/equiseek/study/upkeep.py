@@ -13,6 +13,7 @@ from equiseek.study.members import FAILED
 from equiseek.study.plan import Plan
 
 PAGE, RECORDS = Path("results/discover/index.html"), Path("results/.study")
+ARTICLE, EXPERIMENTS = PAGE.with_name("article.pdf"), Path("results/experiments")
 ERROR = "Error: "  # in a job's log, before the reason why it stopped
 
 
@@ -57,10 +58,21 @@ def remove_leftovers(plan: Plan, jobs: list[Job], config_files: Iterable[Path]) 
     for system, batches in plan.sweeps.items():
         for member in (each for members in batches.values() for each in members):
             wanted.update(map(str, member.files_in(PAGE.parent / system)))
+    _keep_only(wanted, Path("results"), "files", config_files)
+
+
+def remove_old_experiments(jobs: list[Job], config_files: Iterable[Path]) -> None:
+    """Only their own files go: an oracle may be the paper's too, and took long to train."""
+    if jobs:
+        wanted = {str(path) for job in jobs for path in job.outputs}
+        _keep_only(wanted, EXPERIMENTS, "experiments", config_files)
+
+
+def _keep_only(wanted: set[str], folder: Path, kind: str, config_files: Iterable[Path]) -> None:
     names = repr(sorted({"config.yaml", *(each.name for each in config_files)}))
-    record = RECORDS / f"files_{zlib.crc32(names.encode()):x}.json"
+    record = RECORDS / f"{kind}_{zlib.crc32(names.encode()):x}.json"
     for path in map(Path, {*(load_json(record)["files"] if record.exists() else ())} - wanted):
-        if path.resolve().is_relative_to(Path("results").resolve()):
+        if path.resolve().is_relative_to(folder.resolve()):
             _remove(path)
     save_json(record, {"files": sorted(wanted)})
 

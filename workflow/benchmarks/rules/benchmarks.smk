@@ -1,3 +1,7 @@
+# A timed job takes every local core, so that it runs alone. A cluster gives it cores of its own.
+ALONE = 1 if workflow.non_local_exec else workflow.cores
+
+
 rule benchmark_equations:
     """Time against dimension and group order."""
     input:

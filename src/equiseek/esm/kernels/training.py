@@ -97,20 +97,23 @@ class Trainer:
         self._batch_shares = tf.constant(real.sum(axis=1) / self._count, tf.float32)
         self._stretch = tf.function(self._run_stretch, jit_compile=True, autograph=False)
 
-    def train(self, state: State, until: int, seed: int, checkpoint: Checkpoint) -> None:
-        """Advance `state` to epoch `until`. The numbers do not depend on where calls begin."""
+    def train(self, state: State, until: int, run: Experiment, checkpoint: Checkpoint) -> None:
+        """Advance `state` to epoch `until`. The numbers do not depend on where calls begin.
+
+        `run` may have another seed and other schedules than the one that was compiled.
+        """
         cache, length = self.block.empty_cache(len(state.alive)), 1
         uncached = state.alive.copy()
         # A user's repetition loss gets only the living branches, so a removal compiles it anew.
         living = np.flatnonzero(state.alive).astype(np.int32) if self._repetition else None
-        progress = Progress("epoch", self._protocol.epochs, state.epoch)
+        progress = Progress("epoch", run.protocol.epochs, state.epoch)
         with checkpoint.deferring_signals(), progress, in_full_precision():
             while (first := state.epoch) < until and state.alive.any():
                 started, last = time.monotonic(), min(first + length, until)
                 rows = np.zeros((LONGEST_STRETCH, *self._row_weights.shape), np.int32)
                 for epoch in range(first, last):
-                    rows[epoch - first] = np.resize(self._rows(seed, epoch), rows.shape[1:])
-                values = self._protocol.at(first + np.arange(LONGEST_STRETCH)).astype(np.float32)
+                    rows[epoch - first] = np.resize(self._rows(run.seed, epoch), rows.shape[1:])
+                values = run.protocol.at(first + np.arange(LONGEST_STRETCH)).astype(np.float32)
                 count = np.array(last - first, np.int32)
                 carried, cache, curves = self._stretch(
                     self._carried(state), cache, uncached, living, rows, values, count

@@ -1,4 +1,4 @@
-"""Measurements of `discover`: its time, its recovery from noise, and its outcome over seeds."""
+"""Measurements of `discover`: its time, and its recovery from noise."""
 
 import time
 from itertools import product
@@ -10,9 +10,7 @@ import pandas as pd
 from equiseek.api import discover
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.simulate import runge_kutta
-from equiseek.errors import InputError
 from equiseek.runtime.progress import Progress
-from equiseek.storage import Record
 
 MATCH = 0.15  # per entry, in coordinates of unit spread
 
@@ -95,37 +93,3 @@ def recovery(settings: dict[str, Any]) -> pd.DataFrame:
         )
         progress.update(done + 1)
     return pd.DataFrame(lines)
-
-
-def discover_over_seeds(simulation: Record, settings: dict[str, int]) -> dict[str, Any]:
-    """The proved group, and what each seed finds from the equations and from the trajectories."""
-    system, definition = simulation.settings["name"], dict(simulation.settings["system"])
-    equations = definition.pop("equations")
-    exact = discover(equations, **definition)
-    if exact.verdict != "finite" or not all(element.proved for element in exact.elements):
-        raise InputError(f"{system} has no proved finite group to judge the runs against.")
-    cases: list[tuple[str, Any, dict[str, Any], int]] = [
-        ("analytic", equations, definition, settings["seeds"]),
-        (
-            "oracle",
-            simulation["states"],
-            {"dt": simulation.settings["dt"]},
-            settings["oracle_seeds"],
-        ),
-    ]
-    rows = []
-    for mode, source, options, seeds in cases:
-        for seed in range(seeds):
-            started = time.perf_counter()
-            found = discover(source, seed=seed, **options)
-            rows.append(
-                {
-                    "system": system,
-                    "mode": mode,
-                    "method": "discover",
-                    "seed": seed,
-                    "seconds": time.perf_counter() - started,
-                    "matrices": [e.matrix.tolist() for e in found.elements if found.order],
-                }
-            )
-    return {"system": system, "proved": [e.matrix.tolist() for e in exact.elements], "rows": rows}

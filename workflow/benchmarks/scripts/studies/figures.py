@@ -8,31 +8,6 @@ from equiseek.figures import style
 from equiseek.figures.curves import legend_below
 
 
-def draw_robustness(table: pd.DataFrame) -> Figure:
-    experiments = list(table["Experiment"].unique())
-    figure = style.new_figure(1.2 + 0.3 * len(experiments))
-    shares, times = figure.subplots(1, 2, sharey=True, width_ratios=[2, 1])
-    for index, (method, rows) in enumerate(table.groupby("Method", sort=False)):
-        place = rows["Experiment"].map(experiments.index) + 0.25 * (index - 1)
-        colour = ("black", style.BLUE, style.ORANGE)[index]
-        shares.hlines(place, rows["Low"], rows["High"], color=colour, lw=0.8)
-        shares.plot(
-            rows["Whole group"] / rows["Seeds"], place, "o", ms=3.5, color=colour, label=method
-        )
-        times.semilogx(rows["Median seconds"].clip(0.1), place, "o", ms=3.5, color=colour)
-    shares.set_yticks(range(len(experiments)), experiments)
-    shares.set(
-        xlabel="Share of seeds with the whole group (95% interval)",
-        ylim=(len(experiments) - 0.5, -0.5),
-    )
-    times.set_xlabel("Median seconds")
-    for row in range(0, len(experiments), 2):
-        for panel in (shares, times):
-            panel.axhspan(row - 0.5, row + 0.5, color="0.95", lw=0, zorder=0)
-    legend_below(figure, [shares], 3)
-    return figure
-
-
 def draw_scaling(table: pd.DataFrame) -> Figure:
     figure = style.new_figure(3)
     by_dimension, by_order = figure.subplots(1, 2, sharey=True)

@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from equiseek import ESM
+from equiseek.esm.problem import Problem
+from equiseek.esm.protocol import Experiment
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.runtime.tensorflow import import_tensorflow_quietly
-from equiseek.storage import load_record
+from equiseek.storage import Record, load_record
 from studies.processes import pool_of
-from studies.seeds import model_of
 
 LONG_RUN = 60  # seconds
 
@@ -43,6 +44,12 @@ class Unchanged(ESM):
 def compare(cases: list[dict[str, Any]]) -> pd.DataFrame:
     lines = [_line(case, _rounds(case)) | _beside_a_subclass(case) for case in cases]
     return pd.DataFrame(lines, dtype=object)
+
+
+def model_of(case: dict[str, Any], *inputs: Record) -> ESM:
+    """A case adds keys of its own to those of a run."""
+    run = Experiment(**{key: case[key] for key in case.keys() & Experiment.model_fields})
+    return ESM.of(run, Problem.stored(*inputs))
 
 
 def _alone(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -120,7 +127,7 @@ def _measure(case: dict[str, Any], kind: str) -> Timing:
         if plain:
             plain.train(first, last, seed=0)
         else:
-            trainer.train(state, last, 0, Checkpoint())
+            trainer.train(state, last, model.experiment, Checkpoint())
         marks.append(time.perf_counter())
     start_up, steady = np.diff(marks)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
