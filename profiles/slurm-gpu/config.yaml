@@ -11,6 +11,8 @@ retries: 2 # each with twice the memory and time, from its checkpoint
 latency-wait: 60
 set-resources:
   train_oracle: {gpu: 1}
+  train_noisy_oracle: {gpu: 1}
   train_esm: {gpu: 1}
+  train_batch: {gpu: 1}
   train_figure2: {gpu: 1}
   train_figure3: {gpu: 1}

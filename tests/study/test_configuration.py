@@ -21,7 +21,7 @@ from equiseek.study.upkeep import PAGE, remove_leftovers
 
 def changed(config, key, value):
     config, (*parents, leaf) = copy.deepcopy(config), key.split(".")
-    reduce(dict.get, parents, config)[leaf] = value
+    reduce(lambda section, name: section.setdefault(name, {}), parents, config)[leaf] = value
     return config
 
 

@@ -1,6 +1,7 @@
 """What is kept from full-size runs: the oracles, and the counts behind chosen seeds."""
 
 import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,11 @@ from equiseek.dynamics.simulate import simulate
 from equiseek.storage import Record, load_json, load_record, save_json, save_record
 from equiseek.study.config import validate
 from equiseek.study.draws import Draw, counted
+from equiseek.study.experiments.runs import split_of
 from equiseek.study.plan import Plan
 from equiseek.study.provenance import publish
 from equiseek.study.published_oracles import publish_oracle, require_settings, unpacked
-from studies.outcomes import split_of
-from table_claims import by_figure
+from table_claims import by_figure, general_claims
 
 ORACLES = ROOT / "results/published/oracles"
 DRAWS = ROOT / "workflow/resources/draws.json"
@@ -112,14 +113,31 @@ def test_the_rate_is_that_of_the_chosen_seeds_own_outcome():
     ],
 )
 def test_how_branches_share_out(weights, alive, converged, outcome):
-    state = {"alive": np.array(alive, bool), "converged": np.array(converged, bool)}
-    assert split_of(state | {"weights": np.reshape(weights, (-1, 1, 1)) + 0.0}) == outcome
+    state = SimpleNamespace(
+        alive=np.array(alive, bool),
+        first=SimpleNamespace(converged=np.array(converged, bool)),
+        weights=np.reshape(weights, (-1, 1, 1)) + 0.0,
+    )
+    assert split_of(state) == outcome
 
 
 def test_a_claim_on_a_chosen_seed_is_not_counted_as_reproduced():
     outcomes = ["reproduced", "on 7 of 20 seeds", "differs", "reproduced"]
     tally = by_figure(pd.DataFrame({"Figure": [3, 3, 4, 4], "Outcome": outcomes}))
     assert tally.to_numpy().tolist() == [["3", 2, 1, 1, 0], ["4", 2, 1, 0, 1], ["All", 4, 2, 1, 1]]
+
+
+def test_a_general_claim_differs_if_one_seed_breaks_it():
+    paper = {"illustration": {"system": "s", "order": 2}, "systems": {}}
+    runs = pd.DataFrame(
+        {"branches": [2, 2, 3, 3], "trained": [True, False, True, True], "pairs": [0, 1, 1, 1]}
+    ).assign(system="s", mode="analytic", protocol="full", seed=[0, 1, 0, 1])
+    assert general_claims(paper, runs)[["Ours", "Outcome"]].to_numpy().tolist() == [
+        ["1 of 2 seeds", "differs"],
+        ["2 of 2 seeds", "reproduced"],
+        ["1 of 2 seeds", "differs"],
+        ["2 of 2 seeds", "reproduced"],
+    ]
 
 
 def test_a_result_that_is_not_renewed_keeps_its_commit(tmp_path):

@@ -68,13 +68,13 @@ what is only evidence. The Equivariance Seeker Model (ESM) is that of [1].
   #experiment.design
 
   #captioned(experiment.table)[
-    The experiment #experiment.name. Of all the seeds, _trained_ counts those on which the matrices
+    The experiment “#experiment.name”. Of all the seeds, _trained_ counts those on which the matrices
     that the removals left are the whole group, _whole_ those on which they generate it, and _false_
     those on which one is no symmetry. The interval is Wilson's 95% one for the share of _whole_, and
     the seconds are a median.
   ]
   #experiment.truths
-  #picture(experiment.picture)[Success in the experiment #experiment.name.]
+  #picture(experiment.picture)[Success in the experiment “#experiment.name”.]
   #if experiment.failures != () [
     Runs failed with these messages:
     #list(..experiment.failures)

@@ -5,6 +5,7 @@ PARTS = {
     "linearisation": experiment_files("linearisation"),
     "beyond": experiment_files("protocols", "ablation", "noise"),
     "speed": study_files("benchmarks/speed"),
+    "batching": study_files("benchmarks/experiments"),
     **{
         name: [f"results/benchmarks/{name}_runs.csv", *study_files(f"benchmarks/{name}")]
         for name in ("planted", "nearby", "planted_recordings", "spoiled")

@@ -1,31 +1,30 @@
-"""What the article says of a run. Typst reads it as JSON, so none of it is taken for markup."""
+"""What the replication article says of a run."""
 
-import json
-import platform
-import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from statistics import mode
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import typst
 import yaml
 
+import article_experiments
 from equiseek.answers.result import Result
-from equiseek.storage import Record, load_record, package_versions, write_atomically
+from equiseek.models.options import ModelOptions
+from equiseek.storage import Record, load_record
 from equiseek.study.closing import NO_GROUP, in_the_paper
 from equiseek.study.draws import caption
+from equiseek.study.experiments.shipped import IN_THE_ARTICLE
+from equiseek.study.formulas import equations_of, value_of, with_named_constants
 from equiseek.study.plan import Settings
-from equiseek.study.provenance import commit_of_the_code
 from equiseek.study.running import running
-from table_claims import FIELDS, by_figure, title_of
+from equiseek.study.typesetting import Rows, rows_of, write_article
+from table_claims import FIELDS, GENERAL, by_figure, title_of
 from table_matrices import DECIMALS
 
-Rows = list[list[str]]  # a table, with its heading first
+CHANGED = " †"  # marks a run that does not follow the paper's protocol
 
 
 @dataclass(frozen=True)
@@ -35,20 +34,13 @@ class Replication:
     simulations: Sequence[Settings]
     oracles: Sequence[Settings]
     oracles_were_published: bool
+    experiments: Mapping[str, pd.DataFrame]  # the runs of each
+    experiments_were_published: bool
     systems: Mapping[str, str]  # behind Figures 3 to 6
     runs: Mapping[str, Record]
     groups: Mapping[str, Result]
     figures: Mapping[Path, str]  # each with its caption
     tables: Mapping[str, pd.DataFrame]
-
-
-def write_article(path: Path, template: Path, replication: Replication) -> None:
-    with TemporaryDirectory() as folder:
-        for figure in replication.figures:
-            shutil.copy(figure, folder)
-        Path(folder, "run.json").write_text(json.dumps(contents(replication)))
-        pdf = typst.compile(shutil.copy(template, folder), root=folder, ignore_system_fonts=True)
-    write_atomically(path, pdf)
 
 
 def contents(run: Replication) -> dict[str, object]:
@@ -58,33 +50,28 @@ def contents(run: Replication) -> dict[str, object]:
     return {
         "preset": run.preset,
         "oracles_were_published": run.oracles_were_published,
+        "experiments": article_experiments.contents(run.experiments),
+        "experiments_were_published": run.experiments_were_published,
         "systems": [_system(simulation) for simulation in run.simulations],
         "simulations": _simulations(run.simulations),
         "oracles": _oracles(run.oracles),
-        "hyperparameters": _rows(run.tables["hyperparameters"]),
+        "hyperparameters": rows_of(run.tables["hyperparameters"]),
         "groups": _groups(run),
         "agreement": _agreement(run),
         "captions": figures,
         "figure_systems": {n: run.systems[f"figure{n}"].capitalize() for n in "456"},
-        "tally": _rows(tally),
+        "tally": rows_of(tally),
         "totals": {key: str(value) for key, value in tally.iloc[-1].items()},
         "claims": _claims(claims),
-        "differing": _rows(claims[claims["Outcome"] == "differs"][["Claim", "Paper", "Ours"]]),
-        "readings": None if readings is None else _rows(readings),
+        "differing": rows_of(claims[claims["Outcome"] == "differs"][["Claim", "Paper", "Ours"]]),
+        "readings": None if readings is None else rows_of(readings),
         "changed": _changed_runs(run),
         "spreads": sorted(
             {str(r.settings["protocol"]["initial_spread"]) for r in run.runs.values()}
         ),
         "matrices": _matrices(run),
         "seeds": _seeds(run),
-        "commit": commit_of_the_code(),
-        "versions": package_versions()
-        | {"typst": version("typst"), "Python": platform.python_version()},
     }
-
-
-def _rows(table: pd.DataFrame) -> Rows:
-    return [list(table.columns), *table.astype(str).to_numpy().tolist()]
 
 
 def _side_by_side(heading: str, columns: Iterable[tuple[str, Mapping[str, object]]]) -> Rows:
@@ -93,16 +80,17 @@ def _side_by_side(heading: str, columns: Iterable[tuple[str, Mapping[str, object
     for name, column in columns:
         names.setdefault(tuple(column.items()), []).append(name.capitalize())
     table = pd.DataFrame({", ".join(each): dict(column) for column, each in names.items()})
-    return _rows(table.reset_index(names=heading))
+    return rows_of(table.reset_index(names=heading))
 
 
 def _system(simulation: Settings) -> dict[str, object]:
     definition = simulation["system"]
     parameters = definition.get("parameters") or {}
+    model = with_named_constants(definition["equations"], ModelOptions(parameters=parameters))
     return {
         "name": simulation["name"].capitalize(),
-        "equations": [f"{name}' = {side}" for name, side in definition["equations"].items()],
-        "parameters": [f"{name} = {value}" for name, value in parameters.items()],
+        "equations": equations_of(model),
+        "parameters": [value_of(name, value) for name, value in parameters.items()],
     }
 
 
@@ -137,16 +125,17 @@ def _oracles(oracles: Sequence[Settings]) -> Rows:
 
 def _groups(run: Replication) -> Rows:
     rows = [["System", "M", "Field", "The paper", "Ours", "Local minima", "Group metric"]]
-    for group in run.groups.values():
+    for name, group in run.groups.items():
         about = group.details
         metric = about["group_metric"]
+        ours = f"{group.name}, order {group.order}" if group.order else NO_GROUP
         rows.append(
             [
                 about["system"].capitalize(),
                 str(about["branches"]),
                 FIELDS[about["mode"]],
                 in_the_paper(run.paper, about["system"], about["branches"]) or "not run",
-                f"{group.name}, order {group.order}" if group.order else NO_GROUP,
+                ours + (CHANGED if _changes_of(run, name) - {"linearised"} else ""),
                 str(about["local_minima"]),
                 "" if metric is None else f"{metric:.1e}",
             ]
@@ -157,7 +146,9 @@ def _groups(run: Replication) -> Rows:
 def _agreement(run: Replication) -> dict[str, int]:
     """Of the runs that the paper has, how many end as they do there."""
     pairs = [row[3:5] for row in _groups(run)[1:] if row[3] != "not run"]
-    return {"runs": len(pairs), "same": sum(ours.endswith(theirs) for theirs, ours in pairs)}
+    same = [ours for theirs, ours in pairs if ours.removesuffix(CHANGED).endswith(theirs)]
+    changed = sum(ours.endswith(CHANGED) for ours in same)
+    return {"runs": len(pairs), "same": len(same), "changed": changed}
 
 
 def _claims(claims: pd.DataFrame) -> list[dict[str, object]]:
@@ -165,25 +156,33 @@ def _claims(claims: pd.DataFrame) -> list[dict[str, object]]:
     parts = claims["Claim"].str.split(": ", n=1, expand=True)
     table = claims.assign(Claim=parts[1])[["Claim", "Paper", "Ours", "Rule", "Outcome"]]
     return [
-        {"title": f"{title} (Figure {figure})", "rows": _rows(rows)[1:]}
+        {
+            "title": title if figure == GENERAL else f"{title} (Figure {figure})",
+            "rows": rows_of(rows)[1:],
+        }
         for (title, figure), rows in table.groupby([parts[0], claims["Figure"]], sort=False)
     ]
 
 
 def _changed_runs(run: Replication) -> dict[str, list[str]]:
     """The runs to which each change of the paper's protocol was applied."""
-    changed: dict[str, list[str]] = {"refined": [], "held_out": [], "raised": [], "linearised": []}
-    for name, group in run.groups.items():
-        about, record = group.details, run.runs[name]
-        applies = {
-            "refined": about["refined"],
-            "held_out": about["held_out"],
-            "raised": about["tolerance"] > about["literal_tolerance"],
-            "linearised": record.settings["protocol"]["linearisation"],
-        }
-        for change in filter(applies.get, applies):
-            changed[change].append(title_of(record))
-    return changed
+    return {
+        change: [
+            title_of(run.runs[name]) for name in run.groups if change in _changes_of(run, name)
+        ]
+        for change in ("refined", "held_out", "raised", "linearised")
+    }
+
+
+def _changes_of(run: Replication, name: str) -> set[str]:
+    about = run.groups[name].details
+    applies = {
+        "refined": about["refined"],
+        "held_out": about["held_out"],
+        "raised": about["tolerance"] > about["literal_tolerance"],
+        "linearised": run.runs[name].settings["protocol"]["linearisation"],
+    }
+    return {change for change, is_made in applies.items() if is_made}
 
 
 def _matrices(run: Replication) -> list[dict[str, object]]:
@@ -205,13 +204,18 @@ def _matrices(run: Replication) -> list[dict[str, object]]:
 
 
 def _seeds(run: Replication) -> Rows:
-    seeds = {f"{each['name']}, simulation": each["seed"] for each in run.simulations}
-    seeds |= {f"{each['name']}, oracle": each["seed"] for each in run.oracles}
-    seeds |= {name: record.settings["seed"] for name, record in run.runs.items()}
-    rows = [["Seed", "Used by"]]
-    for seed in sorted(set(seeds.values())):
-        rows.append([str(seed), "; ".join(name for name in seeds if seeds[name] == seed)])
-    return rows
+    """The seed that most jobs share is named last, and without a list."""
+    seeds = {f"{each['name'].capitalize()}, simulation": each["seed"] for each in run.simulations}
+    seeds |= {f"{each['name'].capitalize()}, its oracle": each["seed"] for each in run.oracles}
+    titles = {each["run"]: f"Figure 2, training {k}" for k, each in run.paper["figure2"].items()}
+    for name, record in run.runs.items():
+        seeds[titles.get(name) or title_of(record)] = record.settings["seed"]
+    usual = mode(seeds.values())
+    chosen = [
+        [str(seed), "; ".join(name for name in seeds if seeds[name] == seed)]
+        for seed in sorted(set(seeds.values()) - {usual})
+    ]
+    return [["Seed", "Used by"], *chosen, [str(usual), "every other simulation and training"]]
 
 
 def main(job: Any) -> None:
@@ -224,13 +228,16 @@ def main(job: Any) -> None:
         simulations=params.simulations,
         oracles=params.oracles,
         oracles_were_published=params.oracles_were_published,
+        experiments={name: pd.read_csv(given[name]) for name in IN_THE_ARTICLE},
+        experiments_were_published=params.experiments_were_published,
         systems=params.systems,
         runs={Path(path).stem: load_record(path) for path in [*given.figure2, *given.runs]},
         groups={Path(path).stem: Result.load(path) for path in given.groups},
         figures=dict(zip(map(Path, given.figures), captions, strict=True)),
         tables=tables,
     )
-    write_article(Path(job.output[0]), Path(given.template), replication)
+    pictures = {path.name: path for path in replication.figures}
+    write_article(Path(job.output[0]), given.templates, pictures, contents(replication))
 
 
 if __name__ == "__main__":

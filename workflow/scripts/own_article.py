@@ -12,7 +12,7 @@ from equiseek.answers.headline import headline
 from equiseek.answers.notation import plural
 from equiseek.answers.result import Result
 from equiseek.models.options import ModelOptions
-from equiseek.study.experiments.table import keys_of
+from equiseek.study.experiments.table import intervals, keys_of
 from equiseek.study.file_digests import digests_of
 from equiseek.study.formulas import equations_of, value_of, with_named_constants
 from equiseek.study.running import running
@@ -105,7 +105,7 @@ def experiment_of(name: str, entry: dict[str, Any], pictures: Pictures) -> dict[
     stem = f"results/experiments/{name}"
     table, runs = read_csv(f"{stem}.csv"), read_csv(f"{stem}_runs.csv")
     shown = table[[*keys_of(table), "seeds", "trained", "whole", "false"]].assign(
-        interval=(table["low"] + " to " + table["high"]).replace(" to ", ""),
+        interval=intervals(table),
         seconds=table["seconds"],
     )
     if (table["failed"] != "0").any():

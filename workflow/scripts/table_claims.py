@@ -20,6 +20,7 @@ from table_readings import counts_as_written
 FIELDS = {"analytic": "equations", "oracle": "oracle"}
 COLUMNS = ["Claim", "Figure", "Paper", "Ours", "Rule", "Outcome"]
 GENERAL = "General"  # in place of a figure, for a claim about every training
+REPEATED = 0.5  # L_rep / A, which counts the pairs of branches that coincide
 UNDER_EPSILON = "elements under the paper's ε, by the paper's protocol"
 
 
@@ -80,9 +81,9 @@ def _over_seeds(
     if branches >= order:
         yield "Any first weights", "the whole group is found", runs["trained"]
     if branches <= order:
-        yield "The test by one more branch", "L_rep vanishes", runs["pairs"] < 0.5
+        yield "The test by one more branch", "L_rep vanishes", runs["pairs"] < REPEATED
     if branches == order + 1:
-        yield "The test by one more branch", "L_rep does not vanish", runs["pairs"] >= 0.5
+        yield "The test by one more branch", "L_rep does not vanish", runs["pairs"] >= REPEATED
 
 
 def by_figure(claims: pd.DataFrame) -> pd.DataFrame:

@@ -170,12 +170,14 @@ def _with_shipped_values(given: dict[str, Any]) -> dict[str, Any]:
     if not all(isinstance(whole.get(key, {}), dict) for key in ("systems", "figures")):
         return whole  # for the schema to refuse
     systems, figures, papers = whole.setdefault("systems", {}), whole["figures"], shipped["systems"]
+    defined = {k for k, own in systems.items() if isinstance(own, dict) and own.keys() & SOURCES}
     for key, name in list(figures.items()):
         name = name.get("system") if isinstance(name, dict) else name
         if not isinstance(name, str) or name not in papers:
             continue
-        if not (isinstance(own := systems.get(name), dict) and own.keys() & SOURCES):
-            update_config(entry := deepcopy(papers[name]), own if isinstance(own, dict) else {})
+        if name not in defined:
+            entry, own = deepcopy(papers[name]), systems.get(name)
+            update_config(entry, own if isinstance(own, dict) else {})
             systems[name] = entry
         elif key not in given.get("figures", {}):  # the user's own, which only shares its name
             systems[alias := f"papers_{name}"] = papers[name]

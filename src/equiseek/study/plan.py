@@ -61,7 +61,10 @@ class Plan:
 
     @property
     def own_systems(self) -> list[str]:
-        return [name for name in self.config.systems if name not in self.paper_systems]
+        return [name for name in self.config.systems if not self.is_the_papers(name)]
+
+    def is_the_papers(self, system: str) -> bool:
+        return system in (*self.paper_systems, self.config.figures.figure2.system)
 
     def sizes(self, system: str) -> list[int]:
         return list(dict.fromkeys(self.esm_of(system).branches))
@@ -82,8 +85,7 @@ class Plan:
         ]
 
     def protocol_name(self, system: str) -> str:
-        is_papers = system in (*self.paper_systems, self.config.figures.figure2.system)
-        return self.esm_of(system).protocol or ("full" if is_papers else "default")
+        return self.esm_of(system).protocol or ("full" if self.is_the_papers(system) else "default")
 
     def has_default_protocol(self, system: str) -> bool:
         return self.protocol_name(system) == "default" and "default" not in self.config.protocols

@@ -113,6 +113,11 @@ class PlainEpochs(Section):
     oracle: Annotated[int, Field(ge=2)]
 
 
+class TimedExperiment(Section):
+    runs: PositiveInt = 100
+    commands: PositiveInt = 10  # from which the time of as many as `runs` is extrapolated
+
+
 class Benchmarks(Section):
     preset: Literal["quick", "paper"]
     plain_epochs: PlainEpochs
@@ -121,6 +126,7 @@ class Benchmarks(Section):
         Literal["advected ring", "oscillator ring", "cubic crystal"], list[PositiveInt]
     ]
     recordings: RecoveryBenchmark
+    experiments: TimedExperiment = TimedExperiment()
     calibration: Calibration = Calibration()
     planted: Planted = Planted()
     nearby: Nearby = Nearby()

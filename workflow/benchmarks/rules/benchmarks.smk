@@ -218,12 +218,32 @@ rule benchmark_training:
         "../scripts/benchmark_training.py"
 
 
+rule benchmark_experiments:
+    """An experiment over seeds, beside a command for each."""
+    input:
+        recipe=recipe("benchmark_experiments"),
+    output:
+        **table_outputs("results/benchmarks", "experiments"),
+    log:
+        "results/logs/benchmark_experiments.log",
+    conda:
+        "../../../envs/environment.yaml"
+    threads: ALONE
+    resources:
+        **needs(megabytes=3000, minutes=20),
+    params:
+        settings=plan.config.benchmarks.experiments.model_dump(),
+    script:
+        "../scripts/benchmark_experiments.py"
+
+
 rule benchmark:
     input:
         expand(
             "results/benchmarks/{name}.csv",
             name=[
                 "speed",
+                "experiments",
                 "equations",
                 "planted",
                 "nearby",

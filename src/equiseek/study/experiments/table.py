@@ -90,11 +90,12 @@ def judged(
                 **{key: run.get(key) for key in OBSERVED},
                 "variables": len(truth.scales),
                 "group": truth.name,
+                "order": None if truth.matrices is None else len(truth.matrices),
                 "proved": truth.is_proved,
                 "message": run.get("message", ""),
             }
         )
-    return pd.DataFrame(lines).astype({"converged": "Int64"})
+    return pd.DataFrame(lines).astype({"converged": "Int64", "order": "Int64"})
 
 
 def keys_of(runs: pd.DataFrame) -> list[str]:
@@ -120,6 +121,12 @@ def counted(runs: pd.DataFrame, by: list[str] | None = None) -> pd.DataFrame:
     last = ["group", "proved"] if "system" in keys else []
     columns = [*keys, "seeds", *COUNTS, "low", "high", "seconds", "failed", *last]
     return pd.DataFrame(lines, columns=columns).astype(dict.fromkeys(COUNTS, "Int64"))
+
+
+def intervals(lines: pd.DataFrame) -> list[str]:
+    """In words, for print."""
+    ends = lines[["low", "high"]].apply(pd.to_numeric, errors="coerce").to_numpy()
+    return ["" if np.isnan(low) else f"{low:.0%} to {high:.0%}" for low, high in ends]
 
 
 def wilson(successes: int, trials: int) -> tuple[float, float]:

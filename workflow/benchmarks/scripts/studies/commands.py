@@ -41,13 +41,16 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
+def plain_environment() -> dict[str, str]:
+    """As in a user's shell, without the thread counts that Snakemake sets."""
+    plain = {name: value for name, value in os.environ.items() if "_NUM_THREADS" not in name}
+    return plain | {"PYTHONPATH": str(PACKAGE.parent)}  # under conda, equiseek is not installed
+
+
 def measure(*arguments: str | Path, verb: str = "discover") -> dict[str, str | float]:
     """One run in a process of its own, and its headline or its count of patterns."""
     command = [sys.executable, "-c", "from equiseek.cli import main; main()", verb]
-    # As from a user's shell, without the thread counts that Snakemake sets.
-    plain = {name: value for name, value in os.environ.items() if "_NUM_THREADS" not in name}
-    plain["PYTHONPATH"] = str(PACKAGE.parent)  # under conda, equiseek is not installed
-    started = time.perf_counter()
+    plain, started = plain_environment(), time.perf_counter()
     line = [sys.executable, "-S", "-c", LAUNCHER, *command, *arguments]
     *lines, most_resident = subprocess.check_output(line, text=True, env=plain).splitlines()
     peak = int(most_resident) / (1e6 if sys.platform == "darwin" else 1e3)
