@@ -55,6 +55,11 @@ def trajectories(equations, count=30, steps=150, dt=0.04, noise=0.0, box=2.0):
     return states + noise * states.std(axis=(0, 1)) * rng.normal(size=states.shape)
 
 
+def untraceable(function):
+    """Like compiled code, it needs an array of floats."""
+    return lambda state, **parameters: function(np.require(state, float), **parameters)
+
+
 def written(folder, name, text):
     (folder / name).write_text(text)
     return folder / name

@@ -30,7 +30,7 @@ def discover(
     *,
     affine: bool | None = None,
     seed: int = 0,
-    parameters: Mapping[Any, Any] | None = None,
+    parameters: Mapping[Any, Any] | tuple[Any, ...] | None = None,
     domain: Mapping[Any, Any] | None = None,
     variables: Sequence[Any] | None = None,
     dimension: int | None = None,
@@ -61,15 +61,16 @@ def discover(
         source: Equations, as "x' = y; y' = -x^3", a list of such lines, a mapping from variables
             to text or SymPy expressions, SymPy equations, or a list of SymPy expressions (with
             `variables`). Or the path of a system, SBML, Antimony or XPP file. Or a fitted PySINDy
-            model, or a function f(y) or f(t, y) (with `dimension`). Or a recording: a path, an
-            array with one row for each time, a DataFrame, or a list of those.
+            model, or a function f(y), f(t, y) or f(y, t), also as "file.py:name". Or a recording:
+            a path, an array with one row for each time, a DataFrame, or a list of those.
         affine: Whether b may be nonzero. By default, yes for recordings and for equations that use
             the time, and no otherwise.
         seed: Seeds the random starts.
-        parameters: Values for the names in the equations. With "any", the answer holds for all.
+        parameters: Values for the names in the equations, or for a function's further arguments,
+            which may also be a tuple like SciPy's `args`. With "any", the answer holds for all.
         domain: Where to sample, as {variable: (low, high)}.
         variables: Names for the coordinates of expressions, a function or an array.
-        dimension: The length of a function's state.
+        dimension: The length of a function's state, if it takes more than one length.
         time: The time column, by name or number from 1, or an array of times.
         trajectory: The column that labels trajectories.
         columns: The state columns.

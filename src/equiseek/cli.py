@@ -99,7 +99,8 @@ def discover(
 ) -> None:
     """Find the group of a system of equations, or of recordings.
 
-    FILES are one model (.yaml, .txt, .xml, .ant or .ode), or recordings. Or type equations with -e.
+    FILES are one model (.yaml, .txt, .xml, .ant, .ode or file.py:function), or recordings. Or type
+    equations with -e.
     """
     from equiseek.api import save_plot, solve
 

@@ -57,6 +57,8 @@ OF_EQUATIONS: dict[str, Any] = {
     "indices": (list[str], "--index NAME=COUNT", "Cells in a ring, such as i=40. Repeat it."),
     "graph": (Path, "--graph FILE", "Cells in a network: links or a matrix."),
     "directed": (bool, "--directed", "Each link leads one way only."),
+    "variables": (str, "--variables NAMES", "Of a Python function's state, such as x,v."),
+    "dimension": (int, "--dimension N", "The length of a Python function's state."),
     "map": (bool, "--map", "Each equation gives the next state."),
     "complex": (str, "--complex NAMES", "The complex variables, such as z,E. Then i is √-1."),
     "reversing": (bool, "--reversing", "Seek, or check, a map that reverses time."),
@@ -110,6 +112,8 @@ def _question(flags: dict[str, Any]) -> "Question":
             'Give either a file or equations, as in: equiseek discover -e "x\' = -x^3"'
         )
     flags |= {key: _assignments(flags.get(key)) for key in ("parameters", "indices")}
+    if names := flags.get("variables"):
+        flags["variables"] = [name.strip() for name in names.split(",")]
     flags["settings"] = _settings(flags.get("settings"))
     source = [Path(file) for file in files] if files else _lines(equations)
     return Question.from_keywords(source, **flags)

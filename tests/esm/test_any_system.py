@@ -106,6 +106,15 @@ def test_a_foreign_function_in_single_precision_gets_its_parameters():
 
 
 @slow
+@pytest.mark.parametrize("function", [thomas, lambda t, y: np.sin(np.roll(y, -1)) - 0.2 * y])
+def test_a_function_that_can_be_traced_is_trained_on_as_its_equations(function, tmp_path):
+    model = ESM(function, dimension=3).fit()
+    assert model.result().order == 6
+    assert all(each.proved for each in model.result().elements)
+    model.save(tmp_path / "model.h5")
+    assert ESM.load(tmp_path / "model.h5").result().order == 6
+
+
 def test_a_learned_model_is_claimed_to_within_the_given_tolerance():
     def learned(u):
         return u - u**3 + 0.01 * u**2

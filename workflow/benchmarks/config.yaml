@@ -10,10 +10,10 @@ robustness:
   recordings: {runs: 60, rows: 300, noise: 0.01, dt: {thomas: 0.1, lorenz: 0.005, duffing: 0.03}}
 
 beyond: # the ESM on random systems, which served no part of its development
-  variables: [2, 3, 4, 5, 6, 8, 10, 12]
+  variables: [2, 3, 4, 5, 6, 8, 12]
   draws: 2 # systems of each size
   seeds: 3
-  ablation_variables: 8 # the most
+  ablation_variables: 6 # the most
   noise_variables: 6
   noise: [0.01, 0.1]
 
@@ -36,6 +36,7 @@ benchmarks:
       lopsided cycle: {x: y, y: (1 - x^2)*y - x + 0.1*x^2}
   # The methods were not developed on these seeds. After a change to one, measure on new ones, once.
   planted: {first_seed: 130000, count: 300}
+  functions: {first_seed: 410000, count: 100}
   nearby: {first_seed: 140000, centres: 100, values: 50}
   planted_recordings: {first_seed: 330000, count: 90, grids: 50, rigs: 40}
   spoiled: {first_seed: 170000, count: 100}

@@ -8,7 +8,7 @@ PARTS = {
     "batching": study_files("benchmarks/experiments"),
     **{
         name: [f"results/benchmarks/{name}_runs.csv", *study_files(f"benchmarks/{name}")]
-        for name in ("planted", "nearby", "planted_recordings", "spoiled")
+        for name in ("planted", "functions", "nearby", "planted_recordings", "spoiled")
     },
     "discover": [
         "results/benchmarks/calibration_runs.csv",

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from equiseek.answers.answer import Answer, Motion, details_of
 from equiseek.answers.details import Method
 from equiseek.answers.findings import Larger
-from equiseek.answers.notation import as_count, as_size, plural
+from equiseek.answers.notation import as_count, as_exact, as_size, plural
 
 LONGEST_NAME = 40
 
@@ -85,7 +85,7 @@ def _continuous_headline(result: Answer) -> str:
 
 
 def larger_in_words(group: Larger) -> str:
-    values = ", ".join(f"{name} = {value:.7g}" for name, value in group.parameters.items())
+    values = ", ".join(f"{name} = {as_exact(value)}" for name, value in group.parameters.items())
     where = [f"wherever {group.relation}" if group.relation else f"at {values}"] * bool(values)
     where += ["with offsets (--affine)"] * group.affine
     name = (

@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from equiseek.answers.element import LARGEST_LISTED, Element, Relabelling, as_relabelling
+from equiseek.groups.exact import closed_form
 from equiseek.groups.permutations import cycles_of
 
 MOST_SPELLED_OUT = 8  # variables; with more, only what changes is written
@@ -45,6 +46,14 @@ def resolution_of(element: Element) -> float:
     """The share of its natural size to which an entry of a fitted map is worth printing."""
     bounds = [size["high"] for size in (element.asymmetry, element.displacement) if size]
     return float(np.clip(min(bounds, default=0) / 2, 1e-3, 0.03))
+
+
+def as_exact(value: float) -> str:
+    """As it must be typed to get the same number back."""
+    if float(short := f"{value:.10g}") == value:
+        return short
+    form = closed_form(value, 1e-15 * abs(value))
+    return form[0] if form else repr(value)
 
 
 def rounded(value: float, step: float) -> str:

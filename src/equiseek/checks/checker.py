@@ -1,6 +1,5 @@
 """The check itself: prove a map, or find a state where it fails."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
@@ -15,7 +14,7 @@ from equiseek.checks.probes import Region
 from equiseek.checks.proof import Prover
 from equiseek.checks.refutation import Refuter, Trial
 from equiseek.dynamics.system import System
-from equiseek.models.model import Model
+from equiseek.models.model import Model, as_typed
 from equiseek.runtime.progress import Pulse
 
 FEWEST_STATES = 8  # with values on both sides, for a map that is not proved
@@ -123,4 +122,4 @@ def _as_typed(term: Any) -> str:
     if factor.q > 1 and 10**12 % factor.q == 0:
         text = f"{float(factor):.12g}" if rest == 1 else f"{float(factor):.12g}*{rest}"
         text = f"{float(factor):.12g}*({rest})" if rest.is_Add else text
-    return re.sub(r"\bAbs\b", "abs", text.replace("**", "^"))
+    return as_typed(text)

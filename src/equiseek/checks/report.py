@@ -10,6 +10,7 @@ from equiseek.checks.given import claim_of
 from equiseek.checks.refutation import SLACK
 from equiseek.checks.written import Followers
 from equiseek.dynamics.fields import Reversal
+from equiseek.dynamics.system import System
 from equiseek.models.model import Model
 
 MOST_TERMS = 12
@@ -20,8 +21,13 @@ def check_model(model: Model, symmetry: Any, reversing: bool, seed: int = 0) -> 
     claim = claim_of(symmetry, model.variables, model.constants, model.complex_names, followers)
     if reversing:
         claim = replace(claim, reversal=Reversal.MAP if model.is_map else Reversal.FLOW)
+    if not (isinstance(model.field, System) and not model.field.is_rounded):
+        claim = replace(claim, is_literal=False)  # a function's own rounding breaks no map
     checker = Checker(model, seed)
     decision, terms = checker.decide(claim), []
+    notes = _notes(decision)
+    if model.doubt and decision.outcome is Outcome.HOLDS:
+        decision, notes = replace(decision, outcome=Outcome.UNDECIDED), [model.doubt]
     if decision.failure:
         first = model.variables.index(decision.failure.variable)
         terms = checker.breaking_terms(claim, first, MOST_TERMS)
@@ -33,7 +39,7 @@ def check_model(model: Model, symmetry: Any, reversing: bool, seed: int = 0) -> 
         read=model.summary,
         terms=terms,
         failure=decision.failure,
-        notes=_notes(decision),
+        notes=notes,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from equiseek.errors import InputError
+from equiseek.runtime.progress import Pulse
 
 
 class Reversal(Enum):
@@ -101,13 +102,18 @@ class BatchFunction:
 
     step = 5e-6  # of a central difference, as a share of the state
 
-    def __init__(self, function: Callable[[np.ndarray], Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[[np.ndarray], Any], is_called_once: bool = True) -> None:
+        """Unless `is_called_once`, each state costs a call of the user's own function."""
+        self._function, self._is_called_once, self.calls = function, is_called_once, 0
+        self._pulse = Pulse()
 
     def value(self, states: np.ndarray) -> np.ndarray:
         rows = states.reshape(-1, states.shape[-1])
         finite, values = np.isfinite(rows).all(axis=1), np.full(rows.shape, np.nan)
         if finite.any():
+            self.calls += 1 if self._is_called_once else int(finite.sum())
+            if not self._is_called_once:
+                self._pulse.tell("Called the function %d times, one state at a time.", self.calls)
             found = np.asarray(self._function(rows[finite]))
             if found.shape != rows[finite].shape:
                 raise InputError(
@@ -126,6 +132,10 @@ class BatchFunction:
         return (self.value(states + shifts) - self.value(states - shifts)).mT / (
             2 * steps[..., None, :]
         )
+
+    def less_the_state(self) -> "BatchFunction":
+        """F(x) − x."""
+        return BatchFunction(lambda states: self.value(states) - states, self._is_called_once)
 
     def rounds_to_single_precision(self, probes: np.ndarray) -> bool:
         """If so, a value follows a large step of the state, and none of a tiny one."""

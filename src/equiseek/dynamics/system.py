@@ -30,6 +30,7 @@ class System:
     domain: Domain = field(default_factory=dict)
     free: tuple[Any, ...] = ()
     start: dict[str, float] = field(default_factory=dict)  # a model's initial state
+    is_rounded: bool = False  # its constants are, so a symmetry may hold only to their last digits
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -35,7 +35,7 @@ def trained_on(question: Question) -> ESM:
     if model.clock is not None and (question.affine is None or is_function):
         raise InputError(DRIVEN)
     if not is_function:
-        return ESM(source, **vars(question.model), **settings).fit()
+        return ESM(model if model.is_traced else source, **vars(question.model), **settings).fit()
     require_a_flow(model)
     return ESM(model.field.value, variables=model.variables, domain=model.domain, **settings).fit()
 

@@ -15,8 +15,8 @@ Conversion = Callable[[np.ndarray], Any]
 FEWEST_PROBES = 17  # more rows than there are variables, so that they cannot pass for coordinates
 SINGLE_STEP = 3e-3  # of a central difference: about the cube root of float32's precision
 UNUSABLE = (
-    "The function must take states of shape (N, {n}) to rates of the same shape. {fault}\n"
-    "For a function of one state, as solve_ivp takes, use `discover(f, method='esm')`."
+    "The function must take states of shape (N, {n}) to rates of the same shape, or else one "
+    "state, as for solve_ivp. {fault}"
 )
 
 
@@ -42,10 +42,16 @@ class Function(BatchFunction):
             self.step = SINGLE_STEP
 
 
+def of_one_state(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda state, **parameters: function(state[None], **parameters)[0]
+
+
 def with_parameters(function: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
     """The function with these keywords filled in. One that it does not take is an error."""
     if not parameters:
         return function
+    if not isinstance(parameters, Mapping):
+        raise InputError("parameters: give a mapping from names to values.")
     taken = inspect.signature(function).parameters
     if not any(each.kind is each.VAR_KEYWORD for each in taken.values()):
         for name in sorted(parameters.keys() - taken.keys()):

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -14,19 +15,21 @@ from equiseek.dynamics.simulate import dealt, samples, simulate
 from equiseek.dynamics.system import System
 from equiseek.errors import InputError
 from equiseek.esm import defaults
-from equiseek.esm.functions import FEWEST_PROBES, Function
+from equiseek.esm.functions import FEWEST_PROBES, Function, of_one_state
 from equiseek.esm.problem import Problem, oracle_errors
 from equiseek.esm.protocol import MOST_VARIABLES, Experiment
 from equiseek.esm.recorded import Measured
 from equiseek.esm.sampling import natural_samples
 from equiseek.esm.tables import as_samples
 from equiseek.esm.units import Units, mean_square
+from equiseek.esm.wording import DRIVEN
 from equiseek.models.formats.languages import language_of
 from equiseek.models.formats.objects import is_sindy
+from equiseek.models.formats.python_files import Reference, is_a_reference
 from equiseek.models.model import Model
 from equiseek.models.options import ModelOptions
 from equiseek.models.plain import as_plain, require_a_flow
-from equiseek.models.reading import as_source, read_model
+from equiseek.models.reading import as_source, is_a_function, read_model
 from equiseek.oracles.network import Network
 from equiseek.oracles.settings import Oracle
 from equiseek.runtime.checkpoint import Checkpoint
@@ -63,9 +66,9 @@ class Given:
         self._options = ModelOptions(**{key: settings[key] for key in reading})
         self.settings = {key: value for key, value in settings.items() if key not in reading}
         self.experiment = defaults.experiment_with(self.settings)
-        is_function = callable(field) and not hasattr(field, "free_symbols") and not is_sindy(field)
-        self._function = field if is_function else None
-        self._source = None if is_function or field is None else _as_equations(field)
+        field = Reference.of(field).load() if is_a_reference(field) else field
+        self._function = field if is_a_function(field) else None
+        self._source = None if self._function is not None or field is None else _as_equations(field)
         self._model = None if self._source is None else self._read(self._source)
         self._oracle_so_far = Checkpoint()
 
@@ -110,7 +113,7 @@ class Given:
         return any(hasattr(self._function, key) for key in ("trainable_variables", "state_dict"))
 
     def _read(self, source: Any) -> Model:
-        model = read_model(source, self._options)
+        model = source if isinstance(source, Model) else read_model(source, self._options)
         _require_few(model.variables)
         require_a_flow(model)
         return model
@@ -123,7 +126,7 @@ class Given:
         model, units = self._model or self._as_model(self._names(), None), None
         if self.experiment.relative:
             x, units = natural_samples(model, OWN_SAMPLES, stretch=stretch)
-        elif isinstance(model.field, System):
+        elif isinstance(model.field, System) and not model.is_traced:
             x = self._on_short_orbits()
         else:
             x = _in_the_box(model.domain, model.variables, defaults.SPLIT["esm"])
@@ -143,7 +146,7 @@ class Given:
         if self._model is None and self._function is None:
             assert y is not None
             return self._with_an_oracle(x, y, names)
-        model = self._model or self._as_model(names, x)
+        model = self._model or self._as_model(names, x, is_exact=y is None)
         values = _values(model, x)
         problem = Problem(model.field, x, values if y is None else y, names, source=model)
         is_fitted = self._function is not None or is_sindy(self._source)
@@ -161,13 +164,33 @@ class Given:
         _require_few(names)
         return names
 
-    def _as_model(self, names: list[str], states: np.ndarray | None) -> Model:
+    def _as_model(
+        self, names: list[str], states: np.ndarray | None, is_exact: bool = True
+    ) -> Model:
+        """A function that is exact, and can be traced, is trained on as its equations."""
         assert self._function is not None
         domain = parse_domain(self._options.domain, names, {})
         probes = (
             _in_the_box(domain, names, FEWEST_PROBES) if states is None else states[:FEWEST_PROBES]
         )
-        return Model(Function(self._function, self._options.parameters, probes), names, domain)
+        options, one_state = replace(self._options, variables=names), self._function
+        try:
+            model = Model(Function(self._function, options.parameters, probes), names, domain)
+            one_state = of_one_state(self._function)
+        except InputError as unusable:  # it may be a function of one state, as for solve_ivp
+            try:
+                model = read_model(one_state, options)
+            except InputError:
+                raise unusable from None
+            if model.clock is not None:
+                raise InputError(DRIVEN) from None
+            if not model.is_traced:
+                return replace(model, field=Function(model.field.value, {}, probes))
+        if model.is_traced or not is_exact or self.is_learned or "tolerance" in self.settings:
+            return model
+        with suppress(InputError):
+            model = read if (read := read_model(one_state, options)).is_traced else model
+        return model
 
     def _with_an_oracle(self, x: np.ndarray, y: np.ndarray, names: list[str]) -> Problem:
         """The ESM's samples are rows that the oracle has not seen, so ε covers its true error."""

@@ -1,7 +1,9 @@
 """What every reader of a model gives."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from equiseek.answers.notation import plural
 from equiseek.dynamics.fields import Field
 from equiseek.dynamics.system import Domain, System
 
-MOST_NAMED = 12
+MOST_NAMED, MOST_TRACED, LONGEST_TRACED = 12, 40, 2000
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,9 @@ class Model:
     earlier: Mapping[str, str] | None = None  # a map's added variables, and what each follows
     unused: tuple[str, ...] = ()  # parameters that were given, and that no equation uses
     left_out: tuple[str, ...] = ()
+    is_traced: bool = False  # the equations are those of a Python function
+    period: float | None = None  # of the drive, in a function that has no equations
+    doubt: str | None = None  # why no symmetry of it can be claimed, though one can be refuted
 
     @property
     def bounds(self) -> np.ndarray:
@@ -39,6 +44,15 @@ class Model:
         """The variables whose rate is 1."""
         rhs = self.field.rhs if isinstance(self.field, System) and not self.is_map else ()
         return [name for name, side in zip(self.variables, rhs, strict=False) if side == 1]
+
+    @property
+    def traced_equations(self) -> list[str]:
+        """For the user to check."""
+        if not (self.is_traced and isinstance(system := self.field, System)):
+            return []
+        pairs = list(zip(system.symbols, system.rhs, strict=True))[:MOST_TRACED]
+        lines = [f"{x} -> {x + y}" if self.is_map else f"{x}' = {y}" for x, y in pairs]
+        return [f"Traced: {shorten(as_typed(line), LONGEST_TRACED)}" for line in lines]
 
     @property
     def summary(self) -> str:
@@ -55,6 +69,11 @@ class Model:
         if self.left_out:
             text += f" Left out {', '.join(self.left_out)}."
         return "".join(c if c.isprintable() else " " for c in text)
+
+
+def as_typed(text: str) -> str:
+    """SymPy's print, in the notation of typed equations."""
+    return re.sub(r"\bAbs\b", "abs", text.replace("**", "^"))
 
 
 def _counted(noun: str, items: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 class ModelOptions:
     """Each is a keyword of `discover`, which explains it."""
 
-    parameters: Mapping[Any, Any] = field(default_factory=dict)
+    parameters: Any = field(default_factory=dict)  # a mapping, or a function's tuple of `args`
     domain: Mapping[Any, Any] = field(default_factory=dict)
     indices: Mapping[Any, Any] = field(default_factory=dict)
     graph: Any = None

@@ -15,8 +15,8 @@ from equiseek.dynamics.text import read_text
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.cells import read_cells
 from equiseek.models.formats import objects
-from equiseek.models.formats.functions import read_function
 from equiseek.models.formats.languages import language_of
+from equiseek.models.formats.python_files import Reference, is_a_reference
 from equiseek.models.model import Model
 from equiseek.models.notations import refuse_foreign_syntax
 from equiseek.models.options import ModelOptions
@@ -31,8 +31,14 @@ def read_model(source: Any, options: ModelOptions) -> Model:
     """For a map, the field of the result is the change in one step."""
     # SymPy's symbols may stand for names.
     named: dict[str, Any] = {
-        key: {str(name): value for name, value in getattr(options, key).items()} for key in MAPPINGS
+        key: {str(name): value for name, value in given.items()}
+        for key in MAPPINGS
+        if isinstance(given := getattr(options, key), Mapping)
     }
+    is_python = is_a_function(source) or is_a_reference(source)
+    for key in set(MAPPINGS) - named.keys():
+        if not (key == "parameters" and is_python and isinstance(options.parameters, tuple | list)):
+            raise InputError(f"{key}: give a mapping from names to values.")
     options = replace(options, **named)
     model = (
         _read_file(Path(source), options)
@@ -40,6 +46,10 @@ def read_model(source: Any, options: ModelOptions) -> Model:
         else _read(source, options)
     )
     return _as_changes(model) if model.is_map or options.map else model
+
+
+def is_a_function(source: Any) -> bool:
+    return callable(source) and not hasattr(source, "free_symbols") and not objects.is_sindy(source)
 
 
 def as_source(given: Any) -> Any:
@@ -60,6 +70,8 @@ def _read_file(path: Path, options: ModelOptions) -> Model:
     language = language_of(path) or "typed"
     if language == "YAML":
         return _read_system_file(path, options)
+    if language == "Python":
+        return _read(Reference.of(path).load(), options)
     if language == "typed":
         return _read(read_text(path, MAX_FILE_BYTES), options)
     if options.indices or options.graph is not None or options.complex:
@@ -111,17 +123,10 @@ def _read(source: Any, options: ModelOptions) -> Model:
 
 
 def _read_source(source: Any, options: ModelOptions) -> Model:
-    if callable(source) and not hasattr(source, "free_symbols") and not objects.is_sindy(source):
-        if options.complex:
-            raise InputError("`complex` is for equations. Give a function of the real parts.")
-        return read_function(
-            source,
-            options.dimension,
-            options.variables,
-            options.parameters,
-            options.domain,
-            options.map,
-        )
+    if is_a_function(source):
+        from equiseek.models.functions.reading import read_function
+
+        return read_function(source, options)
     statements, is_map = (
         objects.from_sindy(source)
         if objects.is_sindy(source)
@@ -168,6 +173,5 @@ def _as_changes(model: Model) -> Model:
     if isinstance(step, System):
         rhs = tuple(side - symbol for side, symbol in zip(step.rhs, step.symbols, strict=True))
         return replace(model, field=replace(step, rhs=rhs), is_map=True)
-    return replace(
-        model, field=BatchFunction(lambda states: step.value(states) - states), is_map=True
-    )
+    assert isinstance(step, BatchFunction)
+    return replace(model, field=step.less_the_state(), is_map=True)

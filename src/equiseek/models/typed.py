@@ -206,7 +206,7 @@ def _find_variables(
             )
         keys = (
             [key for key in scope.orders if key[0] == name]
-            if is_general(indices)
+            if any(re.search(NAME, index) for index in indices)
             else [(name, cell_of(indices, name))]
         )
         for key in keys:

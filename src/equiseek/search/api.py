@@ -1,12 +1,14 @@
 """Hand a question to the default search, or to the check, for a model or a recording."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from equiseek.answers.check import Check
+from equiseek.answers.findings import Aside
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
 from equiseek.errors import InputError
@@ -63,6 +65,8 @@ def from_model(model: "Model", question: Question) -> Investigation:
     affine = model.clock is not None if question.affine is None else question.affine
     search = find_group(model, affine=affine, seed=seed, reversing=question.reversing)
     findings = with_larger_groups(model, search, other_centres=question.affine is None)
+    remarks = (*findings.remarks, *map(Aside, model.traced_equations))
+    findings = replace(findings, remarks=remarks)
     return Investigation(verdict_of(findings), partial(long_orbit, model, search.frame, seed))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from equiseek import HOMES
+from equiseek.models.formats.python_files import Reference
 from equiseek.places import PACKAGE
 from equiseek.study.file_digests import OF_CODE, memory_of
 
@@ -86,3 +87,9 @@ def _is_prose(statement: ast.AST) -> bool:
     if isinstance(statement, ast.If):
         return getattr(statement.test, "id", None) == "TYPE_CHECKING" and not statement.orelse
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+
+
+def python_files_of(reference: Reference) -> list[Path]:
+    """A file of the user's, and the modules beside it that it imports."""
+    beside = files_behind(reference.path, without=("equiseek",)) if reference.path.is_file() else []
+    return list(dict.fromkeys([reference.path, *beside]))

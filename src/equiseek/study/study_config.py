@@ -129,6 +129,7 @@ class Benchmarks(Section):
     experiments: TimedExperiment = TimedExperiment()
     calibration: Calibration = Calibration()
     planted: Planted = Planted()
+    functions: Planted = Planted(count=100)
     nearby: Nearby = Nearby()
     spoiled: Planted = Planted(count=100)
     planted_recordings: PlantedRecordings = PlantedRecordings(count=90, grids=50)

@@ -17,10 +17,12 @@ from pydantic import (
 
 from equiseek.errors import InputError
 from equiseek.esm.protocol import Branches, Mode
+from equiseek.models.formats.python_files import Reference, is_a_reference
 from equiseek.models.options import ModelOptions
 from equiseek.models.plain import as_plain
 from equiseek.models.reading import graphs_named_in, read_model
 from equiseek.settings import Section, require
+from equiseek.study.code_digests import python_files_of
 from equiseek.study.members import Member, has_placeholder, members_of
 
 
@@ -47,6 +49,8 @@ class SystemEntry(Section):
     model: str | None = None
     parameters: dict[str, str] = {}
     domain: dict[str, tuple[str, str]] = {}
+    variables: list[str] | None = None
+    dimension: PositiveInt | None = None
     indices: dict[str, PositiveInt] = {}
     graph: str | list[str] | list[list[str]] | None = None
     directed: bool = False
@@ -91,6 +95,8 @@ class SystemEntry(Section):
                 require(False, f"units: '{name}' is not swept.")
         if self.esm and not self.data:
             self.definition()
+        elif is_there and is_a_reference(self.model):  # it is run by its job, in that environment
+            Reference.of(self.model).require_defined()
         elif is_there and self.is_sweep:
             self._check_members()
         elif is_there and not self.data:
@@ -125,6 +131,8 @@ class SystemEntry(Section):
     def files(self) -> list[str]:
         """Those of a sweep's members aside."""
         data = [] if self.is_sweep else self.data
+        if is_a_reference(self.model):
+            return list(map(str, python_files_of(Reference.of(self.model))))
         data = data + ([] if self.graph else graphs_named_in(self.model))
         return [*data, *(path for path in (self.model, self.graph) if isinstance(path, str))]
 

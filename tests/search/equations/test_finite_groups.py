@@ -8,7 +8,7 @@ import sympy
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run
+from conftest import DOUBLE_WELL, ROOT, assert_same_set, matrices_of, run, untraceable
 from equiseek import InputError, Result, discover
 from equiseek.groups.closure import close
 from studies.discovery import advected_ring, cubic_crystal
@@ -63,7 +63,7 @@ def test_a_hidden_group_comes_back_exactly(generators, seed):
         averaged = (group.mT @ outer.T @ (ridges * ridges * ridges)).sum(axis=0)
         return (basis @ averaged).reshape(x.shape)
 
-    result = discover(field, dimension=n)
+    result = discover(untraceable(field), dimension=n)
     assert result.verdict == "finite"
     assert not any(element.proved for element in result.elements)
     assert_same_set(inverse @ matrices_of(result) @ basis, group, 1e-7)

@@ -7,6 +7,7 @@ import string
 import numpy as np
 import pytest
 
+from conftest import untraceable
 from equiseek import discover
 
 # Each with its verdict, Lie dimension and order or components, from the physics.
@@ -104,7 +105,7 @@ def test_a_function_that_looks_linear_in_its_own_units():
         x = state.T / units
         return (units * (np.sin(np.roll(x, -1, axis=-1)) - 0.2 * x)).T
 
-    assert discover(thomas, dimension=3).name == "C6"
+    assert discover(untraceable(thomas), dimension=3).name == "C6"
 
 
 def test_a_ring_whose_velocities_each_have_an_offset():

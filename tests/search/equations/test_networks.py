@@ -12,7 +12,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from conftest import ROOT, command
+from conftest import ROOT, command, untraceable
 from equiseek import InputError, Result, discover
 from equiseek.answers import result as result_module
 from equiseek.dynamics.building import build_system
@@ -197,7 +197,7 @@ def test_a_python_function_gets_its_relabellings():
     def ring(x):
         return x - x**3 + 0.3 * (np.roll(x, 1, axis=0) + np.roll(x, -1, axis=0))
 
-    result = discover(ring, dimension=100)
+    result = discover(untraceable(ring), dimension=100)
     assert result.order == 400
     assert_generators_hold(result, lambda states: ring(states.T).T)
     # At equal states these look alike, but the second is no symmetry.

@@ -82,6 +82,26 @@ rule benchmark_planted:
         "../scripts/benchmark_planted.py"
 
 
+rule benchmark_functions:
+    """The same, for fields that are given as Python functions."""
+    input:
+        recipe=recipe("benchmark_functions"),
+    output:
+        **table_outputs("results/benchmarks", "functions"),
+        runs="results/benchmarks/functions_runs.csv",
+    log:
+        "results/logs/benchmark_functions.log",
+    conda:
+        "../../../envs/environment.yaml"
+    threads: 2
+    resources:
+        **needs(megabytes=2000, minutes=40),
+    params:
+        settings=plan.config.benchmarks.functions.model_dump(),
+    script:
+        "../scripts/benchmark_functions.py"
+
+
 rule benchmark_nearby:
     """How often the answer names a group that was planted at another centre, or at one value."""
     input:
@@ -246,6 +266,7 @@ rule benchmark:
                 "experiments",
                 "equations",
                 "planted",
+                "functions",
                 "nearby",
                 "planted_recordings",
                 "spoiled",

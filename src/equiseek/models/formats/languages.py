@@ -5,6 +5,8 @@ from pathlib import Path
 
 from equiseek.dynamics.system_file import MAX_FILE_BYTES
 from equiseek.dynamics.text import read_text
+from equiseek.errors import InputError
+from equiseek.models.formats.python_files import is_a_reference
 
 BY_SUFFIX = {
     **dict.fromkeys((".yaml", ".yml", ".json"), "YAML"),
@@ -21,6 +23,10 @@ _ANTIMONY = re.compile(
 
 def language_of(path: Path) -> str | None:
     """A small .txt file is known by its lines."""
+    if is_a_reference(path):
+        return "Python"
+    if path.suffix.lower() == ".py":
+        raise InputError(f"Name the function in {path}, as in {path}:rhs. The file is then run.")
     if path.suffix.lower() != ".txt" or not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
         return BY_SUFFIX.get(path.suffix.lower())
     text = read_text(path, MAX_FILE_BYTES)

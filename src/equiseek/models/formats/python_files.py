@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import os
 import re
 import sys
 import zlib
@@ -15,7 +16,7 @@ _FORM = re.compile(r"(.+\.py):([^\W\d]\w*)")
 
 
 def is_a_reference(text: Any) -> bool:
-    return bool(_FORM.fullmatch(str(text))) and "=" not in Path(str(text)).name
+    return isinstance(text, str | os.PathLike) and bool(_FORM.fullmatch(str(text)))
 
 
 @dataclass(frozen=True)

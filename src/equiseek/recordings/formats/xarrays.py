@@ -8,7 +8,7 @@ from equiseek.recordings.tree import Label, Labelled, Tree
 
 
 def is_xarray(source: Any) -> bool:
-    return type(source).__module__.startswith("xarray.")
+    return str(type(source).__module__).startswith("xarray.")
 
 
 def as_tree(source: Any) -> Tree:

@@ -56,11 +56,11 @@ def hidden_relabellings(assembler: Assembler) -> None:
 def translations(assembler: Assembler) -> None:
     """By whole periods, and by half of one together with a relabelling, as under a drive."""
     form, known = assembler.structure.form, assembler.group.relabellings
-    if form is None or not len(assembler.structure.translations):
+    if not len(assembler.structure.translations):
         return
-    n, shifts, halves = form.n, list[Element](), list[Element]()
+    n, shifts, halves = assembler.verifier.n, list[Element](), list[Element]()
     for whole in assembler.structure.translations:
-        period, half = after_half_a_period(form.system, whole, known)
+        period, half = after_half_a_period(form.system, whole, known) if form else (whole, None)
         shifts.append(with_text(Relabelling(np.arange(n), np.ones(n), period, proved=False)))
         halves += [with_text(half)] if half else []
     assembler.offer_translations(shifts)

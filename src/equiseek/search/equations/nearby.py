@@ -13,7 +13,7 @@ from equiseek.answers.headline import headline
 from equiseek.answers.notation import as_generator, as_map
 from equiseek.answers.result import Result
 from equiseek.answers.verdict import verdict_of
-from equiseek.dynamics.fields import Frame, Framed
+from equiseek.dynamics.fields import BatchFunction, Frame, Framed
 from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.system import System
 from equiseek.errors import InputError
@@ -25,6 +25,7 @@ from equiseek.search.equations.search import Search, find_group
 from equiseek.search.equations.special_values import (
     Line,
     Proposals,
+    natural_units,
     propose_values,
     values_in_the_text,
 )
@@ -32,6 +33,7 @@ from equiseek.search.equations.text.exact.centre import fixed_centre
 
 MOST_VARIABLES = {1: LARGEST_LISTED, 2: LARGEST_THOROUGH}  # by the number of free parameters
 MOST_POINTS, MOST_LINES, MOST_SCATTERED = 12, 6, 4
+CHEAP_CALLS = 200_000  # of a function, in the search for the answer itself
 TRY_AFFINE = "--affine also seeks translations, and maps about other centres."
 MAY_BE_MORE = "The search for special values is no proof, so there may be {}."
 NOT_SOUGHT = (
@@ -50,6 +52,8 @@ def with_larger_groups(model: Model, search: Search, other_centres: bool) -> Fin
     larger, remarks = [*nearby.about_another_centre()], list[str]()
     if nearby.other_centres and not nearby.can_move and nearby.has_periods:
         remarks.append(f"The field has periodic terms. {TRY_AFFINE}")
+    elif nearby.other_centres and not nearby.can_move and isinstance(model.field, BatchFunction):
+        remarks.append(TRY_AFFINE)
     if isinstance(model.field, System) and model.field.free:
         special = _SpecialValues(nearby, model.field)
         at_values = special.larger()
@@ -74,12 +78,20 @@ class _Nearby:
         """Whether other centres are worth their time. A polynomial field says where to look."""
         n, form = len(self.model.variables), self.search.assembler.structure.form
         most = LARGEST_ALIKE if form and form.is_polynomial else LARGEST_THOROUGH
-        return self.other_centres and n <= most
+        is_costly = self.search.assembler.verifier.sampler.calls > CHEAP_CALLS
+        return self.other_centres and n <= most and not is_costly
+
+    def of_another(self, model: Model) -> "_Nearby":
+        details = self.search.findings.details
+        affine, seed = bool(details.affine), details.seed or 0
+        search = find_group(model, affine=affine, seed=seed, reversing=False, is_brief=True)
+        return replace(self, model=model, search=search)
 
     def about_another_centre(self) -> Iterator[Larger]:
         if not self.can_move:
             return
         form = self.search.assembler.structure.form
+        form = None if form and form.system.is_rounded else form
         if form and (centre := fixed_centre(form)) is not None and not any(centre):
             return  # every affine symmetry fixes the origin
         if (result := self.group_of(self.model, True)) and _size(result) > _size(self.own):
@@ -96,9 +108,17 @@ class _Nearby:
 
 
 class _SpecialValues:
-    """A value counts if its group is larger than that at an ordinary one."""
+    """A value counts if its group is larger than that at an ordinary one.
+
+    Each parameter is handled in its natural unit, and only reported in the user's.
+    """
 
     def __init__(self, nearby: _Nearby, system: System) -> None:
+        self._units = natural_units(system)
+        if any(unit != 1 for unit in self._units):
+            swaps = {c: unit * c for c, unit in zip(system.free, self._units, strict=True)}
+            system = replace(system, rhs=tuple(side.xreplace(swaps) for side in system.rhs))
+            nearby = nearby.of_another(replace(nearby.model, field=system))
         self._nearby, self._system = nearby, system
         self._names = [each.name for each in system.free]
         self._typical = np.array([*map(float, system.typical_values.values())])
@@ -136,7 +156,9 @@ class _SpecialValues:
             MAY_BE_MORE.format("others" if found_any else "some") if self._is_sought else NOT_SOUGHT
         )
         if (ordinary := self._ordinary[False]) and _size(ordinary) > _size(self._nearby.own):
-            values = ", ".join(map("{} = {:g}".format, self._names, self._typical))
+            values = ", ".join(
+                map("{} = {:g}".format, self._names, self._in_their_units(self._typical))
+            )
             yield (
                 "There is more at single values, through maps that depend on them or hold only for "
                 f"some. With {values}: {headline(ordinary)}. Give the values to see those maps."
@@ -153,8 +175,8 @@ class _SpecialValues:
             found.append(self._at(values[::-1] if bound else values))
         if not (found[0] and found[1]):
             return None
-        right = slope * sympy.Symbol(self._names[1 - bound]) + height
-        right = right.evalf(6) if right.atoms(sympy.Float) else right
+        other = sympy.Symbol(self._names[1 - bound]) / self._units[1 - bound]
+        right = self._units[bound] * (slope * other + height)
         smaller = found[1] if found[0].exceeds(found[1]) else found[0]
         return replace(smaller, relation=f"{self._names[bound]} = {right}")
 
@@ -162,9 +184,12 @@ class _SpecialValues:
         for affine in self._kinds:
             result, ordinary = self._group_at(values, affine), self._ordinary[affine]
             if result and ordinary and _size(result) > _size(ordinary):
-                exact = dict(zip(self._names, (float(_exact(v)) for v in values), strict=True))
+                exact = dict(zip(self._names, self._in_their_units(values), strict=True))
                 return replace(_as_larger(result, ordinary, affine), parameters=exact)
         return None
+
+    def _in_their_units(self, values: np.ndarray) -> list[float]:
+        return [float(unit * _exact(v)) for unit, v in zip(self._units, values, strict=True)]
 
     def _group_at(self, values: np.ndarray, affine: bool) -> Result | None:
         exact = dict(zip(self._system.free, map(_exact, values), strict=True))

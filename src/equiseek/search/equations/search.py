@@ -7,7 +7,7 @@ import numpy as np
 from equiseek.answers.details import Details, Method
 from equiseek.answers.findings import Continuous, Coverage, Family, Findings
 from equiseek.checks.checker import Checker
-from equiseek.dynamics.fields import Frame, Reversal
+from equiseek.dynamics.fields import BatchFunction, Frame, Reversal
 from equiseek.dynamics.system import System
 from equiseek.models.model import Model
 from equiseek.runtime.progress import Pulse
@@ -15,6 +15,7 @@ from equiseek.search.equations.assembly.assembler import Assembler
 from equiseek.search.equations.assembly.budget import (
     BRIEF,
     GLANCE,
+    MOST_CALLS,
     MOST_GENERATORS,
     Budget,
     Patience,
@@ -38,6 +39,14 @@ CANCELLATION = (
 TOO_MANY_GENERATORS = (
     f"The group is continuous, of dimension {MOST_GENERATORS} or more, and too large to work "
     "out. Its permutations are listed. Study fewer cells."
+)
+TOO_MANY_CALLS = (
+    f"The search stopped after {MOST_CALLS:,} calls of the function, so the group may be larger. "
+    "Let it take all states at once, as an array (n, N), or write it so that it can be traced."
+)
+JUMPS = (
+    "The function jumps and could not be traced. Descent does not feel a jump, so the group may be "
+    "larger than what was found."
 )
 LINEAR = "The field is linear, so every regular matrix that commutes with its own is a symmetry."
 
@@ -82,6 +91,10 @@ def find_group(
         found = replace(found, reversing=find_reversal(search.assembler, kind, affine))
     if structure.form and structure.form.is_linear and isinstance(found.group, Continuous):
         found = replace(found, remarks=(*found.remarks, LINEAR))
+    if isinstance(model.field, BatchFunction) and sampler.sees_a_jump(search.frame):
+        found = replace(found, doubts=(*found.doubts, JUMPS))
+    if model.doubt and (found.claimed_maps or isinstance(found.group, Continuous)):
+        found = replace(found, doubts=(*found.doubts, model.doubt))
     return replace(search, findings=audited(found, checker, kind))
 
 
@@ -127,6 +140,8 @@ def _assembled(blank: Findings, assembler: Assembler, patience: Patience | None)
     found = findings_of(blank, assembler, descent)
     if not assembler.budget.all_entries and len(assembler.group.lie_basis) == MOST_GENERATORS:
         found = replace(found, doubts=(TOO_MANY_GENERATORS,))
+    if descent and descent.was_cut_short:
+        found = replace(found, doubts=(*found.doubts, TOO_MANY_CALLS))
     return Search(found, assembler)
 
 

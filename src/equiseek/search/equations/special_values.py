@@ -18,6 +18,7 @@ from equiseek.groups.closure import invert
 from equiseek.numerics.least_squares import Attempt, Iterates, damped_steps, minimise
 from equiseek.search.equations.sampler import Sampler
 from equiseek.search.equations.text.canonical import Canonical, Monomial, degree_of
+from equiseek.search.equations.text.scales import Balance
 from equiseek.solver import (
     DAMPING,
     after_cayley_step,
@@ -30,6 +31,7 @@ STARTS, STEPS = 24, 60  # starts for each variable and parameter
 STEP_WORK, GAIN = 2e8, 0.02  # multiply-adds for all starts; the share by which a step must gain
 SOLVED, GENERAL = 1e-24, 1e-14  # mean squares of the relative residual
 MOST_COMPARED, MOST_SHOWN = 20, 5  # coefficients, and the values that they propose
+ORDINARY = 1.5  # decades from 1
 SAME, LARGEST = 1e-7, 1e6  # relative differences between values, and their size
 
 
@@ -52,6 +54,16 @@ class Proposals:
     scattered: list[np.ndarray]  # each reached once, as on a curve
 
 
+def natural_units(system: System) -> list[sympy.Expr]:
+    """For each free parameter, a power of ten near the size at which it balances the other terms.
+
+    It is 1 where that size is ordinary.
+    """
+    still = System(system.symbols + system.free, system.rhs + (sympy.S.Zero,) * len(system.free))
+    decades = np.log10(Balance(Canonical(still)).robust_scales()[len(system.symbols) :])
+    return [sympy.Integer(10) ** (round(k) if abs(k) > ORDINARY else 0) for k in decades.tolist()]
+
+
 def values_in_the_text(system: System) -> list[np.ndarray]:
     """Of a single parameter: where most coefficients that hold it vanish, or equal another of the
     same degree. Those where the most do so come first.
@@ -64,7 +76,20 @@ def values_in_the_text(system: System) -> list[np.ndarray]:
         votes.update(sorted({*crossings} - {-a / b}))
         votes[-a / b] += 2
     enough = min(len(varying), MOST_COMPARED) / 2
-    return [np.array([float(value)]) for value, k in votes.most_common(MOST_SHOWN) if k > enough]
+    values = [value for value, k in votes.most_common(MOST_SHOWN) if k > enough]
+    return [np.array([float(value)]) for value in [*_for_exponents(system), *values]]
+
+
+def _for_exponents(system: System) -> list[sympy.Expr]:
+    """Where an exponent a + b c equals another of the text's, or is even or odd. Descent cannot
+    find those, since the power has no value for a negative base on the way there.
+    """
+    [c] = system.free
+    exponents = {each.exp for side in system.rhs for each in side.atoms(sympy.Pow)}
+    targets = sorted({abs(each) for each in exponents if each.is_Rational} | {1, 2, 3})
+    linear = [each for each in exponents if each.free_symbols == {c} and each.diff(c).is_Rational]
+    found = {(k - each.subs(c, 0)) / each.diff(c) for each in linear for k in targets}
+    return sorted(found)[:MOST_SHOWN]
 
 
 def _coefficients(form: Canonical) -> list[tuple[int, Fraction, Fraction]]:

@@ -5,10 +5,9 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from equiseek.study.code_digests import files_behind
+from equiseek.study.code_digests import python_files_of
 from equiseek.study.experiment_config import (
     PRESETS,
     Choices,
@@ -124,10 +123,10 @@ class Design:
     def sources(self, name: str) -> list[str]:
         """The user's files behind a batch: its Python files, and any model that it reads."""
         batch = self.batches[name]
-        scripts = [each.path for each in batch.choices.references.values()]
-        beside = [path for each in scripts for path in _beside(each)]
+        named = batch.choices.references.values()
+        scripts = [path for each in named for path in python_files_of(each)]
         read = self.plan.sources(batch.system) if batch.mode == "analytic" else []
-        return list(dict.fromkeys(map(str, [*scripts, *beside, *read])))
+        return list(dict.fromkeys(map(str, [*scripts, *read])))
 
     def minutes(self, name: str) -> int:
         return 10 + MINUTES[self.batches[name].mode] * len(self.batches[name].runs)
@@ -137,8 +136,3 @@ class Design:
             for system in dict.fromkeys(entry.systems):
                 for mode in entry.modes(bool(self.plan.systems[system].data)):
                     yield from ((entry, system, mode, each) for each in entry.combinations())
-
-
-def _beside(script: Path) -> list[Path]:
-    """The user's own modules that it imports."""
-    return files_behind(script, without=("equiseek",))

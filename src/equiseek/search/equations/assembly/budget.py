@@ -8,6 +8,7 @@ from equiseek.answers.element import LARGEST_LISTED
 LARGEST_DOUBLE_CHECKED = 8  # up to here, descent runs even without constraints, or after a proof
 LARGEST_THOROUGH = 12  # up to here, random starts should reach any symmetry
 LARGEST_ALIKE = 100
+MOST_CALLS = 8_000_000  # of a function that takes one state at a time, before descent stops
 MOST_GENERATORS = 12  # where not every entry may be used
 
 

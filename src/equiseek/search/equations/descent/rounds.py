@@ -12,6 +12,7 @@ from equiseek.search.equations.assembly.assembler import Assembler, Closure
 from equiseek.search.equations.assembly.budget import (
     LARGEST_DOUBLE_CHECKED,
     LARGEST_THOROUGH,
+    MOST_CALLS,
     THOROUGH,
     Patience,
 )
@@ -52,6 +53,7 @@ class Descent:
         self._assembler, self._verifier, self._pulse = assembler, verifier, Pulse()
         self._starts = Starts(verifier, assembler.plain, assembler.structure.translations)
         self.is_thorough, self.rounds, self.tally = verifier.n <= LARGEST_THOROUGH, 0, Tally()
+        self.was_cut_short = False
 
     def among_all_maps(self, patience: Patience) -> None:
         """Once something new is found, it goes on as long as any search."""
@@ -82,6 +84,9 @@ class Descent:
         allowed = TOTAL_WORK / (2 if isinstance(first, Components) else 1)
         for turn in range(min(patience.rounds, max(QUIET_ROUNDS + 1, int(allowed / size.work)))):
             if self._is_stuck() or (self._assembler.is_complete and patience.rounds > 1):
+                break
+            if self._verifier.sampler.calls > MOST_CALLS:
+                self.was_cut_short = True
                 break
             points = self._verifier.sampler.draw(
                 self._verifier.frame, size.points, RADII[turn % len(RADII)]

@@ -6,6 +6,7 @@ graph's symmetries are only candidates, and are tested like any other map.
 """
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -17,8 +18,10 @@ from equiseek.dynamics.fields import Field, Frame, Framed, as_maps
 from equiseek.dynamics.system import System
 from equiseek.groups.coloured_graph import ColouredGraph, axis, classes_of
 from equiseek.groups.permutations import fewer_generators
+from equiseek.search.equations.text.canonical import Canonical
+from equiseek.search.equations.text.scales import Balance
 
-MOST_FORMS, MOST_LINKS = 500, 60_000
+MOST_FORMS, MOST_LINKS, LARGEST_BALANCED = 500, 60_000, 12
 PUSHES = (0.37, 0.83)  # in units of the forms
 DEEPEST = 4  # derivatives of the forms that may be needed to reveal the rest of the state
 SAME, RANK = 1e-8, 1e-9
@@ -43,6 +46,38 @@ def hidden_relabellings(system: System, plain: Frame, affine: bool) -> Hidden | 
     has_natural_axes = n > LARGEST_LISTED and rows[is_bare, :n].any(axis=0).all()
     if len(rows) > MOST_FORMS or is_bare.all() or has_natural_axes:
         return None
+    found = [_of_forms(rows, system, plain, affine), _in_their_coordinates(rows, system, affine)]
+    return max(filter(None, found), key=lambda each: each.order, default=None)
+
+
+def _in_their_coordinates(rows: np.ndarray, system: System, affine: bool) -> Hidden | None:
+    """A power or a sign says nothing of its argument's size. So where the forms can serve as
+    coordinates, they also get the sizes that balance the terms.
+    """
+    n = len(system.symbols)
+    if not len(rows) == n <= LARGEST_BALANCED or np.linalg.cond(rows[:, :-1]) > 1 / RANK:
+        return None
+    exact = sympy.Matrix([[Fraction(v).limit_denominator(10**9) for v in row] for row in rows])
+    if exact[:, :-1].det() == 0:
+        return None
+    states = exact[:, :-1].solve(sympy.Matrix(system.symbols) - exact[:, -1])
+    swaps = dict(zip(system.symbols, map(sympy.expand, states), strict=True))
+    rhs = exact[:, :-1] * sympy.Matrix([side.xreplace(swaps) for side in system.rhs])
+    own = System(system.symbols, tuple(rhs))
+    scales = Balance(Canonical(own)).robust_scales()
+    plain = Frame(np.zeros(n), np.diag(scales))
+    if not (found := _of_forms(np.eye(n, n + 1) / scales[:, None], own, plain, affine)):
+        return None
+    back = Frame(-np.linalg.solve(rows[:, :-1], rows[:, -1]), np.linalg.inv(rows[:, :-1]))
+
+    def exported(frame: Frame) -> Frame:
+        return Frame(back.states(frame.centre), back.axes @ frame.axes)
+
+    frame = found.frame and exported(found.frame)
+    return Hidden(back.export(found.maps), found.order, exported(found.axes), frame)
+
+
+def _of_forms(rows: np.ndarray, system: System, plain: Frame, affine: bool) -> Hidden | None:
     field, forms = Framed(system, plain), rows[:, :-1] @ plain.axes
     offsets = rows[:, -1] + rows[:, :-1] @ plain.centre
     centre = _centre(field, forms, offsets) if affine else np.zeros(forms.shape[1])

@@ -67,26 +67,36 @@ def _responses(field: Field, n: int, size: float) -> ColouredGraph:
 
 def _hold(field: Field, moves: np.ndarray, states: np.ndarray) -> np.ndarray:
     """For each move, whether it is a symmetry at all these states."""
-    values, valid = field.value(states), []
+    values, rounding, valid = field.value(states), _rounding(field, states), []
     for move in moves:
         sources, signs = move[::2] // 2, 1 - 2 * (move[::2] % 2)
         gaps = field.value(signs * states[:, sources]) - signs * values[:, sources]
-        valid.append(bool(_vanish(gaps, values[:, sources], values).all()))
+        valid.append(bool(_vanish(gaps, values[:, sources], rounding[sources]).all()))
     return np.array(valid, bool)
 
 
-def _vanish(gaps: np.ndarray, values: np.ndarray, at_all_states: np.ndarray) -> np.ndarray:
-    """At a tiny state, constants that cancel leave the rounding of an ordinary one."""
+def _vanish(gaps: np.ndarray, values: np.ndarray, rounding: np.ndarray) -> np.ndarray:
     sizes = np.abs(values) + 1e-3 * np.abs(values).max(axis=-1, keepdims=True)
-    rounding = 1e-15 * np.median(np.abs(at_all_states).max(axis=1))
     return np.asarray(np.abs(gaps) <= 1e-11 * sizes + rounding)
+
+
+def _rounding(field: Field, states: np.ndarray) -> np.ndarray:
+    """What constants that cancel leave in each equation, however small the state and its rate.
+
+    It is measured by second differences over steps too short for any curvature to show.
+    """
+    steps = 1e-8 * states * np.random.default_rng(0).normal(size=(4, *states.shape))
+    values = field.value(states)
+    bends = field.value(states + steps) + field.value(states - steps) - 2 * values
+    measured = np.median(np.nan_to_num(np.abs(bends)).max(axis=0), axis=0)
+    return np.asarray(10 * measured + 1e-15 * np.median(np.abs(values).max(axis=1)))
 
 
 def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
     """A basis of them. Each equation allows some patterns of signs, which is linear modulo 2."""
     n = states.shape[1]
     probes, rng = states[len(states) // 5 :: len(states) // 6][:3], np.random.default_rng(0)
-    values = field.value(probes)
+    values, rounding = field.value(probes), _rounding(field, states)
     depends = np.eye(n, dtype=bool)
     for state, value in zip(probes, values, strict=True):
         for change in (0.3, -2):  # a clip hides the first, and an even function the second
@@ -95,7 +105,7 @@ def _sign_changes(field: Field, states: np.ndarray) -> np.ndarray:
     patterns = np.r_[np.ones((1, n), bool), np.eye(n, dtype=bool), rng.random((count, n)) < 0.5]
     signs, allowed = 1 - 2 * patterns.astype(np.int8), np.ones(patterns.shape, bool)
     for state, value in zip(probes, values, strict=True):
-        allowed &= _vanish(field.value(signs * state) - signs * value, value, values)
+        allowed &= _vanish(field.value(signs * state) - signs * value, value, rounding)
     conditions: list[int] = []  # bit patterns over the variables: an even number of each must flip
     for row, inputs in enumerate(map(np.flatnonzero, depends)):
         kept = np.packbits(patterns[:, inputs][allowed[:, row]], axis=1, bitorder="little")

@@ -54,7 +54,8 @@ class Structure:
 
     @property
     def has_all_relabellings(self) -> bool:
-        return self.form is not None and draws_every_relabelling(self.form)
+        is_exact = self.form is not None and not self.form.system.is_rounded
+        return is_exact and self.form is not None and draws_every_relabelling(self.form)
 
 
 def read_structure(model: Model, sampler: Sampler, checker: Checker, affine: bool) -> Structure:
@@ -62,9 +63,11 @@ def read_structure(model: Model, sampler: Sampler, checker: Checker, affine: boo
     if not isinstance(system, System):
         frame = first_frame(sampler, None if affine else np.zeros(n), np.ones(n))
         none = Relabellings(np.empty((0, 2 * n), np.int32), 1, np.ones(n), np.zeros(n))
-        return _probed(Structure(model.variables, none, frame, affine), sampler, checker)
+        structure = _probed(Structure(model.variables, none, frame, affine), sampler, checker)
+        times = [model.period] if affine and model.period else []
+        return replace(structure, translations=np.outer(times, np.eye(n)[-1]))
     form, centre, unshifted = Canonical(system), np.zeros(n), system
-    if affine and (point := fixed_centre(form)) is not None:
+    if affine and not system.is_rounded and (point := fixed_centre(form)) is not None:
         affine, centre = False, np.array(point, float)
         if centre.any():
             shifts = {x: x + sympy.Rational(c) for x, c in zip(system.symbols, point, strict=True)}
@@ -76,7 +79,7 @@ def read_structure(model: Model, sampler: Sampler, checker: Checker, affine: boo
     frame = first_frame(sampler.typical, None if affine else centre, scales)
     # A series at the centre says nothing of a domain elsewhere, unless the field is a polynomial.
     count = None
-    if form.is_polynomial or not sampler.excludes(centre).any():
+    if (form.is_polynomial or not sampler.excludes(centre).any()) and not system.is_rounded:
         typical = Canonical(system.specialised()) if system.free else form
         count = upper_bound(typical, affine, scales, relabellings.order)
         count = replace(count, exact=False) if count and system.free else count
