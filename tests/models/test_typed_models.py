@@ -246,7 +246,7 @@ def test_every_kind_works_from_the_configuration(config, tmp_path):
     plan = Plan(validate(config | {"systems": config["systems"] | systems}))
     assert [investigate(**plan.discovery(name))[0].order for name in systems] == [2] * 5
     assert plan.config.systems["graph"].files == [str(tmp_path / "links.txt")]
-    data = simulate(plan.simulation("ring") | {"trajectories": 2})
+    data = simulate(plan.simulation_in_a_box("ring") | {"trajectories": 2})
     u = data["states"][0, 0]
     np.testing.assert_allclose(
         data["analytic"][0, 0], [u[1], u[2] - u[0] ** 2, u[3], u[0] - u[2] ** 2]

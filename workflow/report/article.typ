@@ -1,51 +1,13 @@
 // The replication article. Every number and name comes from run.json, which article.py writes.
+#import "style.typ": *
 #let run = json("run.json")
+#let ours = run.experiments
 #let is-quick = run.preset == "quick"
-#let title = "Finite symmetry groups by equivariance detection: a replication"
-
-#set document(title: title, author: "The equiseek contributors", date: none)
-#set page(
-  paper: "a4",
-  margin: (x: 2.2cm, y: 2.3cm),
-  numbering: "1",
+#show: article.with(
+  "Finite symmetry groups by equivariance detection: a replication",
   header: if is-quick { align(right, text(8pt, fill: maroon)[Quick preset: not the paper's oracles]) },
 )
-#set text(10pt, lang: "en", region: "GB")
-#set par(justify: true)
-#set heading(numbering: "1.1")
-#show heading: set block(above: 1.4em, below: 0.8em)
-#show raw: set text(8.5pt)
-#show figure.caption: it => align(left, text(9pt)[
-  *#it.supplement #context it.counter.display(it.numbering).* #it.body
-])
-#show figure.where(kind: table): set figure.caption(position: top)
 
-// Sets the symbols and the powers of ten in a plain string. The rest stays text.
-#let typeset(words) = {
-  show regex("\b[lL]_(I|rep|equiv)\b"): it => {
-    let (symbol, index) = it.text.split("_")
-    $italic(symbol)_#index$
-  }
-  show regex("\b\d(\.\d+)?e[-+]\d+\b"): it => {
-    let (digits, power) = it.text.split("e")
-    if float(digits) == 0 [0] else {
-      box[#if digits != "1" [#(digits)·]10#super(typographic: false, str(int(power)))]
-    }
-  }
-  words
-}
-#let rule = table.hline(stroke: 0.6pt)
-#let ruled(columns, heading, ..cells) = {
-  set text(8.5pt)
-  set par(justify: false)
-  table(
-    columns: columns, stroke: none, align: left, inset: (x: 5pt, y: 2.8pt),
-    table.header(rule, ..heading.map(each => strong(typeset(each))), table.hline(stroke: 0.3pt)),
-    ..cells, rule,
-  )
-}
-#let plain(rows) = ruled(rows.first().len(), rows.first(), ..rows.slice(1).flatten().map(typeset))
-#let captioned(rows, caption) = figure(plain(rows), kind: table, caption: caption)
 #let picture(number, lead, height: auto) = figure(
   image("figure" + number + ".pdf", width: 100%, height: height, fit: "contain"),
   numbering: _ => number,
@@ -54,17 +16,17 @@
 #let numbered(number, body) = math.equation(block: true, numbering: _ => "(" + number + ")", body)
 #let listed(runs) = runs.join("; ")
 
-#align(center)[
-  #text(15pt, weight: "bold", hyphenate: false, title)
+#let share(counts, key) = [#counts.at(key) of #counts.seeds]
+#let span((low, high)) = [#low to #high]
 
-  The equiseek contributors
-]
+#align(center)[The equiseek contributors]
 
 #if is-quick {
   block(fill: maroon.lighten(90%), inset: 8pt, width: 100%)[
     *This is the quick preset.* Its oracles are compact networks that train in seconds, so its
     claims about an oracle's error do not test the paper's. The runs on the equations are the same
     in both presets. `snakemake paper` makes this article with the paper's oracles.
+    This one quotes the published experiments, in @seeds and @beyond, and did not run them.
   ]
 }
 
@@ -73,11 +35,32 @@
   dynamical system by gradient descent, from its equations or from a network trained on its
   trajectories. We implemented their Equivariance Seeker Model (ESM) anew, and repeated every
   experiment of their preprint. Of #run.agreement.runs runs, #run.agreement.same end as they do in the
-  paper: in a group of the same order, or in none where the branches are too few. We checked
-  #run.totals.Claims statements, each by a stated rule: #run.totals.Reproduced are reproduced,
-  #run.totals.at("On a chosen seed") describe one random draw and occur on a seed that we chose, and
-  #run.totals.Differ differ. Section 5 lists those, and every change that we made to the protocol.
+  paper: in a group of the same order, or in none where the branches are too few.
+  #if run.agreement.changed > 0 [Of those, #run.agreement.changed need a change to the protocol.]
+  We checked #run.totals.Claims statements, each by a stated rule: #run.totals.Reproduced are
+  reproduced, #run.totals.at("On a chosen seed") describe one random draw and occur on a seed that we
+  chose, and #run.totals.Differ differ. The main difference is that success depends on the first
+  weights, where the paper says that it never does. On random systems of #span(ours.random.variables)
+  variables in mixed units, the paper's protocol gives matrices that generate the whole group in
+  #share(ours.protocols.paper, "whole") runs, and a modified one in #share(ours.protocols.default, "whole").
+  The gain comes mostly from refining each matrix by Gauss–Newton steps and from closing the set
+  under products. We find no gain from the repetition loss once those are in place.
 ]
+
+= Introduction
+
+The symmetries of a dynamical system constrain its solutions, its bifurcations and any model that is
+fitted to it. A continuous group can be found from a linear problem for its generators. A finite
+group has no generators near the identity, so each element must be found as a separate solution of
+a nonlinear equation. The Equivariance Seeker Model [1] trains many matrices on that equation at
+once, and pushes them apart so that they reach different solutions. It needs only values of the
+vector field, and so applies to a network that has learned the field from data.
+
+The paper demonstrates this on four systems of up to four variables, with one run for each setting.
+It concludes that the training finds the whole group whatever the first weights, provided that there
+are at least as many matrices as elements. We ask three questions. Do its runs repeat, in an
+independent implementation (@results and @the-claims)? Do they repeat on other seeds (@seeds)? And
+does the method carry over to systems for which its settings were not chosen (@beyond)?
 
 = Method
 
@@ -132,10 +115,10 @@ equations, and on the oracle of @oracles.
 
 #figure(
   ruled(3, ("System", "Equations", "Parameters"), ..run.systems.map(system => (
-    system.name, system.equations.map(raw).join(linebreak()), system.parameters.map(raw).join(linebreak()),
+    system.name, stack(spacing: 0.9em, ..system.equations.map(formula)), system.parameters.map(formula).join(", "),
   )).flatten()),
   kind: table,
-  caption: [The systems, as the program read them. A prime is a time derivative.],
+  caption: [The systems, as the program read them.],
 ) <systems>
 #captioned(run.simulations)[The data.] <simulations>
 #captioned(run.oracles)[The oracles. Figure A1 shows their training.] <oracles>
@@ -143,14 +126,15 @@ equations, and on the oracle of @oracles.
   The ESM's settings. Each pair gives a first and a last value, and each interval is in epochs.
 ] <hyperparameters>
 
-= Results
+= Results <results>
 
 @groups gives the outcome of every run that ends in a verdict. A run with fewer branches than the
 group has elements cannot hold the group, and the paper shows one to make that point.
 
 #captioned(run.groups)[
   The group that each run ends in. C$k$ is the cyclic group of order $k$. "Local minima" counts the
-  branches that the first removal discards.
+  branches that the first removal discards. A dagger marks a run that needs one of the changes to the
+  protocol in @changes.
 ] <groups>
 
 Figures 2 and 3 show the mechanism on one variable, where the symmetries are $1$ and $-1$. While
@@ -163,13 +147,14 @@ repetition loss. Figures 4 to 6 apply the whole protocol. Appendix B lists their
 #picture("3", [More branches than symmetries.])
 #for (number, system) in run.figure_systems { picture(number, [The #system system.]) }
 
-= The paper's claims
+= The paper's claims <the-claims>
 
 We took each statement of the paper that a number can check, and wrote a rule that decides it.
 @claims sets the paper's value beside ours. Where the paper shows one draw of a random outcome, we
 chose a seed that shows the same. Such a claim is not counted as reproduced, and its outcome says on
 how many seeds it occurs. A claim that rests on a change to the protocol names that change in
-brackets, and the literal protocol has a line of its own.
+brackets, and the literal protocol has a line of its own. The general claims are about every training,
+so a single seed refutes one. @seeds has their experiments.
 
 #captioned(run.tally)[The claims, counted by figure.]
 
@@ -190,16 +175,50 @@ brackets, and the literal protocol has a line of its own.
   ) <claims>
 ]
 
+= Success over seeds <seeds>
+
+The paper's runs use one seed each. We repeated every one by the letter of its protocol, on other
+first weights and batches, with the samples and the oracle held fixed. The oracles here are the
+compact ones. Each run is judged against the group that exact algebra proves from the equations,
+which the training never sees. We count a run as _trained_ if the matrices that the removals left are
+the whole group, which is the paper's standard. We count it as _generated_ if their products give the
+whole group, and as _false_ if any of them is no symmetry.
+
+#captioned(ours.over_seeds)[
+  Success over seeds. The interval is Wilson's, for the share of runs that generate the group. The
+  lines with $sigma_0$ start from that range, as the authors' notebook does [2].
+] <over-seeds>
+
+The claim that any first weights lead to the whole group does not hold (@over-seeds). On the equations,
+and with at least as many branches as elements, the whole group is trained on
+#ours.on_equations.map(each => [#share(each, "trained") seeds for #each.system with $M = #each.branches$]).join(", ", last: ", and ").
+For one variable, the two signs are separated by the pole of $W^(-1)$, and branches that start on one
+side often stay there. For Lorenz, the branches approach the symmetries, but are still above the
+tolerance at the first removal. For Duffing, an element is simply missed, and the products of the
+others supply it.
+
+The paper also proposes a test of completeness. While $M$ is at most the order of the group,
+$L_"rep"$ should vanish, and with one more branch it should not. So a set that looks like a group is
+taken for a subgroup if $L_"rep"$ still vanishes with one more branch. @subgroups tries this on
+the #ours.subgroups.system system, whose group has order #ours.subgroups.order. The test errs both ways. Two
+branches can share an element while others are missing, which would end the search too early. And a
+branch in a local minimum repeats nothing, so $L_"rep"$ can vanish although $M$ exceeds the order.
+
+#captioned(ours.subgroups.table)[
+  The test by one more branch, on the #ours.subgroups.system equations. "A smaller group" counts the
+  runs whose matrices pass the group test, and are a proper subgroup.
+] <subgroups>
+
 = Where we depart from the paper
 
 == Claims that differ
 
 #if run.differing.len() == 1 [None does in this run.] else [
-  @differing collects them.
+  The general ones were the subject of @seeds. @differing collects the others.
   #if is-quick [
     Those about an oracle are expected here, since the compact oracles are not the paper's.
   ]
-  #captioned(run.differing)[The claims that this run does not reproduce.] <differing>
+  #captioned(run.differing)[The claims about single runs that we do not reproduce.] <differing>
 ]
 
 #if run.readings != none [
@@ -216,7 +235,7 @@ brackets, and the literal protocol has a line of its own.
   ] <readings>
 ]
 
-== Changes to the protocol
+== Changes to the protocol <changes>
 
 #if run.changed.refined != () [
   - *Refinement* (#listed(run.changed.refined)). RMSprop is still creeping along a narrow valley
@@ -245,12 +264,92 @@ brackets, and the literal protocol has a line of its own.
 - *What the paper leaves out.* As in the authors' notebook [2], the first entries are normal, with a
   standard deviation of #run.spreads.join(" or "), and RMSprop has Keras's default settings.
 
+= Beyond the paper <beyond>
+
+The paper's settings suit systems whose states and rates are of order one, and whose symmetries are
+orthogonal. Our default protocol keeps its two losses, its optimiser and the shape of its schedules,
+and changes four things. It trains in coordinates in which the field's terms are of like size, on
+states drawn there. It trains twice as many branches, on small batches at a higher learning rate, and
+adds more while elements may be missing. It takes each branch to its nearest minimum by Gauss–Newton
+steps before the first removal. And its tolerance is relative to the rates.
+
+We drew #ours.random.count cubic systems of #span(ours.random.variables) variables, which played no
+part in choosing these changes. Each is a sum of random terms over a random group of signed
+permutations. It is then disguised by a shear of two variables, and by random units for each variable
+and for the time. The groups have orders from #span(ours.random.orders). An independent search found
+them, and proved #ours.random.proved of them complete. Each protocol ran on #ours.random.seeds seeds for
+each system. Runs on one system are not independent, so the intervals understate the uncertainty about
+systems in general.
+
+#picture("B1", [Random systems.])
+
+#captioned(ours.tables.protocols)[
+  Both protocols on random systems, with the median seconds of a run on one core. The oracles are for
+  #ours.noisy.count of the systems, of #span(ours.noisy.variables) variables. Both protocols share each
+  oracle and its samples, and the noise is a share of the rates' spread.
+] <protocols>
+
+*From equations* (@protocols and Figure B1a). The paper's protocol trains the whole group in
+#share(ours.protocols.paper, "trained") runs, and generates it in #ours.protocols.paper.whole. Above
+#ours.random.ablated variables it generates it in #share(ours.largest.paper, "whole"). The default
+generates it in #share(ours.protocols.default, "whole"), but trains every element in only
+#ours.protocols.default.trained. So closure under products is essential to both. A false matrix was
+left in #(ours.protocols.paper.at("false") + ours.protocols.default.at("false")) of these runs.
+
+*Under noise* (Figure B1b), neither protocol can be trusted by itself. The removals leave a matrix
+that is no symmetry in #share(ours.noise.paper, "false") runs of the paper's protocol, and in
+#share(ours.noise.default, "false") of ours. The tolerance $epsilon$ is the largest error on any
+sample, so it grows with the noise, and admits matrices that are only nearly symmetries.
+
+#captioned(ours.tables.ablation)[
+  The default protocol with one change, on the systems of up to #ours.random.ablated variables. Every
+  line but the first has a fixed number of branches, so the second is the one to compare with.
+] <ablation>
+
+#let without(change, key) = ours.ablation.at(change).at(key)
+*What each change contributes* (@ablation and Figure B1c). With a fixed number of branches, the default
+generates the group in #share(ours.ablation.at("no further branches"), "whole") runs, and trains it in
+#without("no further branches", "trained"). Without refinement these counts are
+#without("no refinement", "whole") and #without("no refinement", "trained"), which is the largest
+effect by far. With 20 branches they are #without("20 branches", "whole") and
+#without("20 branches", "trained"). Without standard units they are
+#without("no standard units", "whole") and #without("no standard units", "trained"), a difference
+that this sample cannot resolve. The states are still drawn at the natural scales there.
+
+*The repetition loss* makes no difference that we can measure: without it, the counts are
+#without("no repetition loss", "whole") and #without("no repetition loss", "trained"). Nor does the
+gradient descent itself. With a learning rate so small that the branches stay where they started,
+refinement alone gives #without("no training, only refinement", "whole") and
+#without("no training, only refinement", "trained"). On these systems, the default is in effect a
+Gauss–Newton search from many random starts, and that flatters our protocol no more than the paper's.
+
+= Discussion
+
+*What held.* The equivariance loss has the symmetries as its lowest minima, the schedules act as
+described, and the two removals turn the branches into a group. Every group in the paper can be
+obtained, from the equations and from an oracle, to a precision that allows rounding to the exact
+matrices.
+
+*What did not.* Success is a matter of probability, and not a guarantee. Neither a small group metric
+nor the test by one more branch shows that a group is complete. The absolute tolerance depends on the
+unit of time, and fails on the paper's own Lorenz equations. The tolerance for an oracle can be too
+tight on shuffled samples, and is too loose under noise.
+
+*What to do.* Someone who would use the method should scale the variables first, use several times
+more branches than the expected order, and refine each branch by a second-order method. The matrices
+that remain should be treated as candidates: test each on fresh states, and close the set under
+products. On measured data, that test must be statistical, and the removals are no substitute for it.
+Report the rate of success over seeds. Where the equations are known, exact algebra can often prove
+the group complete, which no training can.
+
+*Limits of this study.* We followed the preprint, and the authors' notebook where it is silent. The
+random systems are few, polynomial, and have groups that are signed permutations in disguise. The
+ablation is close to its ceiling, so it would miss a small benefit of the repetition loss, such as
+one for a few branches or for larger systems. The experiments over seeds use compact oracles.
+
 #heading(numbering: none)[References]
 
-#enum(numbering: "[1]")[
-  P. Calvo-Barlés, S. G. Rodrigo and L. Martín-Moreno, _Learning finite symmetry groups of dynamical
-  systems via equivariance detection_, the preprint of Mach. Learn.: Sci. Technol. *6*, 025058 (2025).
-][
+#enum(numbering: "[1]", the-paper)[
   The same authors' notebook, `pablocalvo7/Equivariance_Seeker_Model` on GitHub.
 ]
 
@@ -286,10 +385,10 @@ These are the matrices that both removals left, on each system's oracle, before 
 
 The command #raw("snakemake " + run.preset) simulated the systems, trained the models and compiled this
 document from their files.
-#if run.commit == none [The code was an installed package, and not a checkout.] else [
-  The code was commit #raw(run.commit).
+#if run.experiments_were_published [
+  The runs behind @seeds and @beyond were made earlier, by `snakemake robustness beyond`, and are
+  stored with the code.
 ]
-The versions were #run.versions.pairs().map(pair => pair.join(" ")).join(", ", last: " and ").
-On one machine, the same seeds give the same matrices.
+#made-with(run)
 
 #captioned(run.seeds)[The seeds. The captions of the figures say which were chosen.]

@@ -46,6 +46,7 @@ class Replication:
 def contents(run: Replication) -> dict[str, object]:
     claims, readings = run.tables["claims"], run.tables.get("readings")
     tally = by_figure(claims)
+    differing = claims[(claims["Outcome"] == "differs") & (claims["Figure"] != GENERAL)]
     figures = {path.stem.removeprefix("figure"): text for path, text in run.figures.items()}
     return {
         "preset": run.preset,
@@ -63,7 +64,7 @@ def contents(run: Replication) -> dict[str, object]:
         "tally": rows_of(tally),
         "totals": {key: str(value) for key, value in tally.iloc[-1].items()},
         "claims": _claims(claims),
-        "differing": rows_of(claims[claims["Outcome"] == "differs"][["Claim", "Paper", "Ours"]]),
+        "differing": rows_of(differing[["Claim", "Paper", "Ours"]]),
         "readings": None if readings is None else rows_of(readings),
         "changed": _changed_runs(run),
         "spreads": sorted(

@@ -39,7 +39,7 @@ def contents(runs: Mapping[str, pd.DataFrame]) -> dict[str, object]:
                 ),
                 ["field", "protocol"],
             ),
-            "ablation": _table(ablation, ["change"]),
+            "ablation": _without_seconds(_table(ablation, ["change"])),
         },
         "protocols": _counts(protocols, "protocol"),
         "largest": _counts(largest, "protocol"),
@@ -71,7 +71,11 @@ def _over_seeds(runs: pd.DataFrame) -> Rows:
         m=runs["branches"],
         field=runs["mode"].map(FIELDS),
     )
-    return [row[:-1] for row in _table(named, ["system", "m", "field"])]  # without the seconds
+    return _without_seconds(_table(named, ["system", "m", "field"]))
+
+
+def _without_seconds(table: Rows) -> Rows:
+    return [row[:-1] for row in table]
 
 
 def _on_equations(runs: pd.DataFrame) -> list[dict[str, object]]:

@@ -62,7 +62,7 @@ def general_claims(paper: dict[str, Any], runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs[(runs["mode"] == "analytic") & ~runs["protocol"].fillna("").str.contains("σ₀")]
     lines = []
     for (system, branches), some in runs.drop_duplicates(["system", "branches", "seed"]).groupby(
-        ["system", "branches"], sort=False
+        ["system", "branches"]
     ):
         for title, statement, holds in _over_seeds(some, branches, orders.get(system)):
             name = f"{title}: {system.capitalize()}, M = {branches}: {statement}"

@@ -99,6 +99,12 @@ def _keys(shadows: np.ndarray) -> np.ndarray:
     return np.asarray((first * (second + 1j * third)).sum(axis=-1))
 
 
+def is_too_large(result: Answer) -> bool:
+    """To hold every element as a matrix."""
+    n = len(result.variables)
+    return n > MOST_VARIABLES or (result.order or 0) > min(MAX_ORDER, MOST_ENTRIES // n**2)
+
+
 def _require_listable(result: Answer) -> None:
     n, order = len(result.variables), result.order or 0
     if result.verdict == "inconclusive":
@@ -110,7 +116,8 @@ def _require_listable(result: Answer) -> None:
             f"The group is {result.verdict}, so its patterns come in endless families, which are "
             f"not listed.{linear} {INSTEAD}"
         )
-    if n > MOST_VARIABLES or order > (most := min(MAX_ORDER, MOST_ENTRIES // n**2)):
+    if is_too_large(result):
+        most = min(MAX_ORDER, MOST_ENTRIES // n**2)
         limit = f"{MOST_VARIABLES} variables" if n > MOST_VARIABLES else f"order {most:,} here"
         raise InputError(
             f"The group has order {as_count(order)} on {n} variables, and patterns are listed up "

@@ -18,6 +18,7 @@ class Conjugates:
     keys: np.ndarray  # of all its copies
     elements: np.ndarray  # that give those copies
     by_symmetry: bool
+    proved: bool  # by itself, whatever is known of the group
 
 
 @dataclass
@@ -26,13 +27,20 @@ class Classes:
     found: list[Conjugates] = field(default_factory=list)
     _keys: dict[int, np.ndarray] = field(default_factory=lambda: defaultdict(lambda: np.empty(0)))
 
-    def add(self, subspace: np.ndarray, by_symmetry: bool) -> None:
-        """Unless it is a copy of one that is known."""
-        known = self._keys[size := subspace.shape[1]]
-        if not (np.abs(known - self.action.key(subspace)) < 10 * SAME).any():
-            keys, elements = self.action.copies(subspace)
-            self.found.append(Conjugates(subspace, keys, elements, by_symmetry))
-            self._keys[size] = np.r_[known, keys]
+    def __contains__(self, subspace: np.ndarray) -> bool:
+        """Whether it is a copy of one that was met."""
+        gaps = self._keys[subspace.shape[1]] - self.action.key(subspace)
+        return bool((np.abs(gaps) < 10 * SAME).any())
+
+    def add(self, subspace: np.ndarray, by_symmetry: bool, proved: bool = False) -> None:
+        if subspace not in self:
+            self.found.append(Conjugates(subspace, *self.meet(subspace), by_symmetry, proved))
+
+    def meet(self, subspace: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Remember its copies, without listing it."""
+        keys, elements = self.action.copies(subspace)
+        self._keys[subspace.shape[1]] = np.r_[self._keys[subspace.shape[1]], keys]
+        return keys, elements
 
 
 def fixed_subspaces(action: Action) -> Classes:

@@ -9,14 +9,23 @@ import numpy as np
 from equiseek.answers.answer import details_of
 from equiseek.answers.result import Result
 from equiseek.answers.uses import EXACT, ROUGH, scales_of, tolerance_of
+from equiseek.checks.probes import Region
+from equiseek.checks.synchrony import Synchrony, SynchronyChecker
 from equiseek.dynamics.fields import Frame
+from equiseek.dynamics.system import System
 from equiseek.errors import InputError
 from equiseek.isotropy import wording
-from equiseek.isotropy.action import SAME, Action
+from equiseek.isotropy.action import SAME, Action, is_too_large
 from equiseek.isotropy.classes import MOST_CLASSES, Classes, Conjugates, fixed_subspaces
+from equiseek.isotropy.coarse import cell_permutations, coarse_patterns
 from equiseek.isotropy.pattern import Pattern, Setting, as_state
 from equiseek.isotropy.states import States
-from equiseek.isotropy.synchrony import LARGEST_SPLIT, Cells, balanced_partitions
+from equiseek.isotropy.synchrony import (
+    LARGEST_SPLIT,
+    Cells,
+    balanced_partitions,
+    coarsest_partition,
+)
 from equiseek.models.model import Model
 from equiseek.search.equations.sampler import Sampler, first_frame
 from equiseek.storage import FORMAT
@@ -25,6 +34,10 @@ COPIES_COMPARED = 200  # in the search for the one that is simplest to write
 PARTIAL = (
     "This list is partial. It has every pattern of the symmetry, but further synchrony is sought "
     f"in full only in clusters of up to {LARGEST_SPLIT} cells, and for {MOST_CLASSES} classes."
+)
+COARSE = (
+    "This list is partial, as the group is too large to list. It has the coarsest balanced "
+    "partition, the orbits and the whole space."
 )
 NO_EQUATIONS = "Synchrony that no symmetry explains was not sought, as that needs the equations."
 
@@ -128,15 +141,42 @@ def list_patterns(group: Result, model: Model | None, draw: Callable[[Patterns],
         scales = np.exp(np.bincount(cells.role, np.log(scales)) / np.bincount(cells.role))[
             cells.role
         ]
+    is_large = group.verdict == "finite" and is_too_large(group)
+    if cells and model and is_large and (moves := cell_permutations(group, cells)) is not None:
+        return _coarse_list(group, moves, cells, model, scales, draw)
     action = Action.of(group, scales)
     classes = fixed_subspaces(action)
     setting = Setting(action, cells, model, _ordinary_states(model, scales))
     notes = [NO_EQUATIONS] if cells and not model else []
-    if cells and model and not _add_synchrony(classes, setting, cells, model):
+    if cells and model and not _add_synchrony(classes, setting, cells, model, scales):
         notes = [PARTIAL]
     found = [_as_pattern(each, group, setting, scales) for each in classes.found]
     found.sort(key=lambda each: (each.dimension, not each.by_symmetry, -each.order, each.copies))
-    return Patterns(group, not notes, [*notes, *wording.on_the_group(group)], found, setting, draw)
+    others = [*wording.on_the_group(group), *wording.on_the_proofs(found)]
+    return Patterns(group, not notes, [*notes, *others], found, setting, draw)
+
+
+def _coarse_list(
+    group: Result,
+    moves: np.ndarray,
+    cells: Cells,
+    model: Model,
+    scales: np.ndarray,
+    draw: Callable[[Patterns], Any],
+) -> Patterns:
+    """Its patterns have one copy each, so the identity can stand for the group's action."""
+    action = Action(np.eye(len(scales) + 1)[None], np.diag(np.r_[scales, 1]))
+    setting = Setting(action, cells, model, _ordinary_states(model, scales))
+    decide = _checker_of(model, scales)
+    leaders = coarsest_partition(model.field, cells, setting.ordinary_states, decide)
+    found = coarse_patterns(group, moves, cells.sources(leaders), setting, decide)
+    return Patterns(group, False, [COARSE, *wording.on_the_group(group)], found, setting, draw)
+
+
+def _checker_of(model: Model, scales: np.ndarray) -> Callable[[np.ndarray], Synchrony]:
+    if not isinstance(model.field, System):
+        return lambda _: Synchrony([], is_proved=False)
+    return SynchronyChecker(model.field, Region(np.zeros(len(scales)), scales, model.bounds)).decide
 
 
 def _ordinary_states(model: Model | None, scales: np.ndarray) -> np.ndarray:
@@ -148,16 +188,25 @@ def _ordinary_states(model: Model | None, scales: np.ndarray) -> np.ndarray:
     return frame.states(np.concatenate([sampler.draw(frame, 1, size) for size in (1, 0.2, 3)]))
 
 
-def _add_synchrony(classes: Classes, setting: Setting, cells: Cells, model: Model) -> bool:
+def _add_synchrony(
+    classes: Classes, setting: Setting, cells: Cells, model: Model, scales: np.ndarray
+) -> bool:
     """False if some may be missing."""
-    partitions, is_complete = balanced_partitions(model.field, cells, setting.ordinary_states)
+    states, decide = setting.ordinary_states, _checker_of(model, scales)
+    coarsest = coarsest_partition(model.field, cells, states, decide)
+    partitions, is_complete = balanced_partitions(model.field, cells, states, coarsest)
     to_ours = np.linalg.inv(setting.action.axes)
     for leaders in partitions:
         if len(classes.found) == MOST_CLASSES:
             return False
         sources = np.r_[cells.sources(leaders), len(cells.cell)]
         indicators = sources[:, None] == np.unique(sources)
-        classes.add(np.linalg.qr(to_ours @ indicators)[0], by_symmetry=False)
+        if (subspace := np.linalg.qr(to_ours @ indicators)[0]) in classes:
+            continue
+        if (decision := decide(sources[:-1])).parting:
+            classes.meet(subspace)
+        else:
+            classes.add(subspace, by_symmetry=False, proved=decision.is_proved)
     return is_complete
 
 
@@ -171,7 +220,11 @@ def _as_pattern(found: Conjugates, group: Result, setting: Setting, scales: np.n
     spreads = details_of(group).spreads or []
     states = States.spanned_by(action.axes @ subspace, group.variables, scales, spreads)
     size = len(elements), len(found.keys)
-    return Pattern(name or f"order {size[0]}", *size, found.by_symmetry, subspace, states, setting)
+    proved = found.proved or (
+        found.by_symmetry and all(group.elements[k].proved for k in group.generators)
+    )
+    name = name or f"order {size[0]}"
+    return Pattern(name, *size, found.by_symmetry, proved, subspace, states, setting)
 
 
 def _copies(found: Conjugates, action: Action) -> Iterator[np.ndarray]:

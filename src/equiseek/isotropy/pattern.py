@@ -69,12 +69,14 @@ class Pattern:
         order: Of that subgroup.
         copies: How many subspaces the whole group makes of it.
         by_symmetry: False for synchrony that no subgroup forces.
+        proved: Whether algebra shows that the flow never leaves it.
     """
 
     name: str
     order: int
     copies: int
     by_symmetry: bool
+    proved: bool
     _subspace: np.ndarray
     _states: States
     _setting: Setting
@@ -133,8 +135,10 @@ class Pattern:
         axes = action.axes[:-1, :-1]
         along = np.linalg.qr(np.linalg.solve(axes, self.basis))[0]
         across = null_space(along.T, EXACT)
-        turns = action.turns[rng.choice(action.stabiliser(self._subspace), AVERAGINGS), :-1, :-1]
-        parts = isotypic_components(across.T @ turns @ across, EXACT, rng) if across.size else []
+        parts = [np.eye(across.shape[1])] if across.size else []
+        if parts and len(fixing := action.stabiliser(self._subspace)) > 1:
+            turns = action.turns[rng.choice(fixing, AVERAGINGS), :-1, :-1]
+            parts = isotypic_components(across.T @ turns @ across, EXACT, rng)
         sizes = [self.dimension] * bool(self.dimension) + [part.shape[1] for part in parts]
         basis = np.hstack([self.basis, *(axes @ across @ part for part in parts)])
         labels = ["along"] * bool(self.dimension) + ["across"] * len(parts)
@@ -158,7 +162,16 @@ class Pattern:
 
     def to_dict(self, *, in_full: bool = False) -> dict[str, Any]:
         """Plain values, as `--json` prints them. `in_full` adds the equations and the blocks."""
-        keys = ("dimension", "order", "name", "copies", "by_symmetry", "state", "clusters")
+        keys = (
+            "dimension",
+            "order",
+            "name",
+            "copies",
+            "by_symmetry",
+            "proved",
+            "state",
+            "clusters",
+        )
         plain = {key: getattr(self, key) for key in keys} | {"axial": self.is_axial}
         plain |= {"point": self.point.tolist(), "basis": self.basis.tolist()}
         if in_full:

@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from equiseek.answers import latex
-from equiseek.answers.element import Element
+from equiseek.answers.element import Element, Relabelling
 from equiseek.answers.notation import images_of
 from equiseek.dynamics.parser import parse_expression
 from equiseek.dynamics.system import System
@@ -58,6 +58,13 @@ class States:
         embedding = Element(entries[:, :n], entries[:, n], 0, exact=None if spreads else exact)
         return cls(variables, free, embedding, spreads)
 
+    @classmethod
+    def of_equal(cls, sources: np.ndarray, variables: list[str]) -> "States":
+        """Those in which each variable k equals the variable `sources[k]`."""
+        n = len(variables)
+        embedding = Relabelling(sources, np.ones(n), np.zeros(n), proved=False)
+        return cls(variables, np.unique(sources), Element(embedding.matrix, np.zeros(n), 0), [])
+
     def clusters(self, cells: Cells) -> list[list[str]]:
         """The cells that are equal in every state."""
         rows = np.c_[self.embedding.matrix, self.embedding.offset].round(9) + 0.0
@@ -69,7 +76,8 @@ class States:
     def written(self, cells: Cells | None, in_latex: bool = False) -> str:
         """Such as (x, x, 0), or the clusters {0, 3} {1, 2}, or a letter for each cell: (a, -a)."""
         if cells and self._is_only_synchrony(cells):
-            sets = ["{" + ", ".join(cluster) + "}" for cluster in self.clusters(cells)]
+            named = [[f"({k})" if "," in k else k for k in each] for each in self.clusters(cells)]
+            sets = ["{" + ", ".join(cluster) + "}" for cluster in named]
             return rf"\text{{{latex.escaped(' '.join(sets))}}}" if in_latex else " ".join(sets)
         element, names = (cells and self._by_cell(cells)) or (self.embedding, self.variables)
         write = latex.images if in_latex else images_of
@@ -112,17 +120,16 @@ class States:
         return equations
 
     def _expressions(self, symbols: list[Any]) -> list[Any]:
-        rows, places = np.c_[self.embedding.matrix, self.embedding.offset], [*self.free, -1]
-        texts = self.embedding.exact or np.char.mod("%.14g", rows)
+        rows, exact = np.c_[self.embedding.matrix, self.embedding.offset], self.embedding.exact
+        factors = dict(zip([*self.free, len(rows)], [*symbols, 1], strict=True))
+
+        def term(row: int, column: int) -> Any:
+            text = exact[row][column] if exact else f"{rows[row, column]:.14g}"
+            return parse_expression(text, {}, "A pattern") * factors[column]
+
         return [
-            sympy.Add(
-                *(
-                    parse_expression(str(text[k]), {}, "A pattern") * symbol
-                    for k, symbol in zip(places, [*symbols, 1], strict=True)
-                    if row[k]
-                )
-            )
-            for row, text in zip(rows, texts, strict=True)
+            sympy.Add(*(term(number, int(k)) for k in np.flatnonzero(row)))
+            for number, row in enumerate(rows)
         ]
 
 
@@ -142,7 +149,8 @@ def _velocities(rates: dict[Any, Any]) -> dict[Any, Any]:
 
 
 def _as_text(rates: dict[Any, Any], is_map: bool) -> str:
-    names, velocities = plain_names([each.name for each in rates]), _velocities(rates)
+    parameters = {each.name for y in rates.values() for each in y.free_symbols - rates.keys()}
+    names, velocities = plain_names([each.name for each in rates], parameters), _velocities(rates)
     for position, velocity in velocities.items():
         names[velocity.name] = names[position.name] + "'"
     used = {*names.values(), *(each.name for y in rates.values() for each in y.free_symbols)}

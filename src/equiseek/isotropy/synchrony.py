@@ -5,11 +5,13 @@ splits a cluster and refines until the partition is balanced again (Kamei and Co
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
+from equiseek.checks.synchrony import Synchrony
 from equiseek.dynamics.fields import Field
 
 LARGEST_SPLIT = 16  # cells of a cluster, which is split in every way; a larger one loses one cell
@@ -30,7 +32,8 @@ class Cells:
         """A variable without an index belongs to an extra cell, after the others."""
         marks = [re.search(r"\[(.*)\]", name) for name in variables]
         labels = list(dict.fromkeys(mark[1] for mark in marks if mark))
-        cell = [labels.index(mark[1]) if mark else len(labels) for mark in marks]
+        numbers = {label: k for k, label in enumerate(labels)}
+        cell = [numbers[mark[1]] if mark else len(labels) for mark in marks]
         role = np.unique([re.sub(r"\[.*\]", "[]", name) for name in variables], return_inverse=True)
         return cls(labels, np.array(cell), role[1]) if len(labels) > 1 else None
 
@@ -46,12 +49,26 @@ class Cells:
         return np.asarray(self.variable_of[leaders[..., self.cell], self.role])
 
 
+def coarsest_partition(
+    field: Field, cells: Cells, states: np.ndarray, decide: Callable[[np.ndarray], Synchrony]
+) -> np.ndarray:
+    """Colour refinement: cells part wherever their rates differ, at the states or by the check."""
+    colours = np.unique(cells.variable_of >= 0, axis=0, return_inverse=True)[1].ravel()
+    while True:
+        (leaders,) = _balanced(field, cells, states, _leaders(colours[None].astype(float), 0.5))
+        if not (parting := decide(cells.sources(leaders)).parting):
+            return leaders
+        colours = 2 * leaders + np.isin(np.arange(len(leaders)), cells.cell[parting])
+
+
 def balanced_partitions(
-    field: Field, cells: Cells, states: np.ndarray
+    field: Field, cells: Cells, states: np.ndarray, coarsest: np.ndarray
 ) -> tuple[list[np.ndarray], bool]:
-    """Each as the leaders of its cells, and whether these are all. `states` are ordinary ones."""
-    roles = np.unique(cells.variable_of >= 0, axis=0, return_inverse=True)[1].ravel()
-    newest = _balanced(field, cells, states, _leaders(roles[None].astype(float), 0.5))
+    """Candidates, each as the leaders of its cells, and whether no other can be balanced.
+
+    `states` are ordinary ones. A synapse may be silent at all of them, so each needs the check.
+    """
+    newest = coarsest[None]
     found, splits, is_complete = {newest[0].tobytes(): newest[0]}, 0, True
     while len(newest):
         is_complete &= all(np.bincount(each).max() <= LARGEST_SPLIT for each in newest)

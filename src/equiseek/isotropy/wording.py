@@ -21,6 +21,12 @@ def on_the_group(group: Answer) -> Iterator[str]:
         yield f"The group is larger, and has other patterns, {larger_in_words(each)}."
 
 
+def on_the_proofs(patterns: Sequence[Pattern]) -> Iterator[str]:
+    """Those of a symmetry are as sure as the group, whose own answer says that."""
+    if numbers := [str(k) for k, p in enumerate(patterns) if not (p.proved or p.by_symmetry)]:
+        yield f"Not proved, though no state was found that leaves them: {', '.join(numbers)}."
+
+
 def as_table(group: Answer, patterns: Sequence[Pattern], notes: list[str], verbose: bool) -> str:
     shown = patterns if verbose else patterns[:MOST_ROWS]
     rows = [HEADING, *(_cells(k, each, each.state) for k, each in enumerate(shown))]
@@ -60,6 +66,7 @@ def in_full(number: int, pattern: Pattern) -> str:
         f"Its states are fixed by {fixer or f'a subgroup of order {pattern.order}'}."
         + " That subgroup does not force this synchrony." * (not pattern.by_symmetry)
     )
+    lines.append("It was proved invariant." if pattern.proved else "It was not proved invariant.")
     if pattern.equations:
         lines += ["The equations on it:", textwrap.indent(pattern.equations, "  ")]
     blocks = pattern.blocks()

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import product, zip_longest
 from math import prod
 from typing import Any
+
+import sympy
 
 from equiseek.dynamics.building import as_expression
 from equiseek.dynamics.scope import Cell
@@ -24,6 +26,7 @@ class Cells:
     labels: dict[int, str] = field(default_factory=dict)
     inputs: dict[int, list[tuple[int, Any]]] = field(default_factory=dict)
     left_out: tuple[str, ...] = ()
+    strengths: tuple[Any, ...] = ()  # a symbol for each kind of link, which its weights carry
 
     def ranges(self, indices: tuple[str, ...], where: str) -> list[Cell]:
         if self.labels and len(indices) == 1:
@@ -66,12 +69,22 @@ def read_cells(indices: Mapping[Any, Any] | None, graph: Any, directed: bool) ->
         else {n: k for k, n in enumerate(nodes)}
     )
     inputs: dict[int, list[tuple[int, Any]]] = {number: [] for number in numbers.values()}
-    for start, end, weight in edges:
-        inputs[numbers[end]].append(
-            (numbers[start], as_expression(weight, {}, f"graph, link {start} {end}"))
-        )
+    strengths = _strengths(read.kinds)
+    for (start, end, weight), kind in zip_longest(edges, read.kinds):
+        value = as_expression(weight, {}, f"graph, link {start} {end}")
+        inputs[numbers[end]].append((numbers[start], value * strengths.get(kind, 1)))
     labels = {number: node for node, number in numbers.items()}
-    return Cells(labels=labels, inputs=inputs, left_out=read.left_out)
+    return Cells(
+        labels=labels, inputs=inputs, left_out=read.left_out, strengths=tuple(strengths.values())
+    )
+
+
+def _strengths(kinds: list[str]) -> dict[str, Any]:
+    """Such as g_gap. Links of a single kind need none."""
+    names = {kind: re.sub(r"\W+", "_", f"g_{kind}") for kind in dict.fromkeys(kinds)}
+    if len(set(names.values())) < len(names):
+        names = {kind: f"g_{k}" for k, kind in enumerate(names, 1)}
+    return {k: sympy.Symbol(name, real=True) for k, name in names.items()} if len(names) > 1 else {}
 
 
 def _size(name: str, size: Any) -> int:

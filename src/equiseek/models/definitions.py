@@ -139,7 +139,7 @@ class Definitions(Scope):
                 self.spend(len(self.known[name, cell].free_symbols))
             return self.known[name, cell]
         if name == "degree" and len(cell) == 1 and cell[0] in self.cells.inputs:
-            return sympy.Add(*(weight for _, weight in self.cells.inputs[cell[0]]))
+            return sympy.Add(*(weight for _, weight in self._inputs_to(cell[0])))
         if name in CLOCKS and not cell:
             self.clock = sympy.Symbol(name, real=True) if self.clock is None else self.clock
             return self.clock
@@ -222,13 +222,22 @@ class Definitions(Scope):
         finally:
             self._pending.pop()
 
+    def define_strengths(self) -> None:
+        """Each kind of link has any strength, unless the user has given it one."""
+        for each in self.cells.strengths:
+            self._definitions.setdefault((each.name, ()), Definition("any", each.name))
+
+    def _inputs_to(self, cell: int) -> list[tuple[int, Expr]]:
+        values = {each: self.value(each.name) for each in self.cells.strengths}
+        return [(source, weight.xreplace(values)) for source, weight in self.cells.inputs[cell]]
+
     def summed(self, indices: Mapping[str, Expr]) -> list[tuple[int, Expr]]:
         if self.cells.labels:
             own = next(iter(indices.values()), None)
             if own is None:
                 return [(number, sympy.S.One) for number in self.cells.labels]
             if own.is_Integer and int(own) in self.cells.inputs:
-                return self.cells.inputs[int(own)]
+                return self._inputs_to(int(own))
         elif len(self.cells.sizes) == 1:
             return [(k, sympy.S.One) for (k,) in self.cells.ranges(tuple(self.cells.sizes), "sum")]
         raise InputError(

@@ -1,7 +1,7 @@
 """Any model as plain first-order equations, which is what simulations store."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -44,11 +44,14 @@ def require_a_flow(model: Model) -> None:
         )
 
 
-def plain_names(variables: Sequence[str]) -> dict[str, str]:
-    """Such as u_3_dot for u[3]'."""
+def plain_names(variables: Sequence[str], taken: Collection[str] = ()) -> dict[str, str]:
+    """Such as u_3_dot for u[3]', and none that is `taken`."""
     names = {name: re.sub(r"\W+", "_", name.replace("'", "_dot")).strip("_") for name in variables}
     is_clear = len(set(names.values())) == len(names)
-    return names if is_clear else {name: f"x{k}" for k, name in enumerate(variables, 1)}
+    names = names if is_clear else {name: f"x{k}" for k, name in enumerate(variables, 1)}
+    while not set(taken).isdisjoint(names.values()):
+        names = {name: f"{plain}_" for name, plain in names.items()}
+    return names
 
 
 def as_text(expression: sympy.Expr) -> str:

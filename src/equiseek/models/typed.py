@@ -80,6 +80,7 @@ def read_typed(
             lines.append(statement)
     for name, value in parameters.items():
         _override(name, value, scope)
+    scope.define_strengths()
     equations = _for_each_cell(lines, scope)
     _find_variables(equations, statements, scope, parameters)
     if is_map and max(scope.orders.values()) > 1:

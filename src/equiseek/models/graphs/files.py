@@ -17,6 +17,7 @@ from equiseek.models.graphs.links import (
     both_ways,
     check_counts,
     from_matrix,
+    kind_among,
     unused_attributes,
     weight_among,
 )
@@ -65,10 +66,10 @@ def from_igraph(graph: Any, first_number: int = 0) -> Graph:
         (nodes[start], nodes[end], _plain(weight) or "1")
         for (start, end), weight in zip(graph.get_edgelist(), weights, strict=True)
     ]
-    unused = {*of_nodes, *of_links} - {*NAMES, key}
-    return Graph(
-        nodes, edges if graph.is_directed() else both_ways(edges), unused_attributes(unused)
-    )
+    kinds = list(map(_plain, graph.es[kind])) if (kind := kind_among(of_links)) else []
+    unused = {*of_nodes, *of_links} - {*NAMES, key, kind}
+    read = Graph(nodes, edges, unused_attributes(unused), kinds)
+    return read if graph.is_directed() else both_ways(read)
 
 
 def _plain(value: Any) -> str:

@@ -1,7 +1,7 @@
 """A graph as its readers give it."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from equiseek.errors import InputError
 
 MAX_FILE_BYTES, MAX_EDGES = 20_000_000, 50_000
 WEIGHTS, DRAWING = ("weight", "coupling", "strength"), {"x", "y", "z", "color", "shape", "size"}
+KINDS = ("type", "kind", "layer", "relation", "interaction", "synapse", "edge_type", "edgetype")
 Edge = tuple[str, str, Any]  # from, to and the weight
 
 
@@ -21,6 +22,7 @@ class Graph:
     nodes: list[str]
     edges: list[Edge]
     left_out: tuple[str, ...] = ()
+    kinds: list[str] = field(default_factory=list)  # of each edge, if the links have kinds
 
 
 def check_counts(nodes: int, edges: int) -> None:
@@ -39,8 +41,16 @@ def unused_attributes(names: set[Any]) -> tuple[str, ...]:
     return tuple(sorted(f"the graph's attribute '{name}'" for name in names - DRAWING))
 
 
-def both_ways(edges: list[Edge]) -> list[Edge]:
-    return edges + [(end, start, weight) for start, end, weight in edges if start != end]
+def kind_among(names: Collection[Any]) -> Any:
+    """The attribute of the links that is their kind. None if there is none."""
+    return next((name for name in names if str(name).lower() in KINDS), None)
+
+
+def both_ways(graph: Graph) -> Graph:
+    turned = [k for k, (start, end, _) in enumerate(graph.edges) if start != end]
+    edges = [(end, start, weight) for start, end, weight in (graph.edges[k] for k in turned)]
+    kinds = [graph.kinds[k] for k in turned] if graph.kinds else []
+    return replace(graph, edges=graph.edges + edges, kinds=graph.kinds + kinds)
 
 
 def from_matrix(rows: Any, names: list[str]) -> Graph:
