@@ -45,7 +45,7 @@ def read_graph(source: Any, directed: bool) -> Graph:
             return from_matrix(source * 1, [str(k) for k in range(len(source))])
     elif not isinstance(source, list | tuple):
         raise InputError(
-            "graph: give a file, a matrix, a table or list of links, or a graph of networkx or igraph."
+            "graph: give a file, a matrix, a table of links, or a networkx or igraph graph."
         )
     is_links = all(isinstance(row, tuple | str) for row in source)
     return from_table(list(map(_cells, source)), directed, "graph", "links" if is_links else None)
