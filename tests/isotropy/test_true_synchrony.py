@@ -1,5 +1,7 @@
 """Patterns of networks with thresholds, and of those whose group is too large to list."""
 
+from math import factorial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -46,6 +48,13 @@ def test_a_huge_group_gives_its_coarsest_pattern_and_its_orbits():
     assert found[1].blocks().sizes == [3, 11]
     assert found[0].equations == "u_0' = -u_0^3 + u_0^2 + tanh(u_0) + 1"
     assert found.of([2] + [1] * 13) is found[1]
+
+
+@pytest.mark.parametrize(("cell", "signs"), [("u[i]^2 - u[i]^3", 1), ("u[i] - u[i]^3", 2)])
+def test_cells_that_are_all_alike(cell, signs):
+    found = patterns(f"m = mean(u[j]); u[i]' = {cell} + m", indices={"i": 12})
+    assert (found.group.order, found.group.complete) == (signs * factorial(12), True)
+    assert [(each.dimension, each.order) for each in found] == [(1, factorial(12)), (12, 1)]
 
 
 def test_a_cell_is_not_renamed_to_a_parameter():

@@ -217,7 +217,7 @@ def fewer_generators(generators: np.ndarray, largest: int = 200) -> np.ndarray:
     for numbers in direct_factors(generators):
         support, local = on_support(generators[numbers])
         if len(numbers) < 3 or len(support) > largest:
-            kept += list(generators[numbers])
+            kept += _swap_and_cycle(generators[numbers])
             continue
         product = np.arange(len(support))
         for generator in local:
@@ -231,3 +231,22 @@ def fewer_generators(generators: np.ndarray, largest: int = 200) -> np.ndarray:
             kept.append(np.arange(generators.shape[1]))
             kept[-1][support] = support[generator]
     return np.array(kept, np.int32).reshape(-1, generators.shape[1])
+
+
+def _swap_and_cycle(generators: np.ndarray) -> list[np.ndarray]:
+    """Swaps of blocks along a tree generate every permutation of the blocks. So do the swap at a
+    leaf, and the product that ends with it. Any other generators stay as they are.
+    """
+    points = np.arange(generators.shape[1])
+    is_moved = generators != points
+    blocks, block_of = np.unique(is_moved.T, axis=0, return_inverse=True)
+    is_a_tree = (
+        blocks.any(axis=1).sum() == len(generators) + 1 > 3 and (blocks.sum(axis=0) == 2).all()
+    )
+    are_swaps = (np.take_along_axis(generators, generators, axis=1) == points).all()
+    if not (is_a_tree and are_swaps and (block_of[generators] != block_of)[is_moved].all()):
+        return list(generators)
+    last, cycle = blocks[blocks.sum(axis=1) == 1][0].argmax(), points
+    for generator in [*np.delete(generators, last, axis=0), generators[last]]:
+        cycle = generator[cycle]
+    return [cycle, generators[last]]

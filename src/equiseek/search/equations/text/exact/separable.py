@@ -9,6 +9,7 @@ map. It must also keep the response of each such variable to each power, which i
 from collections import defaultdict
 from fractions import Fraction
 from itertools import product
+from math import factorial
 
 from equiseek.groups.coloured_graph import ColouredGraph, axis
 from equiseek.search.equations.text.canonical import Polynomial, degree_of
@@ -110,6 +111,11 @@ def _count(responses: list[tuple[int, int, int, int, Fraction]], outputs: list[i
         square = value**2 * squared_scales[cause] ** degree / squared_scales[effect]
         size = square.numerator, square.denominator
         links[cause if degree else effect, effect].append((step, degree, size, value > 0))
+    # Where all pairs are alike, every permutation holds, and three cells show the changes of sign.
+    alike = {(cause == effect, *kinds) for (cause, effect), kinds in links.items()}
+    if (n := len(outputs)) > 3 and len(links) == n**2 and len(alike) == 2:
+        few = [each for each in responses if each[3] in outputs[:3] and each[2] in outputs[:3]]
+        return factorial(n) * (_count(few, outputs[:3]) or 0) // factorial(3)
     graph = ColouredGraph(len(outputs))
     for (cause, effect), kinds in links.items():
         # One vertex holds all the responses of a pair, as they look for each choice of their signs.
