@@ -43,8 +43,8 @@
   weights, where the paper says that it never does. On random systems of #span(ours.random.variables)
   variables in mixed units, the paper's protocol gives matrices that generate the whole group in
   #share(ours.protocols.paper, "whole") runs, and a modified one in #share(ours.protocols.default, "whole").
-  The gain comes mostly from refining each matrix by Gauss–Newton steps and from closing the set
-  under products. We find no gain from the repetition loss once those are in place.
+  Its most important change is to refine each matrix by Gauss–Newton steps. With that in place, we
+  find no gain from the repetition loss.
 ]
 
 = Introduction
@@ -115,7 +115,7 @@ equations, and on the oracle of @oracles.
 
 #figure(
   ruled(3, ("System", "Equations", "Parameters"), ..run.systems.map(system => (
-    system.name, stack(spacing: 0.9em, ..system.equations.map(formula)), system.parameters.map(formula).join(", "),
+    system.name, pad(bottom: 0.5em, stack(spacing: 0.9em, ..system.equations.map(formula))), system.parameters.map(formula).join(", "),
   )).flatten()),
   kind: table,
   caption: [The systems, as the program read them.],
@@ -189,7 +189,8 @@ whole group, and as _false_ if any of them is no symmetry.
   lines with $sigma_0$ start from that range, as the authors' notebook does [2].
 ] <over-seeds>
 
-The claim that any first weights lead to the whole group does not hold (@over-seeds). On the equations,
+The paper concludes from its system of one variable that any first weights lead to the whole group.
+That holds neither there nor, in general, on its larger systems (@over-seeds). On the equations,
 and with at least as many branches as elements, the whole group is trained on
 #ours.on_equations.map(each => [#share(each, "trained") seeds for #each.system with $M = #each.branches$]).join(", ", last: ", and ").
 For one variable, the two signs are separated by the pole of $W^(-1)$, and branches that start on one
@@ -284,7 +285,7 @@ systems in general.
 #picture("B1", [Random systems.])
 
 #captioned(ours.tables.protocols)[
-  Both protocols on random systems, with the median seconds of a run on one core. The oracles are for
+  Both protocols on random systems, with the median seconds of a run, on a machine that was doing other work. The oracles are for
   #ours.noisy.count of the systems, of #span(ours.noisy.variables) variables. Both protocols share each
   oracle and its samples, and the noise is a share of the rates' spread.
 ] <protocols>
@@ -293,8 +294,9 @@ systems in general.
 #share(ours.protocols.paper, "trained") runs, and generates it in #ours.protocols.paper.whole. Above
 #ours.random.ablated variables it generates it in #share(ours.largest.paper, "whole"). The default
 generates it in #share(ours.protocols.default, "whole"), but trains every element in only
-#ours.protocols.default.trained. So closure under products is essential to both. A false matrix was
-left in #(ours.protocols.paper.at("false") + ours.protocols.default.at("false")) of these runs.
+#ours.protocols.default.trained. So closure under products is essential to both. 
+#let falses = ours.protocols.paper.at("false") + ours.protocols.default.at("false")
+A false matrix was left in #if falses == 0 [none] else [#falses] of these runs.
 
 *Under noise* (Figure B1b), neither protocol can be trusted by itself. The removals leave a matrix
 that is no symmetry in #share(ours.noise.paper, "false") runs of the paper's protocol, and in
@@ -311,7 +313,7 @@ sample, so it grows with the noise, and admits matrices that are only nearly sym
 generates the group in #share(ours.ablation.at("no further branches"), "whole") runs, and trains it in
 #without("no further branches", "trained"). Without refinement these counts are
 #without("no refinement", "whole") and #without("no refinement", "trained"), which is the largest
-effect by far. With 20 branches they are #without("20 branches", "whole") and
+effect by far, though part of it is that our tolerance presumes refined matrices. With 20 branches they are #without("20 branches", "whole") and
 #without("20 branches", "trained"). Without standard units they are
 #without("no standard units", "whole") and #without("no standard units", "trained"), a difference
 that this sample cannot resolve. The states are still drawn at the natural scales there.
@@ -321,7 +323,7 @@ that this sample cannot resolve. The states are still drawn at the natural scale
 gradient descent itself. With a learning rate so small that the branches stay where they started,
 refinement alone gives #without("no training, only refinement", "whole") and
 #without("no training, only refinement", "trained"). On these systems, the default is in effect a
-Gauss–Newton search from many random starts, and that flatters our protocol no more than the paper's.
+Gauss–Newton search from many random starts.
 
 = Discussion
 

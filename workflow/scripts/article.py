@@ -24,7 +24,7 @@ from equiseek.study.typesetting import Rows, rows_of, write_article
 from table_claims import FIELDS, GENERAL, by_figure, title_of
 from table_matrices import DECIMALS
 
-CHANGED = " †"  # marks a run that does not follow the paper's protocol
+CHANGED = " †"  # marks a group that the paper's own protocol does not give
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def _groups(run: Replication) -> Rows:
                 str(about["branches"]),
                 FIELDS[about["mode"]],
                 in_the_paper(run.paper, about["system"], about["branches"]) or "not run",
-                ours + (CHANGED if _changes_of(run, name) - {"linearised"} else ""),
+                ours + (CHANGED if group.order and _changes_of(run, name) - {"linearised"} else ""),
                 str(about["local_minima"]),
                 "" if metric is None else f"{metric:.1e}",
             ]
