@@ -54,3 +54,8 @@ def test_kinds_of_link_are_kept_apart_until_their_strengths_are_equal():
     for graph in (frame, nx.from_pandas_edgelist(frame, edge_attr="type")):
         assert discover(CELL, graph=graph).order == 4
     assert discover(CELL, graph=frame, parameters={"g_gap": 1, "g_chemical": 1}).order == 8
+
+
+def test_a_first_column_of_kinds_is_no_row_label(tmp_path):
+    text = "type,source,target\n" + "".join(f"{kind},{a},{b}\n" for a, b, kind in SQUARE)
+    assert "g_gap = any" in model_of(CELL, graph=written(tmp_path, "links.csv", text)).summary

@@ -13,7 +13,7 @@ TITLES = (
     "target|to|dst|dest|node_?2|node_?b|post|end|head",
     "weights?|strength|coupling|w|value|count|nbr|synapses|conductance",
 )
-LABEL_TITLES = {"id", "index", "key", "label", "type", "unnamed: 0"}  # which hold no weight
+LABEL_TITLES = {"id", "index", "key", "label", "unnamed: 0"}  # which hold no weight
 UNTITLED = r"|(V|X|[Cc]ol(umn)?|Var)?_?[23]"  # as pandas, R and MATLAB name a third column
 DATES = r"(time(stamp|set)?|year|date|day|month)s?"
 Table = list[list[str]]
