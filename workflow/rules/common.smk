@@ -7,6 +7,7 @@ from snakemake.exceptions import WorkflowError
 from equiseek.study.code_digests import FOR_EXPERIMENTS, FOR_PRUNING, FOR_TRAINING, PARSER
 from equiseek.study.draws import Draws
 from equiseek.study.engine import Engine
+from equiseek.study.experiments.shipped import designs_of
 from equiseek.study.files import FIGURES, Files
 from equiseek.study.hooks import Hooks, load_plan, stopping_on_faults
 from equiseek.study.published_oracles import require_settings
@@ -17,6 +18,7 @@ engine = Engine(workflow, HERE)
 engine.use_plain_interpreter_path()
 plan = load_plan(engine, config)
 files, draws, recipes, hooks = Files(plan), Draws(plan), Recipes(engine), Hooks(plan, engine)
+designs = designs_of(plan)
 RUN = "{system}_M{branches}_{mode}"
 PAPER_VALUES = os.path.relpath(HERE / "resources/paper.yaml")
 
@@ -180,3 +182,15 @@ def makes_its_experiments(wildcards):
 
 def template(name):
     return os.path.relpath(HERE / f"report/{name}.typ")
+
+
+def batch_sources(wildcards):
+    return designs[wildcards.experiment].sources(wildcards.name)
+
+
+def experiment_outputs(folder, name):
+    return {
+        **figure_outputs(f"{folder}/{name}", "experiment", "Experiments", name),
+        **table_outputs(folder, name, "experiment"),
+        "runs": f"{folder}/{name}_runs.csv",
+    }

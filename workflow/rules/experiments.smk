@@ -1,22 +1,5 @@
-from equiseek.study.experiments.shipped import designs_of
-
-designs = designs_of(plan)
-
-
 wildcard_constraints:
     noise=r"[\d.e+-]+",
-
-
-def batch_sources(wildcards):
-    return designs[wildcards.experiment].sources(wildcards.name)
-
-
-def experiment_outputs(folder, name):
-    return {
-        **figure_outputs(f"{folder}/{name}", "experiment", "Experiments", name),
-        **table_outputs(folder, name, "experiment"),
-        "runs": f"{folder}/{name}_runs.csv",
-    }
 
 
 rule train_batch:

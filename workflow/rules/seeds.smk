@@ -61,7 +61,7 @@ rule beyond:
 rule draws:
     """Renew the counts that captions and claims quote, of how a chosen seed's run ends on others."""
     input:
-        batches=lambda w: designs[PREFIX + "draws"].batch_files,
+        batches=lambda w: designs[f"{PREFIX}draws"].batch_files,
         recipe=recipe("draws"),
     # Like `publish`, it declares no output, because its file is tracked.
     log:
@@ -70,7 +70,7 @@ rule draws:
     conda:
         "../../envs/environment.yaml"
     params:
-        rows=lambda w: designs[PREFIX + "draws"].rows,
+        rows=lambda w: designs[f"{PREFIX}draws"].rows,
         target=DRAWS,
     script:
         "../scripts/draws.py"
