@@ -220,3 +220,9 @@ def test_the_oracle_is_trained_as_keras_would():
     for _ in range(20):
         model.train_on_batch(x, y)
     np.testing.assert_allclose(ours["kernel_0"], model.get_weights()[0], atol=1e-5)
+
+
+@pytest.mark.thorough
+def test_a_ring_of_four_oscillators_closes():
+    ring = "x[i]'' = (1 - x[i]^2)*x[i]' - x[i] + 0.3*(x[i+1] + x[i-1] - 2*x[i])"
+    assert ESM(ring, indices={"i": 4}).fit().result().order == 16

@@ -16,6 +16,7 @@ from conftest import model_of, untraceable, written
 from equiseek import InputError, check, discover, patterns
 from equiseek.cli import app
 from equiseek.models.functions.numbers import Numbers
+from studies.planted_functions import rows_of
 
 RING = np.roll(np.eye(3), 1, axis=0)
 SCRATCH, HISTORY = np.zeros(3), []
@@ -207,3 +208,9 @@ def test_a_function_in_a_file_runs_only_when_it_is_named(tmp_path):
 def test_sympys_functions_of_time_as_variables():
     x, v = (sympy.Function(name)(sympy.Symbol("t")) for name in "xv")
     assert discover([v, x - x**3], variables=[x, v]).order == 2
+
+
+@pytest.mark.thorough
+def test_rounded_constants_that_cancel_never_hide_a_group_in_silence():
+    (row,) = rows_of(410085, ways=("a function",))
+    assert row["Score"] in ("Right", "Inconclusive")

@@ -157,7 +157,10 @@ def _may_find_more(verifier: Verifier, first: Search) -> bool:
 
 def _with_less_rounding(verifier: Verifier) -> Verifier:
     sampler, frame = verifier.sampler, verifier.frame
-    if not isinstance(sampler.field, System) or verifier.rounding_level <= SOME_ROUNDING:
+    # Exact arithmetic on rounded constants would only lay bare their rounding.
+    if not isinstance(sampler.field, System) or sampler.field.is_rounded:
+        return verifier
+    if verifier.rounding_level <= SOME_ROUNDING:
         return verifier
     field = reexpanded(sampler.field, frame)
     return Verifier(replace(sampler, field=field), frame, verifier.affine) if field else verifier

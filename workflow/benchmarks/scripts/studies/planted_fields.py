@@ -73,6 +73,8 @@ def planted_field(seed: int) -> Planted:
     mix, centre = _mixing(n, rng), _numbers(rng, n, 4) * int(affine)
     x = Matrix(sympy.symbols(f"x:{n}", real=True))
     rhs = mix.inv() * field(mix * (x - centre))
+    if kind == "driven" and not rhs.has(TIME):  # the average over the group has removed the drive
+        return planted_field(seed + 10**9 * len(KINDS))
     rhs = rhs.expand() if kind == "polynomial" else rhs
     disguise = np.eye(n + 1)
     disguise[:n] = np.array(mix.row_join(-mix * centre), float)
