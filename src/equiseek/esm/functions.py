@@ -1,6 +1,5 @@
 """A user's function or model of any framework, as a field on NumPy's arrays."""
 
-import inspect
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -9,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from equiseek.dynamics.fields import BatchFunction
-from equiseek.errors import InputError, did_you_mean
+from equiseek.errors import InputError
+from equiseek.models.functions.calling import keywords_of
 
 Conversion = Callable[[np.ndarray], Any]
 FEWEST_PROBES = 17  # more rows than there are variables, so that they cannot pass for coordinates
@@ -52,11 +52,7 @@ def with_parameters(function: Callable[..., Any], parameters: Mapping[str, Any])
         return function
     if not isinstance(parameters, Mapping):
         raise InputError("parameters: give a mapping from names to values.")
-    taken = inspect.signature(function).parameters
-    if not any(each.kind is each.VAR_KEYWORD for each in taken.values()):
-        for name in sorted(parameters.keys() - taken.keys()):
-            hint = did_you_mean(name, taken) or f" It takes {', '.join(taken)}."
-            raise InputError(f"parameters: the function has no argument '{name}'.{hint}")
+    keywords_of(function, parameters)
     return partial(function, **parameters)
 
 

@@ -26,6 +26,7 @@ from equiseek.esm.wording import DRIVEN
 from equiseek.models.formats.languages import language_of
 from equiseek.models.formats.objects import is_sindy
 from equiseek.models.formats.python_files import Reference, is_a_reference
+from equiseek.models.functions.calling import is_a_network
 from equiseek.models.model import Model
 from equiseek.models.options import ModelOptions
 from equiseek.models.plain import as_plain, require_a_flow
@@ -110,7 +111,7 @@ class Given:
     @property
     def is_learned(self) -> bool:
         """Whether the field is a model of Keras or PyTorch."""
-        return any(hasattr(self._function, key) for key in ("trainable_variables", "state_dict"))
+        return is_a_network(self._function)
 
     def _read(self, source: Any) -> Model:
         model = source if isinstance(source, Model) else read_model(source, self._options)
@@ -173,24 +174,35 @@ class Given:
         probes = (
             _in_the_box(domain, names, FEWEST_PROBES) if states is None else states[:FEWEST_PROBES]
         )
-        options, one_state = replace(self._options, variables=names), self._function
+        options = replace(self._options, variables=names)
         try:
-            model = Model(Function(self._function, options.parameters, probes), names, domain)
-            one_state = of_one_state(self._function)
-        except InputError as unusable:  # it may be a function of one state, as for solve_ivp
-            try:
-                model = read_model(one_state, options)
-            except InputError:
-                raise unusable from None
-            if model.clock is not None:
-                raise InputError(DRIVEN) from None
-            if not model.is_traced:
-                return replace(model, field=Function(model.field.value, {}, probes))
-        if model.is_traced or not is_exact or self.is_learned or "tolerance" in self.settings:
-            return model
-        with suppress(InputError):
-            model = read if (read := read_model(one_state, options)).is_traced else model
+            field = Function(self._function, options.parameters, probes)
+        except InputError as unusable:
+            return self._as_for_solve_ivp(options, probes, unusable)
+        model = Model(field, names, domain, is_map=options.map)
+        if is_exact and not self.is_learned and "tolerance" not in self.settings:
+            with suppress(InputError):
+                read = read_model(of_one_state(self._function), options)
+                model = read if read.is_traced else model
+        require_a_flow(model)
         return model
+
+    def _as_for_solve_ivp(
+        self, options: ModelOptions, probes: np.ndarray, unusable: InputError
+    ) -> Model:
+        """A function that takes no batch of states may take one."""
+        try:
+            model = read_model(self._function, options)
+        except InputError:
+            raise unusable from None
+        if model.clock is not None:
+            raise InputError(DRIVEN)
+        require_a_flow(model)
+        return (
+            model
+            if model.is_traced
+            else replace(model, field=Function(model.field.value, {}, probes))
+        )
 
     def _with_an_oracle(self, x: np.ndarray, y: np.ndarray, names: list[str]) -> Problem:
         """The ESM's samples are rows that the oracle has not seen, so ε covers its true error."""

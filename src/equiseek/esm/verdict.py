@@ -45,7 +45,6 @@ LARGEST_LISTED = 200  # the order up to which every element is listed
 WORD = 20  # generators in a random product
 NEAR = 0.3  # in the largest entry, in standard units: rough matrices this close are one
 DOUBLE, SINGLE = 1e-9, 1e-5  # the relative error of a symmetry, in each precision
-DRIFT = 1e-2  # the most by which polishing may move a listed element
 FRESH_STATES = 512
 
 
@@ -192,17 +191,10 @@ class KnownField:
         least = np.linalg.svd(np.nan_to_num(slopes), compute_uv=False)[-1]
         return bool(least <= (1e-3 if self._is_single else 1e-7) * np.linalg.norm(rates))
 
-    def _without_drift(self, elements: np.ndarray) -> np.ndarray:
-        """A group rebuilds its matrices from an orbit, in which it may have merged close points."""
-        if self._is_loose or self._is_single or self.holds(elements).all():
-            return elements
-        polished = self.polished(elements)
-        return polished if np.abs(polished - elements).max() < DRIFT else elements
-
     def _with_group(self, blank: Findings, group: MatrixGroup) -> Findings:
         """A large group is given by its generators, and a sample of its products is checked."""
         if group.order <= LARGEST_LISTED:
-            listed = products = self._without_drift(group.matrices())
+            listed = products = group.matrices()
             table = group.permutations.table()
             generators, finite = (
                 generators_of(table),

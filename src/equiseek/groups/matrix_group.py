@@ -1,5 +1,7 @@
 """A finite group of matrices held by generators, as permutations of the vectors that they move."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from equiseek.groups.closure import TooLarge
@@ -8,6 +10,7 @@ from equiseek.groups.permutations import PermutationGroup
 MOST_VECTORS, MOST_STEPS = 200_000, 2500
 LARGEST_ADAPTED = 60  # variables; a larger group is made of relabellings, which suit the axes
 SAME = 1e-4  # in coordinates where the matrices are nearly orthogonal
+EXACT = 1e-8
 PARALLEL = 1e-7  # an angle
 
 
@@ -18,18 +21,27 @@ class MatrixGroup:
         self, generators: np.ndarray, basis: np.ndarray | None = None, order: int | None = None
     ) -> None:
         size = generators.shape[-1]
-        if basis is None:
-            basis = short_orbit_basis(generators) if size <= LARGEST_ADAPTED else np.eye(size)
         self.generators = generators
         self._form = np.random.default_rng(0).normal(size=size) / size**0.5
-        self._store(np.empty((0, size)))
-        base = np.array([self._place(axis) for axis in (basis / np.linalg.norm(basis, axis=0)).T])
-        self._basis = self._vectors[base].T
-        images = self._vectors @ generators.mT
-        moves = self._find(images.reshape(-1, size)).reshape(images.shape[:2])
-        if not (np.sort(moves) == np.arange(len(self._vectors))).all():
+        # A vector that an element very nearly fixes has images too close to be told apart.
+        for each in _bases(generators, basis):
+            base, moves, gap = self._permuted(each)
+            if gap < EXACT:
+                break
+        if not np.isfinite(gap):
             raise TooLarge
         self.permutations = PermutationGroup(moves, base.astype(np.int32), order)
+
+    def _permuted(self, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+        """The numbers of the basis and of each vector's images, and how far those are off."""
+        self._store(np.empty((0, len(basis))))
+        base = np.array([self._place(axis) for axis in (basis / np.linalg.norm(basis, axis=0)).T])
+        self._basis = self._vectors[base].T
+        images = self._vectors @ self.generators.mT
+        moves = self._find(images.reshape(-1, len(basis))).reshape(images.shape[:2])
+        if not (np.sort(moves) == np.arange(len(self._vectors))).all():
+            return base, moves, np.inf
+        return base, moves, float(np.abs(self._vectors[moves] - images).max(initial=0))
 
     def _place(self, axis: np.ndarray) -> int:
         """The number of a vector along the axis. If there is none yet, its orbit is added.
@@ -88,6 +100,16 @@ class MatrixGroup:
     def _distinct(self, vectors: np.ndarray) -> np.ndarray:
         ordered = vectors[np.argsort(vectors @ self._form)]
         return ordered[np.abs(np.diff(ordered, axis=0, prepend=np.inf)).max(axis=1) >= SAME]
+
+
+def _bases(generators: np.ndarray, given: np.ndarray | None) -> Iterator[np.ndarray]:
+    """Those with short orbits first. No element comes near to fixing a random vector."""
+    size = generators.shape[-1]
+    if given is not None:
+        yield given
+    yield short_orbit_basis(generators) if size <= LARGEST_ADAPTED else np.eye(size)
+    if size <= LARGEST_ADAPTED:
+        yield np.linalg.qr(np.random.default_rng(0).normal(size=(size, size)))[0]
 
 
 def short_orbit_basis(generators: np.ndarray) -> np.ndarray:

@@ -33,13 +33,8 @@ class Call:
         leading = [p for p in declared if p.kind <= p.POSITIONAL_OR_KEYWORD]
         if not isinstance(given, Mapping):
             return cls._as_scipy_would(function, leading, declared, given)
-        named = [
-            p.name for p in declared[1:] if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
-        ]
+        named = keywords_of(function, given)
         undeclared = tuple(name for name in given if name not in named)
-        if undeclared and not any(p.kind is p.VAR_KEYWORD for p in declared):
-            hint = did_you_mean(undeclared[0], named) or f" It takes {', '.join(named) or 'none'}."
-            raise InputError(f"parameters: the function has no argument '{undeclared[0]}'.{hint}")
         later_times = [p.name for p in leading[2:] if _is_time(p.name)]
         needed = [p.name for p in leading if p.default is p.empty]
         needed = [name for name in needed if name not in (*given, *later_times)]
@@ -107,6 +102,22 @@ class Call:
             return np.array(rates).ravel()
         except ValueError:  # a list of numbers and of arrays
             return np.concatenate([np.ravel(each) for each in rates])
+
+
+def is_a_network(function: Any) -> bool:
+    """Of Keras or PyTorch."""
+    return any(hasattr(function, key) for key in ("trainable_variables", "state_dict"))
+
+
+def keywords_of(function: Callable[..., Any], given: Mapping[str, Any]) -> list[str]:
+    """Its named arguments after the first. A given name that it cannot take is an error."""
+    declared = _declared(function)
+    named = [p.name for p in declared[1:] if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+    unknown = [name for name in given if name not in named]
+    if unknown and not any(p.kind is p.VAR_KEYWORD for p in declared):
+        hint = did_you_mean(unknown[0], named) or f" It takes {', '.join(named) or 'none'}."
+        raise InputError(f"parameters: the function has no argument '{unknown[0]}'.{hint}")
+    return named
 
 
 def _declared(function: Callable[..., Any]) -> list[inspect.Parameter]:

@@ -12,7 +12,7 @@ from equiseek.dynamics.building import parse_domain
 from equiseek.dynamics.system import MAX_DIMENSION, Domain, System
 from equiseek.errors import InputError
 from equiseek.models.functions import opaque
-from equiseek.models.functions.calling import Call
+from equiseek.models.functions.calling import Call, is_a_network
 from equiseek.models.functions.numbers import Numbers
 from equiseek.models.functions.opaque import Probes, rates_at
 from equiseek.models.functions.period import period_of
@@ -45,7 +45,7 @@ NO_EFFECT_SEEN = (
 
 @np.errstate(all="ignore")
 def read_function(function: Callable[..., Any], options: ModelOptions) -> Model:
-    if any(hasattr(function, key) for key in ("trainable_variables", "state_dict")):
+    if is_a_network(function):
         raise InputError(A_NETWORK)
     if options.complex or options.indices or options.graph is not None:
         raise InputError(

@@ -12,7 +12,6 @@ from equiseek.errors import InputError
 from equiseek.models.model import Model
 
 ENOUGH_POINTS = 32
-CHORDS, ZOOMS, LEAST_JUMP = 16, 10, 1e-4  # each zoom is eightfold; a share of a typical rate
 
 
 @dataclass(frozen=True)
@@ -60,20 +59,6 @@ class Sampler:
             if len(states) == count:
                 break
         return frame.points(states)
-
-    def sees_a_jump(self, frame: Frame) -> bool:
-        """Along random chords: whether the sharpest bend in the rates survives every halving."""
-        field, points = Framed(self.field, frame), self.draw(frame, 2 * CHORDS, 2.0)
-        low, high = points[: len(points) // 2], points[len(points) // 2 :][: len(points) // 2]
-        shares, rows = np.linspace(0, 1, 17)[:, None, None], np.arange(len(low))
-        sizes = np.median(np.abs(field.value(points)), axis=0) + 1e-300
-        for _ in range(ZOOMS):
-            values = field.value(chords := low + shares * (high - low)) / sizes
-            bends = np.nan_to_num(np.abs(np.diff(values, 2, axis=0))).max(axis=2)
-            sharpest = bends.argmax(axis=0)
-            low, high = chords[sharpest, rows], chords[sharpest + 2, rows]
-        is_a_pole = np.abs(values).max(axis=(0, 2)) > 1e4
-        return bool((bends.max(axis=0)[~is_a_pole] > LEAST_JUMP).any())
 
 
 def local_jacobian(field: Field, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

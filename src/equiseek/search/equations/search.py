@@ -27,6 +27,7 @@ from equiseek.search.equations.descent.rounds import Descent
 from equiseek.search.equations.finders import FINDERS
 from equiseek.search.equations.findings.audit import audited
 from equiseek.search.equations.findings.gather import findings_of, with_consequences
+from equiseek.search.equations.planes import jumps_beyond
 from equiseek.search.equations.reversal import find_reversal
 from equiseek.search.equations.sampler import Sampler
 from equiseek.search.equations.text.structure import Structure, read_structure
@@ -91,11 +92,21 @@ def find_group(
         found = replace(found, reversing=find_reversal(search.assembler, kind, affine))
     if structure.form and structure.form.is_linear and isinstance(found.group, Continuous):
         found = replace(found, remarks=(*found.remarks, LINEAR))
-    if isinstance(model.field, BatchFunction) and sampler.sees_a_jump(search.frame):
+    if isinstance(model.field, BatchFunction) and _may_hide_in_a_jump(search, structure, sampler):
         found = replace(found, doubts=(*found.doubts, JUMPS))
     if model.doubt and (found.claimed_maps or isinstance(found.group, Continuous)):
         found = replace(found, doubts=(*found.doubts, model.doubt))
     return replace(search, findings=audited(found, checker, kind))
+
+
+def _may_hide_in_a_jump(search: Search, structure: Structure, sampler: Sampler) -> bool:
+    """Every symmetry permutes the planes of the jumps. So none hides if those are all known, if
+    they fix a frame, and if each of their permutations was found to hold.
+    """
+    hidden, known = structure.hidden, np.empty((0, len(structure.variables) + 1))
+    if hidden and hidden.frame and hidden.order <= search.assembler.group.order:
+        known = hidden.forms
+    return jumps_beyond(sampler, search.frame, known)
 
 
 def _in_the_best_frame(

@@ -28,10 +28,12 @@ def frames_to_search(sampler: Sampler, structure: Structure) -> tuple[list[Frame
     """One or two, and the best frame that only rescales the user's variables."""
     count, hidden = structure.count, structure.hidden
     has_solutions = count is not None and count.exact and count.maps is not None
-    shown = hidden.frame if hidden and hidden.order > structure.relabellings.order else None
+    # Without a text, the forms are all that is known of the field's sizes.
+    is_telling = hidden and (hidden.order > structure.relabellings.order or not structure.form)
+    shown = hidden.frame if hidden and is_telling else None
     if shown and not has_solutions and sampler.is_finite_in(shown):
         sizes = structure.relabellings.evened(np.linalg.norm(shown.axes, axis=1))
-        frames = [*_rebalanced(sampler, shown, structure.affine), shown]
+        frames = [*_rebalanced(sampler, shown), shown]
         return frames, Frame(shown.centre, np.diag(sizes))
     frames, plain = _balanced_frames(sampler, structure)
     if count and count.exact and count.maps is not None and not structure.is_complete:
@@ -39,7 +41,7 @@ def frames_to_search(sampler: Sampler, structure: Structure) -> tuple[list[Frame
     return frames, plain
 
 
-def _rebalanced(sampler: Sampler, shown: Frame, affine: bool) -> list[Frame]:
+def _rebalanced(sampler: Sampler, shown: Frame) -> list[Frame]:
     """A frame to try before the text's, if the field itself asks for a clearly different one.
 
     The text can give a form in any scale, as 8x³ does for (2x)³. Its frame then suits only a
@@ -47,7 +49,7 @@ def _rebalanced(sampler: Sampler, shown: Frame, affine: bool) -> list[Frame]:
     """
     if len(shown.centre) > LARGEST_SHEARED:
         return []
-    balanced = balance_axes(sampler, shown, affine)
+    balanced = balance_axes(sampler, shown, affine=False)  # the forms have fixed the centre
     is_different = np.linalg.cond(shown.inverse @ balanced.axes) > CLEAR_SHEAR
     return [balanced] if is_different and _better(sampler, shown, balanced) is balanced else []
 

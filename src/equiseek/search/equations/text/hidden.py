@@ -36,6 +36,7 @@ class Hidden:
     order: int  # of the group of permutations behind them
     axes: Frame  # whose centre they fix, and whose axes they take to few places
     frame: Frame | None
+    forms: np.ndarray  # as rows [a | b]
 
 
 def hidden_relabellings(system: System, plain: Frame, affine: bool) -> Hidden | None:
@@ -46,7 +47,10 @@ def hidden_relabellings(system: System, plain: Frame, affine: bool) -> Hidden | 
     has_natural_axes = n > LARGEST_LISTED and rows[is_bare, :n].any(axis=0).all()
     if len(rows) > MOST_FORMS or is_bare.all() or has_natural_axes:
         return None
-    found = [_of_forms(rows, system, plain, affine), _in_their_coordinates(rows, system, affine)]
+    found = [
+        relabellings_of_forms(rows, system, plain, affine),
+        _in_their_coordinates(rows, system, affine),
+    ]
     return max(filter(None, found), key=lambda each: each.order, default=None)
 
 
@@ -66,7 +70,8 @@ def _in_their_coordinates(rows: np.ndarray, system: System, affine: bool) -> Hid
     own = System(system.symbols, tuple(rhs))
     scales = Balance(Canonical(own)).robust_scales()
     plain = Frame(np.zeros(n), np.diag(scales))
-    if not (found := _of_forms(np.eye(n, n + 1) / scales[:, None], own, plain, affine)):
+    found = relabellings_of_forms(np.eye(n, n + 1) / scales[:, None], own, plain, affine)
+    if not found:
         return None
     back = Frame(-np.linalg.solve(rows[:, :-1], rows[:, -1]), np.linalg.inv(rows[:, :-1]))
 
@@ -74,11 +79,14 @@ def _in_their_coordinates(rows: np.ndarray, system: System, affine: bool) -> Hid
         return Frame(back.states(frame.centre), back.axes @ frame.axes)
 
     frame = found.frame and exported(found.frame)
-    return Hidden(back.export(found.maps), found.order, exported(found.axes), frame)
+    return Hidden(back.export(found.maps), found.order, exported(found.axes), frame, rows)
 
 
-def _of_forms(rows: np.ndarray, system: System, plain: Frame, affine: bool) -> Hidden | None:
-    field, forms = Framed(system, plain), rows[:, :-1] @ plain.axes
+def relabellings_of_forms(
+    rows: np.ndarray, field: Field, plain: Frame, affine: bool, tolerance: float = SAME
+) -> Hidden | None:
+    """Responses that differ by less than `tolerance` count as the same."""
+    field, forms = Framed(field, plain), rows[:, :-1] @ plain.axes
     offsets = rows[:, -1] + rows[:, :-1] @ plain.centre
     centre = _centre(field, forms, offsets) if affine else np.zeros(forms.shape[1])
     views = _views(forms, field.jacobian(centre[None])[0])
@@ -91,8 +99,8 @@ def _of_forms(rows: np.ndarray, system: System, plain: Frame, affine: bool) -> H
     steps = np.stack([pushes, -pushes], axis=1).reshape(-1, len(centre))
     at_centre = field.value(centre[None])[0]
     responses = field.value(centre + np.multiply.outer(PUSHES, steps)) - at_centre
-    levels = forms @ centre + offsets if affine else np.zeros(len(forms))
-    found = _symmetries(views, steps, responses, np.r_[levels[None], views @ at_centre])
+    levels = forms @ centre + offsets
+    found = _symmetries(views, steps, responses, np.r_[levels[None], views @ at_centre], tolerance)
     if found is None:
         return None
     moves, order = fewer_generators(found[0]), found[1]
@@ -105,6 +113,7 @@ def _of_forms(rows: np.ndarray, system: System, plain: Frame, affine: bool) -> H
         order,
         Frame(origin, plain.axes @ spanning),
         _orthogonal_frame(views, plain, origin),
+        rows,
     )
 
 
@@ -139,7 +148,7 @@ def _views(forms: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
 
 
 def _symmetries(
-    views: np.ndarray, steps: np.ndarray, responses: np.ndarray, own: np.ndarray
+    views: np.ndarray, steps: np.ndarray, responses: np.ndarray, own: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, int] | None:
     """Generators on the signed forms, and the order. `own` changes sign with each form."""
     rng, count = np.random.default_rng(0), views.shape[1]
@@ -151,11 +160,11 @@ def _symmetries(
     colours[np.arange(2 * count), np.arange(count).repeat(2)] += marks.repeat(2)
     if not np.isfinite(colours).all():
         return None
-    pushed, felt = np.nonzero(np.abs(colours) > SAME)
+    pushed, felt = np.nonzero(np.abs(colours) > tolerance)
     if len(pushed) > MOST_LINKS:
         return None
     graph, values = ColouredGraph(count), colours[pushed, felt]
-    classes = classes_of(np.abs(values), SAME).tolist()
+    classes = classes_of(np.abs(values), tolerance).tolist()
     for cause, effect, value, colour in zip(pushed, felt, values, classes, strict=True):
         target = graph.vertex("to", [axis(int(effect), 1 if value > 0 else -1)])
         graph.vertex(colour, [int(cause), target])

@@ -6,11 +6,13 @@ import numpy as np
 import sympy
 
 from equiseek.answers.check import Outcome
+from equiseek.answers.element import LARGEST_LISTED
 from equiseek.checks.checker import Checker
 from equiseek.checks.claim import Claim
 from equiseek.dynamics.fields import Frame
 from equiseek.dynamics.system import System
 from equiseek.models.model import Model
+from equiseek.search.equations.planes import measured_relabellings
 from equiseek.search.equations.sampler import Sampler, first_frame
 from equiseek.search.equations.text.canonical import Canonical
 from equiseek.search.equations.text.exact.centre import fixed_centre
@@ -61,11 +63,7 @@ class Structure:
 def read_structure(model: Model, sampler: Sampler, checker: Checker, affine: bool) -> Structure:
     n, system = len(model.variables), sampler.field
     if not isinstance(system, System):
-        frame = first_frame(sampler, None if affine else np.zeros(n), np.ones(n))
-        none = Relabellings(np.empty((0, 2 * n), np.int32), 1, np.ones(n), np.zeros(n))
-        structure = _probed(Structure(model.variables, none, frame, affine), sampler, checker)
-        times = [model.period] if affine and model.period else []
-        return replace(structure, translations=np.outer(times, np.eye(n)[-1]))
+        return _by_its_values(model, sampler, checker, affine)
     form, centre, unshifted = Canonical(system), np.zeros(n), system
     if affine and not system.is_rounded and (point := fixed_centre(form)) is not None:
         affine, centre = False, np.array(point, float)
@@ -91,6 +89,20 @@ def read_structure(model: Model, sampler: Sampler, checker: Checker, affine: boo
     hidden = hidden_relabellings(unshifted.specialised(), structure.frame, affine)
     periods = translations_of(form) if affine else structure.translations
     return replace(structure, translations=periods, hidden=hidden)
+
+
+def _by_its_values(model: Model, sampler: Sampler, checker: Checker, affine: bool) -> Structure:
+    n = len(model.variables)
+    frame = first_frame(sampler, None if affine else np.zeros(n), np.ones(n))
+    none = Relabellings(np.empty((0, 2 * n), np.int32), 1, np.ones(n), np.zeros(n))
+    structure = _probed(Structure(model.variables, none, frame, affine), sampler, checker)
+    times = [model.period] if affine and model.period else []
+    structure = replace(structure, translations=np.outer(times, np.eye(n)[-1]))
+    if n > LARGEST_LISTED:
+        return structure
+    clock = model.period / (2 * np.pi) if model.period else frame.axes[-1, -1]
+    hidden = measured_relabellings(sampler, frame, affine, clock if model.clock else None)
+    return replace(structure, hidden=hidden)
 
 
 def _probed(structure: Structure, sampler: Sampler, checker: Checker) -> Structure:
