@@ -119,7 +119,7 @@ def check(source: Any, symmetry: Any, *, verbose: bool = False, **keywords: Any)
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
     """
-    found = check_one(Question.from_keywords(source, **keywords), symmetry)
+    found = check_one(Question.from_keywords(source, **keywords), symmetry, verbose)
     vars(found)["_is_verbose"] = verbose
     return found
 

@@ -163,7 +163,7 @@ def check(
         raise InputError("Check one map at a time. Separate its parts with commas.")
     from equiseek.search.api import check_one
 
-    _show(check_one(question, symmetry[0]), as_json, verbose)
+    _show(check_one(question, symmetry[0], verbose), as_json, verbose)
 
 
 @app.command(cls=_Command)

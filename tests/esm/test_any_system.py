@@ -161,6 +161,12 @@ def test_what_is_no_field_gets_its_advice(field, advice):
         ESM(field)
 
 
+@pytest.mark.parametrize("function", [lambda x: x**3, lambda t, y: [y[1], y[0] ** 3]])
+def test_a_function_is_refused_as_a_map(function):
+    with pytest.raises(InputError, match="simulates a flow"):
+        ESM(function, dimension=2, map=True).fit()
+
+
 @slow
 def test_ctrl_c_keeps_the_oracles_epochs(monkeypatch):
     offer, epochs = Checkpoint.offer, []

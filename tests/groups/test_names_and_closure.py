@@ -95,3 +95,12 @@ def test_axes_that_match_by_accident_do_not_blur_the_elements():
     turn = np.roll(np.eye(3), 1, axis=0) * units[:, None] / units
     powers = [np.linalg.matrix_power(turn, k) for k in range(3)]
     assert_same_set(MatrixGroup(turn[None], np.eye(3)).matrices(), powers, 1e-12)
+
+
+@pytest.mark.parametrize("miss", [1e-6, 6e-5, 1e-4])
+def test_a_basis_that_is_nearly_fixed_gives_exact_matrices(miss):
+    swap, turn = np.eye(3)[[1, 0, 2]], np.eye(3)[[1, 2, 0]]
+    basis = np.array([[1, 1 + miss, 0], [0.3, 0.5, 0.9], [1, 0.2, -0.4]]).T
+    matrices = MatrixGroup(np.array([swap, turn]), basis).matrices()
+    assert len(matrices) == 6
+    assert np.abs(matrices - matrices.round()).max() < 1e-12

@@ -143,7 +143,7 @@ def test_a_stored_answer_gives_the_list_without_equations(tmp_path):
     ("source", "keywords", "message"),
     [
         ("x' = x - x*(x^2 + y^2); y' = y - y*(x^2 + y^2)", {}, "(?s)continuous.*fixed_subspace"),
-        ("x[i]' = x[i] - x[i]^3", {"indices": {"i": 9}}, "(?s)up to order.*fixed_subspace"),
+        ({x: f"{x} - {x}^3" for x in "abcdfghjk"}, {}, "(?s)up to order.*fixed_subspace"),
     ],
 )
 def test_a_refusal_says_what_can_be_asked(source, keywords, message):

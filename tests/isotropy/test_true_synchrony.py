@@ -38,23 +38,33 @@ def test_every_pattern_is_balanced_and_the_first_is_the_coarsest(links, synapse,
 def test_a_huge_group_gives_its_coarsest_pattern_and_its_orbits():
     links = [(0, 1), (1, 0), *((0, k) for k in range(2, 14))]
     found = patterns("u[i]' = u[i]^2 - u[i]^3 + 1 + sum(tanh(u[j]))", graph=links, directed=True)
-    assert [(each.dimension, each.by_symmetry) for each in found] == [
+    assert [(each.dimension, each.by_symmetry) for each in (found[0], found[-1])] == [
         (1, False),
-        (3, True),
         (14, True),
     ]
     assert not found.complete
-    assert found[1].clusters == [[0], [1], list(range(2, 14))]
-    assert found[1].blocks().sizes == [3, 11]
+    orbits = next(each for each in found if each.by_symmetry)
+    assert orbits.clusters == [[0], [1], list(range(2, 14))]
+    assert orbits.blocks().sizes == [3, 11]
     assert found[0].equations == "u_0' = -u_0^3 + u_0^2 + tanh(u_0) + 1"
-    assert found.of([2] + [1] * 13) is found[1]
+    assert found.of([2] + [1] * 13).clusters == [[0], list(range(1, 14))]
 
 
 @pytest.mark.parametrize(("cell", "signs"), [("u[i]^2 - u[i]^3", 1), ("u[i] - u[i]^3", 2)])
 def test_cells_that_are_all_alike(cell, signs):
     found = patterns(f"m = mean(u[j]); u[i]' = {cell} + m", indices={"i": 12})
     assert (found.group.order, found.group.complete) == (signs * factorial(12), True)
-    assert [(each.dimension, each.order) for each in found] == [(1, factorial(12)), (12, 1)]
+    assert (found[0].dimension, found[0].order) == (1, factorial(12))
+    halves = {min(map(len, each.clusters)): each for each in found if each.dimension == 2}
+    assert sum(each.copies for each in halves.values()) == 2**11 - 1
+    assert halves[5].order == factorial(5) * factorial(7)
+    assert halves[5].blocks().sizes == [2, 4, 6]
+    assert found.of([1, 2, 3] * 4).order == factorial(4) ** 3
+
+
+def test_cells_that_each_change_sign():
+    found = patterns("m = mean(u[j]^2); u[i]' = u[i] - u[i]^3 + m*u[i]", indices={"i": 8})
+    assert (found[0].dimension, found[0].order, found[0].copies) == (1, factorial(8), 2**7)
 
 
 def test_a_cell_is_not_renamed_to_a_parameter():

@@ -150,10 +150,12 @@ def test_the_period_of_a_drive_that_cannot_be_traced(frequency):
     assert model_of(driven).period == pytest.approx(2 * np.pi / frequency, rel=1e-11)
 
 
-def test_a_jump_that_cannot_be_traced_leaves_the_group_undecided():
-    result = discover(untraceable(lambda y: np.sign(y[::-1] + 0.5 * y) - y), dimension=2)
-    assert result.verdict == "inconclusive"
-    assert "jumps" in result.reason
+def test_only_a_curved_jump_leaves_the_group_undecided():
+    flat = discover(untraceable(lambda y: np.sign(y[::-1] + 0.5 * y) - y), dimension=2)
+    assert flat.order == 4
+    curved = discover(untraceable(lambda y: np.sign(y[::-1] + y**3 - 1) - y), dimension=2)
+    assert curved.verdict == "inconclusive"
+    assert "jumps" in curved.reason
     assert discover(untraceable(lambda y: np.abs(y[::-1]) - y**3), dimension=2).order == 2
 
 
@@ -214,3 +216,18 @@ def test_sympys_functions_of_time_as_variables():
 def test_rounded_constants_that_cancel_never_hide_a_group_in_silence():
     (row,) = rows_of(410085, ways=("a function",))
     assert row["Score"] in ("Right", "Inconclusive")
+
+
+@pytest.mark.parametrize("step", [np.tanh, np.arctan, np.sign])
+def test_steps_in_mixed_units_about_a_far_centre_without_a_trace(step):
+    mix, centre = np.array([[30, 0.2, 0], [0, 0.1, 4], [-20, 0, 3]]), np.array([2, -40, 5])
+
+    def ring(y):
+        u = mix @ (y.T - centre).T
+        return np.linalg.solve(mix, 2 * step(np.roll(u, 1, axis=0) + 0.4) - u)
+
+    assert discover(untraceable(ring), dimension=3, affine=True).order == 3
+
+
+def test_check_shows_the_trace():
+    assert "Traced: x1' = x2" in str(check(well, "x1 -> -x1, x2 -> -x2", verbose=True))

@@ -59,3 +59,8 @@ def test_kinds_of_link_are_kept_apart_until_their_strengths_are_equal():
 def test_a_first_column_of_kinds_is_no_row_label(tmp_path):
     text = "type,source,target\n" + "".join(f"{kind},{a},{b}\n" for a, b, kind in SQUARE)
     assert "g_gap = any" in model_of(CELL, graph=written(tmp_path, "links.csv", text)).summary
+
+
+def test_a_tab_within_a_label_is_no_delimiter(tmp_path):
+    text = 'source,target\na,b\nb,"c\td"\n"c\td",a\n'
+    assert discover(CELL, graph=written(tmp_path, "links.csv", text)).order == 6

@@ -35,9 +35,9 @@ benchmarks:
       lopsided well: {x: y, y: x - x^3 - 0.3*y + 0.1*x*y}
       lopsided cycle: {x: y, y: (1 - x^2)*y - x + 0.1*x^2}
   # The methods were not developed on these seeds. After a change to one, measure on new ones, once.
-  planted: {first_seed: 130000, count: 300}
+  planted: {first_seed: 430000, count: 300}
   functions: {first_seed: 420000, count: 100}
-  nearby: {first_seed: 140000, centres: 100, values: 50}
+  nearby: {first_seed: 440000, centres: 100, values: 50}
   planted_recordings: {first_seed: 330000, count: 90, grids: 50, rigs: 40}
   spoiled: {first_seed: 170000, count: 100}
   networks: [20, 60, 200, 600, 2000] # variables

@@ -212,11 +212,16 @@ def isotypic_components(
     turns: np.ndarray, tolerance: float, rng: np.random.Generator
 ) -> list[np.ndarray]:
     """An orthonormal basis of each, the smallest first. `turns` are random orthogonal elements."""
-    n = turns.shape[-1]
-    commuting = rng.normal(size=(2, n, n))
+    commuting = rng.normal(size=(2, *turns.shape[1:]))
     for turn in turns:
         commuting = (commuting + turn @ commuting @ turn.T) / 2
-    commuting /= np.linalg.norm(commuting, axis=(1, 2), keepdims=True)
+    return components_shown_by(commuting, tolerance)
+
+
+def components_shown_by(commuting: np.ndarray, tolerance: float) -> list[np.ndarray]:
+    """The isotypic components, from two random matrices that commute with the group."""
+    n = commuting.shape[-1]
+    commuting = commuting / np.linalg.norm(commuting, axis=(1, 2), keepdims=True)
     # Each eigenspace of the first is irreducible, and the second links the equivalent ones.
     values, vectors = np.linalg.eigh(commuting[0] + commuting[0].T)
     linked = np.abs(vectors.T @ commuting[1] @ vectors) > 10 * tolerance / n

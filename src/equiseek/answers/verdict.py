@@ -55,6 +55,12 @@ def verdict_of(found: Findings) -> Result:
     )
 
 
+def is_unvouched_identity(found: Findings) -> bool:
+    """Whether no map was found, by a search that was not thorough enough for that to mean much."""
+    is_empty = not (found.generators or isinstance(found.group, Continuous))
+    return is_empty and _grounds(found) is Grounds.SOME_FAMILIES
+
+
 def _grounds(found: Findings) -> Grounds | None:
     """The best grounds for thinking the group whole. None if that is not asked, or in doubt."""
     coverage, group = found.coverage, found.group

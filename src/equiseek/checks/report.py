@@ -16,7 +16,9 @@ from equiseek.models.model import Model
 MOST_TERMS = 12
 
 
-def check_model(model: Model, symmetry: Any, reversing: bool, seed: int = 0) -> Check:
+def check_model(
+    model: Model, symmetry: Any, reversing: bool, seed: int = 0, verbose: bool = False
+) -> Check:
     followers = Followers(model.clocks, model.earlier or {}, reversing and not model.is_map)
     claim = claim_of(symmetry, model.variables, model.constants, model.complex_names, followers)
     if reversing:
@@ -39,7 +41,7 @@ def check_model(model: Model, symmetry: Any, reversing: bool, seed: int = 0) -> 
         read=model.summary,
         terms=terms,
         failure=decision.failure,
-        notes=notes,
+        notes=[*notes, *model.traced_equations] if verbose else notes,
     )
 
 

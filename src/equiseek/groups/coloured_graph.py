@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Hashable, Iterable
+from copy import copy
 from functools import cache
 from typing import Any
 
@@ -42,6 +43,11 @@ class ColouredGraph:
         self._colours = [self._colour("axis")] * (2 * n)
         self._links = [(vertex, vertex ^ 1) for vertex in range(2 * n)]
         self._vertices: dict[tuple[int, tuple[int, ...]], int] = {}
+
+    def copy(self) -> "ColouredGraph":
+        other = ColouredGraph(self.n)
+        vars(other).update({name: copy(value) for name, value in vars(self).items()})
+        return other
 
     def vertex(self, colour: Hashable, children: Iterable[int]) -> int:
         links = tuple(sorted(children))

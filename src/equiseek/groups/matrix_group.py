@@ -1,11 +1,12 @@
 """A finite group of matrices held by generators, as permutations of the vectors that they move."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from equiseek.groups.closure import TooLarge
-from equiseek.groups.permutations import PermutationGroup
+from equiseek.groups.permutations import LONGEST_CHAIN, PermutationGroup
 
 MOST_VECTORS, MOST_STEPS = 200_000, 2500
 LARGEST_ADAPTED = 60  # variables; a larger group is made of relabellings, which suit the axes
@@ -23,27 +24,30 @@ class MatrixGroup:
         size = generators.shape[-1]
         self.generators = generators
         self._form = np.random.default_rng(0).normal(size=size) / size**0.5
-        # A vector that an element very nearly fixes has images too close to be told apart.
+        # A vector that an element very nearly fixes has images too close to be told apart, and one
+        # that is a little off a short orbit has too many. So other bases are tried in turn.
         for each in _bases(generators, basis):
-            base, moves, gap = self._permuted(each)
-            if gap < EXACT:
-                break
-        if not np.isfinite(gap):
-            raise TooLarge
-        self.permutations = PermutationGroup(moves, base.astype(np.int32), order)
+            with suppress(TooLarge):
+                if self._permute(each, LONGEST_CHAIN) < EXACT:
+                    break
+        else:
+            self._permute(next(_bases(generators, basis)), MOST_VECTORS)
+        self.permutations = PermutationGroup(self._moves, self._base.astype(np.int32), order)
+        self.order = self.permutations.order
 
-    def _permuted(self, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-        """The numbers of the basis and of each vector's images, and how far those are off."""
+    def _permute(self, basis: np.ndarray, most: int) -> float:
+        """Number the basis and each vector's images. Gives how far those images are off."""
         self._store(np.empty((0, len(basis))))
-        base = np.array([self._place(axis) for axis in (basis / np.linalg.norm(basis, axis=0)).T])
-        self._basis = self._vectors[base].T
+        axes = (basis / np.linalg.norm(basis, axis=0)).T
+        self._base = np.array([self._place(axis, most) for axis in axes])
+        self._basis = self._vectors[self._base].T
         images = self._vectors @ self.generators.mT
-        moves = self._find(images.reshape(-1, len(basis))).reshape(images.shape[:2])
-        if not (np.sort(moves) == np.arange(len(self._vectors))).all():
-            return base, moves, np.inf
-        return base, moves, float(np.abs(self._vectors[moves] - images).max(initial=0))
+        self._moves = self._find(images.reshape(-1, len(basis))).reshape(images.shape[:2])
+        if not (np.sort(self._moves) == np.arange(len(self._vectors))).all():
+            raise TooLarge
+        return float(np.abs(self._vectors[self._moves] - images).max(initial=0))
 
-    def _place(self, axis: np.ndarray) -> int:
+    def _place(self, axis: np.ndarray, most: int) -> int:
         """The number of a vector along the axis. If there is none yet, its orbit is added.
 
         A second vector along one axis, nearly as long as the first, could be mistaken for it.
@@ -58,13 +62,9 @@ class MatrixGroup:
             images = (frontier @ self.generators.mT).reshape(-1, len(axis))
             if not len(frontier := self._distinct(images[self._find(images) < 0])):
                 return first
-            if len(self._vectors) > MOST_VECTORS or np.abs(frontier).max() > 1e8:
+            if len(self._vectors) > most or np.abs(frontier).max() > 1e8:
                 break
         raise TooLarge
-
-    @property
-    def order(self) -> int:
-        return self.permutations.order
 
     def __contains__(self, matrix: np.ndarray) -> bool:
         images = self._find((matrix @ self._basis).T)

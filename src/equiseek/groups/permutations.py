@@ -168,6 +168,24 @@ def _random_product(
 
 def components(count: int, links: list[tuple[np.ndarray, np.ndarray]]) -> list[np.ndarray]:
     """The classes of `count` points under links, in the order of their first points."""
+    labels = first_points(count, links)
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def orbits_of_pairs(generators: np.ndarray) -> np.ndarray:
+    """A matrix of numbers, equal at two entries if an element takes one to the other."""
+    n, links = generators.shape[1], []
+    entries = np.arange(n * n).reshape(n, n)
+    for each in generators:
+        moved = np.flatnonzero(each != np.arange(n))
+        for side in (entries, entries.T):
+            links.append((side[moved].ravel(), side[np.ix_(each[moved], each)].ravel()))
+    return first_points(n * n, links).reshape(n, n)
+
+
+def first_points(count: int, links: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """For each of `count` points, the first one that links lead to."""
     first, second = (np.concatenate([link[k] for link in links] + [[]]).astype(int) for k in (0, 1))
     labels = np.arange(count)
     while (labels[first] != labels[second]).any():
@@ -175,8 +193,7 @@ def components(count: int, links: list[tuple[np.ndarray, np.ndarray]]) -> list[n
         np.minimum.at(labels, np.maximum(labels[first], labels[second]), lower)
         while (labels[labels] != labels).any():
             labels = labels[labels]
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return labels
 
 
 def cycles_of(permutation: np.ndarray) -> list[list[int]]:

@@ -1,69 +1,166 @@
-"""The patterns of a network whose group is too large to list. They need only its generators."""
+"""The patterns of a network whose group is too large to list, from the coarsest.
 
-from collections.abc import Callable
+The coarsest balanced partition and the orbits need only generators and colour refinement. Finer
+ones come from cutting a cluster in two and refining again, for as long as a budget lasts.
+"""
+
+import heapq
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from equiseek.answers.element import as_relabelling
 from equiseek.answers.result import Result
 from equiseek.checks.synchrony import Synchrony
-from equiseek.groups.permutations import PermutationGroup, components
+from equiseek.dynamics.fields import Field
+from equiseek.dynamics.system import System
+from equiseek.groups.permutations import PermutationGroup, first_points
+from equiseek.groups.structure import name_group
 from equiseek.isotropy.pattern import Pattern, Setting
 from equiseek.isotropy.states import States
-from equiseek.isotropy.synchrony import Cells
+from equiseek.isotropy.synchrony import (
+    Cells,
+    coarsest_partition,
+    cut_in_two,
+    indicators_of,
+    refined,
+    subsets,
+)
+from equiseek.isotropy.wiring import Isotropy, Wiring, cell_permutations
+
+MOST_LISTED, LARGEST_EXPLORED = 60, 400  # patterns, and variables
+# The budgets count work, so that the list does not depend on a clock.
+LINKS = 20_000  # between variables, times the patterns listed
+RATES = 10_000_000  # that refinement may compute, at most
+SPLIT_IN_FULL, MOST_CUTS = 8, 12  # cells of a cluster; sizes of the part cut from a larger one
 
 
-def cell_permutations(group: Result, cells: Cells) -> np.ndarray | None:
-    """How each generator moves the variables. None unless each only permutes whole cells, with or
-    without one change of sign for each role.
+@dataclass(frozen=True)
+class LargeNetwork:
+    """A partition is held as the leader of each cell. Without `wiring`, only those that the whole
+    group keeps can be described.
     """
-    moves = [np.arange(len(cells.cell))]
-    for element in (group.elements[k] for k in group.generators):
-        if (form := as_relabelling(element)) is None or form.offset.any():
+
+    group: Result
+    setting: Setting
+    field: Field
+    cells: Cells
+    decide: Callable[[np.ndarray], Synchrony]
+    permutations: Isotropy | None
+    wiring: Wiring | None
+
+    @classmethod
+    def of(
+        cls, group: Result, setting: Setting, decide: Callable[[np.ndarray], Synchrony]
+    ) -> "LargeNetwork | None":
+        """None if the group does more than permute the cells and change signs."""
+        assert setting.model and setting.cells
+        field, cells, wiring = setting.model.field, setting.cells, None
+        permutations = cell_permutations(group, cells)
+        if not permutations or _patterns_afforded(field):
+            wiring = Wiring.of(field, group, cells, permutations)
+        network = cls(group, setting, field, cells, decide, permutations, wiring)
+        return network if permutations or wiring else None
+
+    def patterns(self) -> list[Pattern]:
+        cells, states = self.cells, self.setting.ordinary_states
+        coarsest = coarsest_partition(self.field, cells, states, self.decide)
+        on_cells = cells.cell[self._isotropy_of(coarsest).moves[:, cells.variable_of.max(axis=1)]]
+        orbits = _orbits(on_cells)
+        partitions = [coarsest, orbits, *self._finer(coarsest, orbits), np.arange(len(orbits))]
+        unique = {each.astype(int).tobytes(): each for each in partitions}
+        found = filter(None, map(self._as_pattern, unique.values()))
+        return sorted(found, key=lambda each: (each.dimension, not each.by_symmetry, -each.order))
+
+    def holding(self, state: np.ndarray, tolerance: np.ndarray) -> Pattern | None:
+        """The smallest pattern of synchrony with this state, whether or not it is listed."""
+        if not self.wiring:
             return None
-        has_one_sign = all(len(set(form.factors[cells.role == k])) == 1 for k in set(cells.role))
-        is_whole = len({*zip(cells.cell, cells.cell[form.sources], strict=True)}) == len(
-            set(cells.cell)
+        cells, states = self.cells, self.setting.ordinary_states
+        start = cells.equal_in(state / tolerance)
+        return self._as_pattern(coarsest_partition(self.field, cells, states, self.decide, start))
+
+    def _finer(self, coarsest: np.ndarray, orbits: np.ndarray) -> Iterator[np.ndarray]:
+        """Fewest clusters first. Those whose clusters draw alike on the orbits count as one."""
+        if not self.wiring:
+            return
+
+        def key(leaders: np.ndarray) -> tuple[bytes, ...]:
+            clusters = (np.sort(orbits[leaders == k]).tobytes() for k in np.unique(leaders))
+            return tuple(sorted(clusters))
+
+        seen = {key(each) for each in (coarsest, orbits)}
+        waiting = sorted((len(set(each)), each.tolist()) for each in (coarsest, orbits))
+        states, work = self.setting.ordinary_states, 0
+        for _ in range(_patterns_afforded(self.field)):
+            if not waiting:
+                return
+            yield (leaders := np.array(heapq.heappop(waiting)[1]))
+            # Each round of refinement adds a cluster, so there are fewer rounds than cells.
+            cuts = _cuts(leaders, orbits)[: (RATES - work) // states.size // len(leaders)]
+            found = refined(self.field, self.cells, states, cuts)
+            work += states.size * sum(len(set(each)) - len(set(leaders)) for each in found)
+            for finer in np.unique(found, axis=0):
+                if (known := key(finer)) not in seen:
+                    seen.add(known)
+                    heapq.heappush(waiting, (len(known), finer.tolist()))
+
+    def _isotropy_of(self, leaders: np.ndarray) -> Isotropy:
+        if self.wiring:
+            return self.wiring.isotropy_of(self.cells.sources(leaders))
+        assert self.permutations
+        if len(set(leaders)) == len(leaders):
+            return Isotropy(self.permutations.moves[:1], 1, 1)
+        return self.permutations
+
+    def _as_pattern(self, leaders: np.ndarray) -> Pattern | None:
+        """None if the flow leaves it."""
+        sources, group = self.cells.sources(leaders), self.group
+        if (decision := self.decide(sources)).parting:
+            return None
+        moves, order, copies = self._isotropy_of(leaders)
+        name = (
+            group.name if order == group.order else name_group(PermutationGroup(moves, order=order))
         )
-        keeps_roles = (cells.role[form.sources] == cells.role).all()
-        if not (has_one_sign and is_whole and keeps_roles and (np.abs(form.factors) == 1).all()):
-            return None
-        moves.append(form.sources)
-    return np.array(moves)
+        indicators = indicators_of(sources)
+        return Pattern(
+            name or f"order {order}",
+            order,
+            copies,
+            by_symmetry=bool((_orbits(moves) == _orbits(sources[None])).all()),
+            proved=decision.is_proved,
+            _subspace=indicators / np.sqrt(indicators.sum(axis=0)),  # equal cells have equal scales
+            _states=States.of_equal(sources, group.variables),
+            _setting=self.setting,
+            _moves=moves,
+        )
 
 
-def coarse_patterns(
-    group: Result,
-    moves: np.ndarray,
-    coarsest: np.ndarray,
-    setting: Setting,
-    decide: Callable[[np.ndarray], Synchrony],
-) -> list[Pattern]:
-    """The coarsest balanced partition, the orbits and the whole space. The group keeps each."""
-    everything = np.arange(moves.shape[1])
-    orbits = everything.copy()
-    for members in components(len(orbits), [(everything, each) for each in moves]):
-        orbits[members] = members.min()
-    has_signs = any((group.elements[k](np.ones(len(orbits))) < 0).any() for k in group.generators)
-    order = PermutationGroup(moves).order if has_signs else group.order or 1
-    name = f"order {order}" if has_signs or not group.name else group.name
-    kinds = [
-        (coarsest, name, order, False),
-        (orbits, name, order, True),
-        (everything, "C1", 1, True),
-    ]
-    found = {}
-    for sources, fixer, size, by_symmetry in kinds:  # a later one replaces an equal earlier one
-        if not (decision := decide(sources)).parting:
-            states, subspace = States.of_equal(sources, group.variables), _basis_of(sources)
-            found[sources.astype(int).tobytes()] = Pattern(
-                fixer, size, 1, by_symmetry, decision.is_proved, subspace, states, setting
-            )
-    return list(found.values())
+def _patterns_afforded(field: Field) -> int:
+    if not isinstance(field, System) or len(field.rhs) > LARGEST_EXPLORED:
+        return 0
+    return min(MOST_LISTED, LINKS // sum(1 + len(side.free_symbols) for side in field.rhs))
 
 
-def _basis_of(sources: np.ndarray) -> np.ndarray:
-    """Orthonormal, since equal variables have equal scales."""
-    sources = np.r_[sources, len(sources)]
-    indicators = sources[:, None] == np.unique(sources)
-    return np.asarray(indicators / np.sqrt(indicators.sum(axis=0)))
+def _orbits(moves: np.ndarray) -> np.ndarray:
+    """The first point of each point's orbit."""
+    points = np.arange(moves.shape[1])
+    return first_points(len(points), [(points[k != points], k[k != points]) for k in moves])
+
+
+def _cuts(leaders: np.ndarray, orbits: np.ndarray) -> np.ndarray:
+    """Partitions with one cluster cut in two. A large one loses its first few cells, one orbit, or
+    every k-th cell, as a ring does for a pattern that repeats.
+    """
+    found = [np.empty((0, len(leaders)), int)]
+    for leader in np.flatnonzero(np.bincount(leaders) > 1):
+        members = np.flatnonzero(leaders == leader)
+        places, sizes = np.arange(len(members)), np.arange(1, MOST_CUTS + 1)[:, None]
+        parts = np.r_[
+            places < sizes,
+            places % sizes == 0,
+            orbits[members] == np.c_[np.unique(orbits[members])],
+        ]
+        parts = subsets(len(members)) if len(members) <= SPLIT_IN_FULL else parts ^ parts[:, :1]
+        found.append(cut_in_two(leaders, members, parts))
+    return np.concatenate(found)

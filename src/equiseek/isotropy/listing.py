@@ -17,7 +17,7 @@ from equiseek.errors import InputError
 from equiseek.isotropy import wording
 from equiseek.isotropy.action import SAME, Action, is_too_large
 from equiseek.isotropy.classes import MOST_CLASSES, Classes, Conjugates, fixed_subspaces
-from equiseek.isotropy.coarse import cell_permutations, coarse_patterns
+from equiseek.isotropy.coarse import LargeNetwork
 from equiseek.isotropy.pattern import Pattern, Setting, as_state
 from equiseek.isotropy.states import States
 from equiseek.isotropy.synchrony import (
@@ -25,6 +25,7 @@ from equiseek.isotropy.synchrony import (
     Cells,
     balanced_partitions,
     coarsest_partition,
+    indicators_of,
 )
 from equiseek.models.model import Model
 from equiseek.search.equations.sampler import Sampler, first_frame
@@ -37,7 +38,7 @@ PARTIAL = (
 )
 COARSE = (
     "This list is partial, as the group is too large to list. It has the coarsest balanced "
-    "partition, the orbits and the whole space."
+    "partition, the orbits and the whole space, and any others are among the coarsest."
 )
 NO_EQUATIONS = "Synchrony that no symmetry explains was not sought, as that needs the equations."
 
@@ -57,6 +58,7 @@ class Patterns(Sequence[Pattern]):
     _patterns: list[Pattern]
     _setting: Setting
     _draw: Callable[["Patterns"], Any]
+    _network: LargeNetwork | None = None
 
     @property
     def variables(self) -> list[str]:
@@ -86,6 +88,9 @@ class Patterns(Sequence[Pattern]):
         action = self._setting.action
         point = np.linalg.solve(action.axes, np.r_[as_state(state, len(self.variables)), 1])
         images, allowed = action.turns @ point, tolerance * np.linalg.norm(point[:-1]).clip(1)
+        sizes = allowed * action.axes.diagonal()[:-1]
+        if self._network and (found := self._network.holding(np.array(state, float), sizes)):
+            return next((each for each in self if each.clusters == found.clusters), found)
         gaps = [_gap(images, each) for each in self]
         near = [k for k, gap in enumerate(gaps) if gap <= allowed] or [len(self) - 1]
         return self[min(near, key=lambda k: (self[k].dimension, gaps[k]))]
@@ -141,9 +146,14 @@ def list_patterns(group: Result, model: Model | None, draw: Callable[[Patterns],
         scales = np.exp(np.bincount(cells.role, np.log(scales)) / np.bincount(cells.role))[
             cells.role
         ]
-    is_large = group.verdict == "finite" and is_too_large(group)
-    if cells and model and is_large and (moves := cell_permutations(group, cells)) is not None:
-        return _coarse_list(group, moves, cells, model, scales, draw)
+    if cells and model and group.verdict == "finite" and is_too_large(group):
+        # No element is held as a matrix, so the identity stands for the group's action.
+        action = Action(np.eye(len(scales) + 1)[None], np.diag(np.r_[scales, 1]))
+        setting = Setting(action, cells, model, _ordinary_states(model, scales))
+        if network := LargeNetwork.of(group, setting, _checker_of(model, scales)):
+            found = network.patterns()
+            notes = [COARSE, *wording.on_the_group(group), *wording.on_the_proofs(found)]
+            return Patterns(group, False, notes, found, setting, draw, network)
     action = Action.of(group, scales)
     classes = fixed_subspaces(action)
     setting = Setting(action, cells, model, _ordinary_states(model, scales))
@@ -154,23 +164,6 @@ def list_patterns(group: Result, model: Model | None, draw: Callable[[Patterns],
     found.sort(key=lambda each: (each.dimension, not each.by_symmetry, -each.order, each.copies))
     others = [*wording.on_the_group(group), *wording.on_the_proofs(found)]
     return Patterns(group, not notes, [*notes, *others], found, setting, draw)
-
-
-def _coarse_list(
-    group: Result,
-    moves: np.ndarray,
-    cells: Cells,
-    model: Model,
-    scales: np.ndarray,
-    draw: Callable[[Patterns], Any],
-) -> Patterns:
-    """Its patterns have one copy each, so the identity can stand for the group's action."""
-    action = Action(np.eye(len(scales) + 1)[None], np.diag(np.r_[scales, 1]))
-    setting = Setting(action, cells, model, _ordinary_states(model, scales))
-    decide = _checker_of(model, scales)
-    leaders = coarsest_partition(model.field, cells, setting.ordinary_states, decide)
-    found = coarse_patterns(group, moves, cells.sources(leaders), setting, decide)
-    return Patterns(group, False, [COARSE, *wording.on_the_group(group)], found, setting, draw)
 
 
 def _checker_of(model: Model, scales: np.ndarray) -> Callable[[np.ndarray], Synchrony]:
@@ -199,11 +192,10 @@ def _add_synchrony(
     for leaders in partitions:
         if len(classes.found) == MOST_CLASSES:
             return False
-        sources = np.r_[cells.sources(leaders), len(cells.cell)]
-        indicators = sources[:, None] == np.unique(sources)
-        if (subspace := np.linalg.qr(to_ours @ indicators)[0]) in classes:
+        sources = cells.sources(leaders)
+        if (subspace := np.linalg.qr(to_ours @ indicators_of(sources))[0]) in classes:
             continue
-        if (decision := decide(sources[:-1])).parting:
+        if (decision := decide(sources)).parting:
             classes.meet(subspace)
         else:
             classes.add(subspace, by_symmetry=False, proved=decision.is_proved)

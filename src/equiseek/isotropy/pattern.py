@@ -6,10 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from equiseek.answers.uses import AVERAGINGS, EXACT, isotypic_components, null_space
+from equiseek.answers.uses import (
+    AVERAGINGS,
+    EXACT,
+    components_shown_by,
+    isotypic_components,
+    null_space,
+)
 from equiseek.dynamics.fields import Field
 from equiseek.dynamics.system import System
 from equiseek.errors import InputError
+from equiseek.groups.permutations import orbits_of_pairs
 from equiseek.isotropy.action import Action
 from equiseek.isotropy.states import Equations, States
 from equiseek.isotropy.synchrony import Cells
@@ -80,6 +87,7 @@ class Pattern:
     _subspace: np.ndarray
     _states: States
     _setting: Setting
+    _moves: np.ndarray | None = None  # generate the subgroup, where its elements are not listed
 
     @property
     def dimension(self) -> int:
@@ -136,11 +144,14 @@ class Pattern:
         along = np.linalg.qr(np.linalg.solve(axes, self.basis))[0]
         across = null_space(along.T, EXACT)
         parts = [np.eye(across.shape[1])] if across.size else []
-        if parts and len(fixing := action.stabiliser(self._subspace)) > 1:
+        if parts and self._moves is not None:
+            commuting = rng.normal(size=(2, len(axes) ** 2))[:, orbits_of_pairs(self._moves)]
+            parts = components_shown_by(across.T @ commuting @ across, EXACT)
+        elif parts and len(fixing := action.stabiliser(self._subspace)) > 1:
             turns = action.turns[rng.choice(fixing, AVERAGINGS), :-1, :-1]
             parts = isotypic_components(across.T @ turns @ across, EXACT, rng)
         sizes = [self.dimension] * bool(self.dimension) + [part.shape[1] for part in parts]
-        basis = np.hstack([self.basis, *(axes @ across @ part for part in parts)])
+        basis = np.c_[self.basis, axes @ across @ np.hstack(parts)] if parts else self.basis
         labels = ["along"] * bool(self.dimension) + ["across"] * len(parts)
         is_diagonal = self._is_diagonal(model.field, basis, sizes) if model else self.by_symmetry
         return Blocks(basis, sizes, labels, is_diagonal, model)

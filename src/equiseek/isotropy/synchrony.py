@@ -44,18 +44,27 @@ class Cells:
         table[self.cell, self.role] = np.arange(len(self.cell))
         return table
 
+    def equal_in(self, state: np.ndarray) -> np.ndarray:
+        """A number for each cell, shared by those with the same roles and with values within 1."""
+        values = np.where(self.variable_of >= 0, _leaders(state[None], 1)[0, self.variable_of], -1)
+        return np.asarray(np.unique(values, axis=0, return_inverse=True)[1].ravel())
+
     def sources(self, leaders: np.ndarray) -> np.ndarray:
         """For each variable, the one that it equals. A cluster's leader is its first cell."""
         return np.asarray(self.variable_of[leaders[..., self.cell], self.role])
 
 
 def coarsest_partition(
-    field: Field, cells: Cells, states: np.ndarray, decide: Callable[[np.ndarray], Synchrony]
+    field: Field,
+    cells: Cells,
+    states: np.ndarray,
+    decide: Callable[[np.ndarray], Synchrony],
+    start: np.ndarray | None = None,
 ) -> np.ndarray:
     """Colour refinement: cells part wherever their rates differ, at the states or by the check."""
-    colours = np.unique(cells.variable_of >= 0, axis=0, return_inverse=True)[1].ravel()
+    colours = cells.equal_in(np.zeros(len(cells.cell))) if start is None else start
     while True:
-        (leaders,) = _balanced(field, cells, states, _leaders(colours[None].astype(float), 0.5))
+        (leaders,) = refined(field, cells, states, _leaders(colours[None].astype(float), 0.5))
         if not (parting := decide(cells.sources(leaders)).parting):
             return leaders
         colours = 2 * leaders + np.isin(np.arange(len(leaders)), cells.cell[parting])
@@ -79,7 +88,7 @@ def balanced_partitions(
                 return list(found.values()), False
         starts = np.unique(np.concatenate([newest[:0], *halves]), axis=0)
         parts = np.array_split(starts, 1 + len(starts) // AT_ONCE)
-        reached = np.concatenate([_balanced(field, cells, states, part) for part in parts])
+        reached = np.concatenate([refined(field, cells, states, part) for part in parts])
         new = {key: each for each in reached if (key := each.tobytes()) not in found}
         found, newest = found | new, np.array(list(new.values()))
         if len(found) > MOST_PARTITIONS or not is_complete:
@@ -92,22 +101,32 @@ def _halves(leaders: np.ndarray) -> list[np.ndarray]:
     found = []
     for leader in np.flatnonzero(np.bincount(leaders) > 1):
         members = np.flatnonzero(leaders == leader)
-        leaves = _subsets(len(members))
-        cut = np.tile(leaders, (len(leaves), 1))
-        cut[:, members] = np.where(leaves, members[leaves.argmax(axis=1), None], leader)
-        found.append(cut)
+        found.append(cut_in_two(leaders, members, subsets(len(members))))
     return found
 
 
+def cut_in_two(leaders: np.ndarray, members: np.ndarray, leaving: np.ndarray) -> np.ndarray:
+    """A partition for each row of `leaving`, whose marked members leave their cluster."""
+    cut = np.tile(leaders, (len(leaving), 1))
+    cut[:, members] = np.where(leaving, members[leaving.argmax(axis=1), None], members[0])
+    return cut
+
+
+def indicators_of(sources: np.ndarray) -> np.ndarray:
+    """Columns that span the states (x, 1) in which each variable k equals `sources[k]`."""
+    sources = np.r_[sources, len(sources)]
+    return np.asarray(sources[:, None] == np.unique(sources))
+
+
 @cache
-def _subsets(size: int) -> np.ndarray:
+def subsets(size: int) -> np.ndarray:
     """Those that may leave a cluster, whose first cell stays."""
     if size > LARGEST_SPLIT:
         return np.r_[np.eye(size, dtype=bool)[1:], [np.arange(size) > 0]]
     return np.asarray(2 * np.arange(1, 2 ** (size - 1))[:, None] >> np.arange(size) & 1 > 0)
 
 
-def _balanced(field: Field, cells: Cells, states: np.ndarray, leaders: np.ndarray) -> np.ndarray:
+def refined(field: Field, cells: Cells, states: np.ndarray, leaders: np.ndarray) -> np.ndarray:
     """The coarsest balanced partition within each: cells part wherever their rates differ."""
     leaders, table, pending = leaders.copy(), cells.variable_of, np.arange(len(leaders))
     while len(pending):

@@ -9,7 +9,7 @@ from equiseek.answers.answer import Answer, details_of
 from equiseek.answers.describe import escaped, wrapped
 from equiseek.answers.findings import Larger
 from equiseek.answers.headline import headline, is_named, larger_in_words
-from equiseek.answers.notation import plural
+from equiseek.answers.notation import as_count, plural
 from equiseek.isotropy.pattern import Pattern
 
 MOST_ROWS, WIDTH, LONGEST_NAME = 18, 100, 20
@@ -52,18 +52,20 @@ def _count(patterns: Sequence[Pattern]) -> str:
 def _cells(number: int, pattern: Pattern, state: str) -> tuple[str, ...]:
     name = pattern.name if is_named(pattern.name) and len(pattern.name) <= LONGEST_NAME else "-"
     label = f"{number}{'' if pattern.by_symmetry else '*'}"
-    sizes = str(pattern.dimension), name, str(pattern.order), str(pattern.copies)
+    sizes = str(pattern.dimension), name, as_count(pattern.order), as_count(pattern.copies)
     return label, *sizes, state + "  axial" * pattern.is_axial
 
 
 def in_full(number: int, pattern: Pattern) -> str:
-    fixer = f"{pattern.name}, of order {pattern.order}" if is_named(pattern.name) else None
+    fixer = (
+        f"{pattern.name}, of order {as_count(pattern.order)}" if is_named(pattern.name) else None
+    )
     copies = "1 copy" if pattern.copies == 1 else f"{pattern.copies} copies"
     kind = ", axial" if pattern.is_axial else ""
     lines = [f"Pattern {number}, of dimension {pattern.dimension}{kind}, in {copies}:"]
     lines += wrapped(pattern.state, "  ")
     lines += wrapped(
-        f"Its states are fixed by {fixer or f'a subgroup of order {pattern.order}'}."
+        f"Its states are fixed by {fixer or f'a subgroup of order {as_count(pattern.order)}'}."
         + " That subgroup does not force this synchrony." * (not pattern.by_symmetry)
     )
     lines.append("It was proved invariant." if pattern.proved else "It was not proved invariant.")

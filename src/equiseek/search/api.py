@@ -24,7 +24,7 @@ class Investigation(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def check_one(question: Question, symmetry: Any) -> Check:
+def check_one(question: Question, symmetry: Any, verbose: bool = False) -> Check:
     if (source := question.model_source()) is None:
         from equiseek.recordings.recording import Recording, read_data
         from equiseek.search.movies.one_map import check_movie
@@ -38,7 +38,7 @@ def check_one(question: Question, symmetry: Any) -> Check:
     from equiseek.models.reading import read_model
 
     model = read_model(source, question.model)
-    return check_model(model, symmetry, question.reversing, int(question.seed))
+    return check_model(model, symmetry, question.reversing, int(question.seed), verbose)
 
 
 def investigate(source: Any, **keywords: Any) -> Investigation:

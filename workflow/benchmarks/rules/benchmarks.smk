@@ -175,6 +175,8 @@ rule benchmark_patterns:
     threads: ALONE
     resources:
         **needs(megabytes=2000, minutes=10),
+    params:
+        cells=max(plan.config.benchmarks.networks),
     script:
         "../scripts/benchmark_patterns.py"
 

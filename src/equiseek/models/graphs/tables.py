@@ -33,12 +33,21 @@ def read_table(text: str, path: Path, directed: bool) -> Graph:
     if _is_adjacency_list(text, rows := [line.split() for line in lines], path):
         lines = [f"{row[0]} {other}" for row in rows for other in ["", *row[1:]]]
     lines, unused = _without_attributes(lines, path)
-    mark = next((mark for mark in ";\t," if any(mark in line for line in lines[-20:])), None)
+    mark = _delimiter(lines[-20:])
     table = [[cell.strip().strip("\"'") for cell in line.split(mark)] for line in lines]
     table = [[re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in row] for row in table]
     is_links = unused or len(lines) > len(rows)
     graph = from_table(table, directed, str(path), "links" if is_links else None)
     return replace(graph, left_out=graph.left_out + unused_attributes(unused))
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """None for blanks. A mark within a few labels is in fewer lines than the true one."""
+    counts = {mark: sum(mark in line for line in lines) for mark in ";\t,"}
+    mark = max(counts, key=counts.__getitem__)
+    if not counts[mark] or (mark == "\t" and any(mark not in k and " " in k for k in lines)):
+        return None
+    return mark
 
 
 def _is_adjacency_list(text: str, rows: list[list[str]], path: Path) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from equiseek.answers.details import Details, Method
 from equiseek.answers.findings import Continuous, Coverage, Family, Findings
+from equiseek.answers.verdict import is_unvouched_identity
 from equiseek.checks.checker import Checker
 from equiseek.dynamics.fields import BatchFunction, Frame, Reversal
 from equiseek.dynamics.system import System
@@ -27,9 +28,9 @@ from equiseek.search.equations.descent.rounds import Descent
 from equiseek.search.equations.finders import FINDERS
 from equiseek.search.equations.findings.audit import audited
 from equiseek.search.equations.findings.gather import findings_of, with_consequences
-from equiseek.search.equations.planes import jumps_beyond
 from equiseek.search.equations.reversal import find_reversal
 from equiseek.search.equations.sampler import Sampler
+from equiseek.search.equations.text.planes import jumps_beyond
 from equiseek.search.equations.text.structure import Structure, read_structure
 
 SOME_ROUNDING, MOST_ROUNDING = 1e-13, 1e-9
@@ -48,6 +49,10 @@ TOO_MANY_CALLS = (
 JUMPS = (
     "The function jumps and could not be traced. Descent does not feel a jump, so the group may be "
     "larger than what was found."
+)
+UNVOUCHED = (
+    "No symmetry was found, but the function could not be traced, and too few random starts "
+    "converged to rule one out. Give a `domain`, or write it so that it can be traced."
 )
 LINEAR = "The field is linear, so every regular matrix that commutes with its own is a symmetry."
 
@@ -94,6 +99,8 @@ def find_group(
         found = replace(found, remarks=(*found.remarks, LINEAR))
     if isinstance(model.field, BatchFunction) and _may_hide_in_a_jump(search, structure, sampler):
         found = replace(found, doubts=(*found.doubts, JUMPS))
+    elif isinstance(model.field, BatchFunction) and is_unvouched_identity(found):
+        found = replace(found, doubts=(UNVOUCHED,))
     if model.doubt and (found.claimed_maps or isinstance(found.group, Continuous)):
         found = replace(found, doubts=(*found.doubts, model.doubt))
     return replace(search, findings=audited(found, checker, kind))

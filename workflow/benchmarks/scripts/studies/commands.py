@@ -5,17 +5,22 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from itertools import combinations, product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import sympy
 
+from equiseek.api import discover, patterns
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.simulate import runge_kutta
 from equiseek.places import PACKAGE
 
 LORENZ = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}
+SHARE = "Coarsest quotient, by discover's time"
 RUN_ROWS = 10_000
 # The columns read, and the steps of 0.01 between samples.
 VIEWS = {
@@ -101,8 +106,8 @@ def time_against_cells(sizes: list[int]) -> pd.DataFrame:
     return pd.DataFrame(lines)
 
 
-def time_of_patterns() -> pd.DataFrame:
-    """Diffusively coupled cells, on graphs whose counts are known."""
+def time_of_patterns(cells: int) -> pd.DataFrame:
+    """Diffusively coupled cells: on graphs whose counts are known, and on two of this size."""
     pairs = list(combinations(range(5), 2))
     graphs = {
         "Petersen graph": [
@@ -111,14 +116,31 @@ def time_of_patterns() -> pd.DataFrame:
         "ring of 6": [(k, (k + 1) % 6) for k in range(6)],
         "ring of 30": [(k, (k + 1) % 30) for k in range(30)],
         "all to all, 5": pairs,
+        f"ring of {cells}": [(k, (k + 1) % cells) for k in range(cells)],
+        f"tree of {cells}": np.loadtxt(_growing_tree(cells).splitlines(), int).tolist(),
     }
     lines = []
     with tempfile.TemporaryDirectory() as folder:
         for name, links in graphs.items():
             np.savetxt(path := Path(folder, "links.txt"), links, "%d")
             found = measure("-e", *NETWORKS["Nagumo tree"], "--graph", path, verb="patterns")
-            lines.append({"Network": name, **found})
+            lines.append({"Network": name, **found, SHARE: _quotient_against_discover(links)})
     return pd.DataFrame(lines)
+
+
+def _quotient_against_discover(links: Any) -> float:
+    """The time to the coarsest pattern's equations, over that to the group alone."""
+
+    def seconds(work: Callable[[], object]) -> float:
+        sympy.core.cache.clear_cache()
+        started = time.process_time()
+        work()
+        return time.process_time() - started
+
+    equations, graph = NETWORKS["Nagumo tree"], [*map(tuple, links)]
+    patterns(equations, graph=[(0, 1), (1, 2)])  # so that neither pays for the imports
+    alone = seconds(lambda: discover(equations, graph=graph))
+    return round(seconds(lambda: patterns(equations, graph=graph)[0].equations) / alone, 2)
 
 
 def _growing_tree(nodes: int) -> str:

@@ -27,7 +27,7 @@ SAME_LOG = 3e-12
 
 def relabellings_of(form: Canonical, balance: Balance, centre: np.ndarray) -> Relabellings:
     """In the user's own units, unless more appear once the units are balanced."""
-    moves, order = _Drawing(form).whole().automorphisms()
+    moves, order = graph_of(form).automorphisms()
     found = Relabellings(moves, order, np.ones(form.n), centre)
     sizes = dict(
         zip(balance.terms, classes_of(balance.log_coefficients, SAME_LOG).tolist(), strict=True)
@@ -37,6 +37,10 @@ def relabellings_of(form: Canonical, balance: Balance, centre: np.ndarray) -> Re
         if order > found.order:
             found = Relabellings(moves, order, np.exp(balance.log_scales), centre)
     return replace(found, moves=fewer_generators(found.moves))
+
+
+def graph_of(form: Canonical) -> ColouredGraph:
+    return _Drawing(form).whole()
 
 
 def draws_every_relabelling(form: Canonical) -> bool:

@@ -12,7 +12,6 @@ from equiseek.checks.claim import Claim
 from equiseek.dynamics.fields import Frame
 from equiseek.dynamics.system import System
 from equiseek.models.model import Model
-from equiseek.search.equations.planes import measured_relabellings
 from equiseek.search.equations.sampler import Sampler, first_frame
 from equiseek.search.equations.text.canonical import Canonical
 from equiseek.search.equations.text.exact.centre import fixed_centre
@@ -20,6 +19,7 @@ from equiseek.search.equations.text.exact.counting import Count, upper_bound
 from equiseek.search.equations.text.graph import draws_every_relabelling, relabellings_of
 from equiseek.search.equations.text.hidden import Hidden, hidden_relabellings
 from equiseek.search.equations.text.periods import translations_of
+from equiseek.search.equations.text.planes import measured_relabellings
 from equiseek.search.equations.text.probing import with_probed
 from equiseek.search.equations.text.relabellings import Relabellings
 from equiseek.search.equations.text.scales import Balance

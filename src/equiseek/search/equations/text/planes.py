@@ -20,7 +20,6 @@ ZOOMS = 10  # each is eightfold
 MOST_PLANES, MOST_PASSES, MOST_FRAMES = 200, 12, 4
 LEAST_STEP = 1e-4  # as a share of the rates near the centre
 BESIDE = (-100, -30, 10, 30, 100)  # reaches; a difference that spans a jump is outvoted
-NARROWEST = 1e-4  # of a smooth step, as a share of its reach
 SAME = 1e-5  # what is measured of two forms that a symmetry exchanges
 
 
@@ -42,6 +41,37 @@ class Steps:
         """Those that lie on none of these planes."""
         levels = self.middles @ rows[:, :-1].T + rows[:, -1]
         return self[(np.abs(levels) > np.abs(self.reaches @ rows[:, :-1].T)).all(axis=1)]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The rates along lines through steps, without the slope beside each. A place is in reaches."""
+
+    field: Field
+    middles: np.ndarray
+    reaches: np.ndarray
+    halfway: np.ndarray
+    slopes: np.ndarray
+    heights: np.ndarray
+
+    @classmethod
+    def along(cls, field: Field, middles: np.ndarray, reaches: np.ndarray) -> "Profile":
+        far_low, low, high, far_high = (field.value(middles + k * reaches) for k in (-2, -1, 1, 2))
+        slopes = (far_high - high + low - far_low) / 2
+        return cls(field, middles, reaches, (high + low) / 2, slopes, high - low - 2 * slopes)
+
+    def rises(self, places: np.ndarray) -> np.ndarray:
+        values = self.field.value(self.middles + places[..., None] * self.reaches)
+        return np.asarray(values - self.halfway - places[..., None] * self.slopes)
+
+    def reaching(self, levels: float | np.ndarray) -> np.ndarray:
+        """By bisection, where each step reaches a share of its height, within ±1/2."""
+        places = np.zeros(np.broadcast_shapes(self.middles.shape[:-1], np.shape(levels)))
+        targets = levels * np.vecdot(self.heights, self.heights)
+        for change in 0.5 ** np.arange(1, 44):
+            is_past = np.vecdot(self.rises(places), self.heights) > targets
+            places += np.where(is_past, -change, change)
+        return places
 
 
 def measured_relabellings(
@@ -126,37 +156,27 @@ def _forms_of(field: Field, steps: Steps, varies: np.ndarray) -> np.ndarray:
     middles, reaches = steps.middles, steps.reaches
     apart = np.linalg.norm(reaches, axis=1, keepdims=True) / 10 / varies.sum() ** 0.5
     moves = np.r_[np.zeros((1, len(varies))), np.diag(varies)][:, None] * apart
-    places = _crossings(field, middles + moves, reaches, 0)[0]
-    # Once more from there, so that the slow tails of a step cancel.
-    places += _crossings(field, middles + moves + places[..., None] * reaches, reaches, 0)[0]
+    places = Profile.along(field, middles + moves, reaches).reaching(0)
+    # Once more on lines farther apart, and centred on the plane so that slow tails cancel.
+    wider = np.where(steps.are_jumps, 2000, 30)
+    places, apart = places[0] + wider * (places - places[0]), wider[:, None] * apart
+    lines = middles + wider[:, None] * moves + places[..., None] * reaches
+    places += Profile.along(field, lines, reaches).reaching(0)
     normals, points = (places[0] - places[1:]).T / apart, middles + places[0, :, None] * reaches
     is_flat = np.abs(np.vecdot(normals, reaches) - 1) < np.where(steps.are_jumps, 1e-8, 1e-5)
 
-    quartiles, heights = _crossings(field, points, reaches, np.array([[-0.25], [0.25]]))
+    profile = Profile.along(field, points, reaches)
+    quartiles, heights = profile.reaching(np.array([[-0.25], [0.25]])), profile.heights
     widths = np.abs(quartiles[1] - quartiles[0])
-    is_flat &= steps.are_jumps | (widths > NARROWEST)
+    # Where a second step lies within reach, the middle half rises in another direction.
+    stray = np.diff(profile.rises(quartiles), axis=0)[0] - heights / 2
+    is_alone = np.vecdot(stray, stray) < SAME**2 * np.vecdot(heights, heights)
+    is_flat &= steps.are_jumps | is_alone
     beside = field.jacobian(points + np.multiply.outer(BESIDE, reaches))
     lengths = _length_of_a_jump(np.median(beside, axis=0), normals, heights)
     widths = np.where(steps.are_jumps, lengths, widths)
     rows = np.c_[normals, -np.vecdot(normals, points)] / widths[:, None]
     return np.where(is_flat[:, None], rows, np.nan)
-
-
-def _crossings(
-    field: Field, middles: np.ndarray, reaches: np.ndarray, levels: float | np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """By bisection, where on each line its step reaches a level within ±1/2, once the slope beside
-    it is taken off. Also the change of the rates across each step.
-    """
-    far_low, low, high, far_high = (field.value(middles + k * reaches) for k in (-2, -1, 1, 2))
-    slopes = (far_high - high + low - far_low) / 2
-    heights, halfway = high - low - 2 * slopes, (high + low) / 2
-    places = np.zeros(np.broadcast_shapes(middles.shape[:-1], np.shape(levels)))[..., None]
-    for change in 0.5 ** np.arange(1, 44):
-        rises = field.value(middles + places * reaches) - halfway - places * slopes
-        is_past = np.vecdot(rises, heights) > levels * np.vecdot(heights, heights)
-        places += np.where(is_past, -change, change)[..., None]
-    return places[..., 0], heights
 
 
 def _length_of_a_jump(slopes: np.ndarray, normals: np.ndarray, heights: np.ndarray) -> np.ndarray:
@@ -166,5 +186,7 @@ def _length_of_a_jump(slopes: np.ndarray, normals: np.ndarray, heights: np.ndarr
     slopes = np.nan_to_num(slopes)
     paces = np.abs(np.linalg.eigvals(slopes)).max(axis=1)
     paces[paces < 1e-6 * np.abs(slopes).max(axis=(1, 2)) + 1e-300] = 1
-    later = np.vecdot(slopes, heights[:, None]) / paces[:, None]
-    return np.asarray(np.hypot(np.vecdot(normals, heights), np.vecdot(normals, later)) / paces)
+    paces = 2 ** np.round(np.log2(paces) + 0.3)  # alike for all planes, to the last digit
+    now = np.abs(np.vecdot(normals, heights))
+    later = np.abs(np.vecdot(normals, np.vecdot(slopes, heights[:, None]))) / paces
+    return np.asarray(np.where(now > 1e-4 * later, now, later) / paces)
