@@ -14,6 +14,7 @@ from equiseek.recordings.sensors import two_level_columns
 from equiseek.search.recordings.descent import Descent
 from equiseek.search.recordings.evidence import Evidence, SymmetryTests
 from equiseek.search.recordings.finite import PATIENCE, of_low_order
+from equiseek.search.recordings.linear_limit import Support
 from equiseek.search.recordings.series import Regime
 from equiseek.search.recordings.thresholds import DISTINCT, NEGLIGIBLE, ROUGH_FIT
 
@@ -70,7 +71,9 @@ def least_broken_flows(
         flow = _followed(generator, descent, tests)
         if flows and _outside(flow.generator, _algebra(flows)) < DISTINCT:
             continue  # fitting its axes has turned it into one that was found
-        if keeps(flow.evidence) and _may_be_finite(flow, descent, tests):
+        # Along a few arcs, the passing of time itself can look like a continuous group.
+        is_empty = flow.evidence.support < Support.STRONG or tests.curves.are_few
+        if is_empty or (keeps(flow.evidence) and _may_be_finite(flow, descent, tests)):
             flow = replace(flow, evidence=replace(flow.evidence, is_unconfirmed=True))
         flows.append(flow)
         if not keeps(flow.evidence):

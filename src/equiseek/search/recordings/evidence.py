@@ -6,11 +6,17 @@ import numpy as np
 
 from equiseek.answers.details import Interval, TestOutcome
 from equiseek.search.recordings.distribution import Distribution
+from equiseek.search.recordings.drift import asymmetry_of_the_drift
 from equiseek.search.recordings.imposing import UNTESTED, Imposer, Prediction
 from equiseek.search.recordings.jumps import Jumps, Leaps
+from equiseek.search.recordings.linear_limit import LinearLimit, Support
+from equiseek.search.recordings.samples import Samples
 from equiseek.search.recordings.series import Curves, Regime
 from equiseek.search.recordings.thresholds import (
+    CLEARER,
     CONFIRMABLE,
+    DISTINCT,
+    DRIFT_BOUND,
     FEWEST_JUMPS,
     MOSTLY,
     NARROW,
@@ -41,6 +47,8 @@ class Evidence:
     fails_beside_a_subgroup: bool = False
     contrast: float = np.inf  # as in `SymmetryTests`
     is_unconfirmed: bool = False  # it may fit, but for a reason that tells nothing
+    drift: Interval | None = None  # the asymmetry again, by the sharper test for kicked motion
+    support: Support = Support.STRONG
 
     @property
     def outcome(self) -> TestOutcome:
@@ -50,7 +58,9 @@ class Evidence:
             return outcome
         if self.missed_jumps >= FEWEST_JUMPS:
             return TestOutcome.MISPLACES_JUMPS
-        if outcome is TestOutcome.SYMMETRY and (self.missed_jumps or self.is_unconfirmed):
+        if outcome is TestOutcome.SYMMETRY and (
+            self.missed_jumps or self.is_unconfirmed or not self.support
+        ):
             return TestOutcome.UNDECIDED
         return TestOutcome.IS_THE_JUMPS if self.is_the_jumps and outcome in FITTING else outcome
 
@@ -100,6 +110,10 @@ class Evidence:
         if self.prediction is None or self.prediction.is_worse:
             return False
         size = self.prediction.asymmetry
+        if self.drift:
+            is_close = self.drift.high < min(DRIFT_BOUND, self.contrast / CLEARER)
+            is_fair = self.displacement is not None and self.displacement.low == 0
+            return is_close and is_fair and size.low == 0 and size.high < CONFIRMABLE
         limit = min(CONFIRMABLE, self.contrast / 2)
         is_close = size.low == 0 and size.estimate < NARROW and size.high < limit
         return is_close and self.by_motion is TestOutcome.SYMMETRY
@@ -175,18 +189,27 @@ class SymmetryTests:
     # The asymmetry of arbitrary turns and mirrors of a noisy cloud. Near a Gaussian, all of them
     # fit its distribution, so the drift has to tell a group from them.
     contrast: float = np.inf
+    kicked: Samples | None = None  # single steps, if each has a kick of its own
+    linear_limit: LinearLimit | None = None
 
     @property
     def of_the_motion(self) -> "SymmetryTests":
-        return replace(self, imposers=(), jumps=None)
+        return replace(self, imposers=(), jumps=None, kicked=None, linear_limit=None)
 
     def weigh(self, maps: np.ndarray, freedom: np.ndarray) -> Evidence:
         """`maps` lack the identity. Their axes and centre were fitted along `freedom`."""
         maps = sample_of(maps)
         displacement = self.distribution.measure(maps, freedom) if self.distribution else None
+        prediction = self._prediction(maps, displacement) if self.imposers else None
+        support = Support.STRONG
+        if prediction and self._needs_nonlinear_terms(maps, prediction, displacement):
+            assert self.linear_limit
+            asymmetry, support = self.linear_limit.judged(maps, prediction.asymmetry)
+            prediction = replace(prediction, asymmetry=asymmetry)
+        may_hold = prediction is not None and prediction.asymmetry.low == 0
         return Evidence(
             self.regime,
-            self._prediction(maps, displacement) if self.imposers else None,
+            prediction,
             displacement,
             missed_jumps=max(map(self.jumps.missed_by, maps)) if self.jumps else 0,
             is_the_jumps=any(map(self.leaps.are, maps)),
@@ -194,7 +217,22 @@ class SymmetryTests:
             contrast=self.contrast,
             is_unconfirmed=self.curves.are_few
             and (not self.imposers or self.curves.are_left_by(maps)),
+            drift=asymmetry_of_the_drift(self.kicked, maps) if self.kicked and may_hold else None,
+            support=support,
         )
+
+    def _needs_nonlinear_terms(
+        self, maps: np.ndarray, prediction: Prediction, displacement: Interval | None
+    ) -> bool:
+        """Whether the group may fit only as far as the motion is linear.
+
+        The inversion commutes with any matrix, so its usual test is one of the nonlinear terms. And
+        noise is part of the system, so what the distribution of a noisy motion shows is its own.
+        """
+        is_inversion = np.abs(maps[:, :-1, :-1] + np.eye(maps.shape[-1] - 1)).max() < DISTINCT
+        is_shown = self.regime is Regime.NOISE_DRIVEN and displacement and not displacement.low
+        may_hold = prediction.asymmetry.low == 0 and prediction.asymmetry is not UNTESTED
+        return bool(self.linear_limit) and may_hold and not (is_inversion or is_shown)
 
     def _prediction(self, maps: np.ndarray, displacement: Interval | None) -> Prediction:
         # An image that is distributed like the data lies among them, even between their turns.

@@ -40,6 +40,11 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
         return replace(blank, doubts=(wording.obstacle(found),), approximate=own)
     if search.continuous:
         return _with_continuous_group(blank, found, search.continuous)
+    if search.is_linear_limit:
+        best = [_newest_element(found, search.best_mirror)] if search.best_mirror else []
+        details = replace(blank.details, probable=search.best_mirror and _named(search.best_mirror))
+        doubt = wording.linear_limit(found, best)
+        return replace(blank, doubts=(doubt,), approximate=best, details=details)
     exact = _with_finite_group(blank, found, search.exact)
     if doubt := _doubt(found, search):
         unclaimed = [_newest_element(found, each) for each in search.open]

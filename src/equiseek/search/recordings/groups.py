@@ -1,7 +1,7 @@
 """The search for a group. It serves the dynamics, and the motion's distribution on its own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from equiseek.search.recordings.continuous import (
 from equiseek.search.recordings.descent import Descent
 from equiseek.search.recordings.evidence import Evidence, SymmetryTests, is_slight
 from equiseek.search.recordings.finite import GroupBuilder, Trial
+from equiseek.search.recordings.linear_limit import Support
 from equiseek.search.recordings.thresholds import TIGHT
 
 # Gives local minima of the loss, with a group imposed on the model, and perhaps only mirrors.
@@ -29,7 +30,13 @@ class Groups:
     trials: list[Trial]  # every finite group that was tested
     continuous: LieGroup | None
     further_flow: Flow | None  # the least broken one outside `continuous`
-    finite_part: Trial | None = None  # the best, where `continuous` is that of a linear limit
+    best_mirror: Trial | None = None  # in a linear limit, where no finite group is sought
+
+    @property
+    def is_linear_limit(self) -> bool:
+        """Whether a continuous group fits, but no nonlinear term is seen to keep or break it."""
+        flow = self.further_flow.evidence if self.further_flow and not self.continuous else None
+        return flow is not None and flow.is_open and flow.support < Support.STRONG
 
     @property
     def open(self) -> list[Trial]:
@@ -66,10 +73,10 @@ def find_groups(descent: Descent, tests: SymmetryTests, propose: Proposer) -> Gr
         mirrors = propose(group, True)
         continuous = with_mirrors(kept, mirrors, descent, tests, keeps_mirror)
         if all(map(holds, continuous.evidence)):
-            is_linear = tests.imposers and tests.imposers[0].model.looks_linear
-            best = GroupBuilder(descent, tests).best_mirror(mirrors) if is_linear else None
-            return Groups(group, group, [], continuous, further, best)
+            return Groups(group, group, [], continuous, further)
     builder, candidates = GroupBuilder(descent, tests), list[np.ndarray]()
+    if (found := Groups(group, group, builder.trials, continuous, further)).is_linear_limit:
+        return replace(found, best_mirror=builder.best_mirror(propose(group, True)))
     # The model with a group imposed is the better one, so it may show what the free one did not.
     while len(proposed := propose(group, False)):
         candidates += list(proposed)

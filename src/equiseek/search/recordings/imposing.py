@@ -16,7 +16,9 @@ from equiseek.search.recordings.thresholds import (
     CELL,
     CONFIRMABLE,
     FINEST,
+    HARDEST,
     MIN_COVERAGE,
+    MIN_COVERED_CHANGE,
     MOSTLY,
     NARROW,
     SAMPLES,
@@ -62,6 +64,7 @@ class Imposer:
         loss, free_loss = compared.imposed_loss, compared.free_loss
         if (is_spoilt := loss > 2 * free_loss) or 0 < self._is_transient.mean() < 0.5:
             asymmetry = self._beyond_the_attractor(asymmetry, compared, is_spoilt)
+        asymmetry = _where_it_is_hardest(asymmetry, compared)
         # Beside a linear model, the least loss may be that of the term which breaks the group.
         is_worse = self.model.is_linear or free_loss < MOSTLY * loss
         is_worse &= self._weights @ compared.excesses > FINEST**2
@@ -69,10 +72,17 @@ class Imposer:
         return Prediction(asymmetry, coverage, loss, loss / free_loss, is_worse, horizon)
 
     def _coverage(self, maps: np.ndarray) -> float:
-        """The share of the images that lie within reach of a sample, for the worst map."""
-        samples = self.model.samples
-        images, recorded = samples.images(maps, self.some[:FEATURES]), samples.x[self.some]
-        return min(float((distances(each, recorded) < self._reach).mean()) for each in images)
+        """The share of the images that lie within reach of a sample, for the worst map.
+
+        If a few runs range far beyond the rest, they hold nearly all of the change, and a map that
+        is covered only in the core has hardly been tested.
+        """
+        samples, rows = self.model.samples, self.some[:FEATURES]
+        images, recorded = samples.images(maps, rows), samples.x[self.some]
+        is_covered = np.array([distances(each, recorded) < self._reach for each in images])
+        changes = self.model.squares(samples.y[rows])
+        of_the_change = is_covered @ changes / changes.sum() * MIN_COVERAGE / MIN_COVERED_CHANGE
+        return float(min(is_covered.mean(axis=1).min(), of_the_change.min()))
 
     def _compared(self, maps: np.ndarray) -> tuple[Comparison, Interval]:
         """Pooled samples can fix more features, which are worth their time if the group helps."""
@@ -135,3 +145,19 @@ class Imposer:
         if rest.high > limit or (rest.low and not asymmetry.low):
             return Interval(*map(max, astuple(asymmetry), astuple(rest)))
         return asymmetry
+
+
+def _where_it_is_hardest(asymmetry: Interval, compared: Comparison) -> Interval:
+    """The weights favour dense places. All samples count alike instead, if the few at which the two
+    models differ most side with the free one, or if a break is far larger beyond the dense places.
+    """
+    count, gaps = len(compared.errors), 2 * compared.pulls - compared.excesses  # |f − f_G|²
+    hardest = np.argsort(gaps)[-int(HARDEST * count) :]
+    gap, error = np.median(gaps[hardest]), np.median(compared.errors[hardest])
+    sides_against = gap > max(4 * error, (NARROW / 3) ** 2)
+    sides_against &= (compared.excesses[hardest] > 0).mean() > MOSTLY
+    even = compared.interval(np.full(count, 1 / count))
+    is_larger = asymmetry.low > 0 and even.estimate > max(asymmetry.high, NARROW)
+    if not (sides_against or is_larger):
+        return asymmetry
+    return Interval(*map(max, astuple(asymmetry), astuple(even)))

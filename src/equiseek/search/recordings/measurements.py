@@ -15,10 +15,12 @@ from equiseek.search.recordings.distribution import (
     has_windows,
     without_thin_directions,
 )
+from equiseek.search.recordings.drift import kicked_steps
 from equiseek.search.recordings.evidence import SymmetryTests
 from equiseek.search.recordings.groups import Groups
 from equiseek.search.recordings.imposing import Imposer
 from equiseek.search.recordings.jumps import Leaps, find_jumps, only_jumps
+from equiseek.search.recordings.linear_limit import linear_limit_of
 from equiseek.search.recordings.model import Model, OracleChoice, farther_model, fit_model
 from equiseek.search.recordings.series import Curves, Regime, Series, as_series, mixes
 from equiseek.search.recordings.space import Space
@@ -123,8 +125,16 @@ def with_dynamics(found: Measurements, choice: OracleChoice) -> Measurements:
     if mixes(found.series) and not found.recording.drives:
         is_noisy = is_kicked or model.unexplained > NOISE_DRIVEN**2
         regime = Regime.NOISE_DRIVEN if is_noisy else Regime.MIXING
-    tests = replace(found.tests, imposers=imposers, regime=regime, jumps=jumps)
-    if regime is Regime.NOISE_DRIVEN and len(working.responses) > 1:
+    tests = replace(
+        found.tests,
+        imposers=imposers,
+        regime=regime,
+        jumps=jumps,
+        linear_limit=linear_limit_of(model, series, choice),
+    )
+    if model.unexplained > NOISE_DRIVEN**2 and model.samples.lag and model.samples.lags == 1:
+        tests = replace(tests, kicked=kicked_steps(working, frame))
+    if (regime is Regime.NOISE_DRIVEN or tests.kicked) and len(working.responses) > 1:
         tests = replace(tests, contrast=_contrast(imposers[0], found.space))
     return replace(found, tests=tests)
 

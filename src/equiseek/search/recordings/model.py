@@ -51,6 +51,7 @@ class Model:
     samples: Samples
     best: Setting  # maps are fitted to this
     sensitive: Setting  # and tested with this: the best, had a slight break been added
+    curved: Setting  # the best that is not linear
     whitener: np.ndarray  # gives the prediction unit size, in equal parts for each direction
     looks_linear: bool  # further terms gain next to nothing
     is_linear: bool  # and the data would have shown one
@@ -112,8 +113,8 @@ def fit_model(
     if is_given or not recording.inputs:  # differencing would smear out a step in an input
         rates, is_smooth = of_rates(recording, frame, series)
         if is_given:
-            return model_of(rates.thinned(SAMPLES), choice) if _suffice(rates) else None
-        forms = chain([rates] if is_smooth and _suffice(rates) else [], forms)
+            return model_of(rates.thinned(SAMPLES), choice) if suffice(rates) else None
+        forms = chain([rates] if is_smooth and suffice(rates) else [], forms)
     samples, error = _simplest(forms)
     if samples is None or not (samples.lag and error > NOISE_DRIVEN and mixes(series)):
         return model_of(samples.thinned(SAMPLES), choice) if samples else None
@@ -151,7 +152,7 @@ def farther_model(
     lags, horizon, best = model.samples.lags, series.lag, None
     if series.inputs or not (strongest := _nonlinearity(model.samples)) < NEARLY_LINEAR:
         return None
-    while _suffice(farther := of_windows(series, lags, horizon := 4 * horizon), series):
+    while suffice(farther := of_windows(series, lags, horizon := 4 * horizon), series):
         if (effect := _nonlinearity(farther)) > max(2 * strongest, NEARLY_LINEAR):
             best, strongest = farther, effect
     return model_of(best.thinned(SAMPLES), choice) if best else None
@@ -181,18 +182,19 @@ def model_of(samples: Samples, choice: OracleChoice) -> Model:
     is_linear = looks_linear and possible > NEARLY_LINEAR**2
     # A polynomial is blind to all higher terms, so it has to be plainly better than a kernel.
     sensitive = min(bumped, key=lambda s: s.error / MOSTLY ** isinstance(s.family, Polynomial))
-    return Model(samples, _best(plain), sensitive, whitener, looks_linear, is_linear)
+    curved = _best([each for each in plain if each.family != Polynomial(1)] or plain)
+    return Model(samples, _best(plain), sensitive, curved, whitener, looks_linear, is_linear)
 
 
 def _windows(series: Series) -> Iterator[Samples]:
     """Delay embeddings of 1, 2, ... lags (Takens, 1981), while there are samples enough."""
     n = series.points.shape[1]
     for lags in range(1, max(2, MOST_STATES // max(n, 2)) + 1):
-        if _suffice(samples := of_windows(series, lags), series):
+        if suffice(samples := of_windows(series, lags), series):
             yield samples
 
 
-def _suffice(samples: Samples, series: Series | None = None) -> bool:
+def suffice(samples: Samples, series: Series | None = None) -> bool:
     possible = len(series.ends(1, 1)) if series else 0
     enough = max(SAMPLES_PER_VARIABLE * samples.n, possible / 3)
     return len(samples.x) >= enough and len(samples.folds) > FOLDS / 2

@@ -8,8 +8,14 @@ ERROR_RATE = 0.05  # of a group's interval
 NARROW = 0.1  # no group is claimed unless one of the two tests rules out a break of this size
 TIGHT = NARROW / 2  # the same, for a continuous group, or on the word of the motion alone
 CONFIRMABLE = 0.25  # where that test is the motion's, the asymmetry must still be below this
+# Where noise drives the motion, the drift must also pass a sharper test. Kicks between two samples
+# blur a break, by up to a third, so this stays below SLIGHT.
+DRIFT_BOUND = 0.17
+CLEARER = 3.5  # times that test's bound: the asymmetry of arbitrary turns, or more
 SLIGHT = 2 * NARROW  # the most by which a group is broken and still called near
 MIN_COVERAGE = 0.3  # an orbit and its image can overlap only in part, and still test a map there
+MIN_COVERED_CHANGE = 0.1  # the share of the squared change that this part must hold
+HARDEST = 0.05  # the share of the samples that test a group hardest
 DISTINCT = 0.3  # maps nearer than this, in their largest entry, are one
 ARCS_PER_VARIABLE = 2  # with fewer, a linear map can carry their starts almost anywhere
 STRAY = 0.5  # the share of its own step by which a map may miss those few arcs, and be tested
@@ -38,6 +44,9 @@ WORTH_A_LAG = 1.3
 # an eighth of the period.
 LAG_SHARE = 0.15
 NEARLY_LINEAR = 0.1  # the share of the change that the nonlinear terms explain
+WEAKLY_NONLINEAR = 0.2  # up to this share, the nonlinear terms are also tested by themselves
+LOST_SHARE = 0.02  # of their mean square, that a true group may lose to the errors of its maps
+SHARP = 5  # times the model's own error: weaker terms can confirm no continuous group
 
 # The kind of motion
 NOISE_DRIVEN = 0.3  # the share of the change that no model explains

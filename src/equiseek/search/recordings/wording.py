@@ -3,12 +3,12 @@
 import shlex
 
 from equiseek.answers.details import TestOutcome
+from equiseek.answers.element import Element
 from equiseek.answers.findings import Aside
 from equiseek.answers.notation import as_interval, as_map, percent, plural
 from equiseek.recordings.grids import forms_a_grid
 from equiseek.recordings.noise import likely_drives
 from equiseek.search.recordings.cycle import any_shift_is_linear, late_points
-from equiseek.search.recordings.elements import as_element
 from equiseek.search.recordings.evidence import Evidence
 from equiseek.search.recordings.groups import Groups
 from equiseek.search.recordings.measurements import Measurements, Obstacle, frozen_columns
@@ -114,6 +114,18 @@ def obstacle(found: Measurements) -> str:
     return OBSTACLES[found.obstacle or Obstacle.ARC]
 
 
+def linear_limit(found: Measurements, best: list[Element]) -> str:
+    limit = found.tests.linear_limit if found.tests else None
+    assert limit is not None
+    names, spreads = found.recording.variables, found.recording.states.std(axis=0).tolist()
+    parts = [f" The part that holds best is C2: {as_map(each, names, spreads)}." for each in best]
+    return (
+        f"The dynamics are linear to within {percent(limit.bound)}. Any linear system has a "
+        "continuous group, which says nothing of this one. Larger swings, or less noise, would "
+        f"decide.{''.join(parts)}"
+    )
+
+
 def oracle_name(model: Model, choice: OracleChoice) -> str:
     if callable(choice):
         return "supplied"
@@ -136,14 +148,8 @@ def notes(found: Measurements, choice: OracleChoice) -> list[str]:
         lines += [*_where_tests_differ(found.search), *_near_motion(found.search)]
     if found.series and (cycle := found.cycle) and cycle.is_the_motion:
         lines += [ANY_SHIFT] * any_shift_is_linear(late_points(found.series), cycle.period)
-    if found.is_linear:
+    if found.is_linear and not (found.search and found.search.is_linear_limit):
         lines.append(LINEAR)
-    if found.search and (best := found.search.finite_part):
-        element = as_element(found, best.maps[1], best.evidence)
-        written = as_map(element, names, found.recording.states.std(axis=0).tolist())
-        lines.append(
-            f"The data are nearly linear. The finite part that holds best is C2: {written}."
-        )
     if found.oracle_error is not None:
         lines.append(
             f"The {'supplied' if callable(choice) else 'neural'} oracle errs by "
