@@ -1,7 +1,7 @@
 """Which axis of an array is time, space, runs or components. The file's word comes first."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equiseek.recordings.clocks import RUNS, TIME_NAMES
-from equiseek.recordings.tree import Label
+from equiseek.recordings.epochs import Epoch
+from equiseek.recordings.tree import Label, text_of
 
 MOST_COMPONENTS, FEWEST_POINTS = 6, 6
 # A name is known by its stem, so that "x-coordinate", "xs", "xx", "nx" and "xdim" are all x.
@@ -29,6 +30,7 @@ class Role(StrEnum):
 class Coordinate(NamedTuple):
     places: np.ndarray
     axis: int  # along which it varied, if it was stored as a mesh
+    epoch: Epoch | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ class Dimension:
     role: Role | None
     places: np.ndarray | None = None
     is_guessed: bool = False  # another coordinate would have fitted too
+    epoch: Epoch | None = None
 
 
 def role_of(name: str) -> Role:
@@ -73,22 +76,45 @@ def shape_of(array: Any) -> list[int]:
     return [size for size in array.shape if size != 1]
 
 
-def as_coordinate(array: Any) -> Coordinate | None:
-    """A vector that only rises or falls, or a mesh that repeats one."""
+def as_coordinate(array: Any, is_labelled: bool = False) -> Coordinate | None:
+    """A vector that only rises or falls, or a mesh that repeats one. Its values may be in any order
+    if they fill an even grid, or if the file ties it to an axis.
+    """
     if len(shape_of(array)) not in (1, 2) or array.size > 4_000_000:
         return None
     mesh = np.atleast_2d(np.squeeze(array).real.astype(float))
     for lines, axis in ((mesh, 1), (mesh.T, 0)):
-        steps = np.diff(lines[0])
-        if len(steps) and (lines == lines[0]).all() and abs(np.sign(steps).sum()) == len(steps):
-            return Coordinate(lines[0], axis)
+        if lines.shape[1] > 1 and (lines == lines[0]).all():
+            places, gaps = _across_the_date_line(lines[0]), np.diff(np.sort(lines[0]))
+            is_grid = gaps.min() > 0 and (is_labelled or np.ptp(gaps) < 1e-3 * gaps.min())
+            if is_grid or is_in_order(lines[0]):
+                return Coordinate(places, axis, Epoch.of(getattr(array, "attributes", {})))
     return None
 
 
-def dimensions_of(array: Any, coordinates: dict[str, Coordinate]) -> list[Dimension]:
-    """Empty unless the file gives the array one axis of time, and some of space."""
+def is_in_order(places: np.ndarray) -> bool:
+    return bool(abs(np.sign(np.diff(places)).sum()) == len(places) - 1)
+
+
+def _across_the_date_line(places: np.ndarray) -> np.ndarray:
+    """Longitudes such as 350, 355, 0, 5 are in order, and sorting would tear them apart."""
+    unwrapped = np.unwrap(places, period=360)
+    steps = np.diff(unwrapped)
+    return unwrapped if np.ptp(steps) < 1e-3 * abs(steps.mean()) else places
+
+
+def dimensions_of(
+    array: Any, coordinates: dict[str, Coordinate], instant: Dimension | None = None
+) -> list[Dimension]:
+    """Empty unless the file gives the array one axis of time, and some of space.
+
+    A plane with no axis of time is one snapshot, and so is a line in a file with a single time.
+    """
     found = _by_lengths(_as_labelled(array, coordinates), coordinates)
     roles = [each.role for each in found]
+    is_a_line = instant and roles == [Role.SPACE] and getattr(array, "labels", None)
+    if Role.TIME not in roles and (roles.count(Role.SPACE) > 1 or is_a_line):
+        found, roles = [instant or Dimension("t", 1, Role.TIME), *found], [Role.TIME, *roles]
     space = [each.size for each in found if each.role is Role.SPACE]
     is_grid = space and min(space) >= FEWEST_POINTS and None not in roles
     return found if is_grid and roles.count(Role.TIME) == 1 else []
@@ -118,19 +144,48 @@ def _renamed(
     others = [k for k in fitting if k in spare and role_of(k) is role]
     chosen = alike or (others if len(others) == 1 or role is Role.TIME else [])
     places = coordinates[chosen[0]].places[: own.size] if chosen else None
-    return Dimension(name, own.size, role, places if own.places is None else own.places)
+    places = places if own.places is None else own.places
+    return Dimension(name, own.size, role, places, epoch=own.epoch)
 
 
 def _as_labelled(array: Any, coordinates: dict[str, Coordinate]) -> list[Dimension]:
     found, labels = [], getattr(array, "labels", None) or [Label()] * array.ndim
     for label, size in zip(labels, array.shape, strict=True):
-        own = coordinates.get(label.name) if label.scale is None else as_coordinate(label.scale)
+        own = (
+            coordinates.get(label.name)
+            if label.scale is None
+            else as_coordinate(label.scale, is_labelled=True)
+        )
         places = own.places[:size] if own and len(own.places) >= size else None
-        found += [Dimension(label.name, size, _role_by_label(label), places)] * (size != 1)
+        if size != 1:
+            epoch = own.epoch if own else None
+            found.append(Dimension(label.name, size, role_by_label(label), places, epoch=epoch))
     return found
 
 
-def _role_by_label(label: Label) -> Role | None:
+def as_instant(name: str, array: Any) -> Dimension | None:
+    """The axis of time of a file with one snapshot, if the array is its single time."""
+    if array.size != 1 or role_by_label(Label(name, array)) is not Role.TIME:
+        return None
+    epoch = Epoch.of(getattr(array, "attributes", {}))
+    return Dimension("t", 1, Role.TIME, np.ravel(array).real.astype(float), epoch=epoch)
+
+
+def with_auxiliary_labels(labels: Sequence[Label], vectors: Mapping[str, Any]) -> list[Label]:
+    """An axis such as "frame" takes the label of a coordinate that lies along it, as time(frame).
+    `vectors` have one label each.
+    """
+    found = []
+    for label in labels:
+        beside = (Label(k, v) for k, v in vectors.items() if v.labels[0].name == label.name)
+        known = (k for k in beside if role_by_label(k) and as_coordinate(k.scale, is_labelled=True))
+        has_place = role_by_label(label) and label.scale is not None
+        fitting = (k for k in known if role_by_label(label) in (None, role_by_label(k)))
+        found.append(label if has_place or not label.name else next(fitting, label))
+    return found
+
+
+def role_by_label(label: Label) -> Role | None:
     if role := _role_by_convention(getattr(label.scale, "attributes", {})):
         return role
     role = role_of(label.name)
@@ -140,10 +195,7 @@ def _role_by_label(label: Label) -> Role | None:
 
 def _role_by_convention(attributes: Mapping[str, Any]) -> Role | None:
     """The CF conventions mark a coordinate by these three attributes."""
-    axis, units, meaning = (
-        text.decode(errors="replace") if isinstance(text, bytes) else str(text)
-        for text in (attributes.get(key, "") for key in CONVENTIONS)
-    )
+    axis, units, meaning = (text_of(attributes.get(key, "")) for key in CONVENTIONS)
     if axis == "T" or meaning == "time" or " since " in units:
         return Role.TIME
     is_on_the_globe = re.match(r"degrees?_?[nNeE]", units) or meaning.endswith("itude")

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from equiseek.recordings.entries import is_dated, is_textual
 from equiseek.recordings.headers import distinct
 from equiseek.recordings.options import Column, Selection
 from equiseek.recordings.sensors import TURNS
-from equiseek.recordings.tree import printable
+from equiseek.recordings.tree import PLACES, printable
 
 TRAJECTORY_NAMES = {
     *("trajectory", "traj", "trial", "run", "id", "track", "episode", "experiment"),
@@ -25,6 +26,8 @@ TRAJECTORY_NAMES = {
 }
 CHANNEL_NAMES = {"channel", "sensor", "variable", "signal", "tag", "quantity", "name"}
 INDEX_NAMES = {"", "index", "idx", "row", "sample", "frame", "step", "unnamed: 0", "#", "no", "nr"}
+FREQUENCY = re.compile(r"(?i)fr[eé]quen|\bfreq|wave ?number|[\[(/] ?([kMG]?Hz|1/s)\b")
+SPECTRUM = re.compile(r"\b(FFT|DFT|PSD)\b|(?i:spe[ck]tr(um|al))")
 MOST_CHANNELS = 12  # in a table that has one value on each row
 SHORTEST_RUN = 4  # rows
 WIDEST_SEARCH = 200  # columns whose values are examined
@@ -77,9 +80,9 @@ def assign_roles(
     roles = Roles(
         names,
         shown,
-        states=[_locate(c, table, names, "--columns") for c in split(columns)],
-        inputs=[_locate(c, table, names, "--inputs") for c in split(inputs)],
-        derivatives=[_locate(c, table, names, "--derivatives") for c in split(derivatives)],
+        states=_locate_all(columns, table, names, "--columns"),
+        inputs=_locate_all(inputs, table, names, "--inputs"),
+        derivatives=_locate_all(derivatives, table, names, "--derivatives"),
         time=None if time is None else _locate(time, table, names, "--time"),
     )
     if trajectory is None:
@@ -90,6 +93,9 @@ def assign_roles(
     else:
         roles = replace(roles, trajectory=_locate(trajectory, table, names, "--trajectory"))
     found = _clocks(table, roles, run_labels(block, roles))
+    if not roles.states:
+        roles = replace(roles, ignored=_of_a_spectrum(table, titles, roles, found))
+        found = [k for k in found if k not in roles.ignored]
     if roles.time is None:
         roles = _with_clock(table, roles, found, timed)
     if roles.trajectory is None:
@@ -97,7 +103,9 @@ def assign_roles(
     roles = replace(roles, own_clocks=_own_clocks(table, roles, found))
     if not roles.states:
         reasons = {k: _why_not_a_state(table.iloc[:, k], names[k], k in found) for k in roles.free}
-        roles = replace(roles, ignored={k: reason for k, reason in reasons.items() if reason})
+        roles = replace(
+            roles, ignored=roles.ignored | {k: why for k, why in reasons.items() if why}
+        )
         roles = replace(roles, states=sorted(roles.free + roles.inputs))
         if roles.time is None and not timed:
             _refuse_doubtful_clock(table, roles)
@@ -164,6 +172,27 @@ def _clocks(table: pd.DataFrame, roles: Roles, runs: np.ndarray) -> list[int]:
     has_other = roles.time is not None or len(phases) < len(found)
     found = [k for k in found if k not in phases] if has_other else found
     return sorted({*found} - {*_oscillators(table, roles, found)})
+
+
+def _of_a_spectrum(
+    table: pd.DataFrame, titles: list[str], roles: Roles, found: list[int]
+) -> dict[int, str]:
+    """An axis of frequencies with the columns after it, up to the next clock. It starts near 0,
+    unlike the frequency of a drive that is swept.
+    """
+    reasons = {k: "a spectrum" for k in roles.free if SPECTRUM.search(titles[k])}
+    for k in found:
+        values = values_of(table.iloc[:, k])
+        if FREQUENCY.search(titles[k]) and np.nanmin(values) < 3 * np.nanmedian(np.diff(values)):
+            later = takewhile(lambda j: j not in (*found, roles.time), range(k + 1, len(titles)))
+            reasons |= {j: f"against '{roles.names[k]}'" for j in later if j in roles.free}
+            reasons[k] = "the axis of a spectrum"
+    if reasons and not set(roles.free) - set(reasons) - set(found):
+        raise InputError(
+            f"'{roles.names[min(reasons)]}' belongs to a spectrum, with no time series beside it. "
+            "Export that, or name the states with --columns."
+        )
+    return reasons
 
 
 def _oscillators(table: pd.DataFrame, roles: Roles, rising: list[int]) -> list[int]:
@@ -307,6 +336,21 @@ def _stem(name: str) -> str:
     return re.sub(suffix, "", name.lower())
 
 
+def _locate_all(
+    selection: Selection, table: pd.DataFrame, names: list[str], flag: str
+) -> list[int]:
+    """A comma parts two columns, unless the words around it are one column's name."""
+    pieces, found = list(split(selection)), []
+    titles = {str(each).strip().lower() for each in (*table.columns, *names)}
+    while pieces:
+        joined = (",".join(map(str, pieces[:k])).strip().lower() for k in range(1, len(pieces) + 1))
+        count = max((k for k, text in enumerate(joined, 1) if text in titles), default=1)
+        column = pieces[0] if count == 1 else ",".join(map(str, pieces[:count]))
+        found.append(_locate(column, table, names, flag))
+        del pieces[:count]
+    return found
+
+
 def _locate(column: Column, table: pd.DataFrame, names: list[str], flag: str) -> int:
     """The position of a column, by its title, its name in any case, or its number from 1."""
     text = str(column).strip()
@@ -317,10 +361,11 @@ def _locate(column: Column, table: pd.DataFrame, names: list[str], flag: str) ->
     ):
         if isinstance(column, str) and spellings.count(wanted) == 1:
             return spellings.index(wanted)
-    if text.isdecimal() and 1 <= int(text) <= len(names):
-        return int(text) - 1
+    places = table.attrs.get(PLACES, range(len(names)))
+    if text.isdecimal() and 1 <= int(text) <= len(places):
+        return int(places[int(text) - 1])
     raise InputError(
-        f"{flag}: no single column is '{text}'. Give a number from 1 to {len(names)}, "
+        f"{flag}: no single column is '{text}'. Give a number from 1 to {len(places)}, "
         f"or one of: {', '.join(names[:30])}.{did_you_mean(text, names)}"
     )
 

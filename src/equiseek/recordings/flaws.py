@@ -27,7 +27,7 @@ def mended(movie: Movie, times: np.ndarray) -> Movie:
     if len(movie.values) < FEWEST_SNAPSHOTS:
         count = plural(len(movie.values), "snapshot")
         raise InputError(f"The field has {count}. Record at least {FEWEST_SNAPSHOTS}.")
-    movie = _without_bad_points(_without_odd_frames(_true_components(movie)))
+    movie = _without_bad_points(_without_odd_frames(_true_components(_under_its_mask(movie))))
     movie = _true_components(movie)  # a bad point can hide that a column is no field
     return _with_wrapping_axes(_cut_at_slips(_on_an_even_clock(movie, times)))
 
@@ -37,6 +37,23 @@ def _remarked(movie: Movie, count: int, remark: str, noun: str) -> Movie:
     return replace(
         movie, remarks=(*movie.remarks, *[remark.format(plural(count, noun))] * bool(count))
     )
+
+
+def _under_its_mask(movie: Movie) -> Movie:
+    """PIV software writes a masked vector as 0, beside a column that marks it. Programs differ in
+    its name and sense, so it is known by all else being constant at one of its levels.
+    """
+    some = movie.some[:: 1 + movie.some.size // 1_000_000].swapaxes(0, 1)
+    levels = [np.unique(each[np.isfinite(each)]) for each in some]
+    fields = [k for k, each in enumerate(levels) if len(each) > MOST_FLAGS]
+    for k in (k for k, each in enumerate(levels) if fields and len(each) == 2):
+        for level in levels[k]:
+            if all(len(np.unique(some[j][some[k] == level])) == 1 for j in fields):
+                is_marked = movie.values[:, k] == level
+                movie.values.swapaxes(0, 1)[:, is_marked] = np.nan
+                remark = f"Masked what '{movie.variables[k]}' marks."
+                return replace(movie, remarks=(*movie.remarks, remark))
+    return movie
 
 
 def _true_components(movie: Movie) -> Movie:

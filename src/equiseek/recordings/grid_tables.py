@@ -53,7 +53,10 @@ def _pivoted(table: pd.DataFrame, axes: list[str]) -> Tree:
 
 
 def _without_units(table: pd.DataFrame) -> list[str]:
-    return [re.split(r"[ (\[]", str(name).strip())[0] for name in table]
+    """The first word of each title, or all its words where that is shared."""
+    words = [re.split(r"[(\[]", str(name))[0].split() or [""] for name in table]
+    firsts = [each[0] for each in words]
+    return [each[0] if firsts.count(each[0]) == 1 else "_".join(each) for each in words]
 
 
 def as_snapshot(table: Tree) -> pd.DataFrame | None:

@@ -15,12 +15,14 @@ from equiseek.recordings.axes import (
     Coordinate,
     Role,
     as_coordinate,
+    as_instant,
     dimensions_named,
     dimensions_of,
     direction_of,
     names_an_axis,
     role_of,
     shape_of,
+    with_auxiliary_labels,
 )
 from equiseek.recordings.columns import split
 from equiseek.recordings.grid_tables import as_arrays, as_snapshot, from_snapshots
@@ -136,12 +138,20 @@ def _fields_among(held: dict[Address, Tree], given: list[str]) -> dict[Address, 
     """A coordinate in the array's own group comes before one elsewhere."""
     coordinates, fields = _coordinates(held, given), dict[Address, Stored]()
     anywhere = {at[-1]: each for at, each in coordinates.items()}
-    for at, array in held.items():
-        if _holds_numbers(array) and at not in coordinates and len(shape_of(array)) > 1:
+    arrays = {at: leaf for at, leaf in held.items() if _holds_numbers(leaf)}
+    vectors = {at[-1]: k for at, k in arrays.items() if at and len(getattr(k, "labels", ())) == 1}
+    instant = next(filter(None, (as_instant(at[-1], k) for at, k in arrays.items() if at)), None)
+    for at, array in arrays.items():
+        if at not in coordinates and len(shape_of(array)) > (0 if instant else 1):
+            if getattr(array, "labels", None):
+                array.labels = with_auxiliary_labels(array.labels, vectors)
             own = {name: coordinates.get((*at[:-1], name), each) for name, each in anywhere.items()}
-            found = dimensions_named(given, array, own) if given else dimensions_of(array, own)
+            found = (
+                dimensions_named(given, array, own) if given else dimensions_of(array, own, instant)
+            )
             fields |= {at: Stored(array, found)} if found else {}
-    return fields
+    # Beside a movie, a plane with no time is its mask or its mean.
+    return {at: k for at, k in fields.items() if k.size_of(Role.TIME) > 1} or fields
 
 
 def _chosen(

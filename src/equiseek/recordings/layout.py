@@ -21,7 +21,15 @@ from equiseek.recordings.blocks import (
 )
 from equiseek.recordings.clocks import TIME_NAMES
 from equiseek.recordings.clues import are_alike, are_independent, holds_rates_of
-from equiseek.recordings.tree import Address, Files, Tree, natural_order, pattern_of, printable
+from equiseek.recordings.tree import (
+    PLACES,
+    Address,
+    Files,
+    Tree,
+    natural_order,
+    pattern_of,
+    printable,
+)
 
 LONGEST_PARAMETERS = 20  # rows, beside arrays that are several times longer
 DOMINANT = 10  # times the values of any other reading
@@ -201,7 +209,10 @@ def _runs_in_columns(block: Block) -> Block:
             [*shared.values(), *columns.values()], axis=1
         )
         tables.append(table[block.table.iloc[:, list(columns)].notna().any(axis=1).to_numpy()])
-    return stack([Block(table, (len(table),)) for table in tables])
+    stacked = stack([Block(table, (len(table),)) for table in tables])
+    places = {k: j for columns in runs.values() for j, k in enumerate([*shared, *columns])}
+    stacked.table.attrs[PLACES] = [places[k] for k in sorted(places)]
+    return stacked
 
 
 def is_vector(node: Tree) -> bool:

@@ -7,6 +7,7 @@ are then joined on a common grid and clock, and cut into runs where the clock re
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +20,10 @@ from equiseek.recordings.axes import (
     Dimension,
     Role,
     evened,
+    is_in_order,
     plain_name,
 )
+from equiseek.recordings.epochs import Epoch
 from equiseek.recordings.movie import Axis, Movie
 from equiseek.recordings.tree import printable
 
@@ -63,6 +66,7 @@ class Segment:
     clock: np.ndarray
     remarks: tuple[str, ...]
     left_out: list[str]
+    epoch: Epoch | None = None
 
 
 def check_values(count: int, allowance: int) -> None:
@@ -89,18 +93,30 @@ def segment_of(arrays: dict[str, Stored], dt: float | None) -> Segment:
     space, [time] = first.of_role(Role.SPACE), first.of_role(Role.TIME)
     values = np.empty((*sizes.pop(), len(components), *(each.size for each in space)), np.float32)
     levels = [_copied(each, space, values[:, :, k]) for k, each in enumerate(components)]
+    for k, each in [(1, time), *enumerate(space, 3)]:
+        if (ranks := _ranks(each)) is not None:
+            values = values.take(ranks, axis=k)
     axes = [Axis(printable(plain_name(each.name)), _places(each, 1)) for each in space]
     order = printable(",".join(each.name for each in first.dimensions))
     guess = f"Axes of one length were taken in the order {order}, which --axes overrules."
     remarks = (guess,) * any(each.is_guessed for each in first.dimensions)
     names = [each.name for each in components]
-    return Segment(values, np.array(levels), names, axes, _places(time, dt or 1), remarks, [])
+    return Segment(
+        values, np.array(levels), names, axes, _places(time, dt or 1), remarks, [], time.epoch
+    )
 
 
 def _places(dimension: Dimension, step: float) -> np.ndarray:
     if dimension.places is None:
         return step * np.arange(dimension.size, dtype=float)
-    return evened(dimension.places)
+    return evened(dimension.places if _ranks(dimension) is None else np.sort(dimension.places))
+
+
+def _ranks(dimension: Dimension) -> np.ndarray | None:
+    """What sorts its places, unless they only rise or only fall."""
+    if dimension.places is None or is_in_order(dimension.places):
+        return None
+    return np.argsort(dimension.places)
 
 
 def _check_axes(stored: Stored) -> None:
@@ -139,11 +155,12 @@ def _components(name: str, stored: Stored) -> list[_Component]:
 def _copied(component: _Component, space: list[Dimension], target: np.ndarray) -> float:
     """Slab by slab, so that a large field is held only once more. Gives the level taken off."""
     (array, dimensions), level = component.stored, np.nan
+    dimensions = [each for each in dimensions if each.size != 1]  # a single time has no axis
     index: list[int | slice] = [0] * array.ndim
     for k, each in zip(np.flatnonzero(np.array(array.shape) != 1), dimensions, strict=True):
         index[k] = component.place if each.role is Role.COMPONENTS else slice(None)
     ours = [*component.stored.of_role(Role.RUNS), *component.stored.of_role(Role.TIME), *space]
-    names = [each.name for each in ours]
+    names = [each.name for each in ours if each.size != 1]
     as_stored = [names.index(each.name) for each in dimensions if each.role is not Role.COMPONENTS]
     target, along = target.squeeze().transpose(as_stored), index.index(slice(None))
     thickness = 1 + len(target) * SLAB // target.size
@@ -180,17 +197,17 @@ def joined(segments: list[Segment], variables: Sequence[Any] | None) -> tuple[Mo
         raise InputError(
             f"variables: give one name for each of the {len(first.levels)} components."
         )
-    segments = [first, *(_like(each, first) for each in segments[1:])]
+    segments = _in_time_order([first, *(_like(each, first) for each in segments[1:])])
     parts = [run for each in segments for run in each.values]
     values = (
         np.concatenate(parts) if segments[1:] else first.values.reshape(-1, *parts[0].shape[1:])
     )
     clock = np.concatenate([np.tile(each.clock, len(each.values)) for each in segments])
-    clock *= np.sign(first.clock[-1] - first.clock[0])
+    clock *= np.sign(first.clock[-1] - first.clock[0]) or 1
     steps = np.diff(clock)
-    step = float(np.quantile(steps[steps > 0], 0.75, method="lower"))
+    step = float(np.quantile(steps[steps > 0], 0.75, method="lower")) if any(steps > 0) else 1.0
     ends = np.r_[0, 1 + np.flatnonzero((steps <= 0) | (steps > LONGEST_GAP * step)), len(clock)]
-    remarks = [*first.remarks]
+    remarks = [*first.remarks, *([f"Times are in {first.epoch.word}."] if first.epoch else [])]
     if gaps := int((steps > LONGEST_GAP * step).sum()):
         remarks.append(f"Cut at {plural(gaps, 'gap')} of the clock.")
     lengths = tuple(np.diff(ends).tolist())
@@ -200,8 +217,21 @@ def joined(segments: list[Segment], variables: Sequence[Any] | None) -> tuple[Mo
     return movie, (clock - clock[ends[:-1]].repeat(lengths)) / step
 
 
+def _in_time_order(segments: list[Segment]) -> list[Segment]:
+    """Whatever the files' names, if their clocks do not overlap. Snapshots without a time of their
+    own are counted.
+    """
+    if all(len(each.clock) == 1 and each.clock == segments[0].clock for each in segments):
+        return [replace(each, clock=each.clock + k) for k, each in enumerate(segments)]
+    ordered = sorted(segments, key=lambda each: each.clock[0])
+    are_apart = all(a.clock[0] < b.clock[0] >= a.clock[-1] for a, b in pairwise(ordered))
+    return ordered if are_apart and ordered[0].clock[0] <= ordered[0].clock[-1] else segments
+
+
 def _like(segment: Segment, first: Segment) -> Segment:
-    """With the first one's order of components and axes, and its levels."""
+    """With the first one's order of components and axes, its levels, and its count of time."""
+    if segment.epoch and first.epoch:
+        segment = replace(segment, clock=segment.epoch.as_counted_by(first.epoch, segment.clock))
     ours, theirs = ([axis.name for axis in each.axes] for each in (segment, first))
     if sorted(segment.variables) != sorted(first.variables) or sorted(ours) != sorted(theirs):
         one, other = (

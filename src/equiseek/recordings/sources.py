@@ -60,7 +60,7 @@ def read_sources(source: Any, options: RecordingOptions) -> Table | Movie:
     for each in sources:
         parts.append(part := _read_source(each, options, allowance, is_alone=len(sources) == 1))
         allowance -= sum(segment.values.size for segment in part) if isinstance(part, list) else 0
-    segments = [segment for each in parts if isinstance(each, list) for segment in each]
+    segments = [k for each in _by_number(parts, sources) if isinstance(each, list) for k in each]
     tables = [each for each in parts if isinstance(each, tuple)]
     if segments and tables:
         raise InputError("Only some of the files hold a field. Say how to read all with --axes.")
@@ -76,6 +76,14 @@ def read_sources(source: Any, options: RecordingOptions) -> Table | Movie:
         raise InputError("The recordings have different columns. Give files with the same ones.")
     left_out = dict.fromkeys(name for _, unused in tables for name in unused)
     return with_real_columns(stack(blocks)), list(left_out)
+
+
+def _by_number(parts: list[Any], sources: list[Any]) -> list[Any]:
+    """A shell lists s1, s10, s2, which nobody means. Any other order is the user's own."""
+    names = [str(each) for each in sources if _is_path(each)]
+    if len(names) < len(parts) or names != sorted(names):
+        return parts
+    return [parts[k] for k in sorted(range(len(names)), key=lambda k: natural_order(names[k]))]
 
 
 def _is_path(source: Any) -> bool:

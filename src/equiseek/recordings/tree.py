@@ -23,6 +23,7 @@ Tree = Any
 Address = tuple[str, ...]
 LEFT_OUT = "left out"  # the key under which a DataFrame's attrs say what its text held besides
 TRANSPOSED = "transposed"  # and that under which they say that each line became a column
+PLACES = "places"  # and where each of the file's columns went, once its runs were stacked
 ELSEWHERE = "stored in another file"
 
 
@@ -99,6 +100,10 @@ def plant(tree: Tree, path: str, leaf: Tree, branch: type[dict[str, Tree]] = dic
 
 def printable(text: object) -> str:
     return "".join(c if c.isprintable() else " " for c in str(text))
+
+
+def text_of(attribute: Any) -> str:
+    return attribute.decode(errors="replace") if isinstance(attribute, bytes) else str(attribute)
 
 
 def pattern_of(name: str) -> str:

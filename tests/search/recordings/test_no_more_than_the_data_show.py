@@ -6,9 +6,13 @@ from scipy.integrate import odeint
 
 from conftest import trajectories
 from equiseek import discover
+from equiseek.answers.headline import headline
 from equiseek.dynamics.building import build_system
 from equiseek.dynamics.simulate import runge_kutta
-from studies.planted_rigs import planted_rig
+from equiseek.search.recordings.drift import asymmetry_of_the_drift
+from equiseek.search.recordings.samples import Samples
+from studies.planted_recordings import planted_recording
+from studies.planted_scores import score_of
 
 pytestmark = pytest.mark.slow
 SQUARE = {"x": "x - x^3 - 0.4*x*y^2", "y": "y - y^3 - 0.4*y*x^2"}
@@ -27,17 +31,63 @@ def test_the_inversion_of_pendulums_whose_modes_nearly_decouple():
     assert np.allclose(result.elements[1].matrix, -np.eye(6), atol=0.05)
 
 
-def test_nearly_linear_data_name_their_best_finite_part():
-    result = discover(planted_rig(6).runs)
-    assert result.verdict == "continuous"
-    assert "The finite part that holds best is C2" in result.describe(verbose=True)
+def springs(amplitude, noise, hardening=lambda q: q**3, stiffness=(1.3, 3.1), coupling=0.5):
+    def rig(state):
+        q, v = state[..., :2], state[..., 2:]
+        force = -np.array(stiffness) * q - 0.3 * hardening(q) + coupling * (q[..., ::-1] - q)
+        return np.concatenate([v, force - 0.04 * v], -1)
+
+    rng = np.random.default_rng(0)
+    states = runge_kutta(rig, rng.uniform(-amplitude, amplitude, (20, 4)), 0.05, 449)
+    return discover(states + noise * rng.normal(size=states.shape))
 
 
-def test_a_few_decays_of_a_chain_claim_nothing():
+def test_gentle_swings_get_the_group_that_their_nonlinear_terms_keep():
+    result = springs(0.5, 0.001)
+    assert result.order == 2
+    assert np.allclose(result.elements[1].matrix, -np.eye(4), atol=0.02)
+    assert "is nearly a symmetry too" in result.describe(verbose=True)
+
+
+def test_swings_that_show_no_nonlinear_term_decide_nothing():
+    result = springs(0.05, 0.0005)
+    assert headline(result) == "Inconclusive: probably C2"
+    assert "linear to within" in result.reason
+
+
+@pytest.mark.thorough
+def test_a_rotation_that_the_nonlinear_terms_keep_stands():
+    result = springs(0.8, 0.001, lambda q: q * np.square(q).sum(-1, keepdims=True), (1, 1), 0)
+    assert (result.name, result.lie_dimension) == ("O(2)", 1)
+
+
+def test_a_mirror_that_holds_only_in_the_core():
+    planted = planted_recording(43189)
+    assert score_of(discover(planted.runs), planted) == "Right"
+
+
+def test_a_few_transients_outweigh_a_long_rest():
+    assert discover(planted_recording(330044, is_broken=True).runs).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("size", [0, 0.2])
+def test_the_interval_of_a_kicked_drift_holds_its_asymmetry(size):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(20_000, 2))
+    even = (x**2 - 1) * size / 8**0.5  # twice this is its mirror's gap
+    y = even - x + 2 * rng.normal(size=x.shape)
+    rows = np.arange(len(x))
+    found = asymmetry_of_the_drift(Samples(x, y, rows, rows, 1, 1, 1), np.diag([-1.0, -1, 1])[None])
+    assert found.low <= size < found.high < size + 0.12
+    assert (found.low > 0) == (size > 0)
+
+
+@pytest.mark.parametrize(("cells", "runs"), [(8, 5), (6, 3)])
+def test_a_few_decays_of_a_chain_claim_nothing(cells, runs):
     def chain(s):
-        return -np.linspace(0.7, 1.2, 8) * s + np.pad(s[:, 1:], [(0, 0), (0, 1)]) / 4 - s**2
+        return -np.linspace(0.7, 1.2, cells) * s + np.pad(s[:, 1:], [(0, 0), (0, 1)]) / 4 - s**2
 
-    result = discover(runge_kutta(chain, np.random.default_rng(0).random((5, 8)), 0.01, 999))
+    result = discover(runge_kutta(chain, np.random.default_rng(0).random((runs, cells)), 0.01, 999))
     assert (result.verdict, len(result.elements), result.motion) == ("inconclusive", 1, None)
 
 

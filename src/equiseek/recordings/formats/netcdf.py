@@ -21,7 +21,9 @@ def read(stream: BinaryIO, name: str) -> Tree:
         tree = {}
         for title, each in file.variables.items():
             attributes = {
-                key: getattr(each, key) for key in (*KEYS, *CONVENTIONS) if hasattr(each, key)
+                key: getattr(each, key)
+                for key in (*KEYS, *CONVENTIONS, "calendar")
+                if hasattr(each, key)
             }
             tree[title] = hdf5.StoredArray(each.data, title, attributes, is_netcdf=True)
         scales = {title: each for title, each in tree.items() if each.dtype.kind in "fiu"}

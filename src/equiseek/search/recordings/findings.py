@@ -41,10 +41,7 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
     if search.continuous:
         return _with_continuous_group(blank, found, search.continuous)
     if search.is_linear_limit:
-        best = [_newest_element(found, search.best_mirror)] if search.best_mirror else []
-        details = replace(blank.details, probable=search.best_mirror and _named(search.best_mirror))
-        doubt = wording.linear_limit(found, best)
-        return replace(blank, doubts=(doubt,), approximate=best, details=details)
+        return _of_a_linear_limit(blank, found, search.best_mirror)
     exact = _with_finite_group(blank, found, search.exact)
     if doubt := _doubt(found, search):
         unclaimed = [_newest_element(found, each) for each in search.open]
@@ -61,6 +58,13 @@ def findings_of(found: Measurements, affine: bool, seed: int, choice: OracleChoi
         approximate=elements_beyond(found, search.near, search.exact),
         centre=exact.centre or _centre(found, search.near),
     )
+
+
+def _of_a_linear_limit(blank: Findings, found: Measurements, best: Trial | None) -> Findings:
+    unclaimed = [_newest_element(found, best)] if best else []
+    details = replace(blank.details, probable=_named(best) if best else None)
+    doubt = wording.linear_limit(found, unclaimed)
+    return replace(blank, doubts=(doubt,), approximate=unclaimed, details=details)
 
 
 def _named(group: Trial) -> NamedGroup | None:

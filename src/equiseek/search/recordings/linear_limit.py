@@ -56,7 +56,7 @@ class LinearLimit:
 
     @property
     def is_resolved(self) -> bool:
-        return self.gain > max(self.margin, FINEST**2)
+        return self.gain > max(self.margin, (FINEST / 2) ** 2)
 
     @property
     def bound(self) -> float:

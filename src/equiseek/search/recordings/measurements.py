@@ -70,6 +70,8 @@ class Measurements:
         """Whether a linear model is best, in data that would have shown a further term. Data that
         bear out a symmetry would have.
         """
+        if self.tests and self.tests.linear_limit and self.tests.linear_limit.is_resolved:
+            return False
         models = [each.model for each in self.tests.imposers] if self.tests else []
         has_symmetry = self.search is not None and self.search.exact.order > 1
         return bool(models) and all(
