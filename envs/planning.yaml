@@ -1,12 +1,12 @@
 # What the Snakefile needs to read the equations, beside a Snakemake that has nothing else.
 # Snakemake adds its own Python. The name holds the lock's SHA-256, so a new lock rebuilds this.
-name: equiseek-planning-1632e623fc661941
+name: equiseek-planning-5754e99516116ed8
 channels: [conda-forge]
 dependencies:
   - pip
   - pip:
       - --constraint "${EQUISEEK_LOCK}"
-      - antimony
+      - antimony; platform_machine != "aarch64"
       - charset-normalizer
       - h5py
       - igraph

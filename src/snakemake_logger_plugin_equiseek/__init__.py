@@ -1,4 +1,4 @@
-"""`snakemake --logger equiseek`: one progress display, any failure's cause, and the summary."""
+"""`snakemake --logger=equiseek`: one progress display, any failure's cause, and the summary."""
 
 import logging
 import os
@@ -37,6 +37,7 @@ class LogHandler(LogHandlerBase):
         self._task, self._started = self._bar.add_task("", total=None), time.monotonic()
         self._running: dict[int, Path] = {}
         self._failed: set[int] = set()
+        self._account = ""  # Snakemake's, of the last failure
         self._live = Live(console=self._console, get_renderable=self._picture, refresh_per_second=2)
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -54,7 +55,7 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_ERROR:
             self._report_failure(fields)
         elif text.lstrip().startswith(SAID_BY_THE_LOG):
-            pass
+            self._account = text if text.lstrip().startswith("RuleException") else self._account
         elif record.levelno >= logging.WARNING or text.startswith(OF_THE_RUN):
             self._console.print(text)
 
@@ -88,8 +89,15 @@ class LogHandler(LogHandlerBase):
             return
         self._failed.add(job)
         self._console.print(f"A job of the rule {fields['rule_name']} failed.", style="bold red")
-        for log in map(Path, fields["log"]):
-            self._console.print("\n".join([*_end_of(log, LOG_LINES), f"Its log is {log}."]))
+        logs = {log: _end_of(log, LOG_LINES) for log in map(Path, fields["log"])}
+        # A scheduler's verdict, such as TIMEOUT, is in no log.
+        verdict = str(fields.get("rule_msg") or "").partition("For further error details")[0]
+        account = "" if any(logs.values()) else self._account or fields.get("shellcmd") or ""
+        for text in filter(None, (verdict.strip(), account.strip())):
+            self._console.print(text)
+        for log, lines in logs.items():
+            self._console.print("\n".join([*lines, f"Its log is {log}."]))
+        self._account = ""
 
 
 def _end_of(log: Path, lines: int) -> list[str]:

@@ -1,6 +1,7 @@
 """SBML, Antimony and XPP files."""
 
-import antimony
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -23,6 +24,7 @@ w = 0; B = 2*A; v = 0.7; K = 2*leak; leak = 0.25
 
 
 def as_sbml(text):
+    antimony = pytest.importorskip("antimony")
     antimony.clearPreviousLoads()
     assert antimony.loadAntimonyString(text) >= 0, antimony.getLastError()
     return antimony.getSBMLString(antimony.getMainModuleName())
@@ -138,3 +140,9 @@ def test_any_xpp_text_gives_a_system_or_a_refusal(tmp_path_factory, start, piece
     except InputError:
         return
     assert model.field.value(np.ones((2, len(model.variables)))).shape[0] == 2
+
+
+def test_only_an_antimony_file_needs_its_package(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "antimony", None)
+    with pytest.raises(InputError, match="Convert it to SBML"):
+        model_of(written(tmp_path, "m.ant", "J1: A -> B; k*A; k = 1; A = 1; B = 0"))

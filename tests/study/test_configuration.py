@@ -1,5 +1,7 @@
 import copy
 import hashlib
+import subprocess
+import sys
 import tomllib
 from functools import reduce
 from pathlib import Path
@@ -82,8 +84,18 @@ def test_the_environments_agree_with_the_project():
     for name in ("environment.yaml", "planning.yaml"):
         conda = yaml.safe_load((ROOT / "envs" / name).read_text())
         assert conda["channels"] == ["conda-forge"]
-    for name in ("environment.post-deploy.sh", "planning.yaml"):  # a new lock rebuilds both
+    for name in ("environment.post-deploy.sh", "gpu.post-deploy.sh", "planning.yaml"):
         assert hashlib.sha256(lock.encode()).hexdigest()[:16] in (ROOT / "envs" / name).read_text()
+
+
+def test_make_stops_at_once_on_a_python_that_is_too_new(tmp_path):
+    for name in ("Makefile", "pyproject.toml", "envs"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    newer = f"{sys.executable} -c 'import sys; sys.version_info = 3, 14; exec(sys.argv[2])'"
+    line = ["make", "install", f"PYTHON={newer}"]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "Python 3.14, and equiseek needs 3.11, 3.12 or 3.13" in done.stderr
+    assert not (tmp_path / ".venv").exists()
 
 
 def test_the_manual_names_every_key_of_a_system():

@@ -31,6 +31,11 @@ wildcard_constraints:
     mode="analytic|oracle",
 
 
+def environment_of(*rules):
+    """For rules that train. It has CUDA if a profile gives them a GPU."""
+    return f"../../envs/{'gpu' if engine.is_given_a_gpu(*rules) else 'environment'}.yaml"
+
+
 def one_of(names):
     """A wildcard's constraint."""
     return "|".join(map(re.escape, names)) or "(?!)"

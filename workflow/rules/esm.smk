@@ -11,7 +11,7 @@ rule train_esm:
         "results/runtimes/esm_{scope}_{system}_M{branches}_{mode}.tsv"
     priority: 2
     conda:
-        "../../envs/environment.yaml"
+        environment_of("train_esm", "train_figure2", "train_figure3")
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=60),
     params:

@@ -13,7 +13,7 @@ rule train_batch:
     log:
         "results/logs/experiment_{experiment}_{name}.log",
     conda:
-        "../../envs/environment.yaml"
+        environment_of("train_batch")
     resources:
         mem_mb=lambda w, attempt: 2000 * 2 ** (attempt - 1),
         runtime=lambda w, attempt: designs[w.experiment].minutes(w.name) * 2 ** (attempt - 1),

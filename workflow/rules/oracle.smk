@@ -11,7 +11,7 @@ rule train_oracle:
         "results/runtimes/oracle_{preset}_{system}.tsv"
     priority: 3
     conda:
-        "../../envs/environment.yaml"
+        environment_of("train_oracle", "train_noisy_oracle")
     resources:
         **needs(megabytes=2000, minutes=10, minutes_at_full_size=120),
     params:

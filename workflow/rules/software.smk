@@ -9,9 +9,7 @@ from snakemake.settings.types import DeploymentMethod
 HERE = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parent
 ENVIRONMENTS = HERE.parent / "envs"
 os.environ.update(EQUISEEK_LOCK=str(ENVIRONMENTS / "requirements.txt"))  # both environments read it
-PLANNING_NEEDS = (
-    "antimony charset_normalizer flint h5py igraph libsbml numpy pandas scipy sympy".split()
-)
+PLANNING_NEEDS = "charset_normalizer flint h5py igraph libsbml numpy pandas scipy sympy".split()
 
 if missing := [name for name in PLANNING_NEEDS if not find_spec(name)]:
     if DeploymentMethod.CONDA not in workflow.deployment_settings.deployment_method:

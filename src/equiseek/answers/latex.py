@@ -16,13 +16,21 @@ _LETTERS += (
 )
 _GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _LETTERS.split(), strict=True))
 _GREEK |= {"µ": "mu", "ϵ": "epsilon", "ϕ": "phi", "ϑ": "vartheta", "ς": "varsigma", "Υ": "Upsilon"}
+_OF_SIGNS = "times le ge approx ne pm mp cdot cdot sim simeq equiv propto infty partial nabla surd"
+_OF_SIGNS += " to gets leftrightarrow mapsto langle rangle parallel perp in sum int ell hbar Delta"
+_OF_SIGNS += " ll gg Vert circ ast otimes oplus"
+_SIGNS = dict(zip("×≤≥≈≠±∓·⋅∼≃≡∝∞∂∇√→←↔↦⟨⟩∥⊥∈∑∫ℓℏ∆≪≫‖∘∗⊗⊕", _OF_SIGNS.split(), strict=True))
 _ESCAPES = str.maketrans(
     {symbol: rf"$\{name}$" for symbol, name in _GREEK.items()}
     | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο−", "ABEZHIKMNOPTXo-", strict=True))
     | {digit: f"$_{k}$" for k, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")}
     | {symbol: "\\" + symbol for symbol in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "–": "--"}
-    | {"×": r"$\times$", "≤": r"$\le$", "<": "$<$", ">": "$>$", "|": "$|$"}
+    | {symbol: rf"$\{name}$" for symbol, name in _SIGNS.items()}
+    | {sign: f"$^{{{k}}}$" for sign, k in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "0123456789+-n", strict=True)}
+    | {sign: f"$_{{{k}}}$" for sign, k in zip("₊₋ᵢⱼₖₙₜₓ", "+-ijkntx", strict=True)}
+    | {"′": "$'$", "″": "$''$", "\u2126": r"$\Omega$", "\u2009": r"\,", "\u202f": r"\,"}
+    | {sign: f"${sign}$" for sign in "<>|"}
 )
 _NAME = re.compile(r"([^\W\d_]+)(?:_?(\d+)|_([a-zA-Z\d]+))?(?:\[([a-zA-Z\d,]+)\])?('*)")
 _OPERATORS = (

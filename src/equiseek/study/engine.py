@@ -14,6 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from equiseek.study.gpus import asks_for_a_gpu
+from equiseek.study.slurm import Watch
+
 
 @dataclass(frozen=True)
 class Job:
@@ -26,6 +29,7 @@ class Job:
     is_submitted: bool
     is_pending: bool  # it had to run, and has not succeeded
     has_failed: bool
+    needs_cuda: bool  # in this Python, and not in an environment of its own
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,19 @@ class Engine:
             key: value(wildcards) if callable(value) else value for key, value in params.items()
         }
 
+    def is_given_a_gpu(self, *rules: str) -> bool:
+        """Whether a profile or the command line asks for one, for any of these rules."""
+        settings = self.workflow.resource_settings
+        given = [settings.default_resources, *map(settings.overwrite_resources.get, rules)]
+        return any(asks_for_a_gpu({k: v.raw for k, v in each.items()}) for each in given if each)
+
+    def watch_slurm_jobs(self) -> None:
+        """Call this once the scheduler exists."""
+        executor = self.workflow.scheduler._executor
+        is_slurm = type(executor).__module__ == "snakemake_executor_plugin_slurm"
+        if is_slurm and not isinstance(executor.check_active_jobs, Watch):
+            Watch(executor)
+
     def has_a_rule_for(self, path: str) -> bool:
         return any(rule.is_producer(path) for rule in self.workflow.rules)
 
@@ -79,7 +96,8 @@ class Engine:
     def jobs(self, behind: Path | None = None) -> list[Job]:
         """All of equiseek's, or those that this output rests on. A study's own are left out."""
         dag, failed = self.workflow.dag, self.workflow.scheduler.failed
-        jobs = list(dag.jobs)
+        jobs, methods = list(dag.jobs), self.workflow.deployment_settings.deployment_method
+        uses_conda = any(method.name == "CONDA" for method in methods)
         if behind:
             jobs = list(dag.bfs(dag.dependencies, *(j for j in jobs if str(behind) in j.output)))
         return [
@@ -91,6 +109,7 @@ class Engine:
                 is_submitted=self.workflow.non_local_exec and not job.is_local,
                 is_pending=dag.needrun(job) and not dag.finished(job),
                 has_failed=job in failed,
+                needs_cuda=not uses_conda and dag.needrun(job) and asks_for_a_gpu(job.resources),
             )
             for job in jobs
             if Path(job.rule.snakefile).resolve().is_relative_to(self.home)

@@ -18,6 +18,7 @@ from equiseek.study.closing import closing_lines
 from equiseek.study.config import validate
 from equiseek.study.engine import Engine
 from equiseek.study.files import Files
+from equiseek.study.gpus import provide_cuda
 from equiseek.study.plan import Plan
 from equiseek.study.upkeep import ARTICLE, PAGE
 
@@ -44,6 +45,7 @@ class Hooks:
 
     def __init__(self, plan: Plan, engine: Engine) -> None:
         self._plan, self._engine, self._is_armed = plan, engine, False
+        engine.add_handler("onstart", engine.watch_slurm_jobs)  # for a run with none of our jobs
 
     def arm(self) -> None:
         """Called as our jobs are planned, which is after the whole Snakefile has been read."""
@@ -55,6 +57,10 @@ class Hooks:
             self._engine.add_handler("onerror", self._fail)
 
     def _start(self) -> None:
+        self._engine.watch_slurm_jobs()
+        if any(job.needs_cuda for job in self._engine.jobs()):
+            with stopping_on_faults():
+                provide_cuda()
         upkeep.remove_leftovers(self._plan, self._engine.jobs(PAGE), self._engine.config_files)
         upkeep.remove_old_experiments(self._engine.jobs(ARTICLE), self._engine.config_files)
         upkeep.clear_submitted_jobs(self._engine.jobs())

@@ -14,6 +14,7 @@ from equiseek.runtime.checkpoint import Checkpoint, fingerprint
 from equiseek.runtime.garbage import collected_rarely
 from equiseek.runtime.tensorflow import configure_tensorflow
 from equiseek.storage import Record, load_json
+from equiseek.study.gpus import asks_for_a_gpu, require_gpu
 
 log = logging.getLogger("equiseek")
 LOCKS = Path(".snakemake/equiseek/running")
@@ -36,7 +37,7 @@ def running(job: Any) -> Iterator[None]:
     log.propagate = False
     try:
         with alone(path), collected_rarely():
-            if job.resources.get("gpu"):
+            if asks_for_a_gpu(job.resources):
                 require_gpu()
             yield
     except InputError as error:
@@ -58,16 +59,6 @@ def alone(job_log: Path) -> Iterator[None]:
                 log.warning("Waiting for an earlier job that writes the same files.")
                 fcntl.flock(lock, fcntl.LOCK_EX)
         yield
-
-
-def require_gpu() -> None:
-    import tensorflow as tf
-
-    if not tf.config.list_physical_devices("GPU"):
-        raise InputError(
-            'This job was given a GPU, and TensorFlow sees none. Install "tensorflow[and-cuda]", '
-            "or use a profile without GPUs."
-        )
 
 
 def code_of(job: Any) -> str:

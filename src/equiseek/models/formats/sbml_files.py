@@ -62,7 +62,13 @@ def _outside(path: Path) -> InputError:
 
 
 def _from_antimony(text: str, path: Path) -> str:
-    import antimony
+    try:
+        import antimony
+    except ImportError:
+        raise InputError(
+            f"{path} needs the package antimony, which has no build for Linux on ARM. Convert it "
+            "to SBML on another machine, or type its equations."
+        ) from None
 
     antimony.clearPreviousLoads()
     try:
