@@ -63,7 +63,7 @@ def test_turned_copies_of_a_broken_mirror_do_not_hide_a_true_one():
 def test_generators_whose_commutator_is_no_symmetry_are_not_claimed_together():
     result = discover(planted_recording(41345).runs)
     assert (result.verdict, result.lie_dimension) == ("continuous", 1)
-    assert "A further continuous motion may be a symmetry too" in words(result)
+    assert "continuous motion is nearly a symmetry too" in words(result)
 
 
 @pytest.mark.slow
@@ -81,10 +81,10 @@ def test_a_linear_system_is_called_linear():
 
 
 @pytest.mark.slow
-def test_the_mirror_of_a_small_ring_down_comes_with_the_warning():
+def test_a_ring_down_in_a_lopsided_well_has_no_mirror():
     result = discover(planted_recording(20072, is_broken=True).runs)
-    assert result.order == 2
-    assert "larger motions may have fewer" in " ".join(str(result).split())
+    assert result.verdict == "inconclusive"
+    assert "nonlinear terms do not bear the map out" in result.reason
 
 
 @pytest.mark.slow

@@ -9,6 +9,8 @@ from equiseek.figures.discovery import draw
 from equiseek.figures.style import save
 from equiseek.groups.metric import group_metric
 from equiseek.storage import save_record
+from equiseek.study.config import validate
+from equiseek.study.plan import Plan
 from studies.discovery import oscillator_ring
 
 INVERSION = [np.eye(2), -np.eye(2)]
@@ -61,7 +63,7 @@ def test_the_papers_data(config, tmp_path, system, order, worst):
     save_record(
         tmp_path / "data.h5",
         "simulation",
-        simulate(config["simulations"]["large"] | {"system": definition}),
+        simulate(Plan(validate(config)).simulation(system)),
     )
     exact = discover(definition["equations"], parameters=definition["parameters"])
     result = discover(tmp_path / "data.h5")

@@ -15,7 +15,6 @@ from equiseek.search.recordings.series import Curves, Regime
 from equiseek.search.recordings.thresholds import (
     CLEARER,
     CONFIRMABLE,
-    DISTINCT,
     DRIFT_BOUND,
     FEWEST_JUMPS,
     MOSTLY,
@@ -202,7 +201,7 @@ class SymmetryTests:
         displacement = self.distribution.measure(maps, freedom) if self.distribution else None
         prediction = self._prediction(maps, displacement) if self.imposers else None
         support = Support.STRONG
-        if prediction and self._needs_nonlinear_terms(maps, prediction, displacement):
+        if prediction and self._needs_nonlinear_terms(prediction, displacement):
             assert self.linear_limit
             asymmetry, support = self.linear_limit.judged(maps, prediction.asymmetry)
             prediction = replace(prediction, asymmetry=asymmetry)
@@ -221,18 +220,13 @@ class SymmetryTests:
             support=support,
         )
 
-    def _needs_nonlinear_terms(
-        self, maps: np.ndarray, prediction: Prediction, displacement: Interval | None
-    ) -> bool:
-        """Whether the group may fit only as far as the motion is linear.
-
-        The inversion commutes with any matrix, so its usual test is one of the nonlinear terms. And
-        noise is part of the system, so what the distribution of a noisy motion shows is its own.
+    def _needs_nonlinear_terms(self, prediction: Prediction, displacement: Interval | None) -> bool:
+        """Whether the group may fit only as far as the motion is linear. Noise is part of the
+        system, so what the distribution of a noisy motion shows is its own.
         """
-        is_inversion = np.abs(maps[:, :-1, :-1] + np.eye(maps.shape[-1] - 1)).max() < DISTINCT
         is_shown = self.regime is Regime.NOISE_DRIVEN and displacement and not displacement.low
         may_hold = prediction.asymmetry.low == 0 and prediction.asymmetry is not UNTESTED
-        return bool(self.linear_limit) and may_hold and not (is_inversion or is_shown)
+        return bool(self.linear_limit) and may_hold and not is_shown
 
     def _prediction(self, maps: np.ndarray, displacement: Interval | None) -> Prediction:
         # An image that is distributed like the data lies among them, even between their turns.

@@ -16,6 +16,7 @@ from equiseek.search.recordings.continuous import Flow, LieGroup
 from equiseek.search.recordings.elements import as_element, elements_beyond, motion_of
 from equiseek.search.recordings.finite import Trial
 from equiseek.search.recordings.groups import Groups
+from equiseek.search.recordings.linear_limit import Support
 from equiseek.search.recordings.measurements import Measurements, Obstacle
 from equiseek.search.recordings.model import OracleChoice
 from equiseek.search.recordings.series import Regime
@@ -80,7 +81,7 @@ def _probable(search: Groups) -> NamedGroup | None:
         each
         for each in search.open
         if each.outcome is TestOutcome.UNDECIDED and not each.is_only_steps
-        if (fit := each.evidence.prediction) and fit.loss_ratio < 1
+        if each.evidence.support and (fit := each.evidence.prediction) and fit.loss_ratio < 1
         if fit.asymmetry.low == 0 and fit.asymmetry.estimate < NARROW
     ]
     if not likely or _is_motion_open(search):
@@ -100,6 +101,8 @@ def _doubt(found: Measurements, search: Groups) -> str | None:
         return wording.FEW_JUMPS
     if _is_motion_open(search):
         return wording.OPEN_MOTION
+    if any(each.evidence.support is Support.NONE for each in search.open):
+        return wording.ONLY_LINEAR
     if search.open:
         return wording.OPEN_MAPS[search.open[-1].outcome]
     if _is_too_weak(found, search):

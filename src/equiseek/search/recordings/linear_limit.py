@@ -19,6 +19,7 @@ from equiseek.search.recordings.regression import Regression
 from equiseek.search.recordings.samples import of_windows
 from equiseek.search.recordings.series import Series
 from equiseek.search.recordings.thresholds import (
+    DISTINCT,
     FINEST,
     LOST_SHARE,
     SAMPLES,
@@ -71,17 +72,22 @@ class LinearLimit:
 
     def judged(self, maps: np.ndarray, asymmetry: Interval) -> tuple[Interval, Support]:
         """With a lower end above 0, if the nonlinear terms break the group."""
+        # The inversion commutes with any matrix, so its usual test is one of the nonlinear terms.
+        # It only must not be all that they break, as in a spiral about one of two lopsided wells.
+        is_inversion = np.abs(maps[:, :-1, :-1] + np.eye(maps.shape[-1] - 1)).max() < DISTINCT
         if not self.is_resolved:
-            return asymmetry, Support.NONE
+            return asymmetry, Support.STRONG if is_inversion else Support.NONE
         losses = self._errors_with(maps) - self.errors
         loss, allowed = self.weights @ losses, LOST_SHARE * self.gain
+        if is_inversion:
+            return asymmetry, Support.STRONG if loss < self.gain / 2 else Support.NONE
         margin = margin_of(losses, self.weights, self.model.samples.blocks)
-        if loss + margin < allowed and self.sharpness > SHARP:
+        is_narrow = asymmetry.high < np.sqrt(self.gain) / 3  # even by the usual test
+        if loss < allowed and (is_narrow or (loss + margin < allowed and self.sharpness > SHARP)):
             return asymmetry, Support.STRONG
         if loss < max(margin, allowed):
             # A poor fit gains from any group, true or not.
             is_free = loss < allowed and self.sharpness > SHARP / 2
-            is_narrow = asymmetry.high < np.sqrt(self.gain) / 2
             return asymmetry, Support.WEAK if is_free or is_narrow else Support.NONE
         # What a group averages away is about half of the squared asymmetry.
         ends = np.sqrt(2 * (loss + np.array([0, -margin, margin])))
@@ -99,7 +105,7 @@ class LinearLimit:
         )
         imposed = Regression(samples, setting.features(samples, maps)).with_maps(maps)
         left = (targets - imposed.held_out(targets, setting.ridge)) @ model.whitener.T
-        rows = (left * np.sqrt(self.weights)[:, None, None]).mT.reshape(-1, left.shape[1])
+        rows = left.mT.reshape(-1, left.shape[1])
         amounts = np.linalg.lstsq(rows[:, 1:].T @ rows[:, 1:], rows[:, 1:].T @ rows[:, 0], 1e-8)[0]
         return np.asarray(np.square(np.r_[1, -amounts] @ left).sum(axis=1))
 

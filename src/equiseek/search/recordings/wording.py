@@ -42,6 +42,10 @@ LINEAR = (
     "The dynamics are linear, as far as the data show. So every map that commutes with their "
     "matrix is a symmetry, such as a change of amplitude, and larger motions may have fewer."
 )
+ONLY_LINEAR = (
+    "A map fits the linear part of the motion, but its weak nonlinear terms do not bear the map "
+    "out. Larger swings would decide."
+)
 CUT_SIGNAL = (
     "Only the strongest modes were searched, and cutting the others off can break a symmetry. Test "
     "a map that you have in mind with `equiseek check`, which uses every column."
