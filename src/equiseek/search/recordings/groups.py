@@ -36,7 +36,9 @@ class Groups:
     def is_linear_limit(self) -> bool:
         """Whether a continuous group fits, but no nonlinear term is seen to keep or break it."""
         flow = self.further_flow.evidence if self.further_flow and not self.continuous else None
-        return flow is not None and flow.is_open and flow.support < Support.STRONG
+        if flow is None or flow.by_dynamics is not TestOutcome.SYMMETRY:
+            return False
+        return flow.is_open and flow.support < Support.STRONG
 
     @property
     def open(self) -> list[Trial]:
