@@ -44,15 +44,14 @@ def _add_the_tour(_app: Any, page: str, source: list[str]) -> None:
         source[0] += "\n\n" + "\n\n".join(map(_as_markdown, cells[1:]))
 
 
-def _add_the_tables(_app: Any, page: str, source: list[str]) -> None:
-    """In the repository they are files of their own. Here they are sections of one page."""
+def _add_the_tables(_app: Any, _page: str, source: list[str]) -> None:
+    """A line that is only a link to a published table becomes that table."""
 
-    def section(item: re.Match[str]) -> str:
-        table = (Path(__file__).parent / item[2]).read_text(encoding="utf-8")
-        return f"(table-{item[3]})=\n## {item[1]}\n\n{table}"
+    def included(link: re.Match[str]) -> str:
+        table = (Path(__file__).parent / link[2]).read_text(encoding="utf-8")
+        return f"(table-{link[3]})=\n**{link[1]}**\n\n{table}"
 
-    if page == "tables":
-        source[0] = re.sub(rf"- \[(.*)\]\({TABLE}\)", section, source[0])
+    source[0] = re.sub(rf"(?m)^\[([^]]*)\]\({TABLE}\)$", included, source[0])
     source[0] = re.sub(TABLE, r"#table-\2", source[0])
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from conftest import ROOT
 from equiseek import discover
+from equiseek.answers.latex import escaped
 from equiseek.storage import save_json
 from equiseek.study.closing import answer_lines
 from equiseek.study.members import Member, as_numbers, members_of
@@ -87,3 +88,7 @@ def test_the_files(tmp_path):
     assert stored["ω"][:2].tolist() == ["'=1+1", "-1/2"]
     assert {"period", "nearly", "displacement_high"} <= set(stored)
     assert latex.isascii() and r"$\omega$" in latex and latex.count(r"\begin{tabular}") == 2
+
+
+def test_mathematical_signs_in_a_label_are_set_for_latex():
+    assert escaped("x′ ≥ 10⁻³ ≈ 0") == r"x$'$ $\ge$ 10$^{-}$$^{3}$ $\approx$ 0"
