@@ -75,3 +75,9 @@ def test_a_cell_is_not_renamed_to_a_parameter():
 def test_cells_with_two_indices_can_be_read():
     text = "u[i,j]' = 1 + u[i,j]^2 + u[i+1,j] + 2*u[i,j+1]"
     assert patterns(text, indices={"i": 2, "j": 2})[0].state == "{(0,0), (0,1), (1,0), (1,1)}"
+
+
+def test_a_network_with_too_many_classes_gets_its_coarsest_ones(monkeypatch):
+    monkeypatch.setattr("equiseek.isotropy.listing.NETWORK_WORK", 100)
+    found = patterns("u[i]' = u[i]^2 + 1 + sum(tanh(u[j]))", graph=[(0, k) for k in range(1, 5)])
+    assert (found[0].clusters, found.complete) == ([[0], [1, 2, 3, 4]], False)

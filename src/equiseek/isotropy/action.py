@@ -26,6 +26,10 @@ INSTEAD = (
 )
 
 
+class TooLargeToList(InputError):
+    """The group or its list of patterns is. A network still gets its coarsest ones."""
+
+
 @dataclass(frozen=True)
 class Action:
     turns: np.ndarray  # every element, the identity first
@@ -67,6 +71,10 @@ class Action:
         """Two entries of its projector, between random vectors. They tell subspaces apart."""
         return complex(_keys(self._probes[0] @ subspace))
 
+    def keys_within(self, subspace: np.ndarray, parts: np.ndarray) -> np.ndarray:
+        """Of many parts of a subspace, each given by orthonormal or zero columns in its basis."""
+        return _keys(self._probes[0] @ subspace @ parts)
+
     def copies(self, subspace: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The keys of its distinct images, and for each an element that gives it."""
         keys = _keys(self._probes[1] @ subspace)
@@ -99,12 +107,6 @@ def _keys(shadows: np.ndarray) -> np.ndarray:
     return np.asarray((first * (second + 1j * third)).sum(axis=-1))
 
 
-def is_too_large(result: Answer) -> bool:
-    """To hold every element as a matrix."""
-    n = len(result.variables)
-    return n > MOST_VARIABLES or (result.order or 0) > min(MAX_ORDER, MOST_ENTRIES // n**2)
-
-
 def _require_listable(result: Answer) -> None:
     n, order = len(result.variables), result.order or 0
     if result.verdict == "inconclusive":
@@ -116,10 +118,10 @@ def _require_listable(result: Answer) -> None:
             f"The group is {result.verdict}, so its patterns come in endless families, which are "
             f"not listed.{linear} {INSTEAD}"
         )
-    if is_too_large(result):
-        most = min(MAX_ORDER, MOST_ENTRIES // n**2)
+    most = min(MAX_ORDER, MOST_ENTRIES // n**2)  # elements, that can each be held as a matrix
+    if n > MOST_VARIABLES or order > most:
         limit = f"{MOST_VARIABLES} variables" if n > MOST_VARIABLES else f"order {most:,} here"
-        raise InputError(
+        raise TooLargeToList(
             f"The group has order {as_count(order)} on {n} variables, and patterns are listed up "
             f"to {limit}. Study fewer cells. {INSTEAD}"
         )

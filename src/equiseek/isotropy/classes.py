@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from equiseek.errors import InputError
-from equiseek.isotropy.action import INSTEAD, SAME, Action, distinct
+from equiseek.isotropy.action import INSTEAD, SAME, Action, TooLargeToList, distinct
 
 MOST_CLASSES = 1000
 
@@ -43,7 +42,7 @@ class Classes:
         return keys, elements
 
 
-def fixed_subspaces(action: Action) -> Classes:
+def fixed_subspaces(action: Action, most: int = MOST_CLASSES) -> Classes:
     """Each is an intersection of the elements' own. So the whole space is cut with those, then each
     new class is, and so on.
     """
@@ -52,21 +51,24 @@ def fixed_subspaces(action: Action) -> Classes:
     for each in classes.found:
         for part in _fixed_parts(action, each.subspace):
             classes.add(part, by_symmetry=True)
-        if len(classes.found) > MOST_CLASSES:
-            raise InputError(
-                f"There are over {MOST_CLASSES} classes of patterns. Study fewer cells. {INSTEAD}"
+        if len(classes.found) > most:
+            raise TooLargeToList(
+                f"There are over {most} classes of patterns. Study fewer cells. {INSTEAD}"
             )
     return classes
 
 
 def _fixed_parts(action: Action, subspace: np.ndarray) -> Iterator[np.ndarray]:
     """The part of the subspace that each element fixes."""
-    n, size = subspace.shape
+    n = len(subspace)
     form = np.random.default_rng(1).normal(size=(2, n)).T @ [1, 1j]
     # Elements that agree at an ordinary point agree on the whole subspace.
     turns = action.turns[distinct(action.turns @ action.point_in(subspace) @ form)[1:]]
     within = subspace.T @ turns @ subspace
     # An orthogonal map fixes a unit vector exactly where their product is 1.
     products, vectors = np.linalg.eigh((within + within.mT) / 2)
-    for count, basis in zip((products > 1 - SAME).sum(axis=1), vectors, strict=True):
-        yield subspace @ basis[:, size - count :]
+    is_fixed = products > 1 - SAME
+    for k in (
+        distinct(action.keys_within(subspace, vectors * is_fixed[:, None])) if len(turns) else ()
+    ):
+        yield subspace @ vectors[k][:, is_fixed[k]]

@@ -15,7 +15,7 @@ from equiseek.dynamics.fields import Frame
 from equiseek.dynamics.system import System
 from equiseek.errors import InputError
 from equiseek.isotropy import wording
-from equiseek.isotropy.action import SAME, Action, is_too_large
+from equiseek.isotropy.action import SAME, Action, TooLargeToList
 from equiseek.isotropy.classes import MOST_CLASSES, Classes, Conjugates, fixed_subspaces
 from equiseek.isotropy.coarse import LargeNetwork
 from equiseek.isotropy.pattern import Pattern, Setting, as_state
@@ -32,12 +32,13 @@ from equiseek.search.equations.sampler import Sampler, first_frame
 from equiseek.storage import FORMAT
 
 COPIES_COMPARED = 200  # in the search for the one that is simplest to write
+NETWORK_WORK = 5_000_000  # classes times elements, beyond which a network gets the coarse list
 PARTIAL = (
     "This list is partial. It has every pattern of the symmetry, but further synchrony is sought "
     f"in full only in clusters of up to {LARGEST_SPLIT} cells, and for {MOST_CLASSES} classes."
 )
 COARSE = (
-    "This list is partial, as the group is too large to list. It has the coarsest balanced "
+    "This list is partial, as the whole one would be too long. It has the coarsest balanced "
     "partition, the orbits and the whole space, and any others are among the coarsest."
 )
 NO_EQUATIONS = "Synchrony that no symmetry explains was not sought, as that needs the equations."
@@ -146,16 +147,14 @@ def list_patterns(group: Result, model: Model | None, draw: Callable[[Patterns],
         scales = np.exp(np.bincount(cells.role, np.log(scales)) / np.bincount(cells.role))[
             cells.role
         ]
-    if cells and model and group.verdict == "finite" and is_too_large(group):
-        # No element is held as a matrix, so the identity stands for the group's action.
-        action = Action(np.eye(len(scales) + 1)[None], np.diag(np.r_[scales, 1]))
-        setting = Setting(action, cells, model, _ordinary_states(model, scales))
-        if network := LargeNetwork.of(group, setting, _checker_of(model, scales)):
-            found = network.patterns()
-            notes = [COARSE, *wording.on_the_group(group), *wording.on_the_proofs(found)]
-            return Patterns(group, False, notes, found, setting, draw, network)
-    action = Action.of(group, scales)
-    classes = fixed_subspaces(action)
+    try:
+        action = Action.of(group, scales)
+        afforded = NETWORK_WORK // len(action.turns) if cells and model else MOST_CLASSES
+        classes = fixed_subspaces(action, min(afforded, MOST_CLASSES))
+    except TooLargeToList:
+        if coarse := _coarse_list(group, cells, model, scales, draw):
+            return coarse
+        raise
     setting = Setting(action, cells, model, _ordinary_states(model, scales))
     notes = [NO_EQUATIONS] if cells and not model else []
     if cells and model and not _add_synchrony(classes, setting, cells, model, scales):
@@ -164,6 +163,25 @@ def list_patterns(group: Result, model: Model | None, draw: Callable[[Patterns],
     found.sort(key=lambda each: (each.dimension, not each.by_symmetry, -each.order, each.copies))
     others = [*wording.on_the_group(group), *wording.on_the_proofs(found)]
     return Patterns(group, not notes, [*notes, *others], found, setting, draw)
+
+
+def _coarse_list(
+    group: Result,
+    cells: Cells | None,
+    model: Model | None,
+    scales: np.ndarray,
+    draw: Callable[[Patterns], Any],
+) -> Patterns | None:
+    """No element is held as a matrix, so the identity stands for the group's action."""
+    if not (cells and model):
+        return None
+    action = Action(np.eye(len(scales) + 1)[None], np.diag(np.r_[scales, 1]))
+    setting = Setting(action, cells, model, _ordinary_states(model, scales))
+    if not (network := LargeNetwork.of(group, setting, _checker_of(model, scales))):
+        return None
+    found = network.patterns()
+    notes = [COARSE, *wording.on_the_group(group), *wording.on_the_proofs(found)]
+    return Patterns(group, False, notes, found, setting, draw, network)
 
 
 def _checker_of(model: Model, scales: np.ndarray) -> Callable[[np.ndarray], Synchrony]:
