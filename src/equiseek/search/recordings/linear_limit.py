@@ -42,7 +42,6 @@ class LinearLimit:
 
     model: Model
     weights: np.ndarray
-    errors: np.ndarray  # of the free fit, for each sample
     gain: float  # of the free fit over the linear one
     margin: float
 
@@ -50,10 +49,11 @@ class LinearLimit:
     def of(cls, model: Model) -> "LinearLimit":
         samples, weights = model.samples, model.precisions()
         line = Regression(samples, Polynomial(1).placed_on(samples.x, samples.n, 0))
-        errors = model.squares(samples.y - model.curved.predicted)
-        gains = model.squares(samples.y - line.held_out(samples.y[:, None], 1e-10)[:, 0]) - errors
+        straight = samples.y - line.held_out(samples.y[:, None], 1e-10)[:, 0]
+        curved = samples.y - model.curved.predicted
+        gains = model.squares(straight) - model.squares(curved)
         margin = margin_of(gains, weights, samples.blocks)
-        return cls(model, weights, errors, float(weights @ gains), margin)
+        return cls(model, weights, float(weights @ gains), margin)
 
     @property
     def is_resolved(self) -> bool:
@@ -77,10 +77,12 @@ class LinearLimit:
         is_inversion = np.abs(maps[:, :-1, :-1] + np.eye(maps.shape[-1] - 1)).max() < DISTINCT
         if not self.is_resolved:
             return asymmetry, Support.STRONG if is_inversion else Support.NONE
-        losses = self._errors_with(maps) - self.errors
-        loss, allowed = self.weights @ losses, LOST_SHARE * self.gain
+        imposed, free = self._errors_with(maps)
         if is_inversion:
+            loss = self.weights @ (self.model.squares(imposed) - self.model.squares(free))
             return asymmetry, Support.STRONG if loss < self.gain / 2 else Support.NONE
+        losses = self._squares_about_a_trend(imposed) - self._squares_about_a_trend(free)
+        loss, allowed = self.weights @ losses, LOST_SHARE * self.gain
         margin = margin_of(losses, self.weights, self.model.samples.blocks)
         is_narrow = asymmetry.high < np.sqrt(self.gain) / 3  # even by the usual test
         if loss < allowed and (is_narrow or (loss + margin < allowed and self.sharpness > SHARP)):
@@ -93,9 +95,11 @@ class LinearLimit:
         ends = np.sqrt(2 * (loss + np.array([0, -margin, margin])))
         return Interval(*np.maximum(ends, astuple(asymmetry)).tolist()), Support.NONE
 
-    def _errors_with(self, maps: np.ndarray) -> np.ndarray:
-        """The fit is linear in its targets. So any affine part can be freed afterwards, by fitting
-        what is left of y to what is left of each affine target.
+    def _errors_with(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """With the maps imposed and without, on the same features.
+
+        A fit is linear in its targets. So any affine part can be freed afterwards, by fitting what
+        is left of y to what is left of each affine target.
         """
         model, samples, setting = self.model, self.model.samples, self.model.curved
         with_one = np.c_[samples.x, np.ones(len(samples.x))]
@@ -103,11 +107,19 @@ class LinearLimit:
         targets = np.concatenate(
             [samples.y[:, None], affine.reshape(len(affine), -1, samples.n)], 1
         )
-        imposed = Regression(samples, setting.features(samples, maps)).with_maps(maps)
-        left = (targets - imposed.held_out(targets, setting.ridge)) @ model.whitener.T
-        rows = left.mT.reshape(-1, left.shape[1])
+        free = Regression(samples, setting.features(samples, maps))
+        unbound = samples.y - free.held_out(targets[:, :1], setting.ridge)[:, 0]
+        left = targets - free.with_maps(maps).held_out(targets, setting.ridge)
+        rows = (left @ model.whitener.T).mT.reshape(-1, left.shape[1])
         amounts = np.linalg.lstsq(rows[:, 1:].T @ rows[:, 1:], rows[:, 1:].T @ rows[:, 0], 1e-8)[0]
-        return np.asarray(np.square(np.r_[1, -amounts] @ left).sum(axis=1))
+        return np.r_[1, -amounts] @ left, unbound
+
+    def _squares_about_a_trend(self, errors: np.ndarray) -> np.ndarray:
+        """A map's own error leaves an affine one where the weights are, as at a point of rest."""
+        with_one = np.c_[self.model.samples.x, np.ones(len(errors))]
+        roots = np.sqrt(self.weights)[:, None]
+        trend = with_one @ np.linalg.lstsq(roots * with_one, roots * errors)[0]
+        return self.model.squares(errors - trend)
 
 
 def linear_limit_of(model: Model, series: Series, choice: OracleChoice) -> LinearLimit | None:
