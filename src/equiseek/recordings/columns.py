@@ -1,24 +1,21 @@
 """Decide what each column of a table is: clock, run label, state or derivative."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
-from equiseek.errors import InputError, did_you_mean
+from equiseek.errors import InputError
 from equiseek.recordings import clocks
 from equiseek.recordings.blocks import Block
 from equiseek.recordings.clocks import TIME_NAMES, counts_rows, keeps_time, rises, values_of
 from equiseek.recordings.clues import LONGEST_LOOK
+from equiseek.recordings.column_names import as_shown, locate, locate_all, stem, without_units
 from equiseek.recordings.entries import is_dated, is_textual
-from equiseek.recordings.headers import distinct
 from equiseek.recordings.options import Column, Selection
 from equiseek.recordings.sensors import TURNS
-from equiseek.recordings.tree import PLACES, printable
 
 TRAJECTORY_NAMES = {
     *("trajectory", "traj", "trial", "run", "id", "track", "episode", "experiment"),
@@ -76,14 +73,14 @@ def assign_roles(
     """What the user said comes first. `timed` says that the times are known without a column."""
     table = block.table
     titles = [name if isinstance(name, str) else f"x{k + 1}" for k, name in enumerate(table)]
-    names, shown = without_units(titles), _as_shown(titles)
+    names, shown = without_units(titles), as_shown(titles)
     roles = Roles(
         names,
         shown,
-        states=_locate_all(columns, table, names, "--columns"),
-        inputs=_locate_all(inputs, table, names, "--inputs"),
-        derivatives=_locate_all(derivatives, table, names, "--derivatives"),
-        time=None if time is None else _locate(time, table, names, "--time"),
+        states=locate_all(columns, table, names, "--columns"),
+        inputs=locate_all(inputs, table, names, "--inputs"),
+        derivatives=locate_all(derivatives, table, names, "--derivatives"),
+        time=None if time is None else locate(time, table, names, "--time"),
     )
     if trajectory is None:
         label = _named_label(table, roles)
@@ -91,7 +88,7 @@ def assign_roles(
             roles, trajectory=_label_in_frames(table, roles) if label is None else label
         )
     else:
-        roles = replace(roles, trajectory=_locate(trajectory, table, names, "--trajectory"))
+        roles = replace(roles, trajectory=locate(trajectory, table, names, "--trajectory"))
     found = _clocks(table, roles, run_labels(block, roles))
     if not roles.states:
         roles = replace(roles, ignored=_of_a_spectrum(table, titles, roles, found))
@@ -123,17 +120,11 @@ def run_labels(block: Block, roles: Roles) -> np.ndarray:
     return labels
 
 
-def split(selection: Selection) -> Sequence[Column]:
-    if isinstance(selection, str):
-        return selection.split(",")
-    return [] if selection is None else list(selection)
-
-
 def _named_label(table: pd.DataFrame, roles: Roles) -> int | None:
     named = [
         k
         for k in roles.free
-        if _stem(roles.names[k]) in TRAJECTORY_NAMES and not counts_rows(table.iloc[:, k])
+        if stem(roles.names[k]) in TRAJECTORY_NAMES and not counts_rows(table.iloc[:, k])
     ]
     return _only(named, roles, "label trajectories", "--trajectory")
 
@@ -199,7 +190,7 @@ def _oscillators(table: pd.DataFrame, roles: Roles, rising: list[int]) -> list[i
     """The rising columns that do not keep pace with the clock, or with the rows if none is named.
     A single one may then be the clock of a solver that adapts its step.
     """
-    named = [k for k in rising if _stem(roles.names[k]) in TIME_NAMES or is_dated(table.iloc[:, k])]
+    named = [k for k in rising if stem(roles.names[k]) in TIME_NAMES or is_dated(table.iloc[:, k])]
     clock = next(iter(named), None) if roles.time is None else roles.time
     times = np.arange(len(table), dtype=float)
     if clock is not None and not is_dated(table.iloc[:, clock]):
@@ -219,7 +210,7 @@ def _is_phase(values: np.ndarray) -> bool:
 
 def _with_clock(table: pd.DataFrame, roles: Roles, found: list[int], timed: bool) -> Roles:
     """`found` are the columns that keep time."""
-    named = [k for k in roles.free if _stem(roles.names[k]) in TIME_NAMES]
+    named = [k for k in roles.free if stem(roles.names[k]) in TIME_NAMES]
     # T may be a temperature.
     named = [k for k in named if roles.names[k] != "T" or k in found or rises(table.iloc[:, k])]
     dated = [k for k in found if is_dated(table.iloc[:, k])]
@@ -259,7 +250,7 @@ def _with_label_by_values(table: pd.DataFrame, roles: Roles, found: list[int]) -
         go_round = (np.diff(codes) % len(labels) == 1).mean() > 0.9
         in_turn = go_round and changes > len(table) / 2
         one_value = len(others) + len(roles.states) == 2
-        names_channels = in_turn or _stem(roles.names[k]) in CHANNEL_NAMES
+        names_channels = in_turn or stem(roles.names[k]) in CHANNEL_NAMES
         if one_value and len(labels) <= MOST_CHANNELS and names_channels:
             return replace(roles, channel=k)
         shortest = np.bincount(codes[codes >= 0]).min()
@@ -312,62 +303,6 @@ def _why_not_a_state(column: pd.Series, name: str, is_clock: bool) -> str | None
     if is_textual(column):
         return "text"
     return "row numbers" if name.lower() in INDEX_NAMES and rises(column) else None
-
-
-def without_units(titles: list[str]) -> list[str]:
-    """Those that would then be the same are numbered."""
-    return distinct([_bare(title) for title in titles])
-
-
-def _as_shown(titles: list[str]) -> list[str]:
-    """Brackets that tell columns apart, as in x[0] or angle (left), are no unit and stay."""
-    spellings = Counter(map(_bare, set(titles)))
-    return distinct([printable(t) if spellings[_bare(t)] > 1 else _bare(t) for t in titles])
-
-
-def _bare(name: str) -> str:
-    """The name without its unit."""
-    bare = re.sub(r"\s*(\[.*\]|\(.*\))$|\s+/.*$", "", name.strip(" '\"")[:200]) or name.strip()
-    return printable(bare)
-
-
-def _stem(name: str) -> str:
-    suffix = r"[ _./-]+(id|no|number|index|s|ms|us|ns|sec|seconds|min|h|days?|utc)$"
-    return re.sub(suffix, "", name.lower())
-
-
-def _locate_all(
-    selection: Selection, table: pd.DataFrame, names: list[str], flag: str
-) -> list[int]:
-    """A comma parts two columns, unless the words around it are one column's name."""
-    pieces, found = list(split(selection)), []
-    titles = {str(each).strip().lower() for each in (*table.columns, *names)}
-    while pieces:
-        joined = (",".join(map(str, pieces[:k])).strip().lower() for k in range(1, len(pieces) + 1))
-        count = max((k for k, text in enumerate(joined, 1) if text in titles), default=1)
-        column = pieces[0] if count == 1 else ",".join(map(str, pieces[:count]))
-        found.append(_locate(column, table, names, flag))
-        del pieces[:count]
-    return found
-
-
-def _locate(column: Column, table: pd.DataFrame, names: list[str], flag: str) -> int:
-    """The position of a column, by its title, its name in any case, or its number from 1."""
-    text = str(column).strip()
-    for spellings, wanted in (
-        ([title if isinstance(title, str) else None for title in table.columns], text),
-        (names, text),
-        ([name.lower() for name in names], text.lower()),
-    ):
-        if isinstance(column, str) and spellings.count(wanted) == 1:
-            return spellings.index(wanted)
-    places = table.attrs.get(PLACES, range(len(names)))
-    if text.isdecimal() and 1 <= int(text) <= len(places):
-        return int(places[int(text) - 1])
-    raise InputError(
-        f"{flag}: no single column is '{text}'. Give a number from 1 to {len(places)}, "
-        f"or one of: {', '.join(names[:30])}.{did_you_mean(text, names)}"
-    )
 
 
 def _only(candidates: list[int], roles: Roles, role: str, flag: str) -> int | None:

@@ -24,7 +24,7 @@ from equiseek.recordings.axes import (
     shape_of,
     with_auxiliary_labels,
 )
-from equiseek.recordings.columns import split
+from equiseek.recordings.column_names import split
 from equiseek.recordings.grid_tables import as_arrays, as_snapshot, from_snapshots
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.segments import MOST_VALUES, Segment, Stored, check_values, segment_of

@@ -12,7 +12,8 @@ from equiseek.errors import InputError
 from equiseek.recordings import timing
 from equiseek.recordings.blocks import MAX_COLUMNS, Block
 from equiseek.recordings.clocks import read_times
-from equiseek.recordings.columns import Roles, assign_roles, run_labels, split
+from equiseek.recordings.column_names import split
+from equiseek.recordings.columns import Roles, assign_roles, run_labels
 from equiseek.recordings.cuts import cut
 from equiseek.recordings.entries import as_numbers
 from equiseek.recordings.headers import distinct

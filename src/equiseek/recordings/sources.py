@@ -22,7 +22,7 @@ from equiseek.recordings.blocks import (
     stack,
     with_real_columns,
 )
-from equiseek.recordings.columns import split
+from equiseek.recordings.column_names import split
 from equiseek.recordings.formats.opening import read_file
 from equiseek.recordings.formats.xarrays import as_tree, is_xarray
 from equiseek.recordings.grid_tables import as_snapshot

@@ -13,7 +13,7 @@ from equiseek.answers.notation import as_interval
 from equiseek.checks.given import claim_of
 from equiseek.errors import InputError
 from equiseek.groups.closure import invert, matrix_orders
-from equiseek.recordings.columns import without_units
+from equiseek.recordings.column_names import without_units
 from equiseek.recordings.recording import Recording
 from equiseek.search.recordings import wording
 from equiseek.search.recordings.angles import Circles
