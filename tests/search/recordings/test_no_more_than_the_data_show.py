@@ -12,6 +12,7 @@ from equiseek.dynamics.simulate import runge_kutta
 from equiseek.search.recordings.drift import asymmetry_of_the_drift
 from equiseek.search.recordings.samples import Samples
 from studies.planted_recordings import planted_recording
+from studies.planted_rigs import planted_rig
 from studies.planted_scores import score_of
 
 pytestmark = pytest.mark.slow
@@ -47,6 +48,10 @@ def test_gentle_swings_get_the_group_that_their_nonlinear_terms_keep():
     assert result.order == 2
     assert np.allclose(result.elements[1].matrix, -np.eye(4), atol=0.02)
     assert "is nearly a symmetry too" in result.describe(verbose=True)
+
+
+def test_the_inversion_is_tried_after_the_mirrors_of_the_modes_have_failed():
+    assert discover(planted_rig(450009).runs).order == 2
 
 
 def test_swings_that_show_no_nonlinear_term_decide_nothing():

@@ -79,7 +79,7 @@ class GroupBuilder:
         exact = self.exact()
         slight = [near, *(each for each in self.trials if each.outcome is TestOutcome.NEAR)]
         elements = [each for trial in slight for each in sample_of(trial.maps, MOST_RANKED)]
-        pool = [of_low_order(each) for each in (self._inversion, *elements, *candidates)]
+        pool = [of_low_order(each) for each in (self.inversion, *elements, *candidates)]
         further = np.array([each for each in pool if each is not None and each not in exact])
         if len(further):
             further = self.descent.on_best_axes(distinct(further, np.arange(len(further))))
@@ -88,7 +88,7 @@ class GroupBuilder:
 
     def best_mirror(self, mirrors: np.ndarray) -> Trial | None:
         """Of those that hold, the one that helps the model most."""
-        tried = (self._tried(each[None]) for each in (self._inversion, *mirrors[:PATIENCE]))
+        tried = (self._tried(each[None]) for each in (self.inversion, *mirrors[:PATIENCE]))
         held = [k for k in tried if k and k.order == 2 and k.outcome is TestOutcome.SYMMETRY]
         return min(
             held,
@@ -97,7 +97,7 @@ class GroupBuilder:
         )
 
     @property
-    def _inversion(self) -> np.ndarray:
+    def inversion(self) -> np.ndarray:
         """It commutes with any linear part, so only the nonlinear terms can break it."""
         return self.descent.space.conform(as_maps(-np.eye(self.descent.space.n)))
 

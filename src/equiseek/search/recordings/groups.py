@@ -85,6 +85,8 @@ def find_groups(descent: Descent, tests: SymmetryTests, propose: Proposer) -> Gr
         group, smaller = builder.plausible(group, [*proposed]), group
         if group is smaller:
             break
+    if tests.linear_limit:  # the mirrors of single modes may have used up all the tries
+        builder.plausible(builder.exact(), [builder.inversion])
     if tests.imposers and any(each.outcome is TestOutcome.NEAR for each in builder.trials):
         builder.beneath(builder.near(builder.exact(), candidates), candidates)
     exact = builder.exact()
