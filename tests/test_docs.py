@@ -29,9 +29,8 @@ def test_the_planted_rates():
     assert re.search(rf"Of {len(plain)} \[planted groups\S+ in recordings, {right} come", README)
     false = sum(plain["Score"] == "False")
     assert f"whole and {f'{false} get' if false else 'none gets'} a false map" in README
-    assert re.search(
-        rf"Of {len(twins)} copies[^.]*, {sum(twins['Score'] == 'False')} (is|are) ", README
-    )
+    claimed = sum(twins["Score"] == "False") or "none"
+    assert re.search(rf"Of {len(twins)} copies[^.]*, {claimed} (is|are) ", README)
 
 
 def test_the_coverage_of_each_interval():

@@ -24,7 +24,8 @@ PARTS = {
 
 WHOLE = list(PARTS)
 # A part of a part, for when only one method has changed.
-PARTS["calibration"] = [name for name in PARTS["discover"] if "calibration" in name]
+for table in ("calibration", "recordings", "patterns", "networks", "equations", "rows"):
+    PARTS[table] = [name for name in PARTS["discover"] if f"/{table}" in name]
 
 for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.items():
     systems = plan.paper_systems if "paper" in parts else []

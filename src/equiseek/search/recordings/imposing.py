@@ -150,6 +150,7 @@ class Imposer:
 def _where_it_is_hardest(asymmetry: Interval, compared: Comparison) -> Interval:
     """The weights favour dense places. All samples count alike instead, if the few at which the two
     models differ most side with the free one, or if a break is far larger beyond the dense places.
+    So they do for a group that makes the predictions worse, which a true one does not.
     """
     count, gaps = len(compared.errors), 2 * compared.pulls - compared.excesses  # |f − f_G|²
     hardest = np.argsort(gaps)[-int(HARDEST * count) :]
@@ -158,6 +159,8 @@ def _where_it_is_hardest(asymmetry: Interval, compared: Comparison) -> Interval:
     sides_against &= (compared.excesses[hardest] > 0).mean() > MOSTLY
     even = compared.interval(np.full(count, 1 / count))
     is_larger = asymmetry.low > 0 and even.estimate > max(asymmetry.high, NARROW)
-    if not (sides_against or is_larger):
+    is_worse = compared.free_loss < MOSTLY * compared.imposed_loss
+    is_unvouched = is_worse and asymmetry.low == 0 and even.high > NARROW
+    if not (sides_against or is_larger or is_unvouched):
         return asymmetry
     return Interval(*map(max, astuple(asymmetry), astuple(even)))
