@@ -25,7 +25,7 @@ PARTS = {
 WHOLE = list(PARTS)
 # A part of a part, for when only one method has changed.
 for table in ("calibration", "recordings", "patterns", "networks", "equations", "rows"):
-    PARTS[table] = [name for name in PARTS["discover"] if f"/{table}" in name]
+    PARTS[table] = [name for name in PARTS["discover"] if Path(name).name.startswith(table)]
 
 for target, parts in {"publish": WHOLE, **{f"publish_{p}": [p] for p in PARTS}}.items():
     systems = plan.paper_systems if "paper" in parts else []
