@@ -224,7 +224,7 @@ def test_steps_in_mixed_units_about_a_far_centre_without_a_trace(step):
 
     def ring(y):
         u = mix @ (y.T - centre).T
-        return np.linalg.solve(mix, 2 * step(np.roll(u, 1, axis=0) + 0.4) - u)
+        return np.linalg.solve(mix, 2 * step(np.roll(u, 1, axis=0) + u / 2 + 0.4) - u)
 
     assert discover(untraceable(ring), dimension=3, affine=True).order == 3
 

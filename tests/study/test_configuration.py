@@ -112,7 +112,7 @@ def test_each_config_file_removes_only_its_own_leftovers(config, tmp_path, monke
     def run_with(config_file, name):
         files = [PAGE, Path(f"results/discover/{name}.json")]
         remove_leftovers(
-            plan, [Job(name, files, [], None, False, True, False)], [Path(config_file)]
+            plan, [Job(name, files, [], None, False, True, False, False)], [Path(config_file)]
         )
         (folder / f"{name}.json").touch()
 

@@ -159,7 +159,8 @@ def _where_it_is_hardest(asymmetry: Interval, compared: Comparison) -> Interval:
     sides_against &= (compared.excesses[hardest] > 0).mean() > MOSTLY
     even = compared.interval(np.full(count, 1 / count))
     is_larger = asymmetry.low > 0 and even.estimate > max(asymmetry.high, NARROW)
-    is_worse = compared.free_loss < MOSTLY * compared.imposed_loss
+    floor = (FINEST / 4) ** 2  # on exact data, one tiny error is not worse than another
+    is_worse = max(compared.free_loss, floor) < MOSTLY * compared.imposed_loss
     is_unvouched = is_worse and asymmetry.low == 0 and even.high > NARROW
     if not (sides_against or is_larger or is_unvouched):
         return asymmetry
