@@ -63,7 +63,7 @@ def test_turned_copies_of_a_broken_mirror_do_not_hide_a_true_one():
 def test_generators_whose_commutator_is_no_symmetry_are_not_claimed_together():
     result = discover(planted_recording(41345).runs)
     assert (result.verdict, result.lie_dimension) == ("continuous", 1)
-    assert "continuous motion is nearly a symmetry too" in words(result)
+    assert "A further continuous motion may be a symmetry too" in words(result)
 
 
 @pytest.mark.slow
