@@ -42,7 +42,8 @@ class Frame:
         return float(np.linalg.cond(self.axes / np.linalg.norm(self.axes, axis=1, keepdims=True)))
 
     @cached_property
-    def _homogeneous(self) -> tuple[np.ndarray, np.ndarray]:
+    def homogeneous(self) -> tuple[np.ndarray, np.ndarray]:
+        """The maps from u to x, and from x to u."""
         return as_maps(self.axes, self.centre), as_maps(self.inverse, -self.inverse @ self.centre)
 
     def states(self, points: np.ndarray) -> np.ndarray:
@@ -59,11 +60,11 @@ class Frame:
 
     def export(self, maps: np.ndarray) -> np.ndarray:
         """Maps of u, rewritten as maps of x."""
-        return self._homogeneous[0] @ maps @ self._homogeneous[1]
+        return self.homogeneous[0] @ maps @ self.homogeneous[1]
 
     def adopt(self, maps: np.ndarray) -> np.ndarray:
         """Maps of x, rewritten as maps of u."""
-        return self._homogeneous[1] @ maps @ self._homogeneous[0]
+        return self.homogeneous[1] @ maps @ self.homogeneous[0]
 
 
 @dataclass(frozen=True)

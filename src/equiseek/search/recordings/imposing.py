@@ -43,7 +43,7 @@ class Imposer:
     """Tests groups on one model. Its random numbers are fixed, so no seed changes an outcome."""
 
     def __init__(self, model: Model, is_transient: np.ndarray) -> None:
-        self.model, self._is_transient, self._weights = model, is_transient, model.precisions()
+        self.model, self._is_transient, self._weights = model, is_transient, model.precisions
         self.some = np.random.default_rng(0).permutation(len(model.samples.x))[:SAMPLES]
         self._reach, self._probes = self._tried_reach(), Probes(model.samples, model.whitener)
 

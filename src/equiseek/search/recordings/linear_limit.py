@@ -41,19 +41,18 @@ class LinearLimit:
     """Gains are in the mean squared error, as shares of the change's mean square."""
 
     model: Model
-    weights: np.ndarray
     gain: float  # of the free fit over the linear one
     margin: float
 
     @classmethod
     def of(cls, model: Model) -> "LinearLimit":
-        samples, weights = model.samples, model.precisions()
+        samples, weights = model.samples, model.precisions
         line = Regression(samples, Polynomial(1).placed_on(samples.x, samples.n, 0))
         straight = samples.y - line.held_out(samples.y[:, None], 1e-10)[:, 0]
         curved = samples.y - model.curved.predicted
         gains = model.squares(straight) - model.squares(curved)
         margin = margin_of(gains, weights, samples.blocks)
-        return cls(model, weights, float(weights @ gains), margin)
+        return cls(model, float(weights @ gains), margin)
 
     @property
     def is_resolved(self) -> bool:
@@ -79,11 +78,11 @@ class LinearLimit:
             return asymmetry, Support.STRONG if is_inversion else Support.NONE
         imposed, free = self._errors_with(maps)
         if is_inversion:
-            loss = self.weights @ (self.model.squares(imposed) - self.model.squares(free))
+            loss = self.model.precisions @ (self.model.squares(imposed) - self.model.squares(free))
             return asymmetry, Support.STRONG if loss < self.gain / 2 else Support.NONE
         losses = self._squares_about_a_trend(imposed) - self._squares_about_a_trend(free)
-        loss, allowed = self.weights @ losses, LOST_SHARE * self.gain
-        margin = margin_of(losses, self.weights, self.model.samples.blocks)
+        loss, allowed = self.model.precisions @ losses, LOST_SHARE * self.gain
+        margin = margin_of(losses, self.model.precisions, self.model.samples.blocks)
         is_narrow = asymmetry.high < np.sqrt(self.gain) / 3  # even by the usual test
         if loss < allowed and (is_narrow or (loss + margin < allowed and self.sharpness > SHARP)):
             return asymmetry, Support.STRONG
@@ -117,7 +116,7 @@ class LinearLimit:
     def _squares_about_a_trend(self, errors: np.ndarray) -> np.ndarray:
         """A map's own error leaves an affine one where the weights are, as at a point of rest."""
         with_one = np.c_[self.model.samples.x, np.ones(len(errors))]
-        roots = np.sqrt(self.weights)[:, None]
+        roots = np.sqrt(self.model.precisions)[:, None]
         trend = with_one @ np.linalg.lstsq(roots * with_one, roots * errors)[0]
         return self.model.squares(errors - trend)
 

@@ -96,6 +96,7 @@ class Model:
         regression = Regression(self.samples, setting.features(self.samples, imposed))
         return regression.with_maps(imposed).fitted(setting.ridge)
 
+    @cached_property
     def precisions(self) -> np.ndarray:
         """Weights that sum to 1: the inverse of the noise's variance plus the prediction's."""
         features = self.sensitive.features(self.samples, _no_maps(self.samples.n))

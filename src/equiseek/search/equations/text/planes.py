@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from equiseek.dynamics.fields import Field, Frame, Framed, as_maps
+from equiseek.dynamics.fields import Field, Frame, Framed
 from equiseek.search.equations.sampler import Sampler
 from equiseek.search.equations.text.hidden import Hidden, relabellings_of_forms
 
@@ -101,7 +101,7 @@ def measured_relabellings(
 def jumps_beyond(sampler: Sampler, frame: Frame, known: np.ndarray) -> bool:
     """Whether the field jumps anywhere but on the known planes, given as rows [a | b]."""
     steps = _steps(sampler, frame, RADII[0], np.ones(len(frame.centre), bool))
-    return bool(steps.off(known @ as_maps(frame.axes, frame.centre)).are_jumps.any())
+    return bool(steps.off(known @ frame.homogeneous[0]).are_jumps.any())
 
 
 def _planes(sampler: Sampler, frame: Frame, varies: np.ndarray) -> np.ndarray:
@@ -117,7 +117,7 @@ def _planes(sampler: Sampler, frame: Frame, varies: np.ndarray) -> np.ndarray:
                 steps = steps[AT_ONCE : None if len(rows) > before else 0]
             if len(rows) == before:
                 break
-    return np.asarray(rows @ as_maps(frame.inverse, -frame.inverse @ frame.centre))
+    return np.asarray(rows @ frame.homogeneous[1])
 
 
 def _steps(sampler: Sampler, frame: Frame, radius: float, varies: np.ndarray) -> Steps:
