@@ -40,6 +40,11 @@ class Interval:
     def capped(self, bound: float) -> "Interval":
         return Interval(min(self.estimate, bound), min(self.low, bound), min(self.high, bound))
 
+    def raised_to(self, other: "Interval") -> "Interval":
+        return Interval(
+            max(self.estimate, other.estimate), max(self.low, other.low), max(self.high, other.high)
+        )
+
     def as_plain(self) -> Asymmetry:
         return Asymmetry(estimate=self.estimate, low=self.low, high=self.high)
 

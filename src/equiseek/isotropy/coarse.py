@@ -89,8 +89,9 @@ class LargeNetwork:
             clusters = (np.sort(orbits[leaders == k]).tobytes() for k in np.unique(leaders))
             return tuple(sorted(clusters))
 
-        seen = {key(each) for each in (coarsest, orbits)}
-        waiting = sorted((len(set(each)), each.tolist()) for each in (coarsest, orbits))
+        starts = {key(each): each for each in (coarsest, orbits)}
+        seen = set(starts)
+        waiting = sorted((len(known), each.tolist()) for known, each in starts.items())
         states, work = self.setting.ordinary_states, 0
         for _ in range(_patterns_afforded(self.field)):
             if not waiting:

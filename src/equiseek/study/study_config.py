@@ -84,6 +84,7 @@ class LongRuns(Section):
 
 
 class Calibration(Section):
+    first_seed: NonNegativeInt = 0
     runs: PositiveInt = 12
     rows: PositiveInt = 500
     breaking: list[NonNegativeFloat] = [0]

@@ -168,7 +168,7 @@ def test_the_seed_changes_no_verdict():
 def test_the_calibration_study():
     well = {"equations": {"x": "y", "y": "x - x^3 - 0.3*y + e"}, "box": [-2, 2], "dt": 0.05}
     settings = {"breaking": [0, 0.1], "noise": [0.005], "runs": 12, "rows": 300}
-    runs = calibrate(settings | {"systems": {"well": well | {"partly": ["x"]}}})
+    runs = calibrate(settings | {"first_seed": 0, "systems": {"well": well | {"partly": ["x"]}}})
     assert runs["Outcome"].tolist() == ["symmetric", "broken"] * 2
     assert (runs["Truth"][::2] < 0.005).all()
     assert runs["Truth"][1::2].between(0.1, 0.3).all()

@@ -5,7 +5,7 @@ and a model of their changes is fitted by ridge regression. Maps are fitted to t
 descent, and closed into exact groups. Each group then gets two tests, both with 95% intervals:
 
 - The dynamics: does the model predict unseen runs as well with the group imposed? This gives the
-  asymmetry, in `imposing.py` and `asymmetry.py`.
+  asymmetry, in `imposing.py`, `asymmetry.py` and `sparse_places.py`.
 - The motion: are the recorded states distributed like their images? This gives the displacement,
   in `distribution.py`.
 

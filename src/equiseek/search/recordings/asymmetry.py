@@ -71,6 +71,11 @@ class Comparison:
     def imposed_loss(self) -> float:
         return float(np.median(self.errors + self.excesses))
 
+    @cached_property
+    def evenly(self) -> Interval:
+        """The interval with all samples weighted alike."""
+        return self.interval(np.full(len(self.errors), 1 / len(self.errors)))
+
     def interval(self, weights: np.ndarray) -> Interval:
         """The 95% interval of the asymmetry, from means over the samples with these weights.
 

@@ -17,7 +17,6 @@ from equiseek.search.recordings.thresholds import (
     CONFIRMABLE,
     DRIFT_BOUND,
     FEWEST_JUMPS,
-    MOSTLY,
     NARROW,
     SLIGHT,
     TIGHT,
@@ -87,13 +86,18 @@ class Evidence:
     def is_open(self) -> bool:
         """Whether the group may hold, on better grounds than that it could not be tested."""
         if self.outcome is TestOutcome.UNDECIDED:
-            is_no_worse = self.prediction is not None and MOSTLY * self.prediction.loss_ratio < 1
-            return is_no_worse or self.size.high < 2 * SLIGHT
+            is_promising = self.prediction is not None and self.prediction.is_promising
+            return is_promising or self.size.high < 2 * SLIGHT
         return self.outcome not in (*REFUTED, TestOutcome.UNCOVERED)
 
     @property
     def fails_only_at_jumps(self) -> bool:
         return self.outcome is TestOutcome.MISPLACES_JUMPS and self.size.low == 0
+
+    def beside(self, subgroup: "Evidence") -> "Evidence":
+        if self.prediction is None or subgroup.prediction is None:
+            return self
+        return replace(self, prediction=self.prediction.beside(subgroup.prediction))
 
     def is_much_less_than(self, other: "Evidence") -> bool:
         """Whether either test refutes the other, and finds this one under half as broken."""

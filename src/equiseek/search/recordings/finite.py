@@ -174,8 +174,12 @@ class GroupBuilder:
                 evidence.is_much_less_than(self.tests.weigh(between, space.directions))
                 or (evidence.is_open and self.tests.further_break(maps, between) > 0)
             )
-        self.trials.append(Trial(maps, rough[1], places, evidence, is_only_steps))
-        return self.trials[-1]
+        trial = Trial(maps, rough[1], places, evidence, is_only_steps)
+        for smaller in self.trials:
+            if smaller.order < trial.order and trial.includes(smaller.maps):
+                trial = replace(trial, evidence=trial.evidence.beside(smaller.evidence))
+        self.trials.append(trial)
+        return trial
 
 
 def of_low_order(candidate: np.ndarray) -> np.ndarray | None:

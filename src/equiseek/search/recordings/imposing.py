@@ -1,6 +1,6 @@
 """The test of the dynamics: impose a group on the model, and predict runs that it has not seen."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,11 +12,14 @@ from equiseek.search.recordings.model import Model
 from equiseek.search.recordings.regression import Regression
 from equiseek.search.recordings.samples import Probes
 from equiseek.search.recordings.series import distances
+from equiseek.search.recordings.sparse_places import (
+    beyond_the_attractor,
+    if_worse,
+    where_it_is_hardest,
+)
 from equiseek.search.recordings.thresholds import (
     CELL,
-    CONFIRMABLE,
     FINEST,
-    HARDEST,
     MIN_COVERAGE,
     MIN_COVERED_CHANGE,
     MOSTLY,
@@ -37,6 +40,21 @@ class Prediction:
     loss_ratio: float = 1.0  # that, over the free model's
     is_worse: bool = False  # with the group imposed, whether or not by more than chance
     horizon: int = 0  # the samples by which the model looks ahead
+    where_dense: Interval = UNTESTED  # the asymmetry with the usual weights, before any second look
+    evenly: Interval = UNTESTED  # and with all samples weighted alike
+
+    @property
+    def is_promising(self) -> bool:
+        """Whether the group costs the model nothing, or fits where the model is sure."""
+        return MOSTLY * self.loss_ratio < 1 or self.where_dense.high < NARROW
+
+    def beside(self, subgroup: "Prediction") -> "Prediction":
+        """With a wider interval, if the subgroup alone gives the better model."""
+        if subgroup.asymmetry is UNTESTED or subgroup.horizon != self.horizon:
+            return self
+        # Each was fitted on its own features, so it must also gain more over its own free fit.
+        rival_loss = max(subgroup.loss, subgroup.loss_ratio / self.loss_ratio * self.loss)
+        return replace(self, asymmetry=if_worse(self.asymmetry, self.evenly, self.loss, rival_loss))
 
 
 class Imposer:
@@ -60,16 +78,25 @@ class Imposer:
         """`maps` are the group's elements or a fair sample of them, without the identity."""
         if (coverage := self._coverage(maps)) < MIN_COVERAGE and not is_covered:
             return Prediction(UNTESTED, coverage)
-        compared, asymmetry = self._compared(maps)
+        compared, where_dense = self._compared(maps)
         loss, free_loss = compared.imposed_loss, compared.free_loss
-        if (is_spoilt := loss > 2 * free_loss) or 0 < self._is_transient.mean() < 0.5:
-            asymmetry = self._beyond_the_attractor(asymmetry, compared, is_spoilt)
-        asymmetry = _where_it_is_hardest(asymmetry, compared)
+        asymmetry = beyond_the_attractor(where_dense, compared, self._is_transient)
+        asymmetry = where_it_is_hardest(asymmetry, compared)
+        asymmetry = if_worse(asymmetry, compared.evenly, loss, free_loss)
         # Beside a linear model, the least loss may be that of the term which breaks the group.
         is_worse = self.model.is_linear or free_loss < MOSTLY * loss
         is_worse &= self._weights @ compared.excesses > FINEST**2
         horizon = self.model.samples.horizon
-        return Prediction(asymmetry, coverage, loss, loss / free_loss, is_worse, horizon)
+        return Prediction(
+            asymmetry,
+            coverage,
+            loss,
+            loss / free_loss,
+            is_worse,
+            horizon,
+            where_dense,
+            compared.evenly,
+        )
 
     def _coverage(self, maps: np.ndarray) -> float:
         """The share of the images that lie within reach of a sample, for the worst map.
@@ -125,43 +152,3 @@ class Imposer:
         )
         margin = margin_of(many - few, self._weights, model.samples.blocks)
         return bool(self._weights @ (many - few) > max(margin, (FINEST / 2) ** 2))
-
-    def _beyond_the_attractor(
-        self, asymmetry: Interval, compared: Comparison, is_spoilt: bool
-    ) -> Interval:
-        """The weights favour attractors, which can be symmetric by accident. So the other samples
-        must agree if a cycle fills the data, or if the group plainly spoils the model.
-        """
-        counted = self._is_transient | ~self._is_transient.any()
-        # The remotest are wild extrapolations, but among few transients may be all that shows.
-        tamed = counted * self._weights.clip(max=np.quantile(self._weights[counted], 1 / 4))
-        helps = tamed @ compared.excesses < 0
-        options = [counted, tamed] if helps or counted.mean() > 0.5 else [counted]
-        found = [compared.interval(each / each.sum()) for each in options]
-        rest = min(found, key=lambda each: (each.low == 0, each.high))  # either one can refute
-        limit = CONFIRMABLE if helps and not is_spoilt else NARROW
-        if asymmetry.low:
-            limit = max(limit, 2 * asymmetry.high)
-        if rest.high > limit or (rest.low and not asymmetry.low):
-            return Interval(*map(max, astuple(asymmetry), astuple(rest)))
-        return asymmetry
-
-
-def _where_it_is_hardest(asymmetry: Interval, compared: Comparison) -> Interval:
-    """The weights favour dense places. All samples count alike instead, if the few at which the two
-    models differ most side with the free one, or if a break is far larger beyond the dense places.
-    So they do for a group that makes the predictions worse, which a true one does not.
-    """
-    count, gaps = len(compared.errors), 2 * compared.pulls - compared.excesses  # |f − f_G|²
-    hardest = np.argsort(gaps)[-int(HARDEST * count) :]
-    gap, error = np.median(gaps[hardest]), np.median(compared.errors[hardest])
-    sides_against = gap > max(4 * error, (NARROW / 3) ** 2)
-    sides_against &= (compared.excesses[hardest] > 0).mean() > MOSTLY
-    even = compared.interval(np.full(count, 1 / count))
-    is_larger = asymmetry.low > 0 and even.estimate > max(asymmetry.high, NARROW)
-    floor = (FINEST / 4) ** 2  # on exact data, one tiny error is not worse than another
-    is_worse = max(compared.free_loss, floor) < MOSTLY * compared.imposed_loss
-    is_unvouched = is_worse and asymmetry.low == 0 and even.high > NARROW
-    if not (sides_against or is_larger or is_unvouched):
-        return asymmetry
-    return Interval(*map(max, astuple(asymmetry), astuple(even)))

@@ -6,7 +6,7 @@ samples: a linear one, a free one, and one whose nonlinear terms alone keep the 
 the system's own only if the third gains about as much over the first as the second does.
 """
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -92,7 +92,7 @@ class LinearLimit:
             return asymmetry, Support.WEAK if is_free or is_narrow else Support.NONE
         # What a group averages away is about half of the squared asymmetry.
         ends = np.sqrt(2 * (loss + np.array([0, -margin, margin])))
-        return Interval(*np.maximum(ends, astuple(asymmetry)).tolist()), Support.NONE
+        return asymmetry.raised_to(Interval(*ends.tolist())), Support.NONE
 
     def _errors_with(self, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """With the maps imposed and without, on the same features.

@@ -29,10 +29,10 @@ SAME_MAP = 0.3  # per entry, in coordinates of unit spread
 
 
 def calibrate(settings: dict[str, Any], workers: int = 1) -> pd.DataFrame:
-    """One line for each recording. Its number in the list seeds its starts and its noise."""
+    """One line for each recording. Each has its own seed, for its starts and its noise."""
     if not (cases := list(cases_of(settings))):
         raise InputError("benchmarks.calibration.systems: give at least one system.")
-    runs = [partial(_run, case, number) for number, case in enumerate(cases)]
+    runs = [partial(_run, case, seed) for seed, case in enumerate(cases, settings["first_seed"])]
     return pd.DataFrame(in_parallel(runs, workers, "recording"))
 
 
