@@ -56,6 +56,16 @@ def test_kinds_of_link_are_kept_apart_until_their_strengths_are_equal():
     assert discover(CELL, graph=frame, parameters={"g_gap": 1, "g_chemical": 1}).order == 8
 
 
+@pytest.mark.parametrize(
+    ("kind", "cause"),
+    [("Gap", "spelled almost alike"), ("gap.", "spelled almost alike"), ('"gap\nb"', "left open")],
+)
+def test_a_slip_in_a_kind_makes_no_new_kind_or_cell(tmp_path, kind, cause):
+    text = f"source,target,type\na,b,{kind}\nb,c,gap\nc,a,gap\n"
+    with pytest.raises(InputError, match=cause):
+        discover(CELL, graph=written(tmp_path, "links.csv", text))
+
+
 def test_a_first_column_of_kinds_is_no_row_label(tmp_path):
     text = "type,source,target\n" + "".join(f"{kind},{a},{b}\n" for a, b, kind in SQUARE)
     assert "g_gap = any" in model_of(CELL, graph=written(tmp_path, "links.csv", text)).summary

@@ -1,6 +1,7 @@
 """The cells of a ring, a lattice or a graph, over which one cell's equations are repeated."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product, zip_longest
@@ -81,6 +82,14 @@ def read_cells(indices: Mapping[Any, Any] | None, graph: Any, directed: bool) ->
 
 def _strengths(kinds: list[str]) -> dict[str, Any]:
     """Such as g_gap. Links of a single kind need none."""
+    spellings = dict[str, str]()
+    for kind in dict.fromkeys(kinds):
+        plain = unicodedata.normalize("NFKC", str(kind)).casefold().rstrip(".")
+        if (other := spellings.setdefault(plain, kind)) != kind:
+            raise InputError(
+                f"graph: the kinds of link {other!r} and {kind!r} are spelled almost alike. Give "
+                "one kind one spelling, and different kinds different names."
+            )
     names = {kind: re.sub(r"\W+", "_", f"g_{kind}") for kind in dict.fromkeys(kinds)}
     if len(set(names.values())) < len(names):
         names = {kind: f"g_{k}" for k, kind in enumerate(names, 1)}

@@ -10,6 +10,8 @@ from equiseek.errors import InputError
 from equiseek.recordings.axes import FEWEST_POINTS, Role, names_an_axis, role_of
 from equiseek.recordings.tree import TRANSPOSED, Tree, printable
 
+ROWS_INSPECTED = 100_000
+
 
 def as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
     """A table has a row for each point and time if columns are named like the axes. Otherwise it
@@ -21,13 +23,12 @@ def as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
     names = [as_given.get(name.lower(), name) for name in names]
     is_time = np.array([role_of(name) is Role.TIME for name in names])
     is_number = np.array([kind.kind in "fiu" for kind in table.dtypes])
-    if len(texts := table.columns[1:][~(is_number | is_time)[1:]]):
-        raise InputError(
-            f"--axes: the column {printable(str(texts[0]))} holds text. Give only numbers, under "
-            "at most one row of names."
-        )
-    if is_number.all() and {*given} < {*names} and len({*names}) == len(names):
-        return _pivoted(table.set_axis(names, axis=1), given)
+    if {*given} < {*names} and len({*names}) == len(names):
+        table = table.set_axis(names, axis=1)
+        remarks = [name for name in table.columns[~is_number] if _is_a_remark(table[name], given)]
+        _refuse_text(table.columns[~is_number].difference(remarks))
+        return _pivoted(table.drop(columns=remarks), given) | dict.fromkeys(remarks, "text")
+    _refuse_text(table.columns[1:][~(is_number | is_time)[1:]])
     values, is_time = table.loc[:, is_number].to_numpy(float), is_time[is_number]
     steps = np.diff(values[:, [is_time.argmax()]], axis=0) if values.size else np.empty(0)
     steps = steps[np.isfinite(steps)]
@@ -35,6 +36,38 @@ def as_arrays(leaf: pd.DataFrame, given: list[str]) -> Tree:
         return values
     clock = np.median(steps) * np.arange(len(values))
     return {"u": np.delete(values, is_time.argmax(), axis=1), given[0]: clock}
+
+
+def _is_a_remark(column: pd.Series, axes: list[str]) -> bool:
+    """A column with any number in it is a component with a bad value, and must not be dropped."""
+    return column.name not in axes and bool(pd.to_numeric(column, errors="coerce").isna().all())
+
+
+def _refuse_text(columns: pd.Index) -> None:
+    if len(columns):
+        raise InputError(
+            f"The field's column {printable(str(columns[0]))} holds text. Give only numbers, under "
+            "a row of names."
+        )
+
+
+def axes_of_its_rows(table: pd.DataFrame) -> list[str]:
+    """Such as t, y, x, if it has a row for each point of a grid at each time. Otherwise empty.
+
+    A trajectory has one x at each time, so its rows fill next to nothing of such a grid.
+    """
+    names = _without_units(table)
+    clocks = [name for name in names if role_of(name) is Role.TIME]
+    if len(clocks) != 1 or len({*names}) < len(names):
+        return []
+    some = table.iloc[:ROWS_INSPECTED].set_axis(names, axis=1).select_dtypes("number")
+    counts = some[[name for name in some if names_an_axis(name)]].nunique()
+    space = sorted(counts[counts > 1].index.difference(clocks), reverse=True)
+    axes = [*clocks, *space]
+    if len(space) not in (1, 2) or clocks[0] not in counts or len(axes) == some.shape[1]:
+        return []
+    is_grid = counts[space].min() >= FEWEST_POINTS and counts[axes].prod() <= 2 * len(some)
+    return axes if is_grid and not some.duplicated(axes).any() else []
 
 
 def _pivoted(table: pd.DataFrame, axes: list[str]) -> Tree:
@@ -70,7 +103,7 @@ def as_snapshot(table: Tree) -> pd.DataFrame | None:
     if len(space) < 2 or len({*names}) < len(names):
         return None
     table = table.set_axis(names, axis=1).select_dtypes("number")
-    counts = table.iloc[:100_000].nunique()
+    counts = table.iloc[:ROWS_INSPECTED].nunique()
     space = [name for name in space if counts.get(name, 0) > 1]
     if (
         len(space) != 2

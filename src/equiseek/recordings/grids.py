@@ -25,7 +25,7 @@ from equiseek.recordings.axes import (
     with_auxiliary_labels,
 )
 from equiseek.recordings.column_names import split
-from equiseek.recordings.grid_tables import as_arrays, as_snapshot, from_snapshots
+from equiseek.recordings.grid_tables import as_arrays, as_snapshot, axes_of_its_rows, from_snapshots
 from equiseek.recordings.options import RecordingOptions
 from equiseek.recordings.segments import MOST_VALUES, Segment, Stored, check_values, segment_of
 from equiseek.recordings.tree import (
@@ -92,6 +92,8 @@ def _as_arrays(
         if all(each is not None for each in frames):
             arrays, axes = from_snapshots(frames)
             return leaves(arrays), axes
+    if not given and len(named := {(*axes_of_its_rows(each),) for each in tables.values()}) == 1:
+        given = [*named.pop()]
     found = dict[Address, Tree]()
     for at, leaf in held.items():
         found |= leaves(as_arrays(leaf, given), at) if given and at in tables else {at: leaf}

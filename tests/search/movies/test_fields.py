@@ -43,7 +43,7 @@ def test_a_tables_clock_gives_the_step_wherever_it_stands(tmp_path, place):
     table.to_csv(tmp_path / "u.csv", index=False)
     done = run("equiseek", "inspect", tmp_path / "u.csv", "--axes", "t,x")
     assert "48 points in x (wraps around), 400 snapshots, 1 run, step 0.5" in done.stdout
-    with pytest.raises(InputError, match="the column u5 holds text"):
+    with pytest.raises(InputError, match="column u5 holds text"):
         discover(table.assign(u5="off"), axes="t,x")
 
 
@@ -104,6 +104,18 @@ def test_a_table_with_a_row_for_each_point():
     np.testing.assert_allclose(restored(movie)[:, 0], expected, atol=1e-6)
     with pytest.raises(InputError, match="distinct points of a grid in t, x"):
         read(table, axes="t,x")
+
+
+def test_such_a_table_is_known_by_its_columns():
+    meshes = np.meshgrid(*AXES.values(), indexing="ij")
+    columns = dict(zip(["t", "y", "x", "u"], map(np.ravel, [*meshes, VALUES]), strict=True))
+    table = pd.DataFrame(columns).assign(remark="checked")
+    movie = read(table)
+    np.testing.assert_allclose(restored(movie)[:, 0], VALUES, atol=1e-6)
+    assert movie.left_out == ["'remark' (text)"]
+    spoilt = table.assign(v=["off", *table["u"][1:].astype(str)])
+    with pytest.raises(InputError, match="column v holds text"):
+        read(spoilt)
 
 
 def test_components_that_hold_nothing_are_left_out(tmp_path):

@@ -30,6 +30,10 @@ def read_table(text: str, path: Path, directed: bool) -> Graph:
     lines = [
         line for line in lines if line.strip(',;\t "') and not line.startswith(("sep=", "```"))
     ]
+    if torn := next((line for line in lines if line.count('"') % 2), None):
+        raise InputError(
+            f"{path}: a quotation mark is left open in {torn[:60]!r}. Keep each link on one line."
+        )
     if _is_adjacency_list(text, rows := [line.split() for line in lines], path):
         lines = [f"{row[0]} {other}" for row in rows for other in ["", *row[1:]]]
     lines, unused = _without_attributes(lines, path)
