@@ -25,7 +25,7 @@ from equiseek.recordings.blocks import (
 from equiseek.recordings.column_names import split
 from equiseek.recordings.formats.opening import read_file
 from equiseek.recordings.formats.xarrays import as_tree, is_xarray
-from equiseek.recordings.grid_tables import as_snapshot
+from equiseek.recordings.grid_tables import as_snapshot, axes_of_its_rows
 from equiseek.recordings.grids import is_read_as_a_table, segments_in
 from equiseek.recordings.layout import Ambiguous, Layout, is_vector, side_by_side
 from equiseek.recordings.movie import Movie
@@ -140,11 +140,15 @@ def _read_source(
         found = field_in(tree := as_tree(source))
         if found or hasattr(source, "data_vars"):
             return found or _read_tree(tree, dataset, layout, "The dataset")
-    elif options.axes and (
+    elif _has_axes(source, options) and (
         found := field_in(source if hasattr(source, "iloc") else _filled(source))
     ):
         return found
     return _from_memory(source, dataset, layout)
+
+
+def _has_axes(source: Any, options: RecordingOptions) -> bool:
+    return bool(options.axes or (isinstance(source, pd.DataFrame) and axes_of_its_rows(source)))
 
 
 def _refuse_stored_elsewhere(tree: Tree, dataset: str | None, name: str) -> None:
