@@ -182,7 +182,8 @@ def test_the_default_configuration_on_an_empty_tree(tmp_path):
     (tmp_path / "results/published/provenance.json").write_text("{}")
     assert "rule train_oracle" in run("snakemake", "--dry-run", "publish", cwd=tmp_path).stdout
     manual = (ROOT / "docs/configuration.md").read_text(encoding="utf-8")
-    targets = set(re.findall(r"`(?:snakemake (?=\w+`)|(?=publish_))(\w+)`", manual))
+    parts = re.findall(r"`(\w+)`", re.search(r"publish_PART`(.*)", manual)[1])
+    targets = {*re.findall(r"`snakemake ([a-z0-9_]+)`", manual), *(f"publish_{k}" for k in parts)}
     assert len(targets) > 15
     assert run("snakemake", "--dry-run", *targets, cwd=tmp_path).returncode == 0
     failed = run("snakemake", "--config", "protocls=1", cwd=tmp_path)
