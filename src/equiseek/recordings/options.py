@@ -1,4 +1,4 @@
-"""What a user can say about how to read a recording."""
+"""What a user can give as a recording, and say about how to read it. This needs no pandas."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,10 @@ import numpy as np
 
 Column = str | int
 Selection = Sequence[Column] | str | None
+
+
+def is_xarray(source: Any) -> bool:
+    return str(type(source).__module__).startswith("xarray.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,12 +24,12 @@ from equiseek.recordings.blocks import (
 )
 from equiseek.recordings.column_names import split
 from equiseek.recordings.formats.opening import read_file
-from equiseek.recordings.formats.xarrays import as_tree, is_xarray
+from equiseek.recordings.formats.xarrays import as_tree
 from equiseek.recordings.grid_tables import as_snapshot, axes_of_its_rows
 from equiseek.recordings.grids import is_read_as_a_table, segments_in
 from equiseek.recordings.layout import Ambiguous, Layout, is_vector, side_by_side
 from equiseek.recordings.movie import Movie
-from equiseek.recordings.options import RecordingOptions
+from equiseek.recordings.options import RecordingOptions, is_xarray
 from equiseek.recordings.segments import MOST_VALUES, Segment, joined
 from equiseek.recordings.tree import (
     ELSEWHERE,

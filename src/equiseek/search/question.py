@@ -11,8 +11,7 @@ import numpy as np
 from equiseek.errors import InputError, did_you_mean
 from equiseek.models.formats.languages import is_comment, language_of
 from equiseek.models.options import ModelOptions
-from equiseek.recordings.formats.xarrays import is_xarray
-from equiseek.recordings.options import RecordingOptions
+from equiseek.recordings.options import RecordingOptions, is_xarray
 
 METHODS, MAX_BRANCHES = ("default", "esm"), 500
 

@@ -201,7 +201,7 @@ def test_the_command(tmp_path):
 
 
 @pytest.mark.slow
-def test_tensorflow_is_not_imported():
+def test_equations_need_no_library_that_is_slow_to_import():
     code = f"import sys, equiseek; equiseek.discover({DOUBLE_WELL})"
-    code += "; print('tensorflow' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+    code += "; print({'tensorflow', 'pandas', 'matplotlib', 'h5py'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

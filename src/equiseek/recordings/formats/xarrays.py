@@ -8,10 +8,6 @@ from equiseek.recordings.axes import Role, role_by_label
 from equiseek.recordings.tree import Label, Labelled, Tree
 
 
-def is_xarray(source: Any) -> bool:
-    return str(type(source).__module__).startswith("xarray.")
-
-
 def as_tree(source: Any) -> Tree:
     """An auxiliary coordinate is kept if it is a time, or the only word on its axis."""
     arrays = getattr(source, "data_vars", None) or {source.name or "u": source}
