@@ -13,6 +13,7 @@ from equiseek.answers.headline import headline
 from equiseek.answers.result import Result, attach
 from equiseek.errors import InputError
 from equiseek.recordings.options import Column
+from equiseek.runtime.threads import on_one_thread
 from equiseek.search.api import Investigation, answer, check_one, from_model
 from equiseek.search.question import Question
 from equiseek.storage import PathLike
@@ -119,7 +120,8 @@ def check(source: Any, symmetry: Any, *, verbose: bool = False, **keywords: Any)
     Raises:
         InputError: The input cannot be used. The message says why, and what to do.
     """
-    found = check_one(Question.from_keywords(source, **keywords), symmetry, verbose)
+    with on_one_thread():
+        found = check_one(Question.from_keywords(source, **keywords), symmetry, verbose)
     vars(found)["_is_verbose"] = verbose
     return found
 
@@ -138,6 +140,7 @@ def patterns(source: Any, **keywords: Any) -> "Patterns":
     return patterns_of(Question.from_keywords(source, **keywords))
 
 
+@on_one_thread()
 @np.errstate(all="ignore")
 def patterns_of(question: Question) -> "Patterns":
     from equiseek.isotropy.listing import list_patterns
@@ -170,6 +173,7 @@ def check_plot(plot: PathLike | None) -> None:
         raise InputError(f"--plot {plot}: end the name with one of {', '.join(PLOT_SUFFIXES)}.")
 
 
+@on_one_thread()
 def solve(question: Question, verbose: bool = False) -> Result:
     """The answer by either method, able to draw itself."""
     if question.method != "esm":

@@ -16,6 +16,7 @@ from equiseek.esm.state import State
 from equiseek.esm.units import Units
 from equiseek.runtime.checkpoint import Checkpoint
 from equiseek.runtime.tensorflow import import_tensorflow_quietly
+from equiseek.runtime.threads import on_one_thread
 from equiseek.storage import PathLike, Record, load_record, save_record
 
 if TYPE_CHECKING:  # each is slow to import, and is needed by few methods
@@ -106,10 +107,11 @@ class ESM:
         """
         self._result = None
         try:
-            if states is not None or rates is not None or not self._can_go_on:
-                self.begin(states, rates)
-            self.train()
-            self.prune()
+            with on_one_thread():
+                if states is not None or rates is not None or not self._can_go_on:
+                    self.begin(states, rates)
+                self.train()
+                self.prune()
         except KeyboardInterrupt:
             where = f"at epoch {self._state.epoch}" if self._state else "in the oracle's training"
             log.warning("Stopped %s. What was trained is kept, and `fit()` goes on.", where)
@@ -138,7 +140,10 @@ class ESM:
         from equiseek.esm.verdict import checked
 
         if self._result is None:
-            self._result = checked(self.experiment, self.state, self.problem, self._has_own_loss)
+            with on_one_thread():
+                self._result = checked(
+                    self.experiment, self.state, self.problem, self._has_own_loss
+                )
         attach(self._result, self.plot, verbose=False)
         return self._result
 
