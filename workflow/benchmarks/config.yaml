@@ -38,7 +38,7 @@ benchmarks:
   planted: {first_seed: 430000, count: 300}
   functions: {first_seed: 420000, count: 100}
   nearby: {first_seed: 440000, centres: 100, values: 50}
-  planted_recordings: {first_seed: 480000, count: 90, grids: 50, rigs: 40}
+  planted_recordings: {first_seed: 500000, count: 90, grids: 50, rigs: 40}
   spoiled: {first_seed: 470000, count: 100}
   networks: [20, 60, 200, 600, 2000] # variables
   rows: [10000, 1000000] # of the recordings that are timed

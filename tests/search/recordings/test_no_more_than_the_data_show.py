@@ -71,6 +71,11 @@ def test_a_mirror_that_holds_only_in_the_core():
     assert score_of(discover(planted.runs), planted) == "Right"
 
 
+def test_a_group_that_the_sharper_test_bears_out_is_not_dropped_for_its_subgroup():
+    planted = planted_recording(480075)
+    assert score_of(discover(planted.runs), planted) in ("Right", "Inconclusive")
+
+
 def test_a_few_transients_outweigh_a_long_rest():
     assert discover(planted_recording(330044, is_broken=True).runs).verdict == "inconclusive"
 

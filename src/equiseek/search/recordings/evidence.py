@@ -51,7 +51,11 @@ class Evidence:
     @property
     def outcome(self) -> TestOutcome:
         """That of the two tests, unless the jumps or the want of data take something from it."""
-        outcome = TestOutcome.BROKEN if self.fails_beside_a_subgroup else self._by_both()
+        outcome = self._by_both()
+        if self.fails_beside_a_subgroup:  # which can be chance, if the sharper test bears it out
+            outcome = (
+                TestOutcome.DISPUTED if self.drift and self._is_confirmed else TestOutcome.BROKEN
+            )
         if outcome is TestOutcome.BROKEN:
             return outcome
         if self.missed_jumps >= FEWEST_JUMPS:
