@@ -37,6 +37,8 @@ def test_the_coverage_of_each_interval():
     table = pd.read_csv(PUBLISHED / "benchmarks/calibration.csv")
     asymmetry, displacement = (each.partition(" (")[0] for each in table["All"][:2])
     assert f"{asymmetry} times for the dynamics, and {displacement} times for the motion" in README
+    false = table.set_index("Recordings")["All"]["Broken by 10% or more: claimed symmetric"]
+    assert f"was called a symmetry {false.partition(' (')[0]} times" in README
 
 
 @pytest.mark.parametrize("system", ["thomas", "lorenz", "duffing"])
