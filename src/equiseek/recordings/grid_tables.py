@@ -66,8 +66,14 @@ def axes_of_its_rows(table: pd.DataFrame) -> list[str]:
     axes = [*clocks, *space]
     if len(space) not in (1, 2) or clocks[0] not in counts or len(axes) == some.shape[1]:
         return []
-    is_grid = counts[space].min() >= FEWEST_POINTS and counts[axes].prod() <= 2 * len(some)
-    return axes if is_grid and not some.duplicated(axes).any() else []
+    return axes if _fills_a_grid(some, counts[axes], space) else []
+
+
+def _fills_a_grid(table: pd.DataFrame, counts: pd.Series, space: list[str]) -> bool:
+    """Whether the rows are distinct points, and at least half of a grid with these counts."""
+    if counts[space].min() < FEWEST_POINTS or counts.prod() > 2 * len(table):
+        return False
+    return not table.duplicated(list(counts.index)).any()
 
 
 def _pivoted(table: pd.DataFrame, axes: list[str]) -> Tree:
@@ -105,13 +111,7 @@ def as_snapshot(table: Tree) -> pd.DataFrame | None:
     table = table.set_axis(names, axis=1).select_dtypes("number")
     counts = table.iloc[:ROWS_INSPECTED].nunique()
     space = [name for name in space if counts.get(name, 0) > 1]
-    if (
-        len(space) != 2
-        or counts[space].min() < FEWEST_POINTS
-        or counts[space].prod() > 2 * len(table)
-    ):
-        return None
-    return None if table.duplicated(space).any() else table
+    return table if len(space) == 2 and _fills_a_grid(table, counts[space], space) else None
 
 
 def from_snapshots(tables: list[pd.DataFrame]) -> tuple[Tree, list[str]]:

@@ -43,7 +43,7 @@ def test_a_tables_clock_gives_the_step_wherever_it_stands(tmp_path, place):
     table.to_csv(tmp_path / "u.csv", index=False)
     done = run("equiseek", "inspect", tmp_path / "u.csv", "--axes", "t,x")
     assert "48 points in x (wraps around), 400 snapshots, 1 run, step 0.5" in done.stdout
-    with pytest.raises(InputError, match="column u5 holds text"):
+    with pytest.raises(InputError, match="The field's column u5 holds text"):
         discover(table.assign(u5="off"), axes="t,x")
 
 
